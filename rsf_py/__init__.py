@@ -1,0 +1,8 @@
+"""Reproducible seismic research: small programs over RSF files, chained by SCons."""
+
+from rsf_py.cube import Axis, Cube
+from rsf_py.errors import RsfError, RsfWarning
+from rsf_py.formats.rsf import read, write
+
+__version__ = "0.1.0"
+__all__ = ["Axis", "Cube", "RsfError", "RsfWarning", "read", "write"]

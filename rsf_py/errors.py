@@ -1,0 +1,44 @@
+"""How bad input is reported."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class RsfError(Exception):
+    """Bad input. The message is one line that names the file or parameter and the cause."""
+
+
+class RsfWarning(UserWarning):
+    """Input that can be used, but that the user should know about."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, RsfWarning, stacklevel=2)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The tail of a message that offers the known word nearest to a mistyped one, if one is near."""
+    by_lower_case = {name.lower(): name for name in known}
+    near = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
+    return f"; did you mean {by_lower_case[near[0]]}?" if near else ""
+
+
+@contextmanager
+def about(subject: object) -> Iterator[None]:
+    """Put a file's or a program's name before the errors raised inside."""
+    try:
+        yield
+    except RsfError as error:
+        raise RsfError(f"{subject}: {error}") from error
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        culprit = f"{error.filename}: " if error.filename and str(error.filename) != str(subject) else ""
+        raise RsfError(f"{subject}: {culprit}{error.strerror or error}") from error
+
+
+def one_line(error: BaseException | str) -> str:
+    """A message as it is printed: a line break in a user's text must not start a second line."""
+    return str(error).replace("\r", "\\r").replace("\n", "\\n")

@@ -1,0 +1,115 @@
+"""The text of an RSF header: `key=value` words among other text, where a key's last value wins."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from rsf_py.cube import MAX_AXES, Axis, Cube
+from rsf_py.errors import RsfError, about
+from rsf_py.formats.text import number_text, parse_float, parse_int
+
+T = TypeVar("T")
+
+KEY = re.compile(r"[A-Za-z_][\w.]*", re.ASCII)
+AXIS_KEY = re.compile(r"(n|o|d|label|unit)([1-9])")
+STORAGE_KEYS = ("in", "data_format", "esize")
+
+_WORD = re.compile(
+    rf"""(?<!\S)(?: (?P<key>{KEY.pattern})=(?:"(?P<double>[^"\r\n]*)"|'(?P<single>[^'\r\n]*)'|(?P<bare>\S*))
+                  | (?P<spaced>[nod][1-9])[ \t]+=
+                  | \#[^\r\n]*
+                  | "[^"\r\n]*" )""",
+    re.VERBOSE | re.ASCII,
+)
+_HISTORY_KEY = re.compile(r"history\d+")
+_MADAGASCAR_STEP = re.compile(r"^\S+\t(sf\w+)\t", re.MULTILINE)
+# RSF has no escapes, so what would end a value or a header is written as a character reference.
+_UNSAFE = re.compile(r'["\x00-\x1f\ud800-\udfff]|&(?=#\d{1,5};)')
+_REFERENCE = re.compile(r"&#(\d{1,5});")
+_LONGEST_STEP = 900  # characters of one history entry: C readers take a header line by line
+
+
+@dataclass(frozen=True)
+class Header:
+    keys: Mapping[str, str]
+    history: tuple[str, ...]
+
+    def axes(self) -> list[Axis]:
+        if "n1" not in self.keys:
+            raise RsfError("n1 is missing from the header")
+        rank = max(k for k in range(1, MAX_AXES + 1) if f"n{k}" in self.keys)
+        return [axis_from_keys(self.keys, k, Axis(1)) for k in range(1, rank + 1)]
+
+    def other_keys(self) -> dict[str, str]:
+        return {key: value for key, value in self.keys.items() if not is_reserved(key)}
+
+
+def is_reserved(key: str) -> bool:
+    """Whether a key describes axes, storage or history, and so cannot be set freely."""
+    return bool(key in STORAGE_KEYS or AXIS_KEY.fullmatch(key) or _HISTORY_KEY.fullmatch(key))
+
+
+def axis_from_keys(keys: Mapping[str, str], number: int, default: Axis) -> Axis:
+    def value(key: str, parse: Callable[[str], T], fallback: T) -> T:
+        text = keys.get(f"{key}{number}")
+        if text is None:
+            return fallback
+        with about(f"{key}{number}={text}"):
+            return parse(text)
+
+    n = value("n", parse_int, default.n)
+    if n < 1:
+        raise RsfError(f"n{number}={n}: a size must be at least 1")
+    return Axis(
+        n,
+        value("o", parse_float, default.o),
+        value("d", parse_float, default.d),
+        value("label", str, default.label),
+        value("unit", str, default.unit),
+    )
+
+
+def parse_header(text: str) -> Header:
+    keys: dict[str, str] = {}
+    for word in _WORD.finditer(text):
+        if word["spaced"]:
+            raise RsfError(f"write {word['spaced']}=VALUE with no space before the = sign")
+        if word["key"]:
+            value = word["double"] or word["single"] or word["bare"] or ""
+            keys[word["key"]] = _REFERENCE.sub(lambda match: chr(int(match[1])), value)
+    ours = [value for key, value in keys.items() if _HISTORY_KEY.fullmatch(key)]
+    # Of Madagascar's history only the programs' names are kept: the rest is user, host and time.
+    return Header(keys, (*ours, *_MADAGASCAR_STEP.findall(text)))
+
+
+def format_header(cube: Cube, data_format: str, item_size: int, samples_name: str) -> bytes:
+    lines = [
+        f"history{number}={_quoted(step.replace(chr(34), chr(39))[:_LONGEST_STEP])}"
+        for number, step in enumerate(cube.history, 1)
+    ]
+    for key, value in cube.header.items():
+        if not KEY.fullmatch(key) or is_reserved(key):
+            raise RsfError(f"{key!r} cannot be a key of the header")
+        lines.append(f"{key}={_quoted(str(value)) if not _is_number(str(value)) else value}")
+    for number, axis in enumerate((*cube.axes, *cube.beyond), 1):
+        if not math.isfinite(axis.o) or not math.isfinite(axis.d):
+            raise RsfError(f"o{number}={axis.o} d{number}={axis.d}: both must be finite")
+        lines += [
+            f"n{number}={axis.n}",
+            f"o{number}={number_text(axis.o)}",
+            f"d{number}={number_text(axis.d)}",
+        ]
+        names = {"label": axis.label, "unit": axis.unit}
+        lines += [f"{key}{number}={_quoted(name)}" for key, name in names.items() if name]
+    lines += [f'data_format="{data_format}"', f"esize={item_size}", f"in={_quoted(samples_name)}"]
+    return ("rsf_py\n" + "".join(f"\t{line}\n" for line in lines)).encode()
+
+
+def _is_number(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+.\d][-+.,\deE]*", text, re.ASCII))
+
+
+def _quoted(text: str) -> str:
+    return '"' + _UNSAFE.sub(lambda match: f"&#{ord(match[0])};", text) + '"'

@@ -1,0 +1,243 @@
+"""Reading and writing RSF files, with separate or packed samples."""
+
+import os
+import re
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from rsf_py.cube import Array, Cube, shape_of, size_of
+from rsf_py.errors import RsfError, about, warn
+from rsf_py.formats.datapath import find_samples, samples_place
+from rsf_py.formats.files import partial_file, replacing, write_whole
+from rsf_py.formats.header import Header, format_header, parse_header
+from rsf_py.formats.text import decode
+
+SEPARATOR = b"\x0c\x0c\x04"
+LARGEST_HEADER = 16 << 20  # bytes
+TYPES = {
+    "float": "f4",
+    "complex": "c8",
+    "int": "i4",
+    "short": "i2",
+    "long": "i8",
+    "double": "f8",
+    "uchar": "u1",
+    "char": "i1",
+}
+_NEAREST_TYPE = {"b1": "int", "u2": "int", "u4": "long", "f2": "float", "c16": "complex"}
+_WRITE_BLOCK = 16 << 20  # bytes converted at a time, so that a view of a large file is never copied whole
+
+
+def read(path: str | os.PathLike[str]) -> Cube:
+    """Open an RSF file. Binary samples are memory-mapped and read-only; trailing axes of length one are dropped."""
+    with about(path), open(path, "rb") as stream:
+        return read_stream(stream, Path(path) if os.path.isfile(path) else None)
+
+
+def read_stream(stream: BinaryIO, path: Path | None) -> Cube:
+    """Read from an open file or a pipe. `path` is the file behind it, if there is one."""
+    header, text, rest = _read_header(stream)
+    axes = header.axes()
+    form, dtype = _sample_format(header)
+    count = size_of(axes)
+    named = header.keys.get("in")
+    if not named:
+        raise RsfError("in= is missing from the header, so its samples cannot be found")
+    if named == "stdin":
+        if rest is None:
+            raise RsfError('the header says in="stdin", but no samples follow it')
+        if form == "ascii":
+            samples = _ascii_samples(rest + stream.read(), dtype, count)
+        elif stream.seekable():
+            samples = _mapped_samples(stream, stream.tell() - len(rest), dtype, count)
+        else:
+            samples = _piped_samples(stream, rest, dtype, count)
+    else:
+        with open(find_samples(named, path), "rb") as file:
+            if form == "ascii":
+                raw = file.read()
+                samples = _ascii_samples(raw, dtype, count, before_header=raw == text)
+            else:
+                samples = _mapped_samples(file, 0, dtype, count)
+    return Cube(samples.reshape(shape_of(axes)), axes, header.other_keys(), header.history).trimmed()
+
+
+def samples_file(path: Path) -> Path | None:
+    """The separate file that holds a header's samples. None if it is packed, or is no header at all."""
+    with open(path, "rb") as stream:
+        try:
+            header, _, _ = _read_header(stream)
+        except RsfError:
+            return None
+    named = header.keys.get("in")
+    if "n1" not in header.keys or not named or named == "stdin":
+        return None
+    samples = find_samples(named, path)
+    return None if samples.samefile(path) else samples
+
+
+def _read_header(stream: BinaryIO) -> tuple[Header, bytes, bytes | None]:
+    """The header, its bytes, and what was read past the separator if there is one."""
+    raw = b""
+    while SEPARATOR not in raw and (block := stream.read(max(1 << 16, len(raw)))):
+        raw += block
+        text = raw.partition(SEPARATOR)[0]
+        if b"\0\0\0" in text or len(text) > LARGEST_HEADER:
+            raise RsfError("this is not an RSF header (for a SEG-Y file, use segyread)")
+    if not raw:
+        raise RsfError("it is empty, and an RSF header is needed")
+    text, packed, rest = raw.partition(SEPARATOR)
+    return parse_header(decode(text)), text, rest if packed else None
+
+
+def _sample_format(header: Header) -> tuple[str, np.dtype]:
+    item_size = header.keys.get("esize")
+    name = header.keys.get("data_format") or ("ascii_float" if item_size == "0" else "native_float")
+    form, _, kind = name.partition("_")
+    if kind == "byte":
+        kind = "uchar"
+    if form not in ("native", "xdr", "ascii") or kind not in TYPES:
+        raise RsfError(
+            f"data_format={name} is unknown: it is native, xdr or ascii, then _{', _'.join(TYPES)}"
+        )
+    if kind == "float" and form != "ascii":
+        # SEPlib tells complex samples and bytes by their size alone.
+        kind = {"8": "complex", "1": "uchar"}.get(item_size or "", kind)
+    return form, np.dtype((">" if form == "xdr" else "=") + TYPES[kind])
+
+
+def _check_length(found: int, stated: int, what: str) -> None:
+    if found < stated:
+        raise RsfError(f"the samples are {stated - found} {what} short of what the header states")
+    if found > stated:
+        warn(f"the samples go on for {found - stated} {what} past what the header states; those are ignored")
+
+
+def _mapped_samples(file: BinaryIO, start: int, dtype: np.dtype, count: int) -> Array:
+    _check_length(os.fstat(file.fileno()).st_size - start, count * dtype.itemsize, "bytes")
+    return np.memmap(file, dtype, "r", start, (count,))
+
+
+def _piped_samples(stream: BinaryIO, first: bytes, dtype: np.dtype, count: int) -> Array:
+    raw = bytearray(first)
+    while block := stream.read(_WRITE_BLOCK):
+        raw += block
+    _check_length(len(raw), count * dtype.itemsize, "bytes")
+    return np.frombuffer(raw, dtype, count)
+
+
+def _ascii_samples(raw: bytes, dtype: np.dtype, count: int, before_header: bool = False) -> Array:
+    text = re.sub(r"#[^\r\n]*", "", decode(raw))
+    if before_header:
+        text = re.split(r"[A-Za-z_][\w.]*=", text, maxsplit=1)[0]
+    if dtype.kind == "c":
+        text = re.sub(r"(?<=[\d.])i", "", text)
+        count *= 2
+    words = text.replace(",", " ").split()
+    try:
+        values = np.array(words, np.float64)
+    except ValueError as error:
+        raise RsfError(
+            f"the ASCII samples hold something that is not a number: {str(error).split(': ')[-1]}"
+        ) from None
+    if len(words) > count and "," in text:
+        raise RsfError(f"{len(words)} ASCII values where {count} are stated: is the comma a decimal comma?")
+    _check_length(len(words), count, "values")
+    values = values[:count]
+    if dtype.kind == "c":
+        return values.astype(np.float32).view(np.complex64)
+    with np.errstate(invalid="ignore"):
+        samples = values.astype(dtype)
+    if dtype.kind != "f" and not np.array_equal(samples, values):
+        raise RsfError(
+            f"the ASCII value {values[samples != values][0]:g} does not fit the header's data_format"
+        )
+    return samples
+
+
+def write(path: str | os.PathLike[str], cube: Cube) -> None:
+    """Store a cube as a header and a file of samples. At every moment `path` is the old cube or the new."""
+    store(Path(path), cube)
+
+
+def store(path: Path, cube: Cube, datapath: str | None = None) -> None:
+    with about(path):
+        if not path.parent.is_dir():
+            raise RsfError(f"there is no folder {path.parent}")
+        if path.exists() and not path.is_file():  # a device or a named pipe must not be replaced
+            with open(path, "wb") as stream:
+                write_packed(stream, cube)
+            return
+        samples, name = samples_place(path, datapath)
+        header = _header_bytes(cube, name)
+        samples.parent.mkdir(parents=True, exist_ok=True)
+        with partial_file(samples) as new_samples, replacing(path) as new_header:
+            _write_samples_to(new_samples, cube)
+            new_header.write_bytes(header)
+            if path.exists():
+                _swap_samples(path, cube, new_samples, samples)
+            else:
+                new_samples.replace(samples)
+
+
+def _swap_samples(path: Path, cube: Cube, new_samples: Path, samples: Path) -> None:
+    """Replace the samples of a header that exists, so that it never describes samples that are not its own."""
+    with partial_file(samples) as second_name:
+        try:
+            os.link(new_samples, second_name)
+        except OSError:  # a file system without hard links
+            path.unlink()
+            new_samples.replace(samples)
+        else:
+            write_whole(path, _header_bytes(cube, str(new_samples)))
+            second_name.replace(samples)
+
+
+def write_packed(stream: BinaryIO, cube: Cube) -> None:
+    """Write the form that pipes carry: the header, a separator, and the samples."""
+    header = _header_bytes(cube, "stdin")
+    # Blank lines align the samples, for when the stream is a file that is later mapped.
+    stream.write(header + b"\n" * (1 + -(len(header) + 1 + len(SEPARATOR)) % 8) + SEPARATOR)
+    _write_samples(stream, cube.data)
+
+
+def write_redirected(stream: BinaryIO, path: Path, cube: Cube, datapath: str | None) -> None:
+    """Write to a header file that the shell has already opened: the samples first, so a header means success."""
+    samples, name = samples_place(path, datapath)
+    header = _header_bytes(cube, name)
+    samples.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(samples) as partial:
+        _write_samples_to(partial, cube)
+    stream.write(header)
+
+
+def type_name(dtype: np.dtype) -> str:
+    code = dtype.str[1:]
+    name = _NEAREST_TYPE.get(code) or next((name for name, known in TYPES.items() if known == code), None)
+    if name is None:
+        raise RsfError(f"RSF has no type for samples of {dtype}")
+    return name
+
+
+def _header_bytes(cube: Cube, samples_name: str) -> bytes:
+    kind = type_name(cube.data.dtype)
+    return format_header(cube, f"native_{kind}", np.dtype(TYPES[kind]).itemsize, samples_name)
+
+
+def _write_samples_to(path: Path, cube: Cube) -> None:
+    with open(path, "wb") as file:
+        _write_samples(file, cube.data)
+
+
+def _write_samples(stream: BinaryIO, data: Array) -> None:
+    dtype = TYPES[type_name(data.dtype)]
+    row_bytes = data.nbytes // len(data)
+    if row_bytes > _WRITE_BLOCK:
+        for row in data:
+            _write_samples(stream, row)
+        return
+    rows = _WRITE_BLOCK // row_bytes
+    for start in range(0, len(data), rows):
+        stream.write(np.ascontiguousarray(data[start : start + rows], dtype).reshape(-1).view(np.uint8).data)

@@ -1,0 +1,57 @@
+"""The 91 integer keys of a SEG-Y trace header, in the order of its 240 bytes."""
+
+import numpy as np
+
+from rsf_py.cube import Array, Cube
+from rsf_py.errors import RsfError
+
+_KEYS_BY_WIDTH = (
+    (4, "tracl tracr fldr tracf ep cdp cdpt"),
+    (2, "trid nvs nhs duse"),
+    (4, "offset gelev selev sdepth gdel sdel swdep gwdep"),
+    (2, "scalel scalco"),
+    (4, "sx sy gx gy"),
+    (2, "counit wevel swevel sut gut sstat gstat tstat laga lagb delrt muts mute ns dt gain igc igi corr"),
+    (
+        2,
+        "sfs sfe slen styp stas stae tatyp afilf afils nofilf nofils lcf hcf lcs hcs year day hour minute sec",
+    ),
+    (2, "timbas trwf grnors grnofr grnlof gaps otrav"),
+    (4, "cdpx cdpy iline xline shnum"),
+    (2, "shsca tval"),
+    (4, "tconst4"),
+    (2, "tconst2 tunits device tscalar stype"),
+    (4, "sendir"),
+    (2, "unknown"),
+    (4, "smeas4"),
+    (2, "smeas2 smeasu"),
+    (4, "unass1 unass2"),
+)
+KEYS = tuple(key for _, keys in _KEYS_BY_WIDTH for key in keys.split())
+
+
+def header_dtype(byte_order: str) -> np.dtype:
+    """A sample count has no sign: traces may be longer than 32,767 samples."""
+    return np.dtype(
+        [
+            (key, f"{byte_order}{'u' if key == 'ns' else 'i'}{width}")
+            for width, keys in _KEYS_BY_WIDTH
+            for key in keys.split()
+        ]
+    )
+
+
+def header_columns(headers: Cube, traces: int) -> dict[str, Array]:
+    """The values of each key, for data of that many traces."""
+    if headers.axes[0].n < len(KEYS):
+        raise RsfError(f"it has n1={headers.axes[0].n}, but trace headers have {len(KEYS)} keys")
+    table = headers.data.reshape(-1, headers.axes[0].n)
+    if len(table) != traces:
+        raise RsfError(f"it describes {len(table)} traces, but the data have {traces}")
+    return {key: table[:, column] for column, key in enumerate(KEYS)}
+
+
+def scaled(values: Array, scalar: Array) -> Array:
+    """Apply a SEG-Y scalar: a positive one multiplies, a negative one divides, and zero means one."""
+    scalar = np.asarray(scalar, np.float64)
+    return values * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
