@@ -1,0 +1,3 @@
+from rsf_py.pipeline.command import main
+
+main()

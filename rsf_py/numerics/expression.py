@@ -1,0 +1,143 @@
+"""Arithmetic expressions on arrays. They are parsed here, and never handed to Python."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rsf_py.errors import RsfError, suggestion
+
+DEEPEST = 100  # nested brackets, signs and powers
+
+
+def _special(name: str) -> Callable[[Any], Any]:
+    def function(x: Any) -> Any:
+        from scipy import special
+
+        return getattr(special, name)(x)
+
+    return function
+
+
+FUNCTIONS: dict[str, Callable[[Any], Any]] = {
+    **{
+        name: getattr(np, name)
+        for name in "cos sin tan cosh sinh tanh exp log sqrt abs sign conj real imag".split()
+    },
+    **{f"a{name}": getattr(np, f"arc{name}") for name in "cos sin tan cosh sinh tanh".split()},
+    "arg": np.angle,
+    "erf": _special("erf"),
+    "erfc": _special("erfc"),
+}
+_OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "&": np.arctan2,
+}
+_TOKEN = re.compile(
+    r"\s*(?:(?P<number>(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)|(?P<name>[A-Za-z_]\w*)|(?P<sign>\*\*|\S))", re.ASCII
+)
+
+
+@dataclass(frozen=True)
+class Expression:
+    """Steps in postfix order: a number, a variable's name, or a function with its number of arguments."""
+
+    steps: tuple[float | str | tuple[Callable[..., Any], int], ...]
+
+    @property
+    def variables(self) -> set[str]:
+        return {step for step in self.steps if isinstance(step, str)}
+
+    def evaluate(self, variables: Mapping[str, Any], number: type = np.float64) -> Any:
+        stack: list[Any] = []
+        with np.errstate(all="ignore"):
+            for step in self.steps:
+                if isinstance(step, tuple):
+                    function, count = step
+                    stack[-count:] = [function(*stack[-count:])]
+                else:
+                    stack.append(variables[step] if isinstance(step, str) else number(step))
+        return stack[0]
+
+
+def parse_expression(text: str) -> Expression:
+    """Powers bind tightest and group to the right; then signs; then * / &; then + -."""
+    parser = _Parser(text)
+    parser.sum(0)
+    if parser.next:
+        raise parser.unexpected("an operator")
+    return Expression(tuple(parser.steps))
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.tokens = list(_TOKEN.finditer(text))[::-1]
+        self.steps: list[Any] = []
+
+    @property
+    def next(self) -> str:
+        return self.tokens[-1][0].strip().replace("**", "^") if self.tokens else ""
+
+    def take(self) -> str:
+        word = self.next
+        self.tokens.pop()
+        return word
+
+    def unexpected(self, wanted: str) -> RsfError:
+        if not self.tokens:
+            return RsfError(f"the expression ends where {wanted} is needed")
+        return RsfError(
+            f"{wanted} is needed at character {self.tokens[-1].end() - len(self.next) + 1}, not {self.next!r}"
+        )
+
+    def sum(self, depth: int) -> None:
+        self.chain(("+", "-"), lambda: self.chain(("*", "/", "&"), lambda: self.factor(depth)))
+
+    def chain(self, signs: tuple[str, ...], operand: Callable[[], None]) -> None:
+        operand()
+        while self.next in signs:
+            sign = self.take()
+            operand()
+            self.steps.append((_OPERATORS[sign], 2))
+
+    def factor(self, depth: int) -> None:
+        if depth > DEEPEST:
+            raise RsfError(f"the expression is nested more than {DEEPEST} deep")
+        if self.next in ("+", "-"):
+            sign = self.take()
+            self.factor(depth + 1)
+            if sign == "-":
+                self.steps.append((lambda x: 0 - x, 1))  # a plain negation would turn sqrt(-1) into -i
+            return
+        self.operand(depth)
+        if self.next == "^":
+            self.take()
+            self.factor(depth + 1)
+            self.steps.append((_OPERATORS["^"], 2))
+
+    def operand(self, depth: int) -> None:
+        if self.next == "(":
+            self.take()
+            self.sum(depth + 1)
+            if self.next != ")":
+                raise self.unexpected("a closing bracket")
+            self.take()
+        elif self.tokens and self.tokens[-1]["number"]:
+            self.steps.append(float(self.take()))
+        elif self.tokens and self.tokens[-1]["name"]:
+            name = self.take()
+            if self.next != "(":
+                self.steps.append(name)
+            elif name in FUNCTIONS:
+                self.operand(depth)
+                self.steps.append((FUNCTIONS[name], 1))
+            else:
+                raise RsfError(f"there is no function {name}{suggestion(name, FUNCTIONS)}")
+        else:
+            raise self.unexpected("a number, a name or a bracket")

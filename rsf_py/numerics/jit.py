@@ -1,0 +1,47 @@
+"""Compiling with numba, with a disk cache that follows all the code that a kernel uses."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+from rsf_py.sources import module_digests
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Sums may be reordered and fused, but NaN and infinity keep their meaning.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
+
+
+class _SourceKeyedCache(FunctionCache):
+    """numba's own cache looks at one file, and misses an edit to a helper in another."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file._source_stamp = tuple(module_digests(function.__module__).items())
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):  # a damaged cache is only a missing one
+            return super().load_overload(signature, context)
+        with suppress(OSError):
+            self.flush()
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It releases the GIL, and is cached if anywhere is writable."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError, AttributeError):
+        dispatcher._cache = _SourceKeyedCache(function)
+    return cast(F, dispatcher)
+
+
+def helper(function: F) -> F:
+    """Compile a function that kernels call. It is cached as a part of them."""
+    return cast(F, numba.njit(**_OPTIONS, no_cfunc_wrapper=True)(function))

@@ -1,0 +1,18 @@
+"""Triangle smoothing, with the ends mirrored so that constants and sums are kept."""
+
+import numpy as np
+
+from rsf_py.cube import Array
+
+
+def triangle(samples: Array, radius: int, axis: int) -> Array:
+    """Convolve with the weights (radius − |k|) / radius². The operator is its own adjoint."""
+    if radius == 1:
+        return samples
+    lines = np.moveaxis(samples, axis, -1)
+    lines = np.pad(lines, [(0, 0)] * (lines.ndim - 1) + [(radius - 1, radius - 1)], "symmetric")
+    for _ in range(2):  # a triangle is a box convolved with itself
+        sums = np.cumsum(lines, axis=-1, dtype=np.result_type(lines, np.float64))
+        lines = sums[..., radius - 1 :].copy()
+        lines[..., 1:] -= sums[..., :-radius]
+    return np.moveaxis(lines / radius**2, -1, axis).astype(samples.dtype)

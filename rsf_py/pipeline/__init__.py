@@ -1,0 +1,1 @@
+"""Parse, check and run flows: in the `rsf` command, or in warm workers."""

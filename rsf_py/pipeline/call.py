@@ -1,0 +1,128 @@
+"""One of our programs with its words checked against its signature."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rsf_py.errors import RsfError, about, suggestion
+from rsf_py.programs.definition import Program, Signature
+from rsf_py.programs.parameters import REQUIRED, Parameter, file_name
+
+_ASSIGNMENT = re.compile(r"(-{0,2}[A-Za-z_][\w.#-]*)=(.*)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Call:
+    program: Program
+    words: tuple[str, ...]
+    values: dict[str, Any]  # by parameter; the files without a key under the name of the program's `*files`
+    outputs: dict[str, Path]
+
+    @property
+    def text(self) -> str:
+        """As it goes into a file's history."""
+        return " ".join([self.program.name, *map(_quoted, self.words)])
+
+    @property
+    def wants_input(self) -> bool:
+        alone = self.program.alone
+        return self.program.signature.standard_input is not None and not (alone and alone(self.values))
+
+    def input_files(self) -> Iterator[Path]:
+        for value in self.values.values():
+            yield from (
+                item for item in (value if isinstance(value, tuple) else [value]) if isinstance(item, Path)
+            )
+
+    def keyword_arguments(self) -> dict[str, Any]:
+        """The values as the function takes them, with groups built. Files are still paths."""
+        signature = self.program.signature
+        arguments = dict(self.values)
+        if signature.files:
+            arguments.pop(signature.files.name, None)
+        for name, group in signature.groups.items():
+            fields = [
+                p.name for p in signature.parameters.values() if p.group == name and p.name in arguments
+            ]
+            arguments[name] = group(**{field: arguments.pop(field) for field in fields})
+        return arguments
+
+
+def bind(program: Program, words: Sequence[str]) -> Call:
+    """Check a command line. As in Madagascar, the last value given for a parameter wins."""
+    signature = program.signature
+    call = Call(program, tuple(words), {}, {})
+    with about(program.name):
+        for word in words:
+            assignment = _ASSIGNMENT.fullmatch(word)
+            if assignment:
+                _assign(call, assignment[1], assignment[2])
+            elif signature.files and word and not word.startswith("-"):
+                call.values[signature.files.name] = (*call.values.get(signature.files.name, ()), Path(word))
+            else:
+                raise RsfError(f"{word!r} is not of the form key=value (quote a value that has spaces)")
+        for parameter in signature.parameters.values():
+            if parameter.default is REQUIRED and parameter.name not in call.values:
+                _refuse_missing(call, parameter)
+        call.keyword_arguments()  # groups check themselves
+        if program.check:
+            program.check(call.values)
+        _check_outputs(call)
+    return call
+
+
+def _assign(call: Call, key: str, text: str) -> None:
+    signature = call.program.signature
+    parameter, axis = _parameter_for(signature, key)
+    if parameter is None and key not in signature.outputs:
+        raise RsfError(f"unknown parameter {key}={_hint(call.program, key)}")
+    with about(f"{key}={text}"):
+        if parameter is None:
+            call.outputs[key] = file_name(text)
+        elif axis:
+            call.values.setdefault(parameter.name, {})[axis] = parameter.kind.convert(text)
+        else:
+            call.values[key] = parameter.kind.convert(text)
+
+
+def _parameter_for(signature: Signature, key: str) -> tuple[Parameter | None, int]:
+    exact, stem = signature.parameters.get(key), signature.parameters.get(key[:-1])
+    if exact and not exact.kind.per_axis:
+        return exact, 0
+    if stem and stem.kind.per_axis and key[-1] in "123456789":
+        return stem, int(key[-1])
+    if exact or key in signature.outputs or key.startswith("-"):
+        return None, 0
+    return signature.rest, 0
+
+
+def _hint(program: Program, key: str) -> str:
+    signature = program.signature
+    axis = key[-1] if key[-1] in "123456789" else "1"
+    known = [p.name + axis * p.kind.per_axis for p in signature.parameters.values()] + list(signature.outputs)
+    return suggestion(f"{key}=", [f"{name}=" for name in known]) or f"; `rsf help {program.name}` lists them"
+
+
+def _refuse_missing(call: Call, parameter: Parameter) -> None:
+    name = parameter.name + "1" * parameter.kind.per_axis
+    for key in call.values:
+        if key not in call.program.signature.parameters and suggestion(key, [name]):
+            raise RsfError(f"unknown parameter {key}=; did you mean {name}=?")
+    raise RsfError(
+        f"{name}= is required: {parameter.help[:1].lower()}{parameter.help[1:].split('. ')[0].rstrip('.')}"
+    )
+
+
+def _check_outputs(call: Call) -> None:
+    taken = set(call.input_files())
+    for name, path in call.outputs.items():
+        if path in taken:
+            raise RsfError(f"{name}={path} would overwrite another file of the same command")
+        taken.add(path)
+
+
+def _quoted(word: str) -> str:
+    key, equals, value = word.partition("=")
+    return f"{key}='{value}'" if equals and re.search(r"[\s|;<>&]", value) else word

@@ -1,0 +1,103 @@
+"""The `rsf` command."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from rsf_py import __version__
+from rsf_py.errors import RsfError, one_line, suggestion
+from rsf_py.formats.files import path_of_descriptor
+from rsf_py.pipeline.call import Call, bind
+from rsf_py.pipeline.flow import Outside, Pipe, parse_flow, stages_of
+from rsf_py.pipeline.run import Storage, Stream, run_flow
+from rsf_py.programs.catalogue import all_programs, find_program, help_text, listing, usage
+from rsf_py.programs.definition import Program
+
+_USAGE = """\
+rsf PROGRAM key=value... < in.rsf > out.rsf     run a program
+rsf 'A key=value | B | C' < in.rsf > out.rsf    run a flow in one process
+rsf help PROGRAM                                describe a program
+
+--out=stdout packs the samples into the header's file; datapath=FOLDER puts them in that folder."""
+
+
+def main() -> NoReturn:
+    signal.signal(
+        signal.SIGTERM, lambda number, frame: sys.exit(128 + number)
+    )  # so that partial files are removed
+    try:
+        _run(sys.argv[1:])
+        sys.stdout.flush()
+    except RsfError as error:
+        print(f"rsf {one_line(error)}", file=sys.stderr)
+        _leave(1)
+    except KeyboardInterrupt:
+        _leave(130)
+    except BrokenPipeError:
+        _leave(141)
+    except SystemExit as ending:
+        _leave(int(ending.code or 0))
+    sys.exit(0)
+
+
+def _leave(status: int) -> NoReturn:
+    """End at once: flushing an output that has already failed would only add a second message."""
+    sys.stderr.flush()
+    os._exit(status)
+
+
+def _run(arguments: list[str]) -> None:
+    if arguments in ([], ["help"], ["-h"], ["--help"]):
+        print(_USAGE, listing(), sep="\n")
+    elif arguments == ["--version"]:
+        print(f"rsf_py {__version__}")
+    elif arguments[0] == "help":
+        print("\n".join(help_text(_program_named(name)) for name in arguments[1:]), end="")
+    elif arguments[-1] in ("-h", "--help") or (
+        len(arguments) == 1 and sys.stdin and sys.stdin.isatty() and find_program(arguments[0])
+    ):
+        print(help_text(_program_named(arguments[0])), end="")
+    else:
+        _run_flow(arguments)
+
+
+def _run_flow(arguments: list[str]) -> None:
+    datapaths = [word for word in arguments if word.startswith("datapath=")]
+    storage = Storage(datapaths[-1].partition("=")[2] if datapaths else None, "--out=stdout" in arguments)
+    words = [word for word in arguments if word not in (*datapaths, "--out=stdout")] or ["''"]
+    if len(words) == 1 and any(sign in words[0] for sign in " \n|<>;"):
+        pipes = parse_flow(words[0])
+    else:
+        pipes = [Pipe([bind(_program_named(words[0]), words[1:])])]
+    for stage in stages_of(pipes):
+        if isinstance(stage, Outside):
+            stage.require_found(Path())
+    if pipes[-1].target is None:
+        pipes[-1].finish_picture(path_of_descriptor(1))
+        _refuse_terminal(pipes[-1].stages[-1])
+    run_flow(pipes, _standard_input(), storage)
+
+
+def _program_named(name: str) -> Program:
+    program = find_program(name)
+    if program is None:
+        raise RsfError(
+            f"{name}: there is no such program{suggestion(name, all_programs()) or '; `rsf` lists them'}"
+        )
+    return program
+
+
+def _standard_input() -> Stream | None:
+    if sys.stdin is None or sys.stdin.isatty():
+        return None
+    path = path_of_descriptor(0)
+    return Stream(sys.stdin.buffer, os.path.relpath(path) if path else "standard input", path, unasked=True)
+
+
+def _refuse_terminal(last: Call | Outside) -> None:
+    if isinstance(last, Call) and last.program.signature.result_type is not str and sys.stdout.isatty():
+        raise RsfError(
+            f"{last.program.name}: its output is not for a terminal; use it as: {usage(last.program)}"
+        )

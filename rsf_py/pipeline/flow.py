@@ -1,0 +1,167 @@
+"""A flow as checked stages: our own programs, and outside commands."""
+
+import os
+import shlex
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rsf_py.errors import RsfError, suggestion
+from rsf_py.pipeline.call import Call, bind
+from rsf_py.pipeline.words import Segment, split_flow
+from rsf_py.plot.picture import Picture
+from rsf_py.programs.catalogue import all_programs, find_program
+from rsf_py.programs.parameters import REQUIRED
+
+_SHELL_WORDS = frozenset(
+    ". : [ case cd command echo eval exec exit export false for if printf set test trap true ulimit umask until while {".split()
+)
+IMAGE_FORMATS = ("png", "pdf", "svg")
+
+
+@dataclass(frozen=True)
+class Outside:
+    """A command that a shell runs."""
+
+    text: str
+    words: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.words[0]
+
+    def mentioned_files(self) -> Iterator[Path]:
+        """Words that may be files: we cannot know an outside command's parameters."""
+        for word in self.words:
+            yield from (Path(name) for name in {word, word.partition("=")[2]} if name and "\0" not in name)
+
+    def require_found(self, folder: Path) -> None:
+        name = self.name
+        plain = not any(sign in name for sign in "=($`")
+        if plain and name not in _SHELL_WORDS and not shutil.which(folder / name if "/" in name else name):
+            if "/" in name:
+                cause = "is not executable" if (folder / name).exists() else "does not exist"
+                raise RsfError(f"{name} {cause}")
+            hint = (
+                f"; write ./{name} for the file here"
+                if (folder / name).is_file()
+                else suggestion(name, all_programs())
+            )
+            raise RsfError(
+                f"{name} is not a program of ours, and neither it nor sf{name} is on the path{hint}"
+            )
+
+
+Stage = Call | Outside
+
+
+@dataclass
+class Pipe:
+    """Stages joined by `|`. `source` and `target` are the files of `<` and `>`."""
+
+    stages: list[Stage] = field(default_factory=list)
+    source: Path | None = None
+    target: Path | None = None
+
+    def finish_picture(self, target: Path | None) -> None:
+        """A picture on its way to an image file goes through `pen`."""
+        last = self.stages[-1]
+        suffix = target.suffix[1:].lower() if target else ""
+        if (
+            isinstance(last, Call)
+            and last.program.signature.result_type is Picture
+            and suffix in IMAGE_FORMATS
+        ):
+            self.stages.append(bind(all_programs()["pen"], [f"format={suffix}"]))
+
+
+def stages_of(pipes: Sequence[Pipe]) -> list[Stage]:
+    return [stage for pipe in pipes for stage in pipe.stages]
+
+
+def parse_flow(text: str, files: Mapping[str, Sequence[str]] | None = None) -> list[Pipe]:
+    """The pipes of a flow, which `&&` or `;` run one after another. Our programs' parameters are checked."""
+    pipes: list[Pipe] = []
+    segments = split_flow(text, files)
+    if len(segments) > 1 and segments[-1].joined_by == ";" and not segments[-1].text:
+        segments.pop()
+    for segment in segments:
+        if not segment.words:
+            raise RsfError(
+                f"a program is missing next to {segment.joined_by or segments[1].joined_by}"
+                if segments[1:]
+                else "the flow is empty"
+            )
+        stage = _stage_of(segment)
+        before = pipes[-1].stages[-1] if pipes else None
+        if segment.joined_by != "|" and isinstance(before, Outside) and isinstance(stage, Outside):
+            # One shell runs both, so that `cd`, variables and loops keep their meaning.
+            pipes[-1].stages[-1] = Outside(
+                f"{before.text} {segment.joined_by} {stage.text}", before.words + stage.words
+            )
+            continue
+        if segment.joined_by == "||":
+            raise RsfError("|| cannot stand next to one of our programs: a failure always fails the flow")
+        if segment.joined_by != "|":
+            pipes.append(Pipe())
+        _append(pipes[-1], stage, segment)
+    for pipe in pipes:
+        pipe.finish_picture(pipe.target)
+    return pipes
+
+
+def connect(pipes: Sequence[Pipe], source: Path | None, target: Path | None) -> None:
+    """Give a flow its standard input and output, where it does not redirect them itself."""
+    pipes[0].source = pipes[0].source or source
+    if target and not pipes[-1].target:
+        pipes[-1].target = target
+        pipes[-1].finish_picture(target)
+    for pipe in pipes:
+        first = pipe.stages[0]
+        if isinstance(first, Call) and pipe.source is None:
+            wanted = first.program.signature.standard_input
+            if wanted and wanted.default is REQUIRED:
+                raise RsfError(
+                    f"{first.program.name}: it reads standard input, but the rule gives it no source"
+                )
+
+
+def _stage_of(segment: Segment) -> Stage:
+    name, *words = segment.words
+    if name == "rsf" and words and find_program(words[0]):
+        name, *words = words
+    if program := find_program(name):
+        return bind(program, words)
+    read_by_shell = [segment.redirections["<"]] if "<" in segment.redirections else []
+    if os.sep not in name and segment.text.startswith(name) and shutil.which(f"sf{name}"):
+        return Outside(f"sf{segment.text}", (f"sf{name}", *words, *read_by_shell))
+    return Outside(segment.text, (name, *words, *read_by_shell))
+
+
+def _append(pipe: Pipe, stage: Stage, segment: Segment) -> None:
+    if pipe.target:
+        raise RsfError(f"> {shlex.quote(str(pipe.target))} leaves nothing for the | after it")
+    if isinstance(stage, Call):
+        name, redirections = stage.program.name, segment.redirections
+        if unknown := set(redirections) - {"<", ">"}:
+            raise RsfError(f"{name}: {unknown.pop()} is not supported")
+        if "<" in redirections and pipe.stages:
+            raise RsfError(f"{name}: it cannot read both the pipe and {redirections['<']}")
+        if pipe.stages:
+            _check_link(pipe.stages[-1], stage)
+        if "<" in redirections:
+            pipe.source = Path(redirections["<"])
+        if ">" in redirections:
+            pipe.target = Path(redirections[">"])
+    pipe.stages.append(stage)
+
+
+def _check_link(before: Stage, stage: Call) -> None:
+    wanted = stage.program.signature.standard_input
+    if wanted is None:
+        raise RsfError(f"{stage.program.name}: it reads no standard input, so it must come first in its pipe")
+    if isinstance(before, Call) and before.program.signature.result_type is not wanted.kind.file_type:
+        raise RsfError(
+            f"{stage.program.name}: it reads a {wanted.kind.name}, which {before.program.name} does not write"
+        )

@@ -1,0 +1,24 @@
+"""A flow with its files, as plain data that can be sent to a worker."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from rsf_py.pipeline.flow import Pipe, connect, parse_flow
+
+
+@dataclass(frozen=True)
+class Job:
+    """File names are relative to `folder`, so that nothing that is written depends on where the folder is."""
+
+    folder: str
+    flow: str
+    sources: list[str]
+    targets: list[str]
+    reads_source: bool
+    writes_target: bool
+
+    def pipes(self) -> list[Pipe]:
+        pipes = parse_flow(self.flow, {"SOURCES": self.sources, "TARGETS": self.targets})
+        source = Path(self.sources[0]) if self.reads_source and self.sources else None
+        connect(pipes, source, Path(self.targets[0]) if self.writes_target else None)
+        return pipes

@@ -1,0 +1,217 @@
+"""Running a flow's stages in this process, with cubes passed from one to the next in memory."""
+
+import itertools
+import os
+import shutil
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from rsf_py.cube import Cube
+from rsf_py.errors import RsfError, RsfWarning, about
+from rsf_py.formats import rsf
+from rsf_py.formats.files import path_of_descriptor, replacing
+from rsf_py.pipeline.call import Call
+from rsf_py.pipeline.flow import Outside, Pipe
+from rsf_py.pipeline.outside import run_outside
+from rsf_py.plot.picture import Picture
+from rsf_py.plot.storage import picture_bytes, read_picture
+from rsf_py.programs.parameters import REQUIRED
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Bytes on their way into a stage: a file, standard input, or what an outside command wrote."""
+
+    file: BinaryIO
+    name: str
+    path: Path | None = None
+    unasked: bool = False  # inherited by the `rsf` command, so perhaps never meant for it
+
+
+@dataclass(frozen=True)
+class Storage:
+    """Where the samples of RSF files go."""
+
+    datapath: str | None = None
+    packed: bool = False
+
+
+Passing = Cube | Picture | str | bytes | Stream | None
+
+
+def run_flow(
+    pipes: Sequence[Pipe], standard_input: Stream | None = None, storage: Storage | None = None
+) -> None:
+    """Run each pipe. What is not sent to a file goes to standard output."""
+    storage = storage or Storage()
+    for pipe in pipes:
+        with ExitStack() as stack:
+            passing: Passing = standard_input if pipe is pipes[0] else None
+            if pipe.source:
+                with about(_name_of(pipe.stages[0])):
+                    passing = Stream(
+                        stack.enter_context(open(pipe.source, "rb")), str(pipe.source), pipe.source
+                    )
+            _require_folders(pipe)
+            for is_ours, stages in itertools.groupby(pipe.stages, lambda stage: isinstance(stage, Call)):
+                if is_ours:
+                    for call in stages:
+                        assert isinstance(call, Call)
+                        with reporting(call.program.name):
+                            passing = _run_call(call, passing, storage, stack)
+                else:
+                    passing = _run_commands([s for s in stages if isinstance(s, Outside)], passing, stack)
+            with reporting(_name_of(pipe.stages[-1])):
+                _deliver(passing, pipe.target, storage)
+
+
+@contextmanager
+def reporting(name: str) -> Iterator[None]:
+    """Turn whatever goes wrong inside into one line that starts with the program's name."""
+
+    def show(message: Warning | str, *where: Any, **more: Any) -> None:
+        print(f"{name}: warning: {message}", file=sys.stderr, flush=True)
+
+    with about(name), warnings.catch_warnings():
+        warnings.simplefilter("default", RsfWarning)
+        warnings.showwarning = show
+        try:
+            yield
+        except BrokenPipeError:
+            raise SystemExit(141) from None  # the reader has gone, and says why itself
+        except MemoryError as error:
+            raise RsfError(f"not enough memory{f': {error}' if str(error) else ''}") from error
+        except (RsfError, OSError):
+            raise
+        except Exception as error:
+            if os.environ.get("RSF_TRACEBACK"):
+                raise
+            cause = " ".join(str(error).split())[:300]
+            raise RsfError(
+                f"unexpected {type(error).__name__}: {cause} (RSF_TRACEBACK=1 shows where)"
+            ) from error
+
+
+def _name_of(stage: Call | Outside) -> str:
+    return stage.program.name if isinstance(stage, Call) else stage.name
+
+
+def _require_folders(pipe: Pipe) -> None:
+    """Find a mistyped folder now, not after an hour's work."""
+    for stage in pipe.stages:
+        for name, path in stage.outputs.items() if isinstance(stage, Call) else ():
+            if not path.parent.is_dir():
+                raise RsfError(f"{_name_of(stage)}: {name}={path}: there is no folder {path.parent}")
+
+
+def _run_call(call: Call, passing: Passing, storage: Storage, stack: ExitStack) -> Passing:
+    signature = call.program.signature
+    positional = []
+    if signature.standard_input:
+        positional.append(_standard_input(call, passing, stack))
+    if signature.files:
+        positional += [
+            _load(path, signature.files.kind.file_type) for path in call.values.get(signature.files.name, ())
+        ]
+    arguments = call.keyword_arguments()
+    for name, value in arguments.items():
+        if isinstance(value, Path):
+            parameter = signature.parameters.get(name) or signature.rest
+            assert parameter is not None
+            arguments[name] = _load(value, parameter.kind.file_type)
+    result = call.program.function(*positional, **arguments)
+
+    cubes = [given for given in (*positional, *arguments.values()) if isinstance(given, Cube)]
+    history = (*(cubes[0].history if cubes else ()), call.text)
+
+    def finished(made: Any) -> Any:
+        return replace(made.trimmed(), history=history) if isinstance(made, Cube) else made
+
+    for name, path in call.outputs.items():
+        _deliver(finished(getattr(result, name)), path, storage)
+    return finished(result[0] if signature.outputs else result)
+
+
+def _standard_input(call: Call, passing: Passing, stack: ExitStack) -> Any:
+    wanted = call.program.signature.standard_input
+    assert wanted is not None
+    if isinstance(passing, Stream) and passing.unasked and not call.wants_input:
+        return None
+    if passing is None and wanted.default is REQUIRED:
+        raise RsfError(f"standard input is missing: give it a {wanted.kind.name} with < or |")
+    if not isinstance(passing, Stream):
+        return passing
+    if wanted.kind.file_type is Path:
+        return passing.path or Path(_spooled(passing, stack).name)
+    if wanted.default is not REQUIRED and passing.unasked and not passing.file.peek(1):  # type: ignore[attr-defined]
+        return None
+    with about(passing.name):
+        if wanted.kind.file_type is Picture:
+            return read_picture(passing.file)
+        return rsf.read_stream(passing.file, passing.path)
+
+
+def _load(path: Path, file_type: type | None) -> Any:
+    if file_type is Cube:
+        return rsf.read(path)
+    with about(path), open(path, "rb") as file:
+        return read_picture(file) if file_type is Picture else path
+
+
+def _run_commands(commands: Sequence[Outside], passing: Passing, stack: ExitStack) -> Stream:
+    with about(commands[0].name):
+        if isinstance(passing, Stream) and passing.path and passing.path.suffix == ".rsf":
+            if passing.path.resolve().parent != Path.cwd():
+                passing = rsf.read(passing.path)  # from here, the command could not follow a relative in=
+        source = passing.file if isinstance(passing, Stream) else passing and _spooled(passing, stack)
+        sink = stack.enter_context(tempfile.TemporaryFile())
+    run_outside(commands, source or None, sink)
+    sink.seek(0)
+    return Stream(sink, f"the output of {commands[-1].name}")
+
+
+def _spooled(passing: Passing, stack: ExitStack) -> Any:
+    """A temporary file with these bytes. Only one that is read by its name has a name."""
+    make: Any = tempfile.NamedTemporaryFile if isinstance(passing, Stream) else tempfile.TemporaryFile
+    spool = stack.enter_context(make())
+    _write_to(spool, passing)
+    spool.seek(0)
+    return spool
+
+
+def _write_to(file: BinaryIO, passing: Passing) -> None:
+    if isinstance(passing, Cube):
+        rsf.write_packed(file, passing)
+    elif isinstance(passing, Stream):
+        shutil.copyfileobj(passing.file, file)
+    elif isinstance(passing, Picture):
+        file.write(picture_bytes(passing))
+    elif passing:
+        file.write(passing.encode(errors="replace") if isinstance(passing, str) else passing)
+    file.flush()
+
+
+def _deliver(passing: Passing, target: Path | None, storage: Storage) -> None:
+    if target is None:
+        header = path_of_descriptor(1) if isinstance(passing, Cube) and not storage.packed else None
+        with about("standard output"):
+            if header:
+                assert isinstance(passing, Cube)
+                rsf.write_redirected(sys.stdout.buffer, header, passing, storage.datapath)
+                sys.stdout.flush()
+            else:
+                _write_to(sys.stdout.buffer, passing)
+    elif isinstance(passing, Cube) and not storage.packed:
+        rsf.store(target, passing, storage.datapath)
+    elif target.exists() and not target.is_file():
+        with about(target), open(target, "wb") as device:
+            _write_to(device, passing)
+    else:
+        with about(target), replacing(target) as partial, open(partial, "wb") as file:
+            _write_to(file, passing)

@@ -1,0 +1,1 @@
+"""Pictures: what to draw, as data, and how matplotlib draws it."""

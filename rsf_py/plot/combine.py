@@ -1,0 +1,76 @@
+"""Making one picture of several."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from rsf_py.errors import RsfError
+from rsf_py.plot.frame import require_printable
+from rsf_py.plot.picture import Layer, Panel, Picture, picture_of
+
+_PAGE = (10.0, 11.0)  # inches: panels shrink to fit unless a size is given
+
+
+def overlay(pictures: Sequence[Picture]) -> Picture:
+    """All layers in the first picture's frame, and so in its coordinates."""
+    panels = [list(picture.panels()) for picture in pictures]
+    for number, own in enumerate(panels, 1):
+        if len(own) > 1:
+            raise RsfError(
+                f"picture {number} has {len(own)} panels: overlay single panels, and arrange them afterwards"
+            )
+    layers = tuple(layer for picture in pictures for layer in picture.layers())
+    return picture_of(replace(panels[0][0], layers=layers, mathtext=any(own[0].mathtext for own in panels)))
+
+
+def arrange(
+    pictures: Sequence[Picture],
+    columns: int,
+    letters: bool,
+    share_clip: bool,
+    width: float | None,
+    ratio: float | None,
+) -> Picture:
+    columns = min(columns, len(pictures))
+    natural = [sum(sides) for sides in cell_sizes([picture.size for picture in pictures], columns)]
+    shrink = (
+        width / natural[0]
+        if width
+        else min(1, *(page / side for page, side in zip(_PAGE, natural, strict=True)))
+    )
+    size = (natural[0] * shrink, (natural[0] * ratio if ratio else natural[1]) * shrink)
+    require_printable(size)
+    picture = Picture(tuple(pictures), size, columns, letters, one_scalebar=share_clip)
+    return _with_shared_clip(picture) if share_clip else picture
+
+
+def cell_sizes(sizes: Sequence[tuple[float, float]], columns: int) -> tuple[list[float], list[float]]:
+    """The widths of a grid's columns and the heights of its rows."""
+    rows = math.ceil(len(sizes) / columns)
+    widths = [max(width for width, _ in sizes[column::columns]) for column in range(columns)]
+    heights = [max(height for _, height in sizes[row * columns : (row + 1) * columns]) for row in range(rows)]
+    return widths, heights
+
+
+def _with_shared_clip(picture: Picture) -> Picture:
+    """Every panel takes the widest range of any, so that equal shades and equal swings mean equal values."""
+    clipped = [layer.style for layer in picture.layers() if "low" in layer.style]
+    if not clipped:
+        raise RsfError("shareclip=y, but no panel is a grey or a wiggle plot")
+    if len({style["table"] for style in clipped if "table" in style}) > 1:
+        raise RsfError("shareclip=y, but the panels have different colour tables")
+    shared = {"low": min(style["low"] for style in clipped), "high": max(style["high"] for style in clipped)}
+    return _with_layers(
+        picture,
+        lambda layer: replace(layer, style={**layer.style, **shared}) if "low" in layer.style else layer,
+    )
+
+
+def _with_layers(picture: Picture, change: Callable[[Layer], Layer]) -> Picture:
+    parts = (
+        replace(part, layers=tuple(map(change, part.layers)))
+        if isinstance(part, Panel)
+        else _with_layers(part, change)
+        for part in picture.parts
+    )
+    return replace(picture, parts=tuple(parts))

@@ -1,0 +1,158 @@
+"""What all plots share: labels, limits, size, and the choice of the samples to show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsf_py.bounds import Positive
+from rsf_py.cube import Array, Axis, Cube, require_same_size, size_of
+from rsf_py.errors import RsfError, warn
+from rsf_py.plot.picture import Layer, Panel, Picture, Scale, picture_of
+
+LARGEST_SIDE = 60.0  # inches
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The frame of a plot.
+
+    Attributes
+    ----------
+    title
+        Title; by default the header's.
+    label1, unit1, label2, unit2
+        Labels and units; by default the header's. In a graph, direction 2 is that of the values.
+    min1, max1, min2, max2
+        Limits; by default the data's.
+    transp
+        Run direction 1 vertically. The default is y for grey and contour, and n for graph and wiggle.
+    yreverse
+        Let the vertical axis grow downwards, with the same defaults.
+    xreverse
+        Let the horizontal axis grow to the left.
+    width
+        Width in inches.
+    screenratio
+        Height over width.
+    equal
+        Give both directions the same scale, as a model without vertical exaggeration needs.
+    wantaxis, wanttitle, grid
+        Show the axes, the title, and grid lines.
+    mathtext
+        Read $...$ in labels as mathematics. Otherwise all text is shown as typed.
+    """
+
+    title: str | None = None
+    label1: str | None = None
+    unit1: str | None = None
+    label2: str | None = None
+    unit2: str | None = None
+    min1: float | None = None
+    max1: float | None = None
+    min2: float | None = None
+    max2: float | None = None
+    transp: bool | None = None
+    yreverse: bool | None = None
+    xreverse: bool = False
+    width: Positive = 6.5
+    screenratio: Positive = 0.7
+    equal: bool = False
+    wantaxis: bool = True
+    wanttitle: bool = True
+    grid: bool = False
+    mathtext: bool = False
+
+    def __post_init__(self) -> None:
+        for number, start, end in ((1, self.min1, self.max1), (2, self.min2, self.max2)):
+            if start is not None and start == end:
+                raise RsfError(f"min{number}= and max{number}= are both {start:g}")
+        require_printable((self.width, self.width * self.screenratio))
+
+    def is_transposed(self, upright: bool) -> bool:
+        return upright if self.transp is None else self.transp
+
+    def around(self, layer: Layer, data: Cube, first: Scale, second: Scale, upright: bool) -> Picture:
+        """A picture of one layer. `first` and `second` hold the defaults of directions 1 and 2."""
+        scales = [
+            (
+                scale.label,
+                scale.start if start is None else start,
+                scale.end if end is None else end,
+                scale.log,
+            )
+            for scale, start, end in ((first, self.min1, self.max1), (second, self.min2, self.max2))
+        ]
+        x, y = scales[::-1] if self.is_transposed(upright) else scales
+        title = data.header.get("title", "") if self.title is None else self.title
+        return picture_of(
+            Panel(
+                (layer,),
+                Scale(*x[:3], self.xreverse, x[3]),
+                Scale(*y[:3], upright if self.yreverse is None else self.yreverse, y[3]),
+                title if self.wanttitle else "",
+                (self.width, self.width * self.screenratio),
+                self.wantaxis,
+                self.grid,
+                self.mathtext,
+                self.equal,
+            )
+        )
+
+    def label(self, number: int, label: str, unit: str) -> str:
+        own_label, own_unit = (self.label1, self.unit1) if number == 1 else (self.label2, self.unit2)
+        return with_unit(label if own_label is None else own_label, unit if own_unit is None else own_unit)
+
+    def scale_of(self, number: int, axis: Axis, margin: float) -> Scale:
+        """The scale that shows a whole axis, with a margin in steps at either end."""
+        ends = (axis.o - margin * axis.d, axis.last + margin * axis.d)
+        if ends[0] == ends[1]:
+            return Scale(self.label(number, axis.label, axis.unit))
+        return Scale(self.label(number, axis.label, axis.unit), min(ends), max(ends))
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if label and unit else label or unit
+
+
+def require_printable(size: tuple[float, float]) -> None:
+    if not 1 <= min(size) <= max(size) <= LARGEST_SIDE:
+        raise RsfError(
+            f"the picture would be {size[0]:g} by {size[1]:g} inches; each side must be from 1 to {LARGEST_SIDE:g}"
+        )
+
+
+def first_panel(data: Cube, mask: Cube | None, threshold: float) -> tuple[Cube, Array | None]:
+    """The first two axes of a cube, and the weights that a mask gives its samples.
+
+    The weight rises from 0 at the threshold to 1 a quarter above it, so that rounding cannot switch a sample
+    on or off in a fingerprint.
+    """
+    whole = data.with_rank(max(2, len(data.axes)))
+    first = (0,) * (len(whole.axes) - 2)
+    if first:
+        warn(f"only the first of {size_of(whole.axes[2:])} panels is drawn; choose one with window")
+    panel = whole.with_samples(whole.data[first], whole.axes[:2])
+    weight = None
+    if mask is not None:
+        require_same_size(data, mask, "mask")
+        quality = mask.floats().reshape(whole.data.shape)[first]
+        if not np.isfinite(quality).all():
+            raise RsfError("mask= has samples that are not finite")
+        weight = np.clip((quality - threshold) / (abs(threshold) / 4 or 1e-6), 0, 1).astype(np.float32)
+        if not weight.any():
+            warn(f"mask= is nowhere above threshold={threshold:g}, so nothing is shown")
+    if bad := np.count_nonzero(~np.isfinite(panel.data) & (True if weight is None else weight > 0)):
+        warn(f"{bad} samples are not finite, and are left blank")
+    return panel, weight
+
+
+def visible(samples: Array, weight: Array | None) -> Array:
+    """The samples that are drawn, as a flat array; a single zero if there are none."""
+    shown = samples[np.isfinite(samples) & (True if weight is None else weight > 0)]
+    return shown if shown.size else np.zeros(1, samples.dtype)
+
+
+def clip_level(samples: Array, percentile: float) -> float:
+    """A percentile of the absolute values; for data so sparse that this is zero, their peak."""
+    sizes = np.abs(samples)
+    return float(np.percentile(sizes, percentile) or sizes.max() or 1.0)

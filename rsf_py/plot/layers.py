@@ -1,0 +1,154 @@
+"""Drawing each kind of layer on matplotlib axes."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+
+from rsf_py.cube import Array
+from rsf_py.plot.picture import Layer
+
+_DASHES = ("-", (0, (4, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (8, 3)))
+_SYMBOLS = {"x": "x", "+": "+", "o": "o", "*": "*", ".": ".", "s": "s", "^": "^", "v": "v", "d": "d"}
+
+
+def _shown(layer: Layer) -> Array:
+    hidden = ~np.isfinite(layer.samples) | (False if layer.weight is None else layer.weight <= 0)
+    return np.where(
+        hidden, complex(np.nan, np.nan) if np.iscomplexobj(layer.samples) else np.nan, layer.samples
+    )
+
+
+def _placed(layer: Layer, first: Any, second: Any) -> tuple[Any, Any]:
+    """Directions 1 and 2 as x and y."""
+    return (second, first) if layer.style["transposed"] else (first, second)
+
+
+def _of_curve(values: Sequence[Any], curve: int) -> Any:
+    return values[curve % len(values)]
+
+
+def _grey(axes: Axes, layer: Layer) -> Any:
+    style = layer.style
+    x, y = _placed(layer, *((axis.o - axis.d / 2, axis.last + axis.d / 2) for axis in layer.axes))
+    table = matplotlib.colormaps[style["table"]]
+    return axes.imshow(
+        _shown(layer).T if style["transposed"] else _shown(layer),
+        cmap=table.reversed() if style["reversed"] else table,
+        vmin=style["low"],
+        vmax=style["high"],
+        extent=(*x, *y),
+        origin="lower",
+        aspect="auto",
+        interpolation="nearest" if max(layer.samples.shape) < 64 else "hanning",
+        interpolation_stage="data" if layer.weight is None else "rgba",
+    )
+
+
+def _graph(axes: Axes, layer: Layer) -> None:
+    style = layer.style
+    for curve, values in enumerate(_shown(layer)):
+        points = (values.real, values.imag) if np.iscomplexobj(values) else (layer.axes[0].values, values)
+        symbol = _of_curve(style["symbols"], curve)
+        fat = _of_curve(style["fat"], curve)
+        (line,) = axes.plot(
+            *_placed(layer, *points),
+            color=_of_curve(style["colours"], curve),
+            linewidth=fat,
+            linestyle="none"
+            if symbol and not style["joined"]
+            else _of_curve(_DASHES, _of_curve(style["dashes"], curve)),
+            marker=_SYMBOLS.get(symbol, rf"$\mathrm{{{symbol}}}$") if symbol else None,
+            markersize=style["symbol_size"],
+            markeredgewidth=0.6 * fat,
+            markerfacecolor="none" if symbol != "." else None,
+        )
+        line.set_gid(style["legend"][curve] if curve < len(style["legend"]) else "")
+
+
+def _wiggle(axes: Axes, layer: Layer) -> None:
+    style, times = layer.style, layer.axes[0].values
+    swings = np.clip(np.nan_to_num(_shown(layer)) / style["high"], -1, 1) * style["swing"]
+    lines, lobes = [], []
+    for position, swing in zip(style["positions"], swings, strict=True):
+        lines.append(np.column_stack(_placed(layer, times, position + swing)))
+        if style["filled"]:
+            # Lobes start and end at the zero crossings, which lie between samples.
+            before = np.flatnonzero(swing[:-1] * swing[1:] < 0)
+            crossings = times[before] + layer.axes[0].d * swing[before] / (swing[before] - swing[before + 1])
+            along = np.r_[times[0], np.insert(times, before + 1, crossings), times[-1]]
+            across = np.r_[0, np.insert(np.maximum(swing, 0), before + 1, 0), 0]
+            lobes.append(np.column_stack(_placed(layer, along, position + across)))
+    heavy = swings.size > 200_000  # as vectors, these would make a PDF of many megabytes
+    axes.add_collection(
+        PolyCollection(lobes, facecolors=style["colour"], edgecolors="none", rasterized=heavy)
+    )
+    axes.add_collection(
+        LineCollection(lines, colors=style["colour"], linewidths=style["fat"], rasterized=heavy)
+    )
+    axes.autoscale_view()
+
+
+def _contour(axes: Axes, layer: Layer) -> Any:
+    style = layer.style
+    lines = axes.contour(
+        *_placed(layer, *(axis.values for axis in layer.axes)),
+        _shown(layer).T if style["transposed"] else _shown(layer),
+        levels=style["levels"],
+        linewidths=style["fat"],
+        **({"colors": style["colour"]} if style["colour"] else {"cmap": "viridis"}),
+    )
+    if style["labelled"]:
+        axes.clabel(lines, fontsize=7, fmt="%g")
+    return lines
+
+
+def _image(axes: Axes, layer: Layer) -> None:
+    axes.imshow(layer.samples)
+
+
+def _drawing(axes: Axes, layer: Layer) -> None:
+    for shape in layer.style["shapes"]:
+        points = layer.samples[shape["start"] : shape["start"] + shape["count"]]
+        x, y, colour = points.real, points.imag, shape["colour"]
+        match shape["shape"]:
+            case "line":
+                axes.plot(x, y, color=colour, linewidth=shape["width"], linestyle=_DASHES[shape["dashed"]])
+            case "fill":
+                axes.fill(x, y, color=colour, alpha=shape["opacity"], linewidth=0)
+            case "dots":
+                axes.plot(x, y, "o", color=colour, markersize=shape["size"], zorder=4)
+            case "arrow":
+                head = {
+                    "arrowstyle": "-|>",
+                    "color": colour,
+                    "linewidth": shape["width"],
+                    "shrinkA": 0,
+                    "shrinkB": 0,
+                }
+                axes.annotate("", (x[1], y[1]), (x[0], y[0]), arrowprops=head)
+            case "text":
+                axes.text(
+                    x[0],
+                    y[0],
+                    shape["text"],
+                    color=colour,
+                    size=shape["size"],
+                    ha=shape["align"],
+                    va="center",
+                    zorder=5,
+                )
+
+
+# Each returns what a scale bar would describe, if anything.
+DRAW: dict[str, Callable[[Axes, Layer], Any]] = {
+    "grey": _grey,
+    "graph": _graph,
+    "wiggle": _wiggle,
+    "contour": _contour,
+    "image": _image,
+    "drawing": _drawing,
+}

@@ -1,0 +1,150 @@
+"""Turning a picture into PNG, PDF or SVG. No display is needed, and equal pictures give equal bytes."""
+
+import io
+import string
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rsf_py.errors import RsfError
+from rsf_py.plot.combine import cell_sizes
+from rsf_py.plot.layers import DRAW
+from rsf_py.plot.picture import Panel, Picture, Scale
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.7,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
+    "axes.xmargin": 0.02,
+    "grid.linewidth": 0.4,
+    "legend.fontsize": 8,
+    "legend.framealpha": 0.9,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.hashsalt": "rsf_py",
+    "agg.path.chunksize": 10_000,
+}
+_METADATA: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+Bar = tuple[Any, str]  # what a scale bar describes, and its label
+
+
+def render(picture: Picture, image_format: str, dpi: float) -> bytes:
+    # "default" sets aside the user's own matplotlibrc, so that a figure is the same for everyone.
+    with matplotlib.style.context(["default", _STYLE]):
+        figure = build_figure(picture)
+        image = io.BytesIO()
+        try:
+            figure.savefig(image, format=image_format, dpi=dpi, metadata=_METADATA[image_format])
+        except ValueError as error:
+            if "Parse" not in str(error):
+                raise
+            raise RsfError(f"a label's mathematics cannot be read: {' '.join(str(error).split())}") from None
+    return image.getvalue()
+
+
+def build_figure(picture: Picture) -> Figure:
+    figure = Figure(picture.size, layout="constrained")
+    names = (
+        "".join(letters) for count in (1, 2) for letters in product(string.ascii_lowercase, repeat=count)
+    )
+    _draw_grid(figure, figure.add_gridspec()[0], picture, names if picture.letters else None, None)
+    return figure
+
+
+def _draw_grid(
+    figure: Figure,
+    cell: Any,
+    picture: Picture,
+    letters: Iterator[str] | None,
+    shared: list[tuple[Axes, list[Bar]]] | None,
+) -> None:
+    """`shared` collects the panels, and their scale bars, for an outer grid that shows one bar for all."""
+    collected = [] if shared is None and picture.one_scalebar else shared
+    widths, heights = cell_sizes([part.size for part in picture.parts], picture.columns)
+    cells = None
+    if len(picture.parts) > 1:
+        cells = cell.subgridspec(len(heights), len(widths), width_ratios=widths, height_ratios=heights)
+    for number, part in enumerate(picture.parts):
+        own_cell = cell if cells is None else cells[number]
+        if isinstance(part, Picture):
+            _draw_grid(figure, own_cell, part, letters, collected)
+            continue
+        axes = figure.add_subplot(own_cell)
+        bars = _draw_panel(axes, part, next(letters) if letters else "")
+        if collected is None:
+            _add_bars(figure, [axes], bars, part.mathtext, part.equal_scales)
+        else:
+            collected.append((axes, bars))
+    if collected and shared is None:
+        bars = [bar for _, own in collected for bar in own]
+        _add_bars(
+            figure,
+            [axes for axes, _ in collected],
+            bars[:1],
+            any(p.mathtext for p in picture.panels()),
+            False,
+        )
+
+
+def _add_bars(figure: Figure, beside: list[Axes], bars: list[Bar], mathtext: bool, inset: bool) -> None:
+    for described, label in bars:
+        if inset:  # a panel with equal scales does not fill its cell, and the bar should match the panel
+            bar = figure.colorbar(described, cax=beside[0].inset_axes((1.02, 0, 0.025, 1)))
+        else:
+            bar = figure.colorbar(described, ax=beside, pad=0.02, aspect=28)
+        bar.set_label(label, parse_math=mathtext)
+
+
+def _draw_panel(axes: Axes, panel: Panel, letter: str) -> list[Bar]:
+    bars = []
+    for layer in panel.layers:
+        described = DRAW[layer.kind](axes, layer)
+        if layer.style.get("bar") is not None:
+            bars.append((described, layer.style["bar"]))
+    _set_scale(axes, "x", panel.x, panel.mathtext)
+    _set_scale(axes, "y", panel.y, panel.mathtext)
+    axes.set_aspect("equal" if panel.equal_scales else "auto")
+    if letter:
+        axes.set_title(f"({letter}) {panel.title}", loc="left", parse_math=panel.mathtext)
+    else:
+        axes.set_title(panel.title, parse_math=panel.mathtext)
+    if panel.grid:
+        axes.grid(True)
+    if not panel.show_axes:
+        axes.set_axis_off()
+    _add_legend(axes, panel)
+    return bars
+
+
+def _set_scale(axes: Axes, direction: str, scale: Scale, mathtext: bool) -> None:
+    getattr(axes, f"set_{direction}label")(scale.label, parse_math=mathtext)
+    if scale.log:
+        getattr(axes, f"set_{direction}scale")("log")
+    automatic = sorted(getattr(axes, f"get_{direction}lim")())
+    limits = [
+        own if given is None else given
+        for own, given in zip(automatic, (scale.start, scale.end), strict=True)
+    ]
+    getattr(axes, f"set_{direction}lim")(limits[::-1] if scale.reverse else limits)
+
+
+def _add_legend(axes: Axes, panel: Panel) -> None:
+    named = [line for line in axes.get_lines() if line.get_gid()]
+    if not named:
+        return
+    place = next(layer.style["legend_place"] for layer in panel.layers if layer.style.get("legend"))
+    options: dict[str, Any] = {"loc": place}
+    if place == "outside":
+        options = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "frameon": False}
+    # The texts are set afterwards, because matplotlib leaves out an entry that starts with an underscore.
+    legend = axes.legend(named, ["-"] * len(named), **options)
+    for text, line in zip(legend.get_texts(), named, strict=True):
+        text.set(text=line.get_gid(), parse_math=panel.mathtext)
+        line.set_gid(None)

@@ -1,0 +1,120 @@
+"""Programs that scale, smooth and combine samples."""
+
+from typing import Literal
+
+import numpy as np
+
+from rsf_py.bounds import Count, Percentile, Whole
+from rsf_py.cube import Cube, require_same_size
+from rsf_py.errors import RsfError
+from rsf_py.numerics.smoothing import triangle
+from rsf_py.programs.definition import Parts, program
+from rsf_py.programs.parameters import NO_AXES, PerAxis
+
+
+@program(parts=Parts(lambda values: values.get("axis", 0) + 1))
+def scale(
+    data: Cube, *, axis: Whole = 0, dscale: float = 1.0, rscale: float = 0.0, pclip: Percentile = 100.0
+) -> Cube:
+    """Multiply by a factor, or normalise.
+
+    Parameters
+    ----------
+    axis
+        Normalise to a peak of 1 over the axes up to this one: each trace for 1, each panel for 2.
+    dscale
+        The factor.
+    rscale
+        If not zero, the only factor: axis= and dscale= are then ignored.
+    pclip
+        The percentile of the absolute values that counts as the peak.
+    """
+    samples = data.numbers()
+    if rscale:
+        return data.with_samples(samples * np.float32(rscale))
+    if axis:
+        over = tuple(range(-min(axis, samples.ndim), 0))
+        peak = np.percentile(np.abs(samples), pclip, axis=over, keepdims=True, method="inverted_cdf")
+        samples = samples / np.where(peak > 0, peak, 1).astype(np.float32)
+    return data.with_samples(samples * np.float32(dscale))
+
+
+@program(parts=Parts(lambda values: max(values.get("rect", [0])) + 1))
+def smooth(data: Cube, *, rect: PerAxis[Count] = NO_AXES, repeat: Count = 1) -> Cube:
+    """Smooth with a triangle, mirroring the ends.
+
+    Parameters
+    ----------
+    rect
+        Radius of the triangle in samples; 1 leaves the axis alone.
+    repeat
+        Number of times to smooth. Repeated triangles tend to a Gaussian.
+    """
+    samples = data.numbers()
+    if not np.isfinite(samples).all():
+        raise RsfError("some samples are not finite, and smoothing would spread them")
+    for number, radius in sorted(rect.items()):
+        for _ in range(repeat if number <= samples.ndim else 0):
+            samples = triangle(samples, radius, -number)
+    return data.with_samples(samples)
+
+
+@program(parts=Parts(1))
+def add(
+    data: Cube | None,
+    *others: Cube,
+    mode: Literal["a", "add", "p", "m", "product", "multiply", "d", "divide"] = "add",
+    scale: tuple[float, ...] = (),
+    add: tuple[float, ...] = (),
+) -> Cube:
+    """Add, multiply or divide cubes.
+
+    Each cube enters as scale × (cube + add). Where a divisor is zero, the sample is left as it is.
+
+    Parameters
+    ----------
+    others
+        The cubes that follow standard input.
+    mode
+        How they are combined.
+    scale, add
+        One factor and one constant for each cube. A short list repeats its last value.
+    """
+    cubes = [cube for cube in (data, *others) if cube is not None]
+    if not cubes:
+        raise RsfError("there is nothing to combine: name some files")
+    for name, given in (("scale", scale), ("add", add)):
+        if len(given) > len(cubes):
+            raise RsfError(f"{name}= has {len(given)} values for {len(cubes)} cubes")
+    result = None
+    for number, cube in enumerate(cubes):
+        require_same_size(cubes[0], cube, f"cube {number + 1}")
+        factor, constant = (given[min(number, len(given) - 1)] for given in (scale or (1.0,), add or (0.0,)))
+        term = np.float32(factor) * (cube.numbers().reshape(cubes[0].data.shape) + np.float32(constant))
+        if result is None:
+            result = term
+        elif mode[0] == "d":
+            result = result / np.where(term == 0, np.float32(1), term)
+        else:
+            result = result + term if mode[0] == "a" else result * term
+    assert result is not None
+    return cubes[0].with_samples(result)
+
+
+@program(parts=Parts(1), alone=lambda values: len(values.get("parts", ())) == 2)
+def cmplx(data: Cube | None, *parts: Cube) -> Cube:
+    """Make complex samples from their real and imaginary parts. `graph` draws them as y against x.
+
+    Parameters
+    ----------
+    parts
+        The real part, unless it is standard input, and the imaginary part.
+    """
+    cubes = parts if len(parts) == 2 or data is None else (data, *parts)
+    if len(cubes) != 2:
+        raise RsfError(f"a real and an imaginary part are needed, not {len(cubes)} cubes")
+    real, imaginary = cubes
+    require_same_size(real, imaginary, "the imaginary part")
+    samples = real.floats().astype(np.complex64)
+    samples.imag = imaginary.floats().reshape(samples.shape)
+    return real.with_samples(samples)

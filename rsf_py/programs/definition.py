@@ -1,0 +1,146 @@
+"""`@program`: a function's signature and docstring define its command line, its help and its checks."""
+
+import dataclasses
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, TypeVar, get_args, get_type_hints
+
+from rsf_py.programs.parameters import FILE_TYPES, REQUIRED, Parameter, kind_of, split_docstring
+
+F = TypeVar("F", bound=Callable[..., Any])
+Values = Mapping[str, Any]  # the given parameters by name, with paths for files
+
+
+@dataclass(frozen=True)
+class Parts:
+    """How a program's work divides: along `axis` and the axes after it.
+
+    A part needs `halo` of its neighbours on either side, in the unit of that axis; None means all of them.
+    Parts' results are joined along the axis, or summed.
+    """
+
+    axis: int | Callable[[Values], int]
+    halo: Callable[[Values], float | None] = lambda values: 0.0
+    combine: Literal["join", "sum"] = "join"
+
+
+@dataclass(frozen=True)
+class Signature:
+    """What a function takes and gives.
+
+    Its positional argument is standard input, `*files` are the words without an `=`, and keyword-only
+    arguments are `key=value`. A dataclass among those stands for its fields. `**rest` takes any other key.
+    Of a NamedTuple that it returns, the first field is standard output, and the others are written on request.
+    """
+
+    description: str
+    standard_input: Parameter | None
+    files: Parameter | None
+    parameters: dict[str, Parameter]
+    groups: dict[str, type]
+    rest: Parameter | None
+    result_type: type
+    outputs: dict[str, str]  # name: help
+
+
+@dataclass(frozen=True)
+class Program:
+    name: str
+    function: Callable[..., Any]
+    parts: Parts | None
+    check: Callable[[Values], object] | None
+    alone: Callable[[Values], bool] | None
+    illustration: bool
+
+    @property
+    def subject(self) -> str:
+        return self.function.__module__.rpartition(".")[2]
+
+    @property
+    def summary(self) -> str:
+        return (self.function.__doc__ or "").partition("\n")[0]
+
+    @cached_property
+    def signature(self) -> Signature:
+        return _signature_of(self.function)
+
+
+PROGRAMS: dict[str, Program] = {}
+
+
+def program(
+    *,
+    name: str | None = None,
+    parts: Parts | None = None,
+    check: Callable[[Values], object] | None = None,
+    alone: Callable[[Values], bool] | None = None,
+    illustration: bool = False,
+) -> Callable[[F], F]:
+    """Make a function a program.
+
+    `check` raises RsfError for parameters that are wrong whatever the data, so that a flow is refused before it runs.
+    `alone` tells from the parameters that an optional standard input is not wanted, so it is not waited for.
+    `illustration` marks a program that draws without computing, which an ER figure may not use.
+    """
+
+    def register(function: F) -> F:
+        known_as = name or function.__name__
+        PROGRAMS[known_as] = Program(known_as, function, parts, check, alone, illustration)
+        return function
+
+    return register
+
+
+def _signature_of(function: Callable[..., Any]) -> Signature:
+    description, docs = split_docstring(function)
+    hints = get_type_hints(function, include_extras=True)
+    special: dict[Any, Parameter] = {}
+    parameters: dict[str, Parameter] = {}
+    groups: dict[str, type] = {}
+    for name, argument in inspect.signature(function).parameters.items():
+        hint = hints[name]
+        if argument.kind is argument.KEYWORD_ONLY and _is_group(hint):
+            groups[name] = hint
+            parameters |= _fields_of(hint, name)
+        elif argument.kind is argument.KEYWORD_ONLY:
+            parameters[name] = Parameter(name, kind_of(hint), argument.default, docs.get(name, ""))
+        else:
+            default = None if type(None) in get_args(hint) else REQUIRED
+            special[argument.kind] = Parameter(name, kind_of(hint), default, docs.get(name, ""))
+    result_type, outputs = hints["return"], {}
+    if fields := getattr(result_type, "_fields", None):
+        output_docs = split_docstring(result_type)[1]
+        outputs = {name: output_docs.get(name, "") for name in fields[1:]}
+        result_type = get_type_hints(result_type)[fields[0]]
+    kinds = inspect.Parameter
+    return Signature(
+        description,
+        special.get(kinds.POSITIONAL_OR_KEYWORD) or special.get(kinds.POSITIONAL_ONLY),
+        special.get(kinds.VAR_POSITIONAL),
+        parameters,
+        groups,
+        special.get(kinds.VAR_KEYWORD),
+        result_type,
+        outputs,
+    )
+
+
+def _is_group(hint: Any) -> bool:
+    return dataclasses.is_dataclass(hint) and hint not in FILE_TYPES
+
+
+def _fields_of(group: type, argument: str) -> dict[str, Parameter]:
+    docs = split_docstring(group)[1]
+    hints = get_type_hints(group, include_extras=True)
+    return {
+        field.name: Parameter(
+            field.name,
+            kind_of(hints[field.name]),
+            REQUIRED if field.default is dataclasses.MISSING else field.default,
+            docs.get(field.name, ""),
+            argument,
+        )
+        for field in dataclasses.fields(group)
+    }

@@ -1,0 +1,142 @@
+"""Programs that describe a cube in text."""
+
+import math
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from rsf_py.bounds import Count, Whole
+from rsf_py.cube import Array, Cube
+from rsf_py.errors import RsfError
+from rsf_py.formats import rsf
+from rsf_py.formats.text import number_text
+from rsf_py.programs.definition import program
+
+_BLOCK = 1 << 20
+
+
+@program(name="in", alone=lambda values: "files" in values)
+def info(data: Cube | None, *files: Path, history: bool = False) -> str:
+    """Show the type, axes and size of RSF files.
+
+    Parameters
+    ----------
+    files
+        The files; standard input if there are none.
+    history
+        Also list the commands that made each.
+    """
+    if not files and data is None:
+        raise RsfError("name a file, or give one as standard input")
+    lines = []
+    for name, cube in [(str(path), rsf.read(path)) for path in files] or [("standard input", data)]:
+        assert cube is not None
+        lines.append(f"{name}:")
+        if files and Path(name).is_file():
+            lines.append(f'    in="{rsf.samples_file(Path(name)) or name}"')
+        form = "native" if cube.data.dtype.isnative else "xdr"
+        lines.append(f"    esize={cube.data.itemsize} type={rsf.type_name(cube.data.dtype)} form={form}")
+        for k, axis in enumerate((*cube.axes, *cube.beyond), 1):
+            sampling = (f"n{k}={axis.n}", f"d{k}={number_text(axis.d)}", f"o{k}={number_text(axis.o)}")
+            names = [
+                f'{key}{k}="{text}"' for key, text in (("label", axis.label), ("unit", axis.unit)) if text
+            ]
+            lines.append("    " + " ".join([*(f"{word:<14}" for word in sampling), *names]).rstrip())
+        lines.append(f"    {cube.data.size} elements {cube.data.nbytes} bytes")
+        lines += [f"    {number}. {step}" for number, step in enumerate(cube.history, 1) if history]
+    return "\n".join(lines) + "\n"
+
+
+@program()
+def attr(
+    data: Cube,
+    *,
+    want: Literal[
+        "all", "rms", "mean", "norm", "var", "std", "max", "min", "nonzero", "samples", "short"
+    ] = "all",
+    lval: Whole = 2,
+) -> str:
+    """Show statistics of the samples.
+
+    Positions count from 1. Of complex samples the extremes are those of the modulus. Samples that are not
+    finite are counted, and left out of the rest.
+
+    Parameters
+    ----------
+    want
+        The one line to show; short gives a summary in one line.
+    lval
+        Order of the norm; 0 counts the samples that are not zero.
+    """
+    flat = data.data.reshape(-1)
+    count = nonzero = 0
+    mean, spread, power, squares = 0.0, 0.0, 0.0, 0.0
+    largest, smallest = (-math.inf, 0), (math.inf, 0)
+    for start in range(0, flat.size, _BLOCK):
+        block = flat[start : start + _BLOCK].astype(np.result_type(flat.dtype, np.float64))
+        where = np.flatnonzero(np.isfinite(block))
+        if not where.size:
+            continue
+        block = block[where]
+        size, block_mean = np.abs(block), block.mean()
+        ordered = size if np.iscomplexobj(block) else block
+        largest = max(largest, (ordered.max(), start + where[ordered.argmax()]), key=lambda pair: pair[0])
+        smallest = min(smallest, (ordered.min(), start + where[ordered.argmin()]), key=lambda pair: pair[0])
+        # Blocks' variances are merged about their own means, which a large mean cannot swamp.
+        share = block.size / (count + block.size)
+        spread += np.sum(np.abs(block - block_mean) ** 2) + abs(block_mean - mean) ** 2 * count * share
+        mean += (block_mean - mean) * share
+        count, nonzero = count + block.size, nonzero + int(np.count_nonzero(block))
+        squares, power = squares + np.sum(size**2), power + np.sum(size**lval)
+    if not count:
+        raise RsfError(f"none of the {flat.size} samples is finite")
+
+    def extreme(value: float, index: int) -> str:
+        position = np.unravel_index(index, data.data.shape)[::-1]
+        return f"{value:13.6g} at {' '.join(str(i + 1) for i in position)}"
+
+    rms, variance = math.sqrt(squares / count), spread / max(count - 1, 1)
+    lines = {
+        "rms": f"     rms = {rms:13.6g}",
+        "mean": f"    mean = {mean:13.6g}",
+        "norm": f"{lval:3}-norm = {power ** (1 / lval) if lval else nonzero:13.6g}",
+        "var": f"variance = {variance:13.6g}",
+        "std": f" std dev = {math.sqrt(variance):13.6g}",
+        "max": f"     max = {extreme(*largest)}",
+        "min": f"     min = {extreme(*smallest)}",
+        "nonzero": f"nonzero samples = {nonzero}",
+        "samples": f"  total samples = {flat.size}",
+    }
+    zeros = 100 * (count - nonzero) / count
+    short = f"{zeros:.2f}% zeros; min: {smallest[0]:g}; mean: {mean:g}; max: {largest[0]:g}; rms: {rms:g}"
+    shown = list(lines.values()) if want == "all" else [short if want == "short" else lines[want].strip()]
+    if count < flat.size:
+        shown.append(f"     not finite = {flat.size - count}")
+    return "\n".join(shown) + "\n"
+
+
+@program()
+def disfil(data: Cube, *, col: Count | None = None, number: bool = True) -> str:
+    """Print the samples.
+
+    Parameters
+    ----------
+    col
+        Samples on a line: by default 10 integers, 5 floats or 3 complex numbers.
+    number
+        Start each line with the index of its first sample.
+    """
+    flat = data.data.reshape(-1)
+    per_line = col or {"f": 5, "c": 3}.get(flat.dtype.kind, 10)
+    lines = [
+        (f"{start:4}: " if number else "") + _samples_text(flat[start : start + per_line])
+        for start in range(0, flat.size, per_line)
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _samples_text(samples: Array) -> str:
+    if samples.dtype.kind == "c":
+        return " ".join(f"{value.real:10.4g},{value.imag:10.4g}i" for value in samples)
+    return " ".join(f"{value:12.4g}" if samples.dtype.kind == "f" else f"{value:4}" for value in samples)

@@ -1,0 +1,306 @@
+"""Programs that make a picture of a cube."""
+
+from typing import Literal
+
+import numpy as np
+
+from rsf_py.bounds import Count, Percentile, Positive, Whole
+from rsf_py.cube import Array, Cube
+from rsf_py.errors import RsfError
+from rsf_py.plot.colours import LINE_COLOURS, colour_table, line_colour
+from rsf_py.plot.frame import Frame, clip_level, first_panel, visible, with_unit
+from rsf_py.plot.picture import Layer, Picture, Scale
+from rsf_py.programs.definition import Values, program
+
+LegendPlace = Literal["best", "upper-left", "upper-right", "lower-left", "lower-right", "outside"]
+
+
+def _check_style(values: Values) -> None:
+    colour_table(values.get("color", "i"))
+    colours = values.get("plotcol", ())
+    for name in [colours] if isinstance(colours, str) else colours:
+        line_colour(name)
+    if not all(sign in "+*.^ " or (sign.isascii() and sign.isalnum()) for sign in values.get("symbol", "")):
+        raise RsfError(f"symbol={values['symbol']}: each must be a letter, a digit or one of + * . ^")
+    if values.get("minval", -np.inf) >= values.get("maxval", np.inf):
+        raise RsfError("minval= must be below maxval=")
+
+
+def _bar_label(data: Cube, label: str | None, unit: str | None) -> str:
+    return with_unit(
+        data.header.get("label", "") if label is None else label,
+        data.header.get("unit", "") if unit is None else unit,
+    )
+
+
+def _require_steps(panel: Cube) -> None:
+    for number, axis in enumerate(panel.axes, 1):
+        if not axis.d:
+            raise RsfError(f"the input has d{number}=0, so its samples have no width; set it with put")
+
+
+@program(check=_check_style)
+def grey(
+    data: Cube,
+    *,
+    pclip: Percentile = 99.0,
+    clip: Positive | None = None,
+    allpos: bool = False,
+    bias: float = 0.0,
+    mean: bool = False,
+    minval: float | None = None,
+    maxval: float | None = None,
+    color: str = "i",
+    polarity: bool = False,
+    scalebar: bool = False,
+    barlabel: str | None = None,
+    barunit: str | None = None,
+    mask: Cube | None = None,
+    threshold: float = 0.5,
+    frame: Frame = Frame(),
+) -> Picture:
+    """Show a section in shades of grey or in colour.
+
+    Parameters
+    ----------
+    pclip
+        Clip at this percentile of the distances from the bias.
+    clip
+        Clip at this distance from the bias, in place of pclip=.
+    allpos
+        Show from the bias up, not either side of it.
+    bias
+        The value in the middle of the colours; with allpos=y, at their start.
+    mean
+        Take the data's mean as the bias.
+    minval, maxval
+        The values at the ends of the colours, in place of the above.
+    color
+        Colour table: i (grey), j, e, g, h, or gray, viridis, magma, inferno, plasma, cividis, turbo, seismic,
+        RdBu, coolwarm, PuOr, BrBG, Blues, YlGnBu, each also with _r for its reverse.
+    polarity
+        Reverse the colours, so that grey runs from white up to black.
+    scalebar
+        Add a scale bar.
+    barlabel, barunit
+        Its label and unit; by default the header's label= and unit=.
+    mask, threshold
+        Show, and test, only the samples where this file, such as a coherence section, is above the threshold.
+    """
+    panel, weight = first_panel(data, mask, threshold)
+    _require_steps(panel)
+    samples = panel.floats()
+    shown = visible(samples, weight)
+    centre = float(shown.mean(dtype=np.float64)) if mean else bias
+    reach = clip or clip_level(shown - centre, pclip)
+    low = minval if minval is not None else centre if allpos else centre - reach
+    high = maxval if maxval is not None else centre + reach
+    if low >= high:
+        raise RsfError(f"the colours would run from {low:g} down to {high:g}: give both minval= and maxval=")
+    style = {
+        "transposed": frame.is_transposed(True),
+        "table": colour_table(color),
+        "reversed": polarity,
+        "low": low,
+        "high": high,
+        "bar": _bar_label(data, barlabel, barunit) if scalebar else None,
+    }
+    first, second = (frame.scale_of(number, axis, 0.5) for number, axis in enumerate(panel.axes, 1))
+    return frame.around(
+        Layer("grey", samples, tuple(panel.axes), style, weight), data, first, second, upright=True
+    )
+
+
+@program(check=_check_style)
+def graph(
+    data: Cube,
+    *,
+    plotcol: tuple[str, ...] = LINE_COLOURS,
+    plotfat: tuple[Whole, ...] = (3,),
+    dash: tuple[Whole, ...] = (0,),
+    symbol: str = "",
+    symbolsz: Positive = 4.0,
+    join: bool = False,
+    legend: tuple[str, ...] = (),
+    wherelegend: LegendPlace = "best",
+    log2: bool = False,
+    mask: Cube | None = None,
+    threshold: float = 0.5,
+    frame: Frame = Frame(),
+) -> Picture:
+    """Draw each trace as a curve. Complex samples are points: the imaginary part against the real.
+
+    Lists give one value for each curve, and start again when they run out.
+
+    Parameters
+    ----------
+    plotcol
+        Colours: names, #RRGGBB, or Madagascar's numbers 0 to 7.
+    plotfat
+        Line widths: 0 is a hairline, and each step adds 0.3 points.
+    dash
+        Line styles: 0 solid, 1 dashed, 2 dotted, 3 dash and dot, 4 long dashes.
+    symbol
+        Draw symbols in place of lines, one character for each curve: x + o * . s ^ v d, or a letter or digit.
+    symbolsz
+        Their size in points.
+    join
+        Draw the lines as well as the symbols.
+    legend
+        Names of the curves, between commas. A curve with an empty name has no entry.
+    wherelegend
+        Where the legend goes.
+    log2
+        Give the values a logarithmic scale.
+    mask, threshold
+        Show, and test, only the points where this file is above the threshold.
+    """
+    panel, weight = first_panel(data, mask, threshold)
+    samples = panel.numbers()
+    if len(legend) > len(samples):
+        raise RsfError(f"legend= has {len(legend)} names for {len(samples)} curves")
+    if log2 and (visible(samples.imag if np.iscomplexobj(samples) else samples, weight) <= 0).any():
+        raise RsfError("log2=y, but some values are not above zero")
+    style = {
+        "transposed": frame.is_transposed(False),
+        "colours": tuple(map(line_colour, plotcol)),
+        "fat": tuple(map(_points, plotfat)),
+        "dashes": dash,
+        "symbols": tuple(sign.strip() for sign in symbol or " "),
+        "symbol_size": symbolsz,
+        "joined": join,
+        "legend": legend,
+        "legend_place": wherelegend.replace("-", " "),
+    }
+    along = panel.axes[0]
+    first = Scale(
+        frame.label(1, "", "") if np.iscomplexobj(samples) else frame.label(1, along.label, along.unit)
+    )
+    second = Scale(frame.label(2, data.header.get("label", ""), data.header.get("unit", "")), log=log2)
+    return frame.around(
+        Layer("graph", samples, tuple(panel.axes), style, weight), data, first, second, upright=False
+    )
+
+
+def _points(fat: int) -> float:
+    return 0.3 + 0.3 * fat
+
+
+@program(check=_check_style)
+def wiggle(
+    data: Cube,
+    *,
+    pclip: Percentile = 98.0,
+    clip: Positive | None = None,
+    zplot: Positive = 0.75,
+    poly: bool = False,
+    xpos: Cube | None = None,
+    plotcol: str = "black",
+    plotfat: Whole = 0,
+    frame: Frame = Frame(),
+) -> Picture:
+    """Draw traces side by side. `transp=y yreverse=y poly=y` gives the usual look of a gather.
+
+    Parameters
+    ----------
+    pclip
+        Clip at this percentile of the absolute values.
+    clip
+        Clip at this value, in place of pclip=.
+    zplot
+        The swing at the clip, in trace spacings.
+    poly
+        Fill the positive lobes.
+    xpos
+        The traces' positions, if they are not those of axis 2.
+    plotcol, plotfat
+        Colour and width of the lines, as in graph.
+    """
+    panel, _ = first_panel(data, None, 0)
+    samples = panel.floats()
+    positions: Array = panel.axes[1].values if xpos is None else xpos.floats().ravel()
+    if len(positions) != len(samples):
+        raise RsfError(f"xpos= has {len(positions)} positions for {len(samples)} traces")
+    spacing = float(np.ptp(positions)) / max(len(positions) - 1, 1) or 1.0
+    reach = clip or clip_level(visible(samples, None), pclip)
+    style = {
+        "transposed": frame.is_transposed(False),
+        "positions": tuple(positions.tolist()),
+        "swing": zplot * spacing,
+        "low": -reach,
+        "high": reach,
+        "filled": poly,
+        "colour": line_colour(plotcol),
+        "fat": _points(plotfat),
+    }
+    margin = (zplot + 0.25) * spacing
+    label = frame.label(2, panel.axes[1].label, panel.axes[1].unit)
+    second = Scale(label, float(positions.min()) - margin, float(positions.max()) + margin)
+    layer = Layer("wiggle", samples, tuple(panel.axes), style)
+    return frame.around(layer, data, frame.scale_of(1, panel.axes[0], 0), second, upright=False)
+
+
+@program(check=_check_style)
+def contour(
+    data: Cube,
+    *,
+    nc: Count | None = None,
+    c0: float | None = None,
+    dc: Positive | None = None,
+    c: tuple[float, ...] = (),
+    plotcol: str | None = None,
+    plotfat: Whole = 2,
+    numbers: bool = False,
+    scalebar: bool = False,
+    barlabel: str | None = None,
+    barunit: str | None = None,
+    frame: Frame = Frame(),
+) -> Picture:
+    """Draw lines of equal value.
+
+    Parameters
+    ----------
+    nc, c0, dc
+        Number of levels, the first, and the step. By default about ten round values span the data.
+    c
+        The levels themselves.
+    plotcol, plotfat
+        Colour and width of the lines, as in graph. Without a colour, it follows the level.
+    numbers
+        Write the levels on the lines.
+    scalebar
+        Add a scale bar.
+    barlabel, barunit
+        Its label and unit; by default the header's label= and unit=.
+    """
+    panel, _ = first_panel(data, None, 0)
+    _require_steps(panel)
+    samples = panel.floats()
+    if min(samples.shape) < 2:
+        raise RsfError("at least two samples are needed on axes 1 and 2")
+    style = {
+        "transposed": frame.is_transposed(True),
+        "levels": tuple(sorted(set(c))) or _levels(visible(samples, None), nc, c0, dc),
+        "colour": plotcol and line_colour(plotcol),
+        "fat": _points(plotfat),
+        "labelled": numbers,
+        "bar": _bar_label(data, barlabel, barunit) if scalebar else None,
+    }
+    first, second = (frame.scale_of(number, axis, 0) for number, axis in enumerate(panel.axes, 1))
+    return frame.around(
+        Layer("contour", samples, tuple(panel.axes), style), data, first, second, upright=True
+    )
+
+
+def _levels(values: Array, count: int | None, first: float | None, step: float | None) -> tuple[float, ...]:
+    low, high = float(values.min()) if first is None else first, float(values.max())
+    if step is None:
+        rough = (abs(high - low) or 1.0) / (count or 10)
+        power = 10.0 ** np.floor(np.log10(rough))
+        step = rough if count else float(power * next(m for m in (1, 2, 2.5, 5, 10) if m * power >= rough))
+    if first is None:
+        first = low + step / 2 if count else step * float(np.ceil(low / step))
+    count = count or max(1, int((high - first) / step) + 1)
+    if count > 1000:
+        raise RsfError(f"there would be {count} levels, and at most 1000 can be drawn")
+    return tuple(first + step * k for k in range(count))
