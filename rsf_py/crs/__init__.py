@@ -1,0 +1,1 @@
+"""The common-reflection-surface stack."""

@@ -1,0 +1,206 @@
+"""Flow, Plot, Result and End, with Madagascar's argument forms."""
+
+import os
+import re
+import sys
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rsf_py.errors import RsfError, one_line, suggestion
+from rsf_py.pipeline.job import Job
+from rsf_py.pipeline.step import Step
+from rsf_py.plot.picture import Picture
+from rsf_py.programs.catalogue import find_program
+from rsf_py.proj import build, targets
+from rsf_py.proj.project import Project, current_project
+from rsf_py.review.needs import Needs, need_in_words
+from rsf_py.review.paper import MARKS, Figure
+
+# A string holds names between spaces; in a list, each item is one name.
+Names = str | os.PathLike[str] | Sequence[Any] | None
+
+_LOOSEST_TOLERANCE = 0.01
+
+
+def Flow(
+    target: Names,
+    source: Names = None,
+    flow: str | None = None,
+    stdout: int = 1,
+    stdin: int = 1,
+    suffix: str = ".rsf",
+    src_suffix: str = ".rsf",
+    **unknown: Any,
+) -> list[Any]:
+    """Make the targets from the sources. A name without a suffix is an RSF file.
+
+    The first source is the flow's standard input, unless `stdin=0`. Its standard output is the first target,
+    unless `stdout=0` or `-1`. The flow names the other files as ${SOURCES[1]} and ${TARGETS[1]}.
+    """
+    with _declaring("Flow", unknown, ["stdout", "stdin", "suffix", "src_suffix"]) as (project, where):
+        sources = _file_names(project, source, src_suffix)
+        return _add(
+            project, where, _file_names(project, target, suffix), sources, _flow_text(flow), stdin, stdout
+        )
+
+
+def Plot(
+    target: Names, source: Names = None, flow: str | None = None, stdin: int = 1, **unknown: Any
+) -> list[Any]:
+    """Make a picture for other pictures to use. With two arguments, the source has the target's name."""
+    with _declaring("Plot", unknown, ["stdin"]) as (project, where):
+        name = _one_name(target)
+        return _add_picture(project, where, name, f"{name.removesuffix('.plot')}.plot", source, flow, stdin)
+
+
+def Result(
+    target: Names,
+    source: Names = None,
+    flow: str | None = None,
+    stdin: int = 1,
+    *,
+    mark: str = "ER",
+    figure: str | int = "",
+    caption: str = "",
+    needs: Needs | str | Sequence[Needs | str] = (),
+    credit: str = "",
+    tolerance: float | None = None,
+    **unknown: Any,
+) -> list[Any]:
+    """Make a figure of the paper, as Fig/NAME.png and Fig/NAME.pdf.
+
+    `mark` is ER (built by default), CR (built on request, given what `needs` names) or NR (an illustration,
+    with its `credit` if it is not the author's own). `figure` is its number in the paper. `tolerance` is the
+    relative difference that `scons test` allows, for a result that rounding moves more than usual.
+    """
+    known = ["stdin", "mark", "figure", "caption", "needs", "credit", "tolerance"]
+    with _declaring("Result", unknown, known) as (project, where):
+        name = _one_name(target)
+        if not re.fullmatch(r"\w[\w.+-]*", name):
+            raise RsfError(
+                f"a figure's name is made of letters, digits and _ . + -, so it cannot be {name!r}"
+            )
+        if mark not in MARKS:
+            raise RsfError(f"mark={mark!r}: it must be ER, CR or NR")
+        listed = [needs] if isinstance(needs, Needs | str) else needs
+        resources = tuple(need if isinstance(need, Needs) else need_in_words(str(need)) for need in listed)
+        if resources and mark != "CR":
+            raise RsfError(f"needs= is for CR figures, and this one is {mark}")
+        if tolerance is not None and not 0 < tolerance <= _LOOSEST_TOLERANCE:
+            raise RsfError(f"tolerance={tolerance}: it must be above 0 and at most {_LOOSEST_TOLERANCE}")
+        result = Figure(
+            name, mark, str(figure), " ".join(str(caption).split()), resources, credit, tolerance, where
+        )
+        _add_picture(project, where, name, result.file("plot"), source, flow, stdin)
+        images = [
+            _add(project, where, [result.file(kind)], [result.file("plot")], f"pen format={kind}", 1, 1)[0]
+            for kind in ("png", "pdf")
+        ]
+        project.paper.figures[name] = result
+        targets.add_figure(project, result)
+        return images
+
+
+def End(**unknown: Any) -> None:
+    """End the rules: check them as a whole, and add the targets that act on the whole paper."""
+    with _declaring("End", unknown, [], locate=False) as (project, _):
+        project.paper.check()
+        targets.add_paper(project)
+
+
+@contextmanager
+def _declaring(
+    rule: str, unknown: dict[str, Any], known: list[str], locate: bool = True
+) -> Iterator[tuple[Project, str]]:
+    """Stop with one line that gives the rule's place in the SConstruct, if it is wrong."""
+    here = Path(__file__).parent
+    frames = traceback.walk_stack(None)
+    caller, line = next(
+        (frame.f_code.co_filename, line)
+        for frame, line in frames
+        if Path(frame.f_code.co_filename).parent != here and frame.f_globals.get("__name__") != "contextlib"
+    )
+    where = f"{os.path.relpath(caller, build.environment().Dir('#').abspath)}:{line}"
+    try:
+        for key in unknown:
+            locate = True
+            raise RsfError(f"{rule} has no argument {key}{suggestion(key, known)}")
+        yield current_project(), where
+    except RsfError as error:
+        print(f"scons: *** {f'{where}: ' if locate else ''}{one_line(error)}", file=sys.stderr)
+        raise SystemExit(2) from None
+
+
+def _add(
+    project: Project, where: str, made: list[str], sources: list[str], flow: str, stdin: int, stdout: int
+) -> list[Any]:
+    if not made:
+        raise RsfError("a rule needs a target")
+    step = Step(Job(str(project.paper.folder), flow, sources, made, stdin > 0, stdout > 0), where)
+    step.check_files()
+    return project.add(step)
+
+
+def _add_picture(
+    project: Project, where: str, name: str, file: str, source: Names, flow: str | None, stdin: int
+) -> list[Any]:
+    if flow is None and isinstance(source, str):
+        source, flow = [name], source
+    flow = _flow_text(flow)
+    first_word, rest = re.match(r"\s*([^\s|]*)(.*)", flow, re.DOTALL).groups()  # type: ignore[union-attr]
+    first = find_program(first_word)
+    takes = first.signature.files if first else None
+    if takes and takes.kind.file_type is Picture:
+        sources = [_plot_file(project, name) for name in _file_names(project, source, ".plot")]
+        flow = flow if "SOURCE" in flow else f"{first_word} ${{SOURCES[1:]}}{rest}"
+    else:
+        sources = _file_names(project, source, ".rsf")
+    made = _add(project, where, [file], sources, flow, stdin, 1)
+    step = project.paper.steps[-1]
+    if not step.commands and step.calls[-1].program.signature.result_type is not Picture:
+        raise RsfError(
+            f"the flow ends in {step.calls[-1].program.name}, which makes no picture; end it in grey, graph or the like"
+        )
+    return made
+
+
+def _plot_file(project: Project, name: str) -> str:
+    """A Plot's file, or else that of a Result of the same name."""
+    figure = project.paper.figures.get(name.removesuffix(".plot"))
+    return figure.file("plot") if figure and name not in project.paper.makers else name
+
+
+def _flow_text(flow: str | None) -> str:
+    if not isinstance(flow, str):
+        raise RsfError(
+            "the flow is missing: a rule takes its targets, its sources (or None) and a flow as text"
+        )
+    return flow
+
+
+def _one_name(target: Names) -> str:
+    names = target.split() if isinstance(target, str) else target
+    if not isinstance(names, Sequence) or len(names) != 1:
+        raise RsfError(f"a picture has one name, not {target!r}")
+    return str(names[0])
+
+
+def _file_names(project: Project, names: Names, suffix: str) -> list[str]:
+    if names is None:
+        return []
+    if isinstance(names, str):
+        names = names.split()
+    files = []
+    for name in build.environment().Flatten([names]):
+        if hasattr(name, "abspath"):  # a node, such as another rule returned
+            files.append(os.path.relpath(name.abspath, project.paper.folder))
+        elif isinstance(name, str) and name:
+            files.append(name if "." in os.path.basename(name) else name + suffix)
+        elif isinstance(name, os.PathLike):
+            files.append(os.fspath(name))
+        else:
+            raise RsfError(f"{name!r} is not a file's name")
+    return files

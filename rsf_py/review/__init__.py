@@ -1,0 +1,1 @@
+"""Fingerprints, claims and the report."""

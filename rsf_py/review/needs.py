@@ -1,0 +1,73 @@
+"""The resources that a CR figure needs, and how to get one that is missing."""
+
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Needs:
+    """One resource. Make it with `Needs.time`, `Needs.memory`, `Needs.file` or `Needs.program`."""
+
+    _kind: str
+    _what: str | float
+    _how: str = ""
+
+    @staticmethod
+    def time(minutes: float) -> "Needs":
+        """Computing time on two cores. It is stated, and never found missing."""
+        return Needs("time", float(minutes))
+
+    @staticmethod
+    def memory(gigabytes: float) -> "Needs":
+        return Needs("memory", float(gigabytes), "use a machine with more")
+
+    @staticmethod
+    def file(path: str | os.PathLike[str], how: str) -> "Needs":
+        """Data that is not in the repository. `how` tells the reader how to get it."""
+        return Needs("file", os.fspath(path), how)
+
+    @staticmethod
+    def program(name: str, how: str) -> "Needs":
+        return Needs("program", name, how)
+
+    def __str__(self) -> str:
+        what = self._what
+        if isinstance(what, float):
+            if self._kind == "memory":
+                return f"{what:g} GB of memory"
+            return f"about {what:g} minutes" if what < 120 else f"about {what / 60:.3g} hours"
+        return what if self._kind == "words" else f"the {self._kind} {what}"
+
+
+def need_in_words(text: str) -> Needs:
+    return Needs("words", text)
+
+
+def described(need: Needs) -> str:
+    return f"{need}: {need._how}" if need._kind in ("file", "program") else str(need)
+
+
+def named(needs: tuple[Needs, ...], kind: str) -> set[str]:
+    """The files or the programs among the needs."""
+    return {os.path.normpath(str(need._what)) for need in needs if need._kind == kind}
+
+
+def shortage(need: Needs, folder: Path) -> str | None:
+    """What to tell a user who lacks the resource; None if it is there."""
+    what = need._what
+    if need._kind == "memory" and (have := _memory_gigabytes()) < float(what):
+        return f"it needs {need} and this machine has {have:.3g}: {need._how}"
+    lacks_file = need._kind == "file" and not (folder / str(what)).exists()
+    if lacks_file or (need._kind == "program" and not shutil.which(str(what))):
+        return f"it needs {need}, which is missing: {need._how}"
+    return None
+
+
+def _memory_gigabytes() -> float:
+    physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    try:
+        return min(physical, int(Path("/sys/fs/cgroup/memory.max").read_text())) / 1e9
+    except (OSError, ValueError):  # no container, or no limit
+        return physical / 1e9

@@ -1,0 +1,148 @@
+"""A paper as its SConstruct declares it: steps, figures and claims."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rsf_py.errors import RsfError, about, suggestion
+from rsf_py.pipeline.step import Step
+from rsf_py.review.needs import Needs, named
+
+MARKS = ("ER", "CR", "NR")
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    mark: str
+    number: str  # in the original paper
+    caption: str
+    needs: tuple[Needs, ...]
+    credit: str
+    tolerance: float | None
+    where: str
+
+    @property
+    def title(self) -> str:
+        return f"Figure {self.number}" if self.number[:1].isdigit() else self.number or self.name
+
+    def file(self, suffix: str) -> str:
+        return f"Fig/{self.name}.{suffix}"
+
+    @property
+    def files(self) -> list[str]:
+        return [self.file(suffix) for suffix in ("plot", "png", "pdf")]
+
+
+@dataclass
+class Paper:
+    folder: Path
+    steps: list[Step] = field(default_factory=list)
+    makers: dict[str, Step] = field(default_factory=dict)  # by the name of the file made
+    figures: dict[str, Figure] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    def add_step(self, step: Step) -> None:
+        for name in step.outputs:
+            if name in self.makers:
+                raise RsfError(f"{name} is already made by the rule at {self.makers[name].where}")
+        self.steps.append(step)
+        self.makers |= dict.fromkeys(step.outputs, step)
+
+    def marked(self, *marks: str) -> list[Figure]:
+        """In the order of their numbers; those without one come last."""
+
+        def order(figure: Figure) -> tuple[bool, list[int]]:
+            numbered = figure.number[:1].isdigit()
+            return not numbered, [int(part) for part in re.findall(r"\d+", figure.number)[:2] if numbered]
+
+        return sorted((figure for figure in self.figures.values() if figure.mark in marks), key=order)
+
+    def guessed_inputs(self, step: Step) -> list[str]:
+        return step.guessed_inputs(lambda path: os.path.relpath(path, self.folder) in self.makers)
+
+    def inputs_of(self, step: Step) -> list[str]:
+        return [*step.inputs, *self.guessed_inputs(step)]
+
+    def chain(self, names: Iterable[str]) -> list[Step]:
+        """The steps that make these files, each after those that it depends on."""
+        done: dict[Step, None] = {}
+        entered: set[Step] = set()
+        waiting = [(self.makers[name], False) for name in reversed([*names]) if name in self.makers]
+        while waiting:
+            step, leaving = waiting.pop()
+            if leaving:
+                done[step] = None
+            elif step in entered and step not in done:
+                raise RsfError(f"{step.where}: {step.outputs[0]} depends on itself, through other rules")
+            elif step not in done:
+                entered.add(step)
+                waiting.append((step, True))
+                waiting += [
+                    (self.makers[name], False)
+                    for name in reversed(self.inputs_of(step))
+                    if name in self.makers
+                ]
+        return list(done)
+
+    def given_files(self, steps: Iterable[Step]) -> list[str]:
+        """What the steps read that no rule makes."""
+        return list(
+            dict.fromkeys(name for step in steps for name in self.inputs_of(step) if name not in self.makers)
+        )
+
+    def only_for_cr(self, also_needed: Iterable[str] = ()) -> dict[Step, tuple[Needs, ...]]:
+        """The steps that only CR figures need, each with the resources that all of those figures name."""
+        everyday = set(
+            self.chain([*also_needed, *(name for f in self.marked("ER", "NR") for name in f.files)])
+        )
+        needs: dict[Step, tuple[Needs, ...]] = {}
+        for figure in self.marked("CR"):
+            for step in set(self.chain(figure.files)) - everyday:
+                needs[step] = tuple(need for need in needs.get(step, figure.needs) if need in figure.needs)
+        return needs
+
+    def check(self) -> None:
+        """What can be checked only when all the rules are known."""
+        self.chain(self.makers)
+        for_cr = self.only_for_cr()
+        for step in self.steps:
+            if step not in for_cr:
+                self.require_commands(step)
+        for figure in self.figures.values():
+            with about(figure.where):
+                self._check_mark(figure)
+
+    def require_commands(self, step: Step, promised: Iterable[str] = ()) -> None:
+        for command in step.commands:
+            if os.path.normpath(command.name) not in {*self.makers, *promised}:
+                with about(step.where):
+                    command.require_found(self.folder)
+
+    def require_inputs(self, step: Step, is_known: Callable[[str], bool]) -> None:
+        for name in step.inputs:
+            if name not in self.makers and not is_known(name):
+                hint = suggestion(name, set(self.makers) - set(step.outputs))
+                raise RsfError(f"{step.where}: {name} does not exist, and no rule makes it{hint}")
+
+    def check_cr_rules(self, figure: Figure) -> None:
+        """That the figure would build if its resources were there."""
+        files = named(figure.needs, "file")
+        for step in self.chain(figure.files):
+            self.require_commands(step, named(figure.needs, "program") | files)
+            self.require_inputs(step, lambda name: name in files or (self.folder / name).exists())
+
+    def _check_mark(self, figure: Figure) -> None:
+        drawn = [
+            call.program.name
+            for step in self.chain(figure.files)
+            for call in step.calls
+            if call.program.illustration
+        ]
+        if drawn and figure.mark != "NR":
+            raise RsfError(f"{figure.name} uses {drawn[0]}, so it is an illustration: mark it NR")

@@ -1,0 +1,1 @@
+"""Earth models, wavelets and wave propagation."""
