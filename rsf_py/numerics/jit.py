@@ -45,3 +45,10 @@ def kernel(function: F) -> F:
 def helper(function: F) -> F:
     """Compile a function that kernels call. It is cached as a part of them."""
     return cast(F, numba.njit(**_OPTIONS, no_cfunc_wrapper=True)(function))
+
+
+def leaf(function: F) -> F:
+    """A helper that makes no arrays. It counts no references, which in a short call cost more than the work."""
+    return cast(
+        F, numba.njit(**_OPTIONS, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)(function)
+    )

@@ -35,6 +35,22 @@ def map_threads(work: Callable[[T], R], items: Sequence[T], title: str) -> list[
         pool.shutdown(cancel_futures=True)
 
 
+def run_in_batches(batches: Iterable[Sequence[Callable[[], None]]], total: int, title: str) -> None:
+    """Run `total` tasks, finishing each batch before the next is made, so that only one batch's data is held."""
+    pool = ThreadPoolExecutor(thread_count())
+
+    def finished() -> Iterator[None]:
+        for batch in batches:
+            yield from pool.map(lambda task: task(), batch)
+            del batch
+
+    try:
+        for _ in with_progress(finished(), total, title):
+            pass
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def with_progress(items: Iterable[T], total: int, title: str) -> Iterator[T]:
     if sys.stderr.isatty():
         from tqdm import tqdm
