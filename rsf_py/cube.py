@@ -1,6 +1,7 @@
 """Regularly sampled arrays that know their axes."""
 
 import math
+import mmap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -125,3 +126,12 @@ def require_same_size(cube: Cube, other: Cube, name: str) -> None:
         raise RsfError(
             f"{name} has {sizes_text(other.axes)} samples, where {sizes_text(cube.axes)} are needed"
         )
+
+
+def release_pages(samples: Array) -> None:
+    """Let go of what has been read of a read-only mapped file, so that a long file does not fill memory."""
+    owner: Any = samples
+    while isinstance(owner, np.ndarray) and not owner.flags.writeable:
+        owner = owner.base
+    if isinstance(owner, mmap.mmap):
+        owner.madvise(mmap.MADV_DONTNEED)

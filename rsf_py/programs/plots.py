@@ -172,11 +172,13 @@ def graph(
         "legend": legend,
         "legend_place": wherelegend.replace("-", " "),
     }
-    along = panel.axes[0]
-    first = Scale(
-        frame.label(1, "", "") if np.iscomplexobj(samples) else frame.label(1, along.label, along.unit)
-    )
-    second = Scale(frame.label(2, data.header.get("label", ""), data.header.get("unit", "")), log=log2)
+    names = [
+        (panel.axes[0].label, panel.axes[0].unit),
+        (data.header.get("label", ""), data.header.get("unit", "")),
+    ]
+    if np.iscomplexobj(samples):
+        names = [("", ""), ("", "")]
+    first, second = Scale(frame.label(1, *names[0])), Scale(frame.label(2, *names[1]), log=log2)
     return frame.around(
         Layer("graph", samples, tuple(panel.axes), style, weight), data, first, second, upright=False
     )

@@ -1,0 +1,110 @@
+"""Our semblance kernels beside a plain parallel numba loop that takes each sample's window trace by trace."""
+
+import numba
+import numpy as np
+
+from benchmarks.timing import best_times, report
+from rsf_py.crs.line import line_of_gathers
+from rsf_py.crs.scans import peaks, search, spectrum
+from rsf_py.crs.semblance import RUN, Gather, Nearby
+from rsf_py.crs.settings import Aperture, Geometry
+from rsf_py.crs.sweep import Sweep
+from rsf_py.cube import Array, Axis, Cube
+
+TIMES, OFFSETS, SPACING, INTERVAL = 1501, 84, 30.0, 0.004  # the CRS paper's gathers
+EVERYWHERE = (1e6,)
+
+
+@numba.njit(parallel=True, fastmath=True)
+def plain(data: Array, first: int, count: int, reach: int, half: int, slope: float, trials: Array) -> Array:
+    """The best semblance of the trial c, for `count` midpoints from `first`, over `reach` midpoints either side."""
+    best = np.zeros((count, TIMES), np.float32)
+    for number in numba.prange(count):
+        stack = np.empty(2 * half + 1, np.float32)
+        for t0 in range(TIMES):
+            for c in trials:
+                stack[:] = 0
+                energy = np.float32(0)
+                for neighbour in range(-reach, reach + 1):
+                    linear = np.float32(t0 + slope * neighbour * SPACING)
+                    for offset in range(OFFSETS):
+                        time = np.sqrt(linear * linear + c * np.float32(offset * SPACING) ** 2)
+                        start, fraction = int(time) - half, time - np.floor(time)
+                        if start >= 0 and start + 2 * half + 1 < TIMES:
+                            trace = data[first + number + neighbour, offset]
+                            for lag in range(2 * half + 1):
+                                value = trace[start + lag] + fraction * (
+                                    trace[start + lag + 1] - trace[start + lag]
+                                )
+                                stack[lag] += value
+                                energy += value * value
+                power = np.float32(0)
+                for value in stack:
+                    power += value * value
+                if energy > 0:
+                    best[number, t0] = max(best[number, t0], power / (energy * OFFSETS * (2 * reach + 1)))
+    return best
+
+
+def sweep_of(data: Array, first: int, count: int, reach: int, half: int) -> Sweep:
+    cube = Cube(data, [Axis(TIMES, 0, INTERVAL), Axis(OFFSETS, 0, SPACING), Axis(len(data), 0, SPACING)])
+    window, xmax = 2 * half * INTERVAL, ((reach + 0.5) * SPACING,)
+    aperture = Aperture(1400, fdom=20, window=window, hmax=EVERYWHERE, xmax=xmax, taper=0)
+    return Sweep(line_of_gathers(cube, Geometry(ox=first * SPACING, nx=count)), aperture)
+
+
+def windowed(data: Array, count: int, reach: int, half: int, trials: int) -> None:
+    """The trials lie close together, as an optimiser's do."""
+    sweep, middle, step = sweep_of(data, reach, count, reach, half), 4 / (3000 * INTERVAL) ** 2, 1e-5
+    values = (middle + step * np.arange(trials)).astype(np.float32)
+    ranges, ours = np.tile([middle, middle + step * (trials - 0.5), step], (TIMES, 1)), sweep.section()
+
+    def work(midpoint: int, gather: Gather, nearby: Nearby) -> None:
+        ours[midpoint] = search(
+            gather, nearby, sweep.active, np.tile([0.01, 0, middle], (TIMES, 1)), 2, ranges, True, 0
+        )
+
+    def theirs() -> Array:
+        return plain(data, reach, count, reach, half, 0.01, values)
+
+    times = best_times(lambda: sweep.over_apertures(work, ""), theirs, rounds=5)
+    np.testing.assert_allclose(ours[:, 100:1300], theirs()[:, 100:1300], atol=1e-4)
+    traces = OFFSETS * (2 * reach + 1)
+    rate = count * TIMES * trials * traces / times[1] / 1e6
+    what = f"Semblance, {2 * half + 1}-sample window, {traces} traces"
+    report(
+        what,
+        f"{times[1] / times[0]:.1f} times the plain loop, which does {rate:.0f} million trace-windows a second",
+        "4 times",
+    )
+
+
+def cmp_scan(data: Array, count: int, half: int) -> None:
+    sweep = sweep_of(data, 0, count, 0, half)
+    trials = np.linspace(4 / (6000 * INTERVAL) ** 2, 4 / (1400 * INTERVAL) ** 2, 100)
+    first, stop = np.zeros(TIMES, np.int64), np.full(TIMES, len(trials))
+    wanted = np.tile([0, len(trials)], (-(-TIMES // RUN), 1))
+
+    def work(midpoint: int, gather: Gather, nearby: Nearby) -> None:
+        peaks(spectrum(gather, nearby, 0 * trials, trials, wanted), first, stop, 1, first)
+
+    times = best_times(
+        lambda: sweep.over_cmps(work, ""), lambda: plain(data, 0, count, 0, half, 0.0, np.float32(trials))
+    )
+    report(
+        f"CMP scan, {2 * half + 1}-sample window, 100 velocities",
+        f"{times[1] / times[0]:.1f} times the plain loop",
+        "10 times",
+    )
+
+
+def main() -> None:
+    data = np.random.default_rng(0).standard_normal((110, OFFSETS, TIMES), np.float32)
+    for half in (3, 7):
+        windowed(data, count=16, reach=0, half=half, trials=100)
+        windowed(data, count=2, reach=50, half=half, trials=12)
+        cmp_scan(data, count=32, half=half)
+
+
+if __name__ == "__main__":
+    main()

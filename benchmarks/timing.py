@@ -1,0 +1,20 @@
+"""What the benchmarks share: timing rivals side by side, and printing the ratios."""
+
+import time
+from collections.abc import Callable
+
+
+def best_times(*rivals: Callable[[], object], rounds: int = 3) -> list[float]:
+    """The least time of each, in seconds. They take turns, so that a busy moment hits all alike."""
+    best = [float("inf")] * len(rivals)
+    for _ in range(rounds):
+        for number, rival in enumerate(rivals):
+            start = time.perf_counter()
+            rival()
+            best[number] = min(best[number], time.perf_counter() - start)
+    return best
+
+
+def report(what: str, result: str, aim: str = "") -> None:
+    """A row of the table in docs/performance.md."""
+    print(f"| {what} | {result} | {aim} |", flush=True)
