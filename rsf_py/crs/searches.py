@@ -21,7 +21,7 @@ def search_q(sweep: Sweep, limits: Limits, settings: CmpSearch) -> tuple[Array, 
     """The q of the highest semblance at every sample of every CMP gather, and that semblance."""
     step = _moveout_step(sweep, settings.qstep)
     low, high = (np.full(len(sweep.t0), bound) for bound in coefficient_bounds(sweep, limits)[C])
-    q, semblance, fold = _scan_q(sweep, low, high, step, 0 if settings.qthreshold else settings.qrefine)
+    q, semblance, fold = _scan_q(sweep, low, high, step, 1 if settings.qthreshold else settings.qrefine)
     if not settings.qthreshold:
         return q, semblance
     threshold = schedule(settings.qthreshold, settings.qtimes, sweep.line.time.values)

@@ -44,6 +44,7 @@ def hold(folder: Path) -> None:
     _held.append(lock)
 
 
+archive_lock = threading.Lock()  # papers share a gallery, and with -j they would write it at once
 _starting = threading.Lock()
 
 

@@ -1,10 +1,11 @@
-"""Flow, Plot, Result and End, with Madagascar's argument forms."""
+"""Flow, Plot, Result, Claim and End, with Madagascar's argument forms."""
 
 import os
 import re
+import runpy
 import sys
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from rsf_py.plot.picture import Picture
 from rsf_py.programs.catalogue import find_program
 from rsf_py.proj import build, targets
 from rsf_py.proj.project import Project, current_project
+from rsf_py.review.claim import Expectation, Statement
 from rsf_py.review.needs import Needs, need_in_words
 from rsf_py.review.paper import MARKS, Figure
 
@@ -79,10 +81,7 @@ def Result(
     known = ["stdin", "mark", "figure", "caption", "needs", "credit", "tolerance"]
     with _declaring("Result", unknown, known) as (project, where):
         name = _one_name(target)
-        if not re.fullmatch(r"\w[\w.+-]*", name):
-            raise RsfError(
-                f"a figure's name is made of letters, digits and _ . + -, so it cannot be {name!r}"
-            )
+        _check_name(name)
         if mark not in MARKS:
             raise RsfError(f"mark={mark!r}: it must be ER, CR or NR")
         listed = [needs] if isinstance(needs, Needs | str) else needs
@@ -104,11 +103,72 @@ def Result(
         return images
 
 
+def Claim(
+    name: str,
+    says: str,
+    *,
+    where: str = "",
+    sources: Names = None,
+    measure: Callable[..., float] | None = None,
+    at_least: float | None = None,
+    at_most: float | None = None,
+    near: float | None = None,
+    within: float | None = None,
+    unit: str = "",
+    not_reproduced: str = "",
+    drift: float | None = None,
+    mark: str = "ER",
+    **unknown: Any,
+) -> None:
+    """State a sentence of the paper (`says`), where it stands, and the measurement that tests it.
+
+    `measure` gets the sources as cubes and returns a number, which must be `at_least` or `at_most` a bound, or
+    `near` a value `within` a distance. `not_reproduced` gives the reason why it is known not to be. `drift` is
+    how far the number may move from the locked one.
+    """
+    known = [
+        "where",
+        "sources",
+        "measure",
+        "at_least",
+        "at_most",
+        "near",
+        "within",
+        "unit",
+        "not_reproduced",
+        "drift",
+    ]
+    with _declaring("Claim", unknown, known) as (project, declared_at):
+        _check_name(name)
+        files = tuple(map(os.path.normpath, _file_names(project, sources, ".rsf")))
+        if name in project.paper.claims:
+            raise RsfError(f"the claim {name} is already made at {project.paper.claims[name].declared_at}")
+        if not (where and files and callable(measure)):
+            raise RsfError(
+                "a claim needs where= it stands in the paper, its sources=, and a function as measure="
+            )
+        if mark not in ("ER", "CR") or not isinstance(not_reproduced, str):
+            raise RsfError("a claim's mark= is ER or CR, and its not_reproduced= is the reason, as text")
+        expected = Expectation(at_least, at_most, near, within, unit)
+        project.paper.claims[name] = Statement(
+            name, says, where, files, measure, expected, not_reproduced, drift, mark, declared_at
+        )
+
+
 def End(**unknown: Any) -> None:
-    """End the rules: check them as a whole, and add the targets that act on the whole paper."""
+    """End the rules: read claims.py if there is one, check the paper as a whole, and add its targets."""
     with _declaring("End", unknown, [], locate=False) as (project, _):
+        if (claims := project.paper.folder / "claims.py").is_file():
+            runpy.run_path(str(claims))
         project.paper.check()
         targets.add_paper(project)
+
+
+def _check_name(name: str) -> None:
+    if not re.fullmatch(r"\w[\w.+-]*", name):
+        raise RsfError(f"a name is made of letters, digits and _ . + -, so it cannot be {name!r}")
+    if name in targets.RESERVED_NAMES:
+        raise RsfError(f"{name} is a target of its own, so it cannot be the name of a figure or a claim")
 
 
 @contextmanager

@@ -1,9 +1,10 @@
-"""The targets that a user names: figures, `cr`, and those that act on results."""
+"""The targets that a user names: figures, `cr`, `lock`, `test` and `review`."""
 
 import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import SCons.Script
@@ -11,54 +12,112 @@ from SCons.Errors import BuildError
 
 from rsf_py.errors import RsfError, one_line
 from rsf_py.proj import build
-from rsf_py.proj.project import Project
+from rsf_py.proj.project import PROJECTS, Project
+from rsf_py.review.claim import Statement
 from rsf_py.review.paper import Figure
+
+RESERVED_NAMES = ("cr", "lock", "test", "review", "claims")
 
 
 def add_figure(project: Project, figure: Figure) -> None:
-    environment = build.environment()
-    images = [project.node(figure.file(kind)) for kind in ("png", "pdf")]
-    if figure.mark != "CR":
-        environment.Default(images)
-    elif not SCons.Script.DEFAULT_TARGETS:
-        environment.Default(environment.Alias("rsf_py:nothing", []))  # with no default, SCons would build all
+    images = _nodes(project, figure.files[1:])
     _name(project, figure.name, images)
     _command(project, f"{figure.name}.view", images, lambda: _view(images[0].abspath))
+    if figure.mark != "CR":
+        _default(project, images)
 
 
 def add_paper(project: Project) -> None:
     paper, environment = project.paper, build.environment()
-    for_cr = paper.only_for_cr()
-    everyday = [name for figure in paper.marked("ER", "NR") for name in figure.files]
+    everyday = paper.everyday_files()
     if not paper.figures or SCons.Script.GetOption("clean"):
+        for_cr = paper.only_for_cr()
         everyday = [name for name, step in paper.makers.items() if step not in for_cr]
-    nodes = [project.node(name) for name in everyday]
-    environment.Default(nodes)
+    whole = _default(project, _nodes(project, everyday))
     if paper.folder.parent.name == "papers":
         for name in (paper.name, f"papers/{paper.name}"):
-            environment.Alias(name, nodes)
-    _name(project, "cr", [project.node(name) for figure in paper.marked("CR") for name in figure.files])
+            environment.Alias(name, whole)
+    _name(project, "cr", _nodes(project, [name for figure in paper.marked("CR") for name in figure.files]))
+
+    claims = {mark: [claim for claim in paper.claims.values() if claim.mark == mark] for mark in ("ER", "CR")}
+    _lock_and_test(project, "", paper.marked("ER", "NR"), claims["ER"])
+    _lock_and_test(project, "cr.", paper.marked("CR"), claims["CR"])
+    _lock_and_test(project, "claims.", [], claims["ER"])
+    for name in paper.figures | paper.claims:
+        figures = [paper.figures[name]] if name in paper.figures else []
+        _lock_and_test(project, f"{name}.", figures, [paper.claims[name]] if name in paper.claims else [])
+    _always(_own_name(project, "review"), [], lambda: _review([project]))
+    _add_review_of_all()
+
+
+def _lock_and_test(
+    project: Project, prefix: str, figures: Sequence[Figure], claims: Sequence[Statement]
+) -> None:
+    """Without a prefix, they act on the paper as a whole."""
+    files = [
+        *(name for figure in figures for name in figure.files),
+        *(name for claim in claims for name in claim.sources),
+    ]
+
+    def perform(verb: str) -> None:
+        from rsf_py.review import actions
+
+        with build.archive_lock:
+            getattr(actions, verb)(project.paper, figures, claims, whole=not prefix)
+
+    _command(project, f"{prefix}lock", _nodes(project, files), lambda: perform("lock"))
+    _command(project, f"{prefix}test", _nodes(project, files), lambda: perform("test"))
+
+
+@cache
+def _add_review_of_all() -> None:
+    _always("review", [], lambda: _review(list(PROJECTS.values())))
+
+
+def _review(projects: Sequence[Project]) -> None:
+    from rsf_py.proj.reviewing import review
+
+    review(projects)
+
+
+def _nodes(project: Project, names: Sequence[str]) -> list[Any]:
+    return [project.node(name) for name in names]
+
+
+def _default(project: Project, nodes: Sequence[Any]) -> Any:
+    """One alias for all, which is a default even when it is empty: with none, SCons would build CR figures too."""
+    alias = build.environment().Alias(_own_name(project, "figures"), nodes)
+    if alias[0] not in SCons.Script.DEFAULT_TARGETS:
+        build.environment().Default(alias)
+    return alias
+
+
+def _own_name(project: Project, name: str) -> str:
+    return f"{project.paper.name}:{name}".replace("$", "$$")
 
 
 def _name(project: Project, name: str, nodes: Sequence[Any]) -> None:
     """`scons NAME` takes in every paper that has the name, and `scons PAPER:NAME` this one alone."""
     environment = build.environment()
-    environment.Alias(name, environment.Alias(f"{project.paper.name}:{name}".replace("$", "$$"), nodes))
+    environment.Alias(name, environment.Alias(_own_name(project, name), nodes))
 
 
 def _command(project: Project, name: str, after: Sequence[Any], work: Callable[[], None]) -> None:
+    build.environment().Alias(name, _always(_own_name(project, name), after, work))
+
+
+def _always(name: str, after: Sequence[Any], work: Callable[[], None]) -> Any:
     def action(target: Any, source: Any, env: Any) -> BuildError | None:
         try:
             work()
         except RsfError as error:
             return BuildError(errstr=one_line(error))
+        except OSError as error:
+            return BuildError(errstr=f"{error.filename}: {error.strerror}")
         return None
 
     environment = build.environment()
-    own_name = f"{project.paper.name}:{name}".replace("$", "$$")
-    own = environment.Alias(own_name, after, SCons.Script.Action(action, cmdstr=None))
-    environment.AlwaysBuild(own)
-    environment.Alias(name, own)
+    return environment.AlwaysBuild(environment.Alias(name, after, SCons.Script.Action(action, cmdstr=None)))
 
 
 def _view(path: str) -> None:

@@ -57,7 +57,7 @@ def named(needs: tuple[Needs, ...], kind: str) -> set[str]:
 def shortage(need: Needs, folder: Path) -> str | None:
     """What to tell a user who lacks the resource; None if it is there."""
     what = need._what
-    if need._kind == "memory" and (have := _memory_gigabytes()) < float(what):
+    if need._kind == "memory" and (have := memory_gigabytes()) < float(what):
         return f"it needs {need} and this machine has {have:.3g}: {need._how}"
     lacks_file = need._kind == "file" and not (folder / str(what)).exists()
     if lacks_file or (need._kind == "program" and not shutil.which(str(what))):
@@ -65,7 +65,7 @@ def shortage(need: Needs, folder: Path) -> str | None:
     return None
 
 
-def _memory_gigabytes() -> float:
+def memory_gigabytes() -> float:
     physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     try:
         return min(physical, int(Path("/sys/fs/cgroup/memory.max").read_text())) / 1e9

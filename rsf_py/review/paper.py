@@ -8,9 +8,16 @@ from pathlib import Path
 
 from rsf_py.errors import RsfError, about, suggestion
 from rsf_py.pipeline.step import Step
+from rsf_py.review.claim import Statement
 from rsf_py.review.needs import Needs, named
 
 MARKS = ("ER", "CR", "NR")
+
+
+def figure_order(number: str) -> tuple[bool, list[int], str]:
+    """By number, such as 4.10; figures that have a name in its place come last."""
+    numbered = number[:1].isdigit()
+    return not numbered, [int(part) for part in re.findall(r"\d+", number)[:2] if numbered], number
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,7 @@ class Paper:
     steps: list[Step] = field(default_factory=list)
     makers: dict[str, Step] = field(default_factory=dict)  # by the name of the file made
     figures: dict[str, Figure] = field(default_factory=dict)
+    claims: dict[str, Statement] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -55,13 +63,19 @@ class Paper:
         self.makers |= dict.fromkeys(step.outputs, step)
 
     def marked(self, *marks: str) -> list[Figure]:
-        """In the order of their numbers; those without one come last."""
+        chosen = (figure for figure in self.figures.values() if figure.mark in marks)
+        return sorted(chosen, key=lambda figure: figure_order(figure.number))
 
-        def order(figure: Figure) -> tuple[bool, list[int]]:
-            numbered = figure.number[:1].isdigit()
-            return not numbered, [int(part) for part in re.findall(r"\d+", figure.number)[:2] if numbered]
+    def everyday_files(self, with_claims: bool = False) -> list[str]:
+        """Those of the ER and NR figures, and perhaps the sources of the ER claims."""
+        claims = [claim for claim in self.claims.values() if with_claims and claim.mark == "ER"]
+        sources = [name for claim in claims for name in claim.sources]
+        return list(dict.fromkeys([*(name for f in self.marked("ER", "NR") for name in f.files), *sources]))
 
-        return sorted((figure for figure in self.figures.values() if figure.mark in marks), key=order)
+    def source_of(self, figure: Figure) -> str:
+        """Where an illustration comes from: its credit, or else its files."""
+        given = self.given_files(self.chain(figure.files)) if figure.mark == "NR" else []
+        return figure.credit or ", ".join(given)
 
     def guessed_inputs(self, step: Step) -> list[str]:
         return step.guessed_inputs(lambda path: os.path.relpath(path, self.folder) in self.makers)
@@ -96,11 +110,9 @@ class Paper:
             dict.fromkeys(name for step in steps for name in self.inputs_of(step) if name not in self.makers)
         )
 
-    def only_for_cr(self, also_needed: Iterable[str] = ()) -> dict[Step, tuple[Needs, ...]]:
+    def only_for_cr(self) -> dict[Step, tuple[Needs, ...]]:
         """The steps that only CR figures need, each with the resources that all of those figures name."""
-        everyday = set(
-            self.chain([*also_needed, *(name for f in self.marked("ER", "NR") for name in f.files)])
-        )
+        everyday = set(self.chain(self.everyday_files(with_claims=True))) if self.marked("CR") else set()
         needs: dict[Step, tuple[Needs, ...]] = {}
         for figure in self.marked("CR"):
             for step in set(self.chain(figure.files)) - everyday:
@@ -117,6 +129,9 @@ class Paper:
         for figure in self.figures.values():
             with about(figure.where):
                 self._check_mark(figure)
+        for claim in self.claims.values():
+            for name in set(claim.sources) - set(self.makers):
+                raise RsfError(f"{claim.declared_at}: no rule makes {name}{suggestion(name, self.makers)}")
 
     def require_commands(self, step: Step, promised: Iterable[str] = ()) -> None:
         for command in step.commands:
@@ -130,11 +145,11 @@ class Paper:
                 hint = suggestion(name, set(self.makers) - set(step.outputs))
                 raise RsfError(f"{step.where}: {name} does not exist, and no rule makes it{hint}")
 
-    def check_cr_rules(self, figure: Figure) -> None:
-        """That the figure would build if its resources were there."""
-        files = named(figure.needs, "file")
-        for step in self.chain(figure.files):
-            self.require_commands(step, named(figure.needs, "program") | files)
+    def check_rules(self, names: Iterable[str], needs: tuple[Needs, ...]) -> None:
+        """That these files would build if the resources were there."""
+        files = named(needs, "file")
+        for step in self.chain(names):
+            self.require_commands(step, named(needs, "program") | files)
             self.require_inputs(step, lambda name: name in files or (self.folder / name).exists())
 
     def _check_mark(self, figure: Figure) -> None:

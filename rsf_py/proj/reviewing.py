@@ -1,0 +1,79 @@
+"""`scons review`: a second SCons rebuilds each paper in a scratch folder, and one report covers them all."""
+
+import os
+import shlex
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import SCons.Node.FS
+import SCons.Script
+
+from rsf_py.errors import RsfError, about
+from rsf_py.formats.text import parse_float
+from rsf_py.numerics.threads import thread_count
+from rsf_py.pipeline.job import Job
+from rsf_py.proj import build
+from rsf_py.proj.project import Project
+from rsf_py.review.audit import ER_MINUTES, audit
+from rsf_py.review.report import remove_report, write_report
+
+
+def review(projects: Sequence[Project]) -> None:
+    folder = Path(build.environment().Dir("#").abspath) / "review"
+    remove_report(folder)
+    minutes = _minutes()
+
+    def rebuild(scratch: Path, names: Sequence[str]) -> None:
+        settings = [
+            f"RSF_THREADS={thread_count()}",
+            f"RSF_STEP_SECONDS={60 * minutes}",
+            "DATAPATH=./",
+            "SCONSFLAGS=",
+        ]
+        arguments = [f"{key}={value}" for key, value in SCons.Script.ARGLIST]
+        options = ["-Q", "--keep-going", f"--jobs={SCons.Script.GetOption('num_jobs')}"]
+        command = [
+            "env",
+            *settings,
+            sys.executable,
+            "-P",
+            "-m",
+            "SCons",
+            *options,
+            *arguments,
+            *(f"./{name}" for name in names),
+        ]
+        # In a worker, so that it ends with us. What failed is read from its ledger afterwards.
+        build.workers().run(
+            Job(str(scratch), f"{shlex.join(command).replace('$', '$$')} 1>&2 || true", [], [], False, False)
+        )
+
+    papers = []
+    for project in projects:
+        print(f"{project.paper.name}: rebuilding from nothing", flush=True)
+        built = _built_files(build.environment().fs.Dir(str(project.paper.folder)))
+        papers.append(audit(project.paper, rebuild, minutes, built))
+    report = write_report(folder, papers, minutes)
+    print(*report["summary"], f"The report is {os.path.relpath(folder / 'index.html')}", sep="\n")
+    if report["verdict"] != "pass":
+        raise RsfError("the review failed")
+    print("The review passed.")
+
+
+def _minutes() -> float:
+    """`er_minutes=` may make the limit stricter, never looser."""
+    text = SCons.Script.ARGUMENTS.get("er_minutes", str(ER_MINUTES))
+    with about(f"er_minutes={text}"):
+        if not 0 < (minutes := parse_float(text)) <= ER_MINUTES:
+            raise RsfError(f"it must be above 0 and at most {ER_MINUTES:g}")
+    return minutes
+
+
+def _built_files(folder: Any) -> Iterator[Path]:
+    for name, node in list(folder.entries.items()):
+        if isinstance(node, SCons.Node.FS.Dir):
+            yield from _built_files(node) if name not in (".", "..") else ()
+        elif node.has_builder():
+            yield Path(node.abspath)

@@ -1,0 +1,77 @@
+"""A paper's locked results: figures/PAPER/NAME.png and NAME.json, and the values of its claims."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rsf_py.errors import RsfError, about
+from rsf_py.formats.files import write_whole
+
+_VERSION = 1
+_CLAIMS = "claims.lock"
+
+
+@dataclass(frozen=True)
+class Archive:
+    folder: Path
+
+    @staticmethod
+    def of(paper_folder: Path) -> "Archive":
+        """The papers of a collection, in papers/, share the figures/ beside it. A lone paper has its own."""
+        if paper_folder.parent.name == "papers":
+            return Archive(paper_folder.parents[1] / "figures" / paper_folder.name)
+        folders = [path for path in (paper_folder / "figures").glob("*/") if Archive(path).figure_names()]
+        # The only one there is the paper's, even if its folder has been renamed since.
+        return Archive(folders[0] if len(folders) == 1 else paper_folder / "figures" / paper_folder.name)
+
+    def figure_names(self) -> list[str]:
+        return sorted(path.stem for path in self.folder.glob("*.json"))
+
+    def image(self, name: str) -> Path:
+        return self.folder / f"{name}.png"
+
+    def figure(self, name: str) -> dict[str, Any] | None:
+        return self._read(f"{name}.json", "fingerprint")
+
+    def store_figure(self, name: str, image: bytes, record: dict[str, Any]) -> None:
+        with about(self.folder):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_whole(self.image(name), image)
+        self._write(f"{name}.json", "fingerprint", record)
+
+    def remove_figure(self, name: str) -> None:
+        self.image(name).unlink(missing_ok=True)
+        (self.folder / f"{name}.json").unlink()
+
+    def claims(self) -> dict[str, float]:
+        return dict((self._read(_CLAIMS, "claims") or {}).get("measured", {}))
+
+    def store_claims(self, measured: dict[str, float]) -> None:
+        if measured or (self.folder / _CLAIMS).exists():
+            self._write(_CLAIMS, "claims", {"measured": dict(sorted(measured.items()))})
+
+    def _read(self, name: str, kind: str) -> dict[str, Any] | None:
+        path = self.folder / name
+        if not path.exists():
+            return None
+        with about(path):
+            try:
+                record = json.loads(path.read_bytes())
+            except ValueError:
+                record = None
+            if not isinstance(record, dict) or record.get("format") != f"rsf_py {kind}":
+                raise RsfError("the file is damaged; restore it, or lock again")
+            if record.get("version") != _VERSION:
+                raise RsfError(
+                    f"its format is version {record.get('version')}, and this rsf_py reads version {_VERSION}"
+                )
+        return record
+
+    def _write(self, name: str, kind: str, record: dict[str, Any]) -> None:
+        text = json.dumps(
+            {"format": f"rsf_py {kind}", "version": _VERSION, **record}, indent=1, ensure_ascii=False
+        )
+        with about(self.folder / name):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_whole(self.folder / name, text + "\n")

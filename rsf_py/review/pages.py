@@ -1,0 +1,71 @@
+"""The Markdown that `scons lock` writes: the gallery, and the numbers in a paper's README."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from urllib.parse import quote
+
+from rsf_py.errors import RsfError, suggestion
+from rsf_py.review.archive import Archive
+from rsf_py.review.claim import Statement
+from rsf_py.review.paper import figure_order
+
+_GENERATED = re.compile(r"(<!-- (?:claims|claim (\S+)) -->).*?(<!-- end -->)", re.DOTALL)
+_NOTICE = "<!-- Written by `scons lock`. -->"
+
+
+def escaped(text: str) -> str:
+    """Text that stays text in Markdown. An underscore inside a word is safe as it is."""
+    text = " ".join(text.split()).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", lambda match: "\\" + match[0], text)
+
+
+def gallery(figures: Path) -> str:
+    lines = [
+        _NOTICE,
+        "# Locked figures",
+        "",
+        "ER figures are rebuilt by `scons`, CR figures need the resources named, and NR figures are illustrations.",
+    ]
+    for archive in map(Archive, sorted(figures.glob("*/"))):
+        records = {name: archive.figure(name) or {} for name in archive.figure_names()}
+        lines += ["", f"## {escaped(archive.folder.name)}"] if records else []
+        for name, record in sorted(records.items(), key=lambda pair: figure_order(pair[1]["number"])):
+            notes = [
+                f"Needs {'; '.join(record['needs'])}." if record["needs"] else "",
+                f"Source: {record['source']}." if record["source"] else "",
+            ]
+            lines += ["", f"### {escaped(record['title'])} ({record['mark']})", ""]
+            lines += [f"![{escaped(name)}]({quote(archive.folder.name)}/{quote(name)}.png)", ""]
+            lines.append(escaped(" ".join([record["caption"], *notes])))
+    return "\n".join(lines) + "\n"
+
+
+def with_claims(readme: str, claims: Mapping[str, Statement], values: Mapping[str, float]) -> str:
+    """Fill `<!-- claims -->` with the table of claims, and `<!-- claim NAME -->` with a value, each up to `<!-- end -->`."""
+
+    def value_of(name: str) -> str:
+        return escaped(claims[name].expected.quantity(values[name])) if name in values else "not locked"
+
+    def filled(match: re.Match[str]) -> str:
+        if match[2] and match[2] not in claims:
+            raise RsfError(
+                f"README.md quotes the claim {match[2]}, which does not exist{suggestion(match[2], claims)}"
+            )
+        return match[1] + (value_of(match[2]) if match[2] else table()) + match[3]
+
+    def table() -> str:
+        rows = ["", "| Claim | Where | Expected | Measured | Outcome |", "|---|---|---|---|---|"]
+        for name, claim in claims.items():
+            outcome = (
+                f"**not reproduced**: {escaped(claim.not_reproduced)}" if claim.not_reproduced else "holds"
+            )
+            cells = [
+                *map(escaped, (claim.says, claim.where, str(claim.expected))),
+                value_of(name),
+                outcome * (name in values),
+            ]
+            rows.append(f"| {' | '.join(cells)}{' (CR)' * (claim.mark == 'CR')} |")
+        return "\n".join(rows) + "\n"
+
+    return _GENERATED.sub(filled, readme)

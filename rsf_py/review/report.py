@@ -1,0 +1,69 @@
+"""review/report.json and review/index.html."""
+
+import base64
+import json
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+import jinja2
+
+from rsf_py.errors import about
+from rsf_py.formats.files import write_whole
+from rsf_py.review.audit import Entry
+from rsf_py.review.provenance import surroundings
+
+_VERSION = 1
+_FILES = ("report.json", "index.html")
+
+
+def remove_report(folder: Path) -> None:
+    """So that an old verdict cannot be taken for that of a review that was cut short."""
+    with about(folder):
+        for name in _FILES:
+            (folder / name).unlink(missing_ok=True)
+
+
+def write_report(folder: Path, papers: Sequence[Entry], minutes: float) -> Entry:
+    report = {
+        "format": "rsf_py review",
+        "version": _VERSION,
+        "verdict": "pass" if all(paper["passed"] for paper in papers) else "fail",
+        "summary": _summary(papers),
+        "date": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
+        "er_minutes": minutes,
+        **surroundings(folder.parent),
+        "papers": papers,
+    }
+    pages = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    pages.filters["data_url"] = lambda png: "data:image/png;base64," + base64.b64encode(png).decode()
+    page = pages.from_string(Path(__file__).with_name("report.html").read_text(encoding="utf-8")).render(
+        report
+    )
+    for figure in (figure for paper in papers for figure in paper["figures"]):
+        del figure["images"]
+    with about(folder):
+        folder.mkdir(exist_ok=True)
+        for name, text in zip(_FILES, (json.dumps(report, indent=1) + "\n", page), strict=True):
+            write_whole(folder / name, text.encode(errors="replace"))
+    return report
+
+
+def _summary(papers: Sequence[Entry]) -> list[str]:
+    lines = []
+    for mark in ("ER", "CR", "NR", ""):
+        entries = [
+            e
+            for paper in papers
+            for e in paper["figures" if mark else "claims"]
+            if not mark or e["mark"] == mark
+        ]
+        if counts := Counter(entry["outcome"] for entry in entries):
+            outcomes = "; ".join(f"{outcome}: {count}" for outcome, count in counts.most_common())
+            lines.append(
+                f"{len(entries)} {f'{mark} figure' if mark else 'claim'}{'s' * (len(entries) > 1)} ({outcomes})"
+            )
+    return lines
