@@ -33,9 +33,7 @@ def plain(data: Array, first: int, count: int, reach: int, half: int, slope: flo
                         if start >= 0 and start + 2 * half + 1 < TIMES:
                             trace = data[first + number + neighbour, offset]
                             for lag in range(2 * half + 1):
-                                value = trace[start + lag] + fraction * (
-                                    trace[start + lag + 1] - trace[start + lag]
-                                )
+                                value = trace[start + lag] + fraction * (trace[start + lag + 1] - trace[start + lag])
                                 stack[lag] += value
                                 energy += value * value
                 power = np.float32(0)

@@ -123,9 +123,7 @@ def sizes_text(axes: Sequence[Axis]) -> str:
 
 def require_same_size(cube: Cube, other: Cube, name: str) -> None:
     if cube.trimmed().data.shape != other.trimmed().data.shape:
-        raise RsfError(
-            f"{name} has {sizes_text(other.axes)} samples, where {sizes_text(cube.axes)} are needed"
-        )
+        raise RsfError(f"{name} has {sizes_text(other.axes)} samples, where {sizes_text(cube.axes)} are needed")
 
 
 def release_pages(samples: Array) -> None:

@@ -1,41 +1,37 @@
 """Which code a module or a program uses, and digests of it.
 
-Imports are found by reading the source, so those inside functions count too, and nothing is run.
+Imports are found in the text, so those inside functions count too, and nothing is run. Patterns do it
+far faster than a parser, which a build with nothing to do needs; a test holds them to the parser.
 """
 
-import ast
 import hashlib
+import re
 import sys
-from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(r"^[ \t]*(?:from +(?P<package>\w[\w.]*) +)?import +(?P<names>\([^)]*\)|.*)", re.MULTILINE)
+# From the decorator to the next line that starts a statement of the module.
+_PROGRAM = re.compile(r"^@program\(.*?^def (?P<name>\w+)\(.*?(?=^[^\s)]|\Z)", re.MULTILINE | re.DOTALL)
 _DISTRIBUTIONS = {"PIL": "pillow"}
 
 
 def module_digests(module: str) -> dict[str, str]:
     """A digest for a module of ours, for each that it imports however indirectly, and for each library."""
-    return _closure({module})
+    return _closure(frozenset([module]))
 
 
 @cache
 def program_digests(module: str, function: str) -> dict[str, str]:
-    """The same for one program. The other programs in its file do not count, unless it names them."""
+    """The same for one program. The other programs in its file do not count, unless it calls them."""
     path = _path_of(module)
     assert path is not None
-    text, tree = _parsed(path)
-    others = {
-        node.name: node for node in tree.body if isinstance(node, ast.FunctionDef) and _is_program(node)
-    }
-    used = [node for node in tree.body if node not in others.values()] + [others.pop(function)]
-    for statement in used:
-        used += [others.pop(n.id) for n in ast.walk(statement) if isinstance(n, ast.Name) and n.id in others]
-    lines = text.splitlines()
-    for node in reversed(others.values()):
-        del lines[node.decorator_list[0].lineno - 1 : node.end_lineno]
-    own_text = "\n".join(line for line in lines if line)
-    return {f"{module}.{function}": _digest(own_text), **_closure(set(_imports(used)))}
+    others = {match["name"]: match[0] for match in _PROGRAM.finditer(_text_of(path))}
+    text = _PROGRAM.sub("", _text_of(path)) + others.pop(function)
+    while called := [name for name in others if re.search(rf"(?<![\w.]){name}\(", text)]:
+        text += others.pop(called[0])
+    return {f"{module}.{function}": _digest(text), **_closure(_imports(text))}
 
 
 def scripts_beside(script: Path) -> set[Path]:
@@ -43,26 +39,17 @@ def scripts_beside(script: Path) -> set[Path]:
     found, waiting = {script}, [script]
     while waiting:
         try:
-            modules = set(_imports(ast.parse(waiting.pop().read_bytes()).body))
-        except (OSError, SyntaxError, ValueError):  # running it will say what is wrong
+            modules = _imports(waiting.pop().read_text(errors="replace"))
+        except OSError:  # running it will say what is wrong
             continue
-        paths = {
-            script.parent.joinpath(*module.split(".")).with_suffix(".py")
-            for module in modules
-            if "*" not in module
-        }
+        paths = {script.parent / f"{module.strip('.').replace('.', '/')}.py" for module in modules}
         waiting += [path for path in paths - found if path.is_file()]
         found.update(waiting)
     return found - {script}
 
 
-def _is_program(node: ast.FunctionDef) -> bool:
-    return any(
-        isinstance(d, ast.Call) and getattr(d.func, "id", "") == "program" for d in node.decorator_list
-    )
-
-
-def _closure(waiting: set[str]) -> dict[str, str]:
+def _closure(modules: frozenset[str]) -> dict[str, str]:
+    waiting = set(modules)
     digests: dict[str, str] = {}
     while waiting:
         name = waiting.pop()
@@ -70,27 +57,23 @@ def _closure(waiting: set[str]) -> dict[str, str]:
         if library == _PACKAGE.name:
             path = _path_of(name)
             if path and name not in digests:
-                digests[name] = _digest(_parsed(path)[0])
-                waiting |= _imports_of(path)
+                digests[name] = _digest(_text_of(path))
+                waiting |= _imports(_text_of(path))
         elif library not in sys.stdlib_module_names:
             digests[library] = library_version(library)
     return dict(sorted(digests.items()))
 
 
 @cache
-def _imports_of(path: Path) -> frozenset[str]:
-    return frozenset(_imports(_parsed(path)[1].body))
-
-
-def _imports(statements: Iterable[ast.AST]) -> Iterator[str]:
-    for node in statements:
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            yield node.module
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif not isinstance(node, ast.expr):
-            yield from _imports(ast.iter_child_nodes(node))
+def _imports(text: str) -> frozenset[str]:
+    """The modules that may be imported: `from a import b` gives both a and a.b."""
+    found: set[str] = set()
+    for match in _IMPORT.finditer(text):
+        names = re.findall(r"(?:^|[(,])\s*([\w.]+)", re.sub("#.*", "", match["names"]))
+        found |= (
+            {match["package"], *(f"{match['package']}.{name}" for name in names)} if match["package"] else set(names)
+        )
+    return frozenset(found)
 
 
 @cache
@@ -100,9 +83,8 @@ def _path_of(module: str) -> Path | None:
 
 
 @cache
-def _parsed(path: Path) -> tuple[str, ast.Module]:
-    text = path.read_text(encoding="utf-8")
-    return text, ast.parse(text)
+def _text_of(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
 
 
 @cache

@@ -20,8 +20,7 @@ def line_of_traces(data: Cube, headers: Headers, unit: str, choice: Geometry) ->
     if not live.any():
         raise RsfError("every trace is marked dead (trid is 2 or 3)")
     own = {
-        key: np.asarray(headers[key][live], np.float64)
-        for key in ("sx", "sy", "gx", "gy", "cdp", "offset", "delrt")
+        key: np.asarray(headers[key][live], np.float64) for key in ("sx", "sy", "gx", "gy", "cdp", "offset", "delrt")
     }
     numbers = np.flatnonzero(live) + 1
     if (late := np.flatnonzero(own["delrt"] != own["delrt"][0])).size:
@@ -33,7 +32,8 @@ def line_of_traces(data: Cube, headers: Headers, unit: str, choice: Geometry) ->
         raise RsfError("geometry=coordinates, but sx and gx are all zero; geometry=cdp uses cdp and offset")
     if not has_coordinates and not own["offset"].any() and not own["cdp"].any():
         raise RsfError(
-            "sx, gx, cdp and offset are all zero in tfile=; fill them in, or give time × half-offset × midpoint without tfile="
+            "sx, gx, cdp and offset are all zero in tfile=; fill them in, or give time "
+            "× half-offset × midpoint without tfile="
         )
     if choice.geometry == "cdp" or not has_coordinates:
         x, h, step = _from_cdp(own, choice.dcdp)
@@ -43,7 +43,8 @@ def line_of_traces(data: Cube, headers: Headers, unit: str, choice: Geometry) ->
     natural = Axis(round((x.max() - first) / step) + 1, first, step, "Midpoint", unit)
     if natural.n > _MOST_BINS_PER_TRACE * len(x) + 1000 and not (choice.dx or choice.nx):
         raise RsfError(
-            f"the midpoints run from {x.min():g} to {x.max():g} in steps of {step:g}, for only {len(x)} traces; check the headers, or give ox=, dx= and nx="
+            f"the midpoints run from {x.min():g} to {x.max():g} in steps of {step:g}, for only {len(x)} "
+            "traces; check the headers, or give ox=, dx= and nx="
         )
     midpoints, half_offsets = np.zeros((2, len(live)))
     midpoints[live], half_offsets[live] = x, h
@@ -56,7 +57,8 @@ def _from_cdp(headers: Headers, spacing: float | None) -> tuple[Array, Array, fl
         raise RsfError("geometry=cdp, but cdp and offset are all zero; geometry=coordinates uses sx and gx")
     if spacing is None and np.ptp(cdp):
         raise RsfError(
-            "the geometry comes from cdp and offset, not from sx and gx, so the distance between cdp numbers is needed: give dcdp="
+            "the geometry comes from cdp and offset, not from sx and gx, so the distance "
+            "between cdp numbers is needed: give dcdp="
         )
     return cdp * (spacing or 1.0), headers["offset"] / 2, (spacing or 1.0) * _stride(cdp)
 
@@ -71,7 +73,8 @@ def _from_coordinates(headers: Headers, numbers: Array, choice: Geometry) -> tup
         wrong = np.flatnonzero(np.abs(np.abs(headers["offset"]) - distance) > 2 + 0.01 * distance.max())
         for k in wrong[:1]:
             raise RsfError(
-                f"the headers disagree: trace {numbers[k]} has offset={headers['offset'][k]:g}, but its sx and gx are {distance[k]:g} apart; {settle}"
+                f"the headers disagree: trace {numbers[k]} has offset={headers['offset'][k]:g}, but its "
+                f"sx and gx are {distance[k]:g} apart; {settle}"
             )
 
     cdp = headers["cdp"]
@@ -83,7 +86,8 @@ def _from_coordinates(headers: Headers, numbers: Array, choice: Geometry) -> tup
         if choice.geometry is None:
             k = int(misfit.argmax())
             raise RsfError(
-                f"the headers disagree: cdp={cdp[k]:g} of trace {numbers[k]} does not fit its midpoint from sx and gx, {x[k]:g}; {settle}"
+                f"the headers disagree: cdp={cdp[k]:g} of trace {numbers[k]} does not fit its "
+                f"midpoint from sx and gx, {x[k]:g}; {settle}"
             )
     elif cdp.any() and np.ptp(x) < 0.05 * np.ptp(distance):
         return x, distance / 2, choice.dcdp or 2 * float(np.ptp(x)) or 1.0  # a single gather

@@ -53,25 +53,22 @@ def dominant_frequency(traces: Array, interval: float) -> float:
     power = np.abs(np.fft.rfft(traces * np.hanning(traces.shape[1] + 2)[1:-1] ** 0.25)) ** 2
     energy = power.sum(axis=1, keepdims=True)
     if not energy.any():
-        raise RsfError(
-            "the traces looked at are all dead, so they have no dominant frequency; give it as fdom="
-        )
+        raise RsfError("the traces looked at are all dead, so they have no dominant frequency; give it as fdom=")
     spectrum = triangle((power / np.where(energy > 0, energy, 1)).mean(axis=0), power.shape[1] // 50 + 1, 0)
     peak = np.maximum(spectrum - np.median(spectrum), 0) ** 2 + 1e-30
     frequencies = np.fft.rfftfreq(traces.shape[1], interval)
     return float(f"{np.sum(peak * frequencies) / np.sum(peak):.2g}")
 
 
-def line_of(
-    data: Cube, midpoints: Array, half_offsets: Array, live: Array, natural: Axis, choice: Geometry
-) -> Line:
+def line_of(data: Cube, midpoints: Array, half_offsets: Array, live: Array, natural: Axis, choice: Geometry) -> Line:
     """`natural` is the midpoint axis that the data suggest, and `live` marks the traces to use."""
     time = data.axes[0]
     if np.iscomplexobj(data.data):
         raise RsfError("the samples are complex, and real ones are needed")
     if time.d <= 0 or time.n < 8 or time.last <= 0:
         raise RsfError(
-            f"axis 1 must be time, with at least 8 samples and some after zero, not n1={time.n} d1={time.d:g} o1={time.o:g}"
+            "axis 1 must be time, with at least 8 samples and some after zero, not "
+            f"n1={time.n} d1={time.d:g} o1={time.o:g}"
         )
     step = choice.dx or natural.d
     first = natural.o if choice.ox is None else choice.ox
@@ -110,9 +107,7 @@ def line_of_section(section: Cube) -> Line:
     midpoints = section.with_rank(2).axes[1]
     if midpoints.d <= 0:
         raise RsfError(f"the section's midpoints must rise, but it has d2={midpoints.d:g}")
-    return line_of(
-        section, midpoints.values, np.zeros(midpoints.n), np.ones(midpoints.n, bool), midpoints, Geometry()
-    )
+    return line_of(section, midpoints.values, np.zeros(midpoints.n), np.ones(midpoints.n, bool), midpoints, Geometry())
 
 
 def _rising(axis: Axis) -> Axis:

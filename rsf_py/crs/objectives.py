@@ -27,9 +27,7 @@ class Controls(NamedTuple):
     tolerance: float
     iterations: int
     free_q: bool
-    first_steps: tuple[
-        float, float, float
-    ]  # in the angle, ln R_NIP and arctan(radius / R_N); 0 for the default
+    first_steps: tuple[float, float, float]  # in the angle, ln R_NIP and arctan(radius / R_N); 0 for the default
     radius: float
     start_angle: float  # NaN to keep each sample's own
     wide: int
@@ -60,9 +58,7 @@ def _parameters(problem: Problem, x: Array) -> tuple[float, float, float]:
 def _pull_back(problem: Problem, slopes: tuple[float, float, float], gradient: Array) -> None:
     for k in range(len(gradient)):
         gradient[k] = -(
-            slopes[0] * problem.basis[0, k]
-            + slopes[1] * problem.basis[1, k]
-            + slopes[2] * problem.basis[2, k]
+            slopes[0] * problem.basis[0, k] + slopes[1] * problem.basis[1, k] + slopes[2] * problem.basis[2, k]
         )
 
 
@@ -70,16 +66,12 @@ def _pull_back(problem: Problem, slopes: tuple[float, float, float], gradient: A
 def _set_operator(problem: Problem, a: float, b: float, c: float) -> None:
     """The nearest operator within the bounds, so that an optimiser can slide along them."""
     for k, coefficient in enumerate((a, b, c)):
-        problem.operator[k] = min(
-            max(coefficient, problem.controls.bounds[k, 0]), problem.controls.bounds[k, 1]
-        )
+        problem.operator[k] = min(max(coefficient, problem.controls.bounds[k, 0]), problem.controls.bounds[k, 1])
 
 
 @leaf
 def _value(problem: Problem) -> float:
-    return -semblance(
-        problem.gather, problem.t0, problem.operator[0], problem.operator[1], problem.operator[2]
-    )
+    return -semblance(problem.gather, problem.t0, problem.operator[0], problem.operator[1], problem.operator[2])
 
 
 @leaf
@@ -103,9 +95,7 @@ def _unit_steps(problem: Problem, operator: Array) -> tuple[float, float, float]
     moveout_covariance(problem.gather, problem.t0, operator[0], problem.basis)
     bounds, scatter = problem.controls.bounds, problem.controls.period / 16
     for k in range(3):  # a coefficient that the gather cannot see gets a step of its whole range
-        problem.basis[k, k] = (
-            max(problem.basis[k, k], 0.0) * 1.001 + (scatter / (bounds[k, 1] - bounds[k, 0])) ** 2
-        )
+        problem.basis[k, k] = max(problem.basis[k, k], 0.0) * 1.001 + (scatter / (bounds[k, 1] - bounds[k, 0])) ** 2
     return (
         scatter / math.sqrt(problem.basis[0, 0]),
         scatter / math.sqrt(problem.basis[1, 1]),
@@ -114,9 +104,24 @@ def _unit_steps(problem: Problem, operator: Array) -> tuple[float, float, float]
 
 
 @leaf
-def _set_frame(
-    problem: Problem, origin: tuple[float, float, float], steps: tuple[float, float, float]
-) -> None:
+def _whiten(basis: Array, scatter: float) -> None:
+    """Turn the moveouts' covariance into a basis whose unit steps scatter them by `scatter`, each in its own way.
+
+    The basis is lower triangular, so only its first vector changes the angle.
+    """
+    u22 = math.sqrt(basis[2, 2])  # the covariance is U Uᵀ, and the basis scatter × U⁻ᵀ
+    u12, u02 = basis[1, 2] / u22, basis[0, 2] / u22
+    u11 = math.sqrt(max(basis[1, 1] - u12**2, 1e-4 * basis[1, 1]))
+    u01 = (basis[0, 1] - u02 * u12) / u11
+    u00 = math.sqrt(max(basis[0, 0] - u02**2 - u01**2, 1e-4 * basis[0, 0]))
+    basis[0, 0], basis[1, 1], basis[2, 2] = scatter / u00, scatter / u11, scatter / u22
+    basis[1, 0], basis[2, 1] = -scatter * u01 / (u00 * u11), -scatter * u12 / (u11 * u22)
+    basis[2, 0] = scatter * (u01 * u12 - u11 * u02) / (u00 * u11 * u22)
+    basis[0, 1] = basis[0, 2] = basis[1, 2] = 0.0
+
+
+@leaf
+def _set_frame(problem: Problem, origin: tuple[float, float, float], steps: tuple[float, float, float]) -> None:
     for i in range(3):
         problem.origin[i] = origin[i]
         for j in range(3):
@@ -165,31 +170,32 @@ def shot_gradient(problem: Problem, x: Array, gradient: Array) -> None:
     _pull_back(problem, (by_angle, by_b * _factor(problem, angle), (by_c - by_b) * flat), gradient)
 
 
+_SPG_SCATTER = 1 / 16  # periods: the scatter of the moveouts that one step may make
+_SPG_BOX = 6.0  # such steps either way
 _spg = spg_for(shot_value, shot_gradient)
 
 
 @helper
 def improve_by_spg(problem: Problem, operator: Array, height: float, neighbour: Array) -> tuple[float, int]:
-    controls, bounds = problem.controls, problem.controls.bounds
+    controls, basis = problem.controls, problem.basis
     angle, flat = _angle(problem, operator[0]), _factor(problem, 0.0)
-    factor = _factor(problem, angle)
-    step_a, step_b, step_c = _unit_steps(problem, operator)
-    origin = (angle, (operator[1] + operator[2]) / factor, operator[2] / flat)
-    steps = (step_a * controls.speed / (2 * math.cos(angle)), step_b / factor, step_c / flat)
-    _set_frame(problem, origin, steps)
-    if controls.free_q:  # moving q alone must not move K_N, or the two would lie in one narrow valley
-        problem.basis[1, 2] = step_c / factor
+    mu = (operator[1] + operator[2]) / _factor(problem, angle)
+    # On a one-sided gather β and μ nearly mimic each other. In their own units SPG would zigzag down that valley.
+    _unit_steps(problem, operator)
+    if not controls.free_q:
+        basis[0, 2] = basis[1, 2] = 0.0
+    _whiten(basis, _SPG_SCATTER * controls.period)
+    for k in range(3):  # from (a, b, c) to (β, μ, q)
+        basis[0, k] *= controls.speed / (2 * math.cos(angle))
+        basis[1, k] = (basis[1, k] + basis[2, k]) / _factor(problem, angle) + 2 * mu * math.tan(angle) * basis[0, k]
+        basis[2, k] /= flat
+    problem.origin[0], problem.origin[1], problem.origin[2] = angle, mu, operator[2] / flat
     size = 3 if controls.free_q else 2
-    x, box = np.zeros(size), np.empty((2, size))
-    for end in range(2):
-        box[end, 0] = (_angle(problem, bounds[0, end]) - angle) / steps[0]
-        box[end, 1] = (bounds[1, end] - operator[1]) / step_b
-        if controls.free_q:
-            box[end, 2] = (bounds[2, end] - operator[2]) / step_c
+    x, lower, upper = np.zeros(size), np.full(size, -_SPG_BOX), np.full(size, _SPG_BOX)
+    lower[0] = max(lower[0], (_angle(problem, controls.bounds[0, 0]) - angle) / basis[0, 0])
+    upper[0] = min(upper[0], (_angle(problem, controls.bounds[0, 1]) - angle) / basis[0, 0])
     # Near a maximum the gradient is about the square root of what is left to gain.
-    best, evaluations = _spg(
-        problem, x, box[0], box[1], 0.1 * math.sqrt(controls.tolerance), controls.iterations
-    )
+    best, evaluations = _spg(problem, x, lower, upper, 1.0, math.sqrt(controls.tolerance), controls.iterations)
     _place_shot(problem, x)
     _copy(problem.operator, operator)
     return -best, evaluations
@@ -206,9 +212,7 @@ def _place_radii(problem: Problem, x: Array) -> None:
     angle, log_rnip, transformed = _parameters(problem, x)
     kn = math.tan(min(max(transformed, -_STEEPEST), _STEEPEST)) / problem.controls.radius
     factor = _factor(problem, angle)
-    _set_operator(
-        problem, 2 * math.sin(angle) / problem.controls.speed, factor * kn, factor * math.exp(-log_rnip)
-    )
+    _set_operator(problem, 2 * math.sin(angle) / problem.controls.speed, factor * kn, factor * math.exp(-log_rnip))
 
 
 @leaf
@@ -238,25 +242,19 @@ _powell = powell_for(radii_value)
 
 
 @helper
-def improve_by_nelder_mead(
-    problem: Problem, operator: Array, height: float, neighbour: Array
-) -> tuple[float, int]:
+def improve_by_nelder_mead(problem: Problem, operator: Array, height: float, neighbour: Array) -> tuple[float, int]:
     _set_radii_frame(problem, operator)
     simplex = np.zeros((4, 3))
     for k in range(3):
         simplex[k + 1, k] = 1
-    best, evaluations = _nelder_mead(
-        problem, simplex, problem.controls.tolerance, problem.controls.iterations
-    )
+    best, evaluations = _nelder_mead(problem, simplex, problem.controls.tolerance, problem.controls.iterations)
     _place_radii(problem, simplex[0])
     _copy(problem.operator, operator)
     return -best, evaluations
 
 
 @helper
-def improve_by_powell(
-    problem: Problem, operator: Array, height: float, neighbour: Array
-) -> tuple[float, int]:
+def improve_by_powell(problem: Problem, operator: Array, height: float, neighbour: Array) -> tuple[float, int]:
     _set_radii_frame(problem, operator)
     controls, origin, basis = problem.controls, problem.origin, problem.basis
     x, box = np.zeros(3), np.empty((2, 3))
@@ -265,9 +263,7 @@ def improve_by_powell(
         box[end, 0] = (_angle(problem, controls.bounds[0, end]) - origin[0]) / basis[0, 0]
         box[end, 1] = (2 * end - 1) * _RNIP_RANGE / basis[1, 1]
         box[end, 2] = (math.atan(controls.radius * kn) - origin[2]) / basis[2, 2]
-    best, evaluations = _powell(
-        problem, x, box[0], box[1], controls.tolerance, controls.iterations, controls.wide
-    )
+    best, evaluations = _powell(problem, x, box[0], box[1], controls.tolerance, controls.iterations, controls.wide)
     _place_radii(problem, x)
     _copy(problem.operator, operator)
     return -best, evaluations
@@ -295,24 +291,8 @@ def newton_gradient(problem: Problem, x: Array, gradient: Array) -> None:
 _quasi_newton = quasi_newton_for(newton_value, newton_gradient)
 
 
-@leaf
-def _whiten(basis: Array, scale: float) -> None:
-    """Replace a covariance L Lᵀ with scale × L⁻ᵀ."""
-    l00 = math.sqrt(basis[0, 0])
-    l10, l20 = basis[1, 0] / l00, basis[2, 0] / l00
-    l11 = math.sqrt(max(basis[1, 1] - l10**2, 1e-4 * basis[1, 1]))
-    l21 = (basis[2, 1] - l20 * l10) / l11
-    l22 = math.sqrt(max(basis[2, 2] - l20**2 - l21**2, 1e-4 * basis[2, 2]))
-    basis[0, 0], basis[1, 1], basis[2, 2] = scale / l00, scale / l11, scale / l22
-    basis[0, 1], basis[1, 2] = -scale * l10 / (l00 * l11), -scale * l21 / (l11 * l22)
-    basis[0, 2] = scale * (l10 * l21 - l11 * l20) / (l00 * l11 * l22)
-    basis[1, 0] = basis[2, 0] = basis[2, 1] = 0.0
-
-
 @helper
-def improve_by_newton(
-    problem: Problem, operator: Array, height: float, neighbour: Array
-) -> tuple[float, int]:
+def improve_by_newton(problem: Problem, operator: Array, height: float, neighbour: Array) -> tuple[float, int]:
     """`neighbour` is a solution nearby, or NaN. The latest semblance must have been that of `operator`."""
     evaluations = 0
     if not math.isnan(neighbour[0]):
@@ -331,9 +311,7 @@ def improve_by_newton(
     _unit_steps(problem, operator)
     _whiten(problem.basis, _LONGEST_SCATTER * problem.controls.period)
     x, curvature = np.zeros(3), 2 * height * (2 * math.pi * _LONGEST_SCATTER) ** 2
-    best, taken = _quasi_newton(
-        problem, x, -height, curvature, problem.controls.tolerance, problem.controls.iterations
-    )
+    best, taken = _quasi_newton(problem, x, -height, curvature, problem.controls.tolerance, problem.controls.iterations)
     a, b, c = _parameters(problem, x)
     _set_operator(problem, a, b, c)
     _copy(problem.operator, operator)

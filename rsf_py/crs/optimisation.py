@@ -8,7 +8,7 @@ import numpy as np
 
 from rsf_py.crs import objectives
 from rsf_py.crs.objectives import Controls, Problem
-from rsf_py.crs.operators import B, Attributes, coefficient_bounds
+from rsf_py.crs.operators import Attributes, B, coefficient_bounds
 from rsf_py.crs.semblance import RUN, Gather, Nearby, select, semblance
 from rsf_py.crs.settings import Limits, Optimisation, schedule
 from rsf_py.crs.sweep import Choice, Sweep
@@ -62,7 +62,10 @@ def optimise(sweep: Sweep, start: Attributes, limits: Limits, settings: Optimisa
 
 
 def _choice(sweep: Sweep, settings: Optimisation) -> Choice | None:
-    """A shot at the central point has x = ±h. By reciprocity a receiver there does as well, so either sign of offset serves."""
+    """A shot at the central point has x = ±h.
+
+    By reciprocity a receiver there does as well, so either sign of offset serves.
+    """
     slack = 0.501 * sweep.line.output.d
     if settings.gather == "end-on":
         return lambda x, h: np.abs(x - h) < slack
@@ -97,9 +100,7 @@ def _trace_for(improve: Callable[..., tuple[float, int]]) -> Callable[..., Array
             for k in range(3):
                 trial[k] = operator[k]
                 # The same wavefront one sample later: b and c grow with t0.
-                neighbour[k] = (
-                    operators[solved, k] * (t0 / (t0 - 1) if k else 1) if solved == sample - 1 else np.nan
-                )
+                neighbour[k] = operators[solved, k] * (t0 / (t0 - 1) if k else 1) if solved == sample - 1 else np.nan
             found, evaluations = improve(
                 Problem(gather, controls, t0, work[0], basis, work[1]), trial, height, neighbour
             )
@@ -140,10 +141,4 @@ def _powell(*arguments: object) -> Array:
     return _by_powell(*arguments)
 
 
-_KERNELS = {
-    "newton": _newton,
-    "spg": _spg,
-    "nelder-mead": _nelder_mead,
-    "powell": _powell,
-    "pragmatic": _newton,
-}
+_KERNELS = {"newton": _newton, "spg": _spg, "nelder-mead": _nelder_mead, "powell": _powell, "pragmatic": _newton}

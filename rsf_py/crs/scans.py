@@ -2,19 +2,7 @@
 
 import numpy as np
 
-from rsf_py.crs.semblance import (
-    HH,
-    RUN,
-    START,
-    WEIGHT,
-    WEIGHTS,
-    X,
-    Gather,
-    Nearby,
-    select,
-    semblance,
-    stacked,
-)
+from rsf_py.crs.semblance import HH, RUN, START, WEIGHT, WEIGHTS, Gather, Nearby, X, select, semblance, stacked
 from rsf_py.cube import Array
 from rsf_py.numerics import simd
 from rsf_py.numerics.jit import kernel, leaf
@@ -53,10 +41,7 @@ def spectrum(gather: Gather, nearby: Nearby, slopes: Array, curvatures: Array, w
         for trial in range(wanted[run, 0], wanted[run, 1]):
             power = energy = simd.filled(0)
             for lag in range(margin + run * RUN - half, margin + run * RUN + half + 1):
-                power, energy = (
-                    power + simd.load(sums[trial, 0], lag),
-                    energy + simd.load(sums[trial, 1], lag),
-                )
+                power, energy = (power + simd.load(sums[trial, 0], lag), energy + simd.load(sums[trial, 1], lag))
             simd.store(result[trial], run * RUN, simd.where_positive(energy - 1e-30, power / energy, 0))
     return result
 
@@ -90,9 +75,7 @@ def peaks(semblances: Array, first: Array, stop: Array, count: int, apart: Array
 @leaf
 def _trying(gather: Gather, t0: float, operator: Array, which: int, value: float) -> float:
     a, b, c = operator[0], operator[1], operator[2]
-    return semblance(
-        gather, t0, value if which == 0 else a, value if which == 1 else b, value if which == 2 else c
-    )
+    return semblance(gather, t0, value if which == 0 else a, value if which == 1 else b, value if which == 2 else c)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rsf_py.crs.operators import A, B, C, Attributes, coefficient_bounds, curvature_factor
+from rsf_py.crs.operators import A, Attributes, B, C, coefficient_bounds, curvature_factor
 from rsf_py.crs.scans import peaks, search, spectrum
 from rsf_py.crs.semblance import RUN, Gather, Nearby
 from rsf_py.crs.settings import AngleSearch, CmpSearch, CurvatureSearch, Limits, schedule
@@ -57,9 +57,7 @@ def q_trials(sweep: Sweep, low: Array, high: Array, moveout: float) -> Array:
 
 def _limit_trials(count: float, remedy: str) -> None:
     if count > _MOST_TRIALS:
-        raise RsfError(
-            f"the search would need more than {_MOST_TRIALS} trials a sample; give a larger {remedy}"
-        )
+        raise RsfError(f"the search would need more than {_MOST_TRIALS} trials a sample; give a larger {remedy}")
 
 
 def _runs_wanted(sweep: Sweep, first: Array, stop: Array) -> Array:
@@ -73,9 +71,7 @@ def _runs_wanted(sweep: Sweep, first: Array, stop: Array) -> Array:
     return wanted
 
 
-def _scan_q(
-    sweep: Sweep, low: Array, high: Array, moveout: float, halvings: int
-) -> tuple[Array, Array, Array]:
+def _scan_q(sweep: Sweep, low: Array, high: Array, moveout: float, halvings: int) -> tuple[Array, Array, Array]:
     trials = q_trials(sweep, low, high, moveout)
     first = np.clip(np.searchsorted(trials, low, "right") - 1, 0, len(trials) - 1)
     stop = np.clip(np.searchsorted(trials, high) + 1, first + 1, len(trials))
@@ -91,10 +87,7 @@ def _scan_q(
         if halvings:
             ranges = np.column_stack([low, high, _c_step(sweep, operators[:, C], moveout)])
             heights[0] = search(gather, nearby, active, operators, C, ranges, False, halvings)
-        q[midpoint], semblance[midpoint] = (
-            active * operators[:, C] / curvature_factor(sweep),
-            active * heights[0],
-        )
+        q[midpoint], semblance[midpoint] = (active * operators[:, C] / curvature_factor(sweep), active * heights[0])
 
     sweep.over_cmps(at_midpoint, "q search")
     return q, semblance, fold
@@ -117,36 +110,24 @@ def search_angle(sweep: Sweep, q: Array, limits: Limits, settings: AngleSearch) 
         2.0, np.degrees(sweep.period / 8 * sweep.speed / (2 * sweep.x_reach[sweep.active].max()))
     )
     _limit_trials((limits.amax - limits.amin) / degrees, "astep=")
-    angles = np.radians(
-        np.linspace(limits.amin, limits.amax, round((limits.amax - limits.amin) / degrees) + 1)
-    )
+    angles = np.radians(np.linspace(limits.amin, limits.amax, round((limits.amax - limits.amin) / degrees) + 1))
     trials, step = 2 * np.sin(angles) / sweep.speed, 2 * np.radians(degrees) / sweep.speed
     first, stop = np.zeros(len(sweep.t0), np.int64), np.full(len(sweep.t0), len(trials))
     wanted, flat = _runs_wanted(sweep, first, stop), np.zeros(len(trials))
     # Two events are told apart when they part by half a period at the aperture's edge.
     apart = np.ceil(sweep.period / 2 / sweep.x_reach / step).astype(np.int64)
     ranges = np.tile([low, high, step], (len(sweep.t0), 1))
-    found, semblance, q = (
-        Attributes(*sweep.section(3, settings.dips)),
-        sweep.section(settings.dips),
-        fill_gaps(q),
-    )
+    found, semblance, q = (Attributes(*sweep.section(3, settings.dips)), sweep.section(settings.dips), fill_gaps(q))
 
     def at_midpoint(midpoint: int, gather: Gather, nearby: Nearby) -> None:
-        picks, heights = peaks(
-            spectrum(gather, nearby, trials, flat, wanted), first, stop, settings.dips, apart
-        )
+        picks, heights = peaks(spectrum(gather, nearby, trials, flat, wanted), first, stop, settings.dips, apart)
         present = sweep.active & (q[midpoint] != 0)
         for dip in range(settings.dips):
             if dip:
-                present = (
-                    present & (heights[0] >= settings.dipabs) & (heights[dip] > settings.diprel * heights[0])
-                )
+                present = present & (heights[0] >= settings.dipabs) & (heights[dip] > settings.diprel * heights[0])
             operators = np.zeros((len(present), 3))
             operators[:, A] = np.where(heights[dip] > 0, trials[picks[dip]], 0)
-            semblance[dip, midpoint] = search(
-                gather, nearby, present, operators, A, ranges, False, settings.arefine
-            )
+            semblance[dip, midpoint] = search(gather, nearby, present, operators, A, ranges, False, settings.arefine)
             operators[:, C] = q[midpoint] * curvature_factor(sweep)
             found.store(sweep, dip, midpoint, present, operators)
 
@@ -163,9 +144,7 @@ def search_kn(sweep: Sweep, start: Attributes, settings: CurvatureSearch) -> tup
     return _search_each(sweep, start, B, ranges, settings.knrefine, "K_N search")
 
 
-def search_conflicting_knip(
-    sweep: Sweep, start: Attributes, limits: Limits, settings: CmpSearch
-) -> Attributes:
+def search_conflicting_knip(sweep: Sweep, start: Attributes, limits: Limits, settings: CmpSearch) -> Attributes:
     """K_NIP of every dip over the full aperture, where dips conflict: the CMP gather's q can fit only one of them."""
     low, high = coefficient_bounds(sweep, limits)[C]
     step = _c_step(sweep, low, 2 * _moveout_step(sweep, settings.qstep))
@@ -184,9 +163,7 @@ def _search_each(
     def at_midpoint(midpoint: int, gather: Gather, nearby: Nearby) -> None:
         for dip in range(len(start.angle)):
             present, operators = start.operators(sweep, dip, midpoint)
-            semblance[dip, midpoint] = search(
-                gather, nearby, present, operators, which, ranges, True, halvings
-            )
+            semblance[dip, midpoint] = search(gather, nearby, present, operators, which, ranges, True, halvings)
             found.store(sweep, dip, midpoint, present, operators)
 
     sweep.over_apertures(at_midpoint, title)

@@ -133,10 +133,7 @@ def semblance(gather: Gather, t0: float, a: float, b: float, c: float) -> float:
             one = np.uint64(1)
             for pair in range((count + one) >> one):
                 k, m = pair + pair, pair + pair + one
-                u, v = (
-                    _window(samples, index[k] + lane, fraction[k]),
-                    _window(samples, index[m] + lane, fraction[m]),
-                )
+                u, v = (_window(samples, index[k] + lane, fraction[k]), _window(samples, index[m] + lane, fraction[m]))
                 stack, squares = stack + weight[k] * u, squares + weight[k] * u * u
                 other_stack, other_squares = other_stack + weight[m] * v, other_squares + weight[m] * v * v
             stack, squares = stack + other_stack, squares + other_squares
@@ -194,14 +191,7 @@ def moveout_covariance(gather: Gather, t0: float, a: float, covariance: Array) -
             rr + wc * by_c,
         )
     means = (simd.total(p), simd.total(q), simd.total(r))
-    products = (
-        simd.total(pp),
-        simd.total(pq),
-        simd.total(pr),
-        simd.total(qq),
-        simd.total(qr),
-        simd.total(rr),
-    )
+    products = (simd.total(pp), simd.total(pq), simd.total(pr), simd.total(qq), simd.total(qr), simd.total(rr))
     entry = 0
     for i in range(3):
         for j in range(i, 3):

@@ -233,9 +233,7 @@ class Optimisation:
     def __post_init__(self) -> None:
         _check_schedule(self, "threshold", "times")
         if self.gather != "full" and self.method != "spg":
-            raise RsfError(
-                f"gather={self.gather} needs method=spg: one gather cannot settle three attributes"
-            )
+            raise RsfError(f"gather={self.gather} needs method=spg: one gather cannot settle three attributes")
         if self.wide and self.method != "powell":
             raise RsfError("wide= needs method=powell")
         if self.start is not None and self.method not in ("nelder-mead", "powell"):

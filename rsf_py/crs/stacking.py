@@ -29,9 +29,7 @@ def _stacking(sweep: Sweep, attributes: Attributes) -> tuple[Work, Array, Array]
 
     def at_midpoint(midpoint: int, gather: Gather, nearby: Nearby) -> None:
         for dip in range(len(semblance)):
-            trace, semblance[dip, midpoint] = stack_along(
-                gather, nearby, *attributes.operators(sweep, dip, midpoint)
-            )
+            trace, semblance[dip, midpoint] = stack_along(gather, nearby, *attributes.operators(sweep, dip, midpoint))
             stack[midpoint] += trace / sweep.line.gain
 
     return at_midpoint, stack, semblance

@@ -33,9 +33,7 @@ class Sweep:
     def __post_init__(self) -> None:
         line, v0 = self.line, self.aperture.v0
         if not self.active.any():
-            raise RsfError(
-                f"tmin= and tmax= leave none of the times from {line.time.o:g} to {line.time.last:g}"
-            )
+            raise RsfError(f"tmin= and tmax= leave none of the times from {line.time.o:g} to {line.time.last:g}")
         if 2 * self.half_window + 1 > _LONGEST_WINDOW:
             raise RsfError(
                 f"the coherence window would be {2 * self.half_window + 1} samples; check fdom= and window= (seconds)"
@@ -46,7 +44,8 @@ class Sweep:
             far and not np.any((line.half_offsets > 0) & (line.half_offsets < self.h_reach.max()))
         ):
             raise RsfError(
-                f"the half-offsets, {near:g} to {far:g}, lie outside the aperture of {self.h_reach.max():g}: {'check hmax=' if self.aperture.hmax else units}"
+                f"the half-offsets, {near:g} to {far:g}, lie outside the aperture of {self.h_reach.max():g}: "
+                f"{'check hmax=' if self.aperture.hmax else units}"
             )
         extent = max(2 * far, float(np.ptp(line.midpoints)))
         if 0 < extent < v0 * line.time.d:
@@ -122,11 +121,7 @@ class Sweep:
         half_bin = self.line.output.d / 2
         # A trace on the border of two bins, to rounding, goes to the first.
         self._run(
-            work,
-            title,
-            1.01 * half_bin,
-            lambda x, h: (x > -half_bin * 0.9999) & (x <= half_bin * 1.0001),
-            binned=True,
+            work, title, 1.01 * half_bin, lambda x, h: (x > -half_bin * 0.9999) & (x <= half_bin * 1.0001), binned=True
         )
 
     def over_apertures(self, work: Work, title: str, choice: Choice | None = None) -> None:
@@ -150,9 +145,7 @@ class Sweep:
             size = max(_BLOCK, int(halo / line.output.d))
             for first in range(0, line.output.n, size):
                 numbers = range(first, min(first + size, line.output.n))
-                near = np.arange(
-                    *np.searchsorted(line.midpoints, positions[[numbers[0], numbers[-1]]] + (-halo, halo))
-                )
+                near = np.arange(*np.searchsorted(line.midpoints, positions[[numbers[0], numbers[-1]]] + (-halo, halo)))
                 tiles = load_tiles(
                     line, near[line.half_offsets[near] < furthest], self.half_window, by_offset=not binned
                 )

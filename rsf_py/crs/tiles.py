@@ -42,9 +42,7 @@ def load_tiles(line: Line, wanted: Array, half_window: int, by_offset: bool) -> 
     width = _CACHE_LINE * (-(-(TILE + window_lanes(half_window)) // _CACHE_LINE) | 1)
     bands = (padding + line.time.n) // TILE + 1
     if bands * len(wanted) * width >= 2**31:
-        raise RsfError(
-            f"{len(wanted)} traces lie within one aperture, too many to hold; give a smaller xmax="
-        )
+        raise RsfError(f"{len(wanted)} traces lie within one aperture, too many to hold; give a smaller xmax=")
     order = np.argsort(line.half_offsets[wanted] // (2 * line.output.d) * by_offset, kind="stable")
     slots = np.argsort(order)
     samples, live = np.empty((bands, max(len(wanted), 1), width), np.float32), np.zeros(len(wanted), bool)
@@ -62,6 +60,4 @@ def load_tiles(line: Line, wanted: Array, half_window: int, by_offset: bool) -> 
         live[slots[part]], samples[:, slots[part]] = peaks > 0, cut[:, : len(rows)]
     kept = wanted[order][live]
     starts = (width * np.flatnonzero(live)).astype(np.int32)
-    return Tiles(
-        samples, starts, line.midpoints[kept], line.half_offsets[kept], line.time.n, half_window, padding
-    )
+    return Tiles(samples, starts, line.midpoints[kept], line.half_offsets[kept], line.time.n, half_window, padding)

@@ -18,9 +18,7 @@ def samples_place(header: Path, datapath: str | None = None, base: Path = Path()
         return folder / name, f"./{name}"
     # Two projects that both have a data.rsf must not share its samples.
     tag = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:8]
-    path = (
-        Path(os.path.abspath(base / os.path.expanduser(datapath))) / f"{folder.resolve().name}-{tag}" / name
-    )
+    path = Path(os.path.abspath(base / os.path.expanduser(datapath))) / f"{folder.resolve().name}-{tag}" / name
     return path, str(path)
 
 

@@ -96,11 +96,7 @@ def format_header(cube: Cube, data_format: str, item_size: int, samples_name: st
     for number, axis in enumerate((*cube.axes, *cube.beyond), 1):
         if not math.isfinite(axis.o) or not math.isfinite(axis.d):
             raise RsfError(f"o{number}={axis.o} d{number}={axis.d}: both must be finite")
-        lines += [
-            f"n{number}={axis.n}",
-            f"o{number}={number_text(axis.o)}",
-            f"d{number}={number_text(axis.d)}",
-        ]
+        lines += [f"n{number}={axis.n}", f"o{number}={number_text(axis.o)}", f"d{number}={number_text(axis.d)}"]
         names = {"label": axis.label, "unit": axis.unit}
         lines += [f"{key}{number}={_quoted(name)}" for key, name in names.items() if name]
     lines += [f'data_format="{data_format}"', f"esize={item_size}", f"in={_quoted(samples_name)}"]

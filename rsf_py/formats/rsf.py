@@ -99,9 +99,7 @@ def _sample_format(header: Header) -> tuple[str, np.dtype]:
     if kind == "byte":
         kind = "uchar"
     if form not in ("native", "xdr", "ascii") or kind not in TYPES:
-        raise RsfError(
-            f"data_format={name} is unknown: it is native, xdr or ascii, then _{', _'.join(TYPES)}"
-        )
+        raise RsfError(f"data_format={name} is unknown: it is native, xdr or ascii, then _{', _'.join(TYPES)}")
     if kind == "float" and form != "ascii":
         # SEPlib tells complex samples and bytes by their size alone.
         kind = {"8": "complex", "1": "uchar"}.get(item_size or "", kind)
@@ -139,9 +137,7 @@ def _ascii_samples(raw: bytes, dtype: np.dtype, count: int, before_header: bool 
     try:
         values = np.array(words, np.float64)
     except ValueError as error:
-        raise RsfError(
-            f"the ASCII samples hold something that is not a number: {str(error).split(': ')[-1]}"
-        ) from None
+        raise RsfError(f"the ASCII samples hold something that is not a number: {str(error).split(': ')[-1]}") from None
     if len(words) > count and "," in text:
         raise RsfError(f"{len(words)} ASCII values where {count} are stated: is the comma a decimal comma?")
     _check_length(len(words), count, "values")
@@ -151,9 +147,7 @@ def _ascii_samples(raw: bytes, dtype: np.dtype, count: int, before_header: bool 
     with np.errstate(invalid="ignore"):
         samples = values.astype(dtype)
     if dtype.kind != "f" and not np.array_equal(samples, values):
-        raise RsfError(
-            f"the ASCII value {values[samples != values][0]:g} does not fit the header's data_format"
-        )
+        raise RsfError(f"the ASCII value {values[samples != values][0]:g} does not fit the header's data_format")
     return samples
 
 

@@ -68,16 +68,12 @@ def read_segy(path: Path, interval: float | None = None, endian: Endian | None =
     endian = endian or next((order for order in _ORDERS if field(3225, order) in _SAMPLE_BYTES), "big")
     code, samples, extended = field(3225, endian), field(3221, endian, "H"), field(3505, endian)
     if code not in _SAMPLE_BYTES:
-        raise RsfError(
-            f"its sample format code, {code}, is not one that can be read; is it SEG-Y? For SU, use suread"
-        )
+        raise RsfError(f"its sample format code, {code}, is not one that can be read; is it SEG-Y? For SU, use suread")
     if not samples:
         raise RsfError("its binary header gives no number of samples")
     if extended < 0:
         raise RsfError("it has a variable number of extended text headers, which cannot be read")
-    headers = _Layout(endian, _REEL_BYTES + extended * _TEXT_BYTES, samples, _SAMPLE_BYTES[code]).traces(
-        path
-    )["header"]
+    headers = _Layout(endian, _REEL_BYTES + extended * _TEXT_BYTES, samples, _SAMPLE_BYTES[code]).traces(path)["header"]
     try:
         with segyio.open(path, ignore_geometry=True, endian=endian) as segy:
             traces = np.asarray(segy.trace.raw[:], np.float32).reshape(len(headers), samples)
@@ -105,9 +101,7 @@ def read_su(path: Path, interval: float | None = None, endian: Endian | None = N
         for order in ([endian] if endian else _ORDERS)
     ]
     if not layouts[0].samples:
-        raise RsfError(
-            "its first trace header gives no number of samples; is it an SU file? For SEG-Y, use segyread"
-        )
+        raise RsfError("its first trace header gives no number of samples; is it an SU file? For SEG-Y, use segyread")
     layout = max(layouts, key=lambda layout: _plausibility(path, layout))
     traces = layout.traces(path)
     headers = traces["header"]
@@ -120,15 +114,15 @@ def read_su(path: Path, interval: float | None = None, endian: Endian | None = N
 
 
 def _plausibility(path: Path, layout: _Layout) -> tuple[bool, bool, float]:
-    """Whether the second trace starts where it should, whether the file ends with a trace, and how sane the samples are."""
+    """Whether the second trace starts where it should, whether the file ends with a trace, and how sane the samples
+    are.
+    """
     order = _ORDERS[layout.endian]
     with open(path, "rb") as file:
         start = file.read(max(layout.trace_bytes + _HEADER_BYTES, 1 << 20))
     count_at = slice(114, 116)
     second = start[layout.trace_bytes :][:_HEADER_BYTES]
-    lines_up = len(start) >= layout.trace_bytes and (
-        len(second) < _HEADER_BYTES or second[count_at] == start[count_at]
-    )
+    lines_up = len(start) >= layout.trace_bytes and (len(second) < _HEADER_BYTES or second[count_at] == start[count_at])
     words = np.frombuffer(start, f"{order}u4", len(start) // 4)
     exponents = (words[np.arange(len(words)) % (layout.trace_bytes // 4) >= _HEADER_BYTES // 4] >> 23) & 0xFF
     sane = float(np.sum((exponents > 127 - 60) & (exponents < 127 + 40)))
@@ -140,19 +134,16 @@ def _interval(in_reel: int, headers: Array) -> float:
     in_trace = int(headers["dt"][0])
     if in_reel > 0 and in_trace > 0 and in_reel != in_trace:
         warn(
-            f"the binary header's interval of {in_reel} µs is used, but the first trace says {in_trace} µs; d1= overrides both"
+            f"the binary header's interval of {in_reel} µs is used, but the first trace "
+            f"says {in_trace} µs; d1= overrides both"
         )
-    microseconds = next((value for value in (in_reel, in_trace) if value > 0), in_reel or in_trace) % (
-        1 << 16
-    )
+    microseconds = next((value for value in (in_reel, in_trace) if value > 0), in_reel or in_trace) % (1 << 16)
     if not microseconds:
         raise RsfError("its headers give no sample interval: give it in seconds, as d1=0.004")
     return microseconds / 1e6
 
 
-def _cubes(
-    samples: Array, headers: Array, interval: float, delays: Array, unit: str | None
-) -> tuple[Cube, Cube]:
+def _cubes(samples: Array, headers: Array, interval: float, delays: Array, unit: str | None) -> tuple[Cube, Cube]:
     """`delays` are the traces' start times in milliseconds."""
     if (late := np.flatnonzero(delays != delays[0])).size:
         warn(

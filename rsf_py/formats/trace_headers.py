@@ -12,10 +12,7 @@ _KEYS_BY_WIDTH = (
     (2, "scalel scalco"),
     (4, "sx sy gx gy"),
     (2, "counit wevel swevel sut gut sstat gstat tstat laga lagb delrt muts mute ns dt gain igc igi corr"),
-    (
-        2,
-        "sfs sfe slen styp stas stae tatyp afilf afils nofilf nofils lcf hcf lcs hcs year day hour minute sec",
-    ),
+    (2, "sfs sfe slen styp stas stae tatyp afilf afils nofilf nofils lcf hcf lcs hcs year day hour minute sec"),
     (2, "timbas trwf grnors grnofr grnlof gaps otrav"),
     (4, "cdpx cdpy iline xline shnum"),
     (2, "shsca tval"),

@@ -22,11 +22,8 @@ def _special(name: str) -> Callable[[Any], Any]:
 
 
 FUNCTIONS: dict[str, Callable[[Any], Any]] = {
-    **{
-        name: getattr(np, name)
-        for name in "cos sin tan cosh sinh tanh exp log sqrt abs sign conj real imag".split()
-    },
-    **{f"a{name}": getattr(np, f"arc{name}") for name in "cos sin tan cosh sinh tanh".split()},
+    **{name: getattr(np, name) for name in "cos sin tan cosh sinh tanh exp log sqrt abs sign conj real imag".split()},
+    **{f"a{name}": getattr(np, f"arc{name}") for name in ["cos", "sin", "tan", "cosh", "sinh", "tanh"]},
     "arg": np.angle,
     "erf": _special("erf"),
     "erfc": _special("erfc"),

@@ -49,6 +49,4 @@ def helper(function: F) -> F:
 
 def leaf(function: F) -> F:
     """A helper that makes no arrays. It counts no references, which in a short call cost more than the work."""
-    return cast(
-        F, numba.njit(**_OPTIONS, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)(function)
-    )
+    return cast(F, numba.njit(**_OPTIONS, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)(function))

@@ -41,7 +41,7 @@ def nelder_mead_for(value: Callable[..., float]) -> Callable[..., tuple[float, i
                 _move(other, centre, simplex[size], -2.0 if tried < best else -0.5 if tried < worst else 0.5)
                 second = value(problem, other)
                 evaluations += 1
-                if second < min(tried, worst) or best <= second == tried < worst:
+                if (second < tried and second < worst) or best <= second == tried < worst:
                     tried = second
                     _move(trial, other, other, 0.0)
                 elif tried >= best:

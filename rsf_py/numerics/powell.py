@@ -34,6 +34,7 @@ def powell_for(value: Callable[..., float]) -> Callable[..., tuple[float, int]]:
         for k in range(size):
             x[k] = min(max(x[k], lower[k]), upper[k])
         current, evaluations = value(problem, x), 1
+        turned = False
         closeness = math.sqrt(tolerance)  # near a minimum the value changes as the step squared
         for iteration in range(iterations):
             points = wide if iteration == 0 else 0
@@ -42,14 +43,19 @@ def powell_for(value: Callable[..., float]) -> Callable[..., tuple[float, int]]:
                 start[k] = x[k]
             for k in range(size):
                 before = current
-                current, taken = search_line(
-                    problem, x, current, directions[k], lower, upper, closeness, points, trial
-                )
+                current, taken = search_line(problem, x, current, directions[k], lower, upper, closeness, points, trial)
                 evaluations += taken
                 if before - current > largest:
                     largest, strongest = before - current, k
             if 2 * (first - current) <= tolerance * (abs(first) + abs(current)):
-                break
+                on_wall = False
+                for k in range(size):
+                    on_wall = on_wall or min(x[k] - lower[k], upper[k] - x[k]) < closeness
+                if not (turned and on_wall):
+                    break
+                # Oblique directions cannot slide along a wall of the box, so start again from the axes.
+                directions, turned = np.eye(size), False
+                continue
 
             inside, length = True, 0.0
             for k in range(size):
@@ -65,6 +71,7 @@ def powell_for(value: Callable[..., float]) -> Callable[..., tuple[float, int]]:
                 and (first - 2 * current + beyond) * (first - current - largest) ** 2
                 < 0.5 * largest * (first - beyond) ** 2
             ):
+                turned = True
                 for k in range(size):
                     directions[strongest, k] = directions[size - 1, k]
                     directions[size - 1, k] = mean[k] / math.sqrt(length)

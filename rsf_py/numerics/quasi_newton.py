@@ -13,9 +13,7 @@ _SUFFICIENT = 1e-4
 _BACKTRACKS = 6
 
 
-def quasi_newton_for(
-    value: Callable[..., float], gradient: Callable[..., None]
-) -> Callable[..., tuple[float, int]]:
+def quasi_newton_for(value: Callable[..., float], gradient: Callable[..., None]) -> Callable[..., tuple[float, int]]:
     """A compiled minimiser. `gradient(problem, x, out)` is called only at the point of the latest `value`."""
 
     @helper
@@ -48,9 +46,7 @@ def quasi_newton_for(
                     trial[i] = x[i] + share * step[i]
                 tried = value(problem, trial)
                 evaluations += 1
-                if tried <= current + _SUFFICIENT * share * descent or -share * descent < tolerance * abs(
-                    current
-                ):
+                if tried <= current + _SUFFICIENT * share * descent or -share * descent < tolerance * abs(current):
                     break
                 share *= min(max(-0.5 * share * descent / (tried - current - share * descent), 0.1), 0.5)
             if not tried < current:
@@ -74,9 +70,7 @@ def quasi_newton_for(
                 weight += change[i] * bent[i] / along
             for i in range(size):
                 for j in range(size):
-                    inverse[i, j] += (
-                        weight * step[i] * step[j] - step[i] * bent[j] - bent[i] * step[j]
-                    ) / along
+                    inverse[i, j] += (weight * step[i] * step[j] - step[i] * bent[j] - bent[i] * step[j]) / along
         return current, evaluations
 
     return quasi_newton

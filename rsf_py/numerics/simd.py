@@ -51,9 +51,7 @@ def _operation(result: Any, *wanted: Any) -> Callable[[Callable[..., Any]], Any]
                     return None
 
             def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-                arguments = [
-                    _converted(context, builder, *each) for each in zip(values, given, wanted, strict=True)
-                ]
+                arguments = [_converted(context, builder, *each) for each in zip(values, given, wanted, strict=True)]
                 made = emit(builder, *arguments)
                 return context.get_dummy_value() if result is types.none else made
 
@@ -84,9 +82,7 @@ def _converted(context: Any, builder: Any, value: Any, have: Any, want: Any) -> 
 
 def _filled(builder: Any, number: Any) -> Any:
     empty = ir.Constant(ir.VectorType(number.type, LANES), ir.Undefined)
-    return builder.shuffle_vector(
-        builder.insert_element(empty, number, _INT(0)), empty, ir.Constant(_INTS, None)
-    )
+    return builder.shuffle_vector(builder.insert_element(empty, number, _INT(0)), empty, ir.Constant(_INTS, None))
 
 
 def _at(builder: Any, pointer: Any, start: Any, vector_type: Any) -> Any:
@@ -136,9 +132,7 @@ def _tiled(builder: Any, whole: Any, stride: Any) -> Any:
 def store_indices(builder: Any, indices: Any, starts: Any, at: Any, positions: Any, stride: Any) -> None:
     """Store where the sample before each position lies, for the eight tiled traces whose starts are at `at`."""
     offsets = _tiled(builder, builder.fptosi(positions, _INTS), _filled(builder, stride))
-    builder.store(
-        builder.add(_load(builder, starts, at, _INTS), offsets), _at(builder, indices, at, _INTS), align=4
-    )
+    builder.store(builder.add(_load(builder, starts, at, _INTS), offsets), _at(builder, indices, at, _INTS), align=4)
 
 
 @_operation(_VECTOR, _VECTOR)
@@ -157,17 +151,12 @@ def interpolate(builder: Any, array: Any, start: Any, positions: Any, stride: An
     first = builder.extract_element(whole, _INT(0))
     lanes = builder.sub(whole, _filled(builder, first))
     last = ir.Constant(_INTS, [LANES - 1] * LANES)
-    lanes = builder.select(
-        builder.icmp_unsigned("<", lanes, last), lanes, last
-    )  # rounding can reach one further
+    lanes = builder.select(builder.icmp_unsigned("<", lanes, last), lanes, last)  # rounding can reach one further
     share = builder.fsub(positions, builder.sitofp(builder.add(lanes, _filled(builder, first)), _FLOATS))
     start = builder.add(start, _tiled(builder, builder.zext(first, start.type), stride))
 
     def permuted(offset: int) -> Any:
-        samples, result = (
-            _load(builder, array, builder.add(start, start.type(offset))),
-            ir.Constant(_FLOATS, None),
-        )
+        samples, result = (_load(builder, array, builder.add(start, start.type(offset))), ir.Constant(_FLOATS, None))
         for lane in map(_INT, range(LANES)):
             result = builder.insert_element(
                 result, builder.extract_element(samples, builder.extract_element(lanes, lane)), lane
@@ -201,9 +190,7 @@ def clip(builder: Any, vector: Any, low: Any, high: Any) -> Any:
 @_operation(types.float32, _VECTOR)
 def total(builder: Any, vector: Any) -> Any:
     for half in (4, 2, 1):
-        swapped = builder.shuffle_vector(
-            vector, vector, ir.Constant(_INTS, [lane ^ half for lane in range(LANES)])
-        )
+        swapped = builder.shuffle_vector(vector, vector, ir.Constant(_INTS, [lane ^ half for lane in range(LANES)]))
         vector = builder.fadd(vector, swapped)
     return builder.extract_element(vector, _INT(0))
 

@@ -21,11 +21,13 @@ _SHORTEST, _LONGEST = 1e-10, 1e10  # spectral step
 def spg_for(value: Callable[..., float], gradient: Callable[..., None]) -> Callable[..., tuple[float, int]]:
     @helper
     def spg(
-        problem: Any, x: Array, lower: Array, upper: Array, tolerance: float, iterations: int
+        problem: Any, x: Array, lower: Array, upper: Array, reach: float, tolerance: float, iterations: int
     ) -> tuple[float, int]:
         """Leave the best point met in `x`. Returns its value, and the number of values and gradients taken.
 
-        It stops when no component of the projected gradient is above `tolerance` × |value|.
+        No step moves a component by more than `reach`: where the curvature is negative the spectral step is
+        unbounded, and would leap out of the basin. It stops when no component of the projected gradient is above
+        `tolerance` × |value|.
         """
         size = len(x)
         work = np.empty((5, size))
@@ -36,15 +38,17 @@ def spg_for(value: Callable[..., float], gradient: Callable[..., None]) -> Calla
         gradient(problem, here, slope)
         evaluations = 2
         recent = np.full(_MEMORY, current)
-        step = 0.0
+        step = _LONGEST
         for iteration in range(iterations):
             projected = 0.0
             for k in range(size):
                 projected = max(projected, abs(min(max(here[k] - slope[k], lower[k]), upper[k]) - here[k]))
             if projected <= tolerance * abs(current):
                 break
-            if step == 0.0:
-                step = 1 / projected  # a first move of unit length
+            steepest = 0.0
+            for k in range(size):
+                steepest = max(steepest, abs(slope[k]))
+            step = min(step, reach / steepest)
             descent = 0.0
             for k in range(size):
                 direction[k] = min(max(here[k] - step * slope[k], lower[k]), upper[k]) - here[k]
@@ -79,7 +83,7 @@ def spg_for(value: Callable[..., float], gradient: Callable[..., None]) -> Calla
                 best = current
                 for k in range(size):
                     x[k] = here[k]
-            if moved < tolerance**2:
+            if moved < (0.1 * tolerance) ** 2:
                 break
         return best, evaluations
 

@@ -32,9 +32,7 @@ class Call:
 
     def input_files(self) -> Iterator[Path]:
         for value in self.values.values():
-            yield from (
-                item for item in (value if isinstance(value, tuple) else [value]) if isinstance(item, Path)
-            )
+            yield from (item for item in (value if isinstance(value, tuple) else [value]) if isinstance(item, Path))
 
     def keyword_arguments(self) -> dict[str, Any]:
         """The values as the function takes them, with groups built. Files are still paths."""
@@ -43,9 +41,7 @@ class Call:
         if signature.files:
             arguments.pop(signature.files.name, None)
         for name, group in signature.groups.items():
-            fields = [
-                p.name for p in signature.parameters.values() if p.group == name and p.name in arguments
-            ]
+            fields = [p.name for p in signature.parameters.values() if p.group == name and p.name in arguments]
             arguments[name] = group(**{field: arguments.pop(field) for field in fields})
         return arguments
 
@@ -110,9 +106,7 @@ def _refuse_missing(call: Call, parameter: Parameter) -> None:
     for key in call.values:
         if key not in call.program.signature.parameters and suggestion(key, [name]):
             raise RsfError(f"unknown parameter {key}=; did you mean {name}=?")
-    raise RsfError(
-        f"{name}= is required: {parameter.help[:1].lower()}{parameter.help[1:].split('. ')[0].rstrip('.')}"
-    )
+    raise RsfError(f"{name}= is required: {parameter.help[:1].lower()}{parameter.help[1:].split('. ')[0].rstrip('.')}")
 
 
 def _check_outputs(call: Call) -> None:

@@ -24,9 +24,7 @@ rsf help PROGRAM                                describe a program
 
 
 def main() -> NoReturn:
-    signal.signal(
-        signal.SIGTERM, lambda number, frame: sys.exit(128 + number)
-    )  # so that partial files are removed
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))  # so that partial files are removed
     try:
         _run(sys.argv[1:])
         sys.stdout.flush()
@@ -83,9 +81,7 @@ def _run_flow(arguments: list[str]) -> None:
 def _program_named(name: str) -> Program:
     program = find_program(name)
     if program is None:
-        raise RsfError(
-            f"{name}: there is no such program{suggestion(name, all_programs()) or '; `rsf` lists them'}"
-        )
+        raise RsfError(f"{name}: there is no such program{suggestion(name, all_programs()) or '; `rsf` lists them'}")
     return program
 
 
@@ -98,6 +94,4 @@ def _standard_input() -> Stream | None:
 
 def _refuse_terminal(last: Call | Outside) -> None:
     if isinstance(last, Call) and last.program.signature.result_type is not str and sys.stdout.isatty():
-        raise RsfError(
-            f"{last.program.name}: its output is not for a terminal; use it as: {usage(last.program)}"
-        )
+        raise RsfError(f"{last.program.name}: its output is not for a terminal; use it as: {usage(last.program)}")

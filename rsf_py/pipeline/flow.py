@@ -14,9 +14,9 @@ from rsf_py.plot.picture import Picture
 from rsf_py.programs.catalogue import all_programs, find_program
 from rsf_py.programs.parameters import REQUIRED
 
-_SHELL_WORDS = frozenset(
-    ". : [ case cd command echo eval exec exit export false for if printf set test trap true ulimit umask until while {".split()
-)
+_SHELL_WORDS = (
+    ". : [ { case cd command echo eval exec exit export false for if printf set test trap true ulimit umask until while"
+).split()
 IMAGE_FORMATS = ("png", "pdf", "svg")
 
 
@@ -44,13 +44,9 @@ class Outside:
                 cause = "is not executable" if (folder / name).exists() else "does not exist"
                 raise RsfError(f"{name} {cause}")
             hint = (
-                f"; write ./{name} for the file here"
-                if (folder / name).is_file()
-                else suggestion(name, all_programs())
+                f"; write ./{name} for the file here" if (folder / name).is_file() else suggestion(name, all_programs())
             )
-            raise RsfError(
-                f"{name} is not a program of ours, and neither it nor sf{name} is on the path{hint}"
-            )
+            raise RsfError(f"{name} is not a program of ours, and neither it nor sf{name} is on the path{hint}")
 
 
 Stage = Call | Outside
@@ -68,11 +64,7 @@ class Pipe:
         """A picture on its way to an image file goes through `pen`."""
         last = self.stages[-1]
         suffix = target.suffix[1:].lower() if target else ""
-        if (
-            isinstance(last, Call)
-            and last.program.signature.result_type is Picture
-            and suffix in IMAGE_FORMATS
-        ):
+        if isinstance(last, Call) and last.program.signature.result_type is Picture and suffix in IMAGE_FORMATS:
             self.stages.append(bind(all_programs()["pen"], [f"format={suffix}"]))
 
 
@@ -122,9 +114,7 @@ def connect(pipes: Sequence[Pipe], source: Path | None, target: Path | None) -> 
         if isinstance(first, Call) and pipe.source is None:
             wanted = first.program.signature.standard_input
             if wanted and wanted.default is REQUIRED:
-                raise RsfError(
-                    f"{first.program.name}: it reads standard input, but the rule gives it no source"
-                )
+                raise RsfError(f"{first.program.name}: it reads standard input, but the rule gives it no source")
 
 
 def _stage_of(segment: Segment) -> Stage:

@@ -38,9 +38,9 @@ class Ledger:
 
     def why_stale(self, step: Step, guessed: Sequence[str]) -> str | None:
         record = self.record_of(step)
-        for name in step.outputs:
-            if not (self.folder / name).exists():
-                return f"{name} does not exist"
+        for output in step.outputs:
+            if not (self.folder / output).exists():
+                return f"{output} does not exist"
         if "outputs" not in record:
             return "no finished run of it is on record"
         if record["flow"] != step.text:
@@ -53,9 +53,7 @@ class Ledger:
         if name := _first_difference(record["outputs"], outputs):
             if outputs.get(name, [""])[0] != record["outputs"].get(name, [""])[0]:
                 return f"{name} was altered"
-            return (
-                f"the samples of {name} {'are missing' if outputs[name][-1] == MISSING else 'were altered'}"
-            )
+            return f"the samples of {name} {'are missing' if outputs[name][-1] == MISSING else 'were altered'}"
         return None
 
     def run(self, step: Step, guessed: Callable[[], Sequence[str]], work: Callable[[], None]) -> None:
@@ -72,12 +70,7 @@ class Ledger:
                 # After it, because an outside command may itself write a file that it mentions.
                 inputs |= self._of_files(guessed())
                 self._write(
-                    step,
-                    flow=step.text,
-                    code=self._code(step),
-                    inputs=inputs,
-                    outputs=outputs,
-                    seconds=seconds,
+                    step, flow=step.text, code=self._code(step), inputs=inputs, outputs=outputs, seconds=seconds
                 )
         except RsfError as error:
             with suppress(OSError):
@@ -92,9 +85,7 @@ class Ledger:
             self.remove_file(self.folder / name)
 
     def remove_file(self, path: Path) -> None:
-        for own in dict.fromkeys(
-            [path, path.with_name(path.name + "@"), samples_place(path, base=self.folder)[0]]
-        ):
+        for own in dict.fromkeys([path, path.with_name(path.name + "@"), samples_place(path, base=self.folder)[0]]):
             own.unlink(missing_ok=True)
             remove_leftovers(own)
 
@@ -106,10 +97,7 @@ class Ledger:
 
     def _path(self, step: Step) -> Path:
         name = step.outputs[0]
-        return (
-            self._records
-            / f"{Path(name).name[:100]}.{hashlib.sha256(os.fsencode(name)).hexdigest()[:8]}.json"
-        )
+        return self._records / f"{Path(name).name[:100]}.{hashlib.sha256(os.fsencode(name)).hexdigest()[:8]}.json"
 
     def _write(self, step: Step, **record: Any) -> None:
         self._records.mkdir(parents=True, exist_ok=True)

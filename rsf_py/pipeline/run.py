@@ -45,9 +45,7 @@ class Storage:
 Passing = Cube | Picture | str | bytes | Stream | None
 
 
-def run_flow(
-    pipes: Sequence[Pipe], standard_input: Stream | None = None, storage: Storage | None = None
-) -> None:
+def run_flow(pipes: Sequence[Pipe], standard_input: Stream | None = None, storage: Storage | None = None) -> None:
     """Run each pipe. What is not sent to a file goes to standard output."""
     storage = storage or Storage()
     for pipe in pipes:
@@ -55,9 +53,7 @@ def run_flow(
             passing: Passing = standard_input if pipe is pipes[0] else None
             if pipe.source:
                 with about(_name_of(pipe.stages[0])):
-                    passing = Stream(
-                        stack.enter_context(open(pipe.source, "rb")), str(pipe.source), pipe.source
-                    )
+                    passing = Stream(stack.enter_context(open(pipe.source, "rb")), str(pipe.source), pipe.source)
             _require_folders(pipe)
             for is_ours, stages in itertools.groupby(pipe.stages, lambda stage: isinstance(stage, Call)):
                 if is_ours:
@@ -93,9 +89,7 @@ def reporting(name: str) -> Iterator[None]:
             if os.environ.get("RSF_TRACEBACK"):
                 raise
             cause = " ".join(str(error).split())[:300]
-            raise RsfError(
-                f"unexpected {type(error).__name__}: {cause} (RSF_TRACEBACK=1 shows where)"
-            ) from error
+            raise RsfError(f"unexpected {type(error).__name__}: {cause} (RSF_TRACEBACK=1 shows where)") from error
 
 
 def _name_of(stage: Call | Outside) -> str:
@@ -166,11 +160,11 @@ def _load(path: Path, file_type: type | None) -> Any:
 
 def _run_commands(commands: Sequence[Outside], passing: Passing, stack: ExitStack) -> Stream:
     with about(commands[0].name):
-        if isinstance(passing, Stream) and passing.path and passing.path.suffix == ".rsf":
-            if passing.path.resolve().parent != Path.cwd():
-                passing = rsf.read(passing.path)  # from here, the command could not follow a relative in=
+        path = passing.path if isinstance(passing, Stream) else None
+        if path and path.suffix == ".rsf" and path.resolve().parent != Path.cwd():
+            passing = rsf.read(path)  # from here, the command could not follow a relative in=
         source = passing.file if isinstance(passing, Stream) else passing and _spooled(passing, stack)
-        sink = stack.enter_context(tempfile.TemporaryFile())
+        sink = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     run_outside(commands, source or None, sink)
     sink.seek(0)
     return Stream(sink, f"the output of {commands[-1].name}")

@@ -57,30 +57,22 @@ class Step:
     def outputs(self) -> list[str]:
         """The listed targets, and any other file that one of our programs is told to write."""
         named = [path for call in self.calls for path in call.outputs.values()]
-        named += [
-            pipe.target for pipe in self.pipes if pipe.target and not pipe.target.is_relative_to("/dev")
-        ]
+        named += [pipe.target for pipe in self.pipes if pipe.target and not pipe.target.is_relative_to("/dev")]
         return _distinct([*self.job.targets, *named])
 
     @cached_property
     def inputs(self) -> list[str]:
         """The listed sources, and any other file that one of our programs is told to read."""
         named = [path for call in self.calls for path in call.input_files()]
-        named += [
-            pipe.source for pipe in self.pipes if pipe.source and not pipe.source.is_relative_to("/dev")
-        ]
+        named += [pipe.source for pipe in self.pipes if pipe.source and not pipe.source.is_relative_to("/dev")]
         return [name for name in _distinct([*self.job.sources, *named]) if name not in self.outputs]
 
     def guessed_inputs(self, is_built: Callable[[Path], bool]) -> list[str]:
         """Files that outside commands mention, and the helpers of Python scripts."""
         mentioned = _distinct([path for command in self.commands for path in command.mentioned_files()])
-        found = [
-            name for name in mentioned if os.path.isfile(self.folder / name) or is_built(self.folder / name)
-        ]
+        found = [name for name in mentioned if os.path.isfile(self.folder / name) or is_built(self.folder / name)]
         scripts = [self.folder / name for name in (*found, *self.inputs) if name.endswith(".py")]
-        found += [
-            os.path.relpath(helper, self.folder) for script in scripts for helper in scripts_beside(script)
-        ]
+        found += [os.path.relpath(helper, self.folder) for script in scripts for helper in scripts_beside(script)]
         return sorted(set(found) - {*self.inputs, *self.outputs})
 
     def code(self) -> dict[str, str]:
@@ -93,15 +85,11 @@ class Step:
 
     def executables(self) -> dict[str, Path]:
         """The outside commands that are found on the path."""
-        found = {
-            command.name: shutil.which(command.name) for command in self.commands if "/" not in command.name
-        }
+        found = {command.name: shutil.which(command.name) for command in self.commands if "/" not in command.name}
         return {name: Path(path) for name, path in found.items() if path}
 
     def check_files(self) -> None:
-        read = _distinct(
-            [*self.job.sources, *(path for call in self.calls[:1] for path in call.input_files())]
-        )
+        read = _distinct([*self.job.sources, *(path for call in self.calls[:1] for path in call.input_files())])
         for name in set(read) & set(self.outputs):
             raise RsfError(f"{name} is both read and written by this rule")
         if len(_distinct(self.job.targets)) < len(self.job.targets):
@@ -111,9 +99,7 @@ class Step:
         )
         for number, name in enumerate(self.job.targets):
             if not self.commands and os.path.normpath(name) not in written:
-                raise RsfError(
-                    f"nothing writes {name}: name it in an output parameter, as KEY=${{TARGETS[{number}]}}"
-                )
+                raise RsfError(f"nothing writes {name}: name it in an output parameter, as KEY=${{TARGETS[{number}]}}")
         for pipe in self.pipes:
             if pipe.target and any(pipe.target in call.outputs.values() for call in self.calls):
                 raise RsfError(f"{pipe.target} is both the standard output and an output parameter")
@@ -125,6 +111,4 @@ def _distinct(names: Sequence[str | Path]) -> list[str]:
 
 @cache
 def _shared_code() -> dict[str, str]:
-    return {
-        name: digest for module in _READERS_AND_WRITERS for name, digest in module_digests(module).items()
-    }
+    return {name: digest for module in _READERS_AND_WRITERS for name, digest in module_digests(module).items()}

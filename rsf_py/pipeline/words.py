@@ -7,9 +7,7 @@ from dataclasses import dataclass, field
 
 from rsf_py.errors import RsfError
 
-_FILE_LIST = re.compile(
-    r"\$(?:\{(SOURCES?|TARGETS?)(?:\[(-?\d*)(:-?\d*)?\])?(?:\.(\w+))?\}|(SOURCES?|TARGETS?)\b)"
-)
+_FILE_LIST = re.compile(r"\$(?:\{(SOURCES?|TARGETS?)(?:\[(-?\d*)(:-?\d*)?\])?(?:\.(\w+))?\}|(SOURCES?|TARGETS?)\b)")
 _OPERATORS = ("&&", "||", "|", ";")
 
 
@@ -64,9 +62,7 @@ class _Splitter:
         elif character.isspace():
             self._end_word()
             self._take(" ", None)
-        elif not self.depth and (
-            operator := next((o for o in _OPERATORS if text.startswith(o, self.at)), "")
-        ):
+        elif not self.depth and (operator := next((o for o in _OPERATORS if text.startswith(o, self.at)), "")):
             self._end_segment()
             self.segments.append(Segment(operator))
             self.at += len(operator)

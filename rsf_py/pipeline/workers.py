@@ -25,9 +25,7 @@ class Worker:
         answers, their_answers = os.pipe()
         environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
         # Outside commands find the `rsf` and `python` of this environment, whether or not it is active.
-        environment["PATH"] = os.pathsep.join(
-            [os.environ.get("PATH", os.defpath), sysconfig.get_path("scripts")]
-        )
+        environment["PATH"] = os.pathsep.join([os.environ.get("PATH", os.defpath), sysconfig.get_path("scripts")])
         self._process = subprocess.Popen(
             # -P: a user's own numpy.py or math.py in the current folder is not ours to import.
             [sys.executable, "-P", "-m", "rsf_py.pipeline.worker", str(their_requests), str(their_answers)],

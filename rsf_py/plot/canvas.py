@@ -21,9 +21,7 @@ class Canvas:
         self._points: list[complex] = []
         self._shapes: list[dict[str, Any]] = []
 
-    def line(
-        self, x: ArrayLike, y: ArrayLike, colour: str = "black", width: float = 1.2, dashed: bool = False
-    ) -> None:
+    def line(self, x: ArrayLike, y: ArrayLike, colour: str = "black", width: float = 1.2, dashed: bool = False) -> None:
         self._add("line", x, y, colour, width=width, dashed=dashed)
 
     def fill(self, x: ArrayLike, y: ArrayLike, colour: str = "grey", opacity: float = 0.2) -> None:
@@ -33,11 +31,9 @@ class Canvas:
         self._add("dots", x, y, colour, size=size)
 
     def arrow(self, start: Point, end: Point, colour: str = "black", width: float = 1.2) -> None:
-        self._add("arrow", *zip(start, end, strict=True), colour=colour, width=width)
+        self._add("arrow", (start[0], end[0]), (start[1], end[1]), colour, width=width)
 
-    def text(
-        self, at: Point, text: str, colour: str = "black", size: float = 10, align: str = "center"
-    ) -> None:
+    def text(self, at: Point, text: str, colour: str = "black", size: float = 10, align: str = "center") -> None:
         self._add("text", at[0], at[1], colour, text=text, size=size, align=align)
 
     def box(self, centre: Point, size: Point, text: str, colour: str = "blue", text_size: float = 9) -> None:
@@ -56,10 +52,6 @@ class Canvas:
 
 
 def picture_of_canvas(canvas: Canvas) -> Picture:
-    layer = Layer(
-        "drawing", np.array(canvas._points or [0], np.complex64), (), {"shapes": tuple(canvas._shapes)}
-    )
+    layer = Layer("drawing", np.array(canvas._points or [0], np.complex64), (), {"shapes": tuple(canvas._shapes)})
     x, y = Scale("", 0, canvas.size[0]), Scale("", 0, canvas.size[1], reverse=True)
-    return picture_of(
-        Panel((layer,), x, y, size=canvas.size, show_axes=False, mathtext=True, equal_scales=True)
-    )
+    return picture_of(Panel((layer,), x, y, size=canvas.size, show_axes=False, mathtext=True, equal_scales=True))

@@ -4,9 +4,7 @@ import re
 
 from rsf_py.errors import RsfError, suggestion
 
-_MATPLOTLIB_TABLES = (
-    "gray viridis magma inferno plasma cividis turbo seismic RdBu coolwarm PuOr BrBG Blues YlGnBu"
-)
+_MATPLOTLIB_TABLES = "gray viridis magma inferno plasma cividis turbo seismic RdBu coolwarm PuOr BrBG Blues YlGnBu"
 _TABLES = {"i": "gray", "I": "gray", "j": "jet", "e": "bwr_r", "g": "RdGy_r", "h": "hot"} | {
     name + suffix: name + suffix for name in _MATPLOTLIB_TABLES.split() for suffix in ("", "_r")
 }

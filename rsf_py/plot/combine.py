@@ -24,20 +24,11 @@ def overlay(pictures: Sequence[Picture]) -> Picture:
 
 
 def arrange(
-    pictures: Sequence[Picture],
-    columns: int,
-    letters: bool,
-    share_clip: bool,
-    width: float | None,
-    ratio: float | None,
+    pictures: Sequence[Picture], columns: int, letters: bool, share_clip: bool, width: float | None, ratio: float | None
 ) -> Picture:
     columns = min(columns, len(pictures))
     natural = [sum(sides) for sides in cell_sizes([picture.size for picture in pictures], columns)]
-    shrink = (
-        width / natural[0]
-        if width
-        else min(1, *(page / side for page, side in zip(_PAGE, natural, strict=True)))
-    )
+    shrink = width / natural[0] if width else min(1, *(page / side for page, side in zip(_PAGE, natural, strict=True)))
     size = (natural[0] * shrink, (natural[0] * ratio if ratio else natural[1]) * shrink)
     require_printable(size)
     picture = Picture(tuple(pictures), size, columns, letters, one_scalebar=share_clip)
@@ -61,16 +52,13 @@ def _with_shared_clip(picture: Picture) -> Picture:
         raise RsfError("shareclip=y, but the panels have different colour tables")
     shared = {"low": min(style["low"] for style in clipped), "high": max(style["high"] for style in clipped)}
     return _with_layers(
-        picture,
-        lambda layer: replace(layer, style={**layer.style, **shared}) if "low" in layer.style else layer,
+        picture, lambda layer: replace(layer, style={**layer.style, **shared}) if "low" in layer.style else layer
     )
 
 
 def _with_layers(picture: Picture, change: Callable[[Layer], Layer]) -> Picture:
     parts = (
-        replace(part, layers=tuple(map(change, part.layers)))
-        if isinstance(part, Panel)
-        else _with_layers(part, change)
+        replace(part, layers=tuple(map(change, part.layers))) if isinstance(part, Panel) else _with_layers(part, change)
         for part in picture.parts
     )
     return replace(picture, parts=tuple(parts))

@@ -74,12 +74,7 @@ class Frame:
     def around(self, layer: Layer, data: Cube, first: Scale, second: Scale, upright: bool) -> Picture:
         """A picture of one layer. `first` and `second` hold the defaults of directions 1 and 2."""
         scales = [
-            (
-                scale.label,
-                scale.start if start is None else start,
-                scale.end if end is None else end,
-                scale.log,
-            )
+            (scale.label, scale.start if start is None else start, scale.end if end is None else end, scale.log)
             for scale, start, end in ((first, self.min1, self.max1), (second, self.min2, self.max2))
         ]
         x, y = scales[::-1] if self.is_transposed(upright) else scales

@@ -17,9 +17,7 @@ _SYMBOLS = {"x": "x", "+": "+", "o": "o", "*": "*", ".": ".", "s": "s", "^": "^"
 
 def _shown(layer: Layer) -> Array:
     hidden = ~np.isfinite(layer.samples) | (False if layer.weight is None else layer.weight <= 0)
-    return np.where(
-        hidden, complex(np.nan, np.nan) if np.iscomplexobj(layer.samples) else np.nan, layer.samples
-    )
+    return np.where(hidden, complex(np.nan, np.nan) if np.iscomplexobj(layer.samples) else np.nan, layer.samples)
 
 
 def _placed(layer: Layer, first: Any, second: Any) -> tuple[Any, Any]:
@@ -83,12 +81,8 @@ def _wiggle(axes: Axes, layer: Layer) -> None:
             across = np.r_[0, np.insert(np.maximum(swing, 0), before + 1, 0), 0]
             lobes.append(np.column_stack(_placed(layer, along, position + across)))
     heavy = swings.size > 200_000  # as vectors, these would make a PDF of many megabytes
-    axes.add_collection(
-        PolyCollection(lobes, facecolors=style["colour"], edgecolors="none", rasterized=heavy)
-    )
-    axes.add_collection(
-        LineCollection(lines, colors=style["colour"], linewidths=style["fat"], rasterized=heavy)
-    )
+    axes.add_collection(PolyCollection(lobes, facecolors=style["colour"], edgecolors="none", rasterized=heavy))
+    axes.add_collection(LineCollection(lines, colors=style["colour"], linewidths=style["fat"], rasterized=heavy))
     axes.autoscale_view()
 
 
@@ -122,13 +116,7 @@ def _drawing(axes: Axes, layer: Layer) -> None:
             case "dots":
                 axes.plot(x, y, "o", color=colour, markersize=shape["size"], zorder=4)
             case "arrow":
-                head = {
-                    "arrowstyle": "-|>",
-                    "color": colour,
-                    "linewidth": shape["width"],
-                    "shrinkA": 0,
-                    "shrinkB": 0,
-                }
+                head = {"arrowstyle": "-|>", "color": colour, "linewidth": shape["width"], "shrinkA": 0, "shrinkB": 0}
                 axes.annotate("", (x[1], y[1]), (x[0], y[0]), arrowprops=head)
             case "text":
                 axes.text(

@@ -51,9 +51,7 @@ def render(picture: Picture, image_format: str, dpi: float) -> bytes:
 
 def build_figure(picture: Picture) -> Figure:
     figure = Figure(picture.size, layout="constrained")
-    names = (
-        "".join(letters) for count in (1, 2) for letters in product(string.ascii_lowercase, repeat=count)
-    )
+    names = ("".join(letters) for count in (1, 2) for letters in product(string.ascii_lowercase, repeat=count))
     _draw_grid(figure, figure.add_gridspec()[0], picture, names if picture.letters else None, None)
     return figure
 
@@ -84,13 +82,7 @@ def _draw_grid(
             collected.append((axes, bars))
     if collected and shared is None:
         bars = [bar for _, own in collected for bar in own]
-        _add_bars(
-            figure,
-            [axes for axes, _ in collected],
-            bars[:1],
-            any(p.mathtext for p in picture.panels()),
-            False,
-        )
+        _add_bars(figure, [axes for axes, _ in collected], bars[:1], any(p.mathtext for p in picture.panels()), False)
 
 
 def _add_bars(figure: Figure, beside: list[Axes], bars: list[Bar], mathtext: bool, inset: bool) -> None:
@@ -128,10 +120,7 @@ def _set_scale(axes: Axes, direction: str, scale: Scale, mathtext: bool) -> None
     if scale.log:
         getattr(axes, f"set_{direction}scale")("log")
     automatic = sorted(getattr(axes, f"get_{direction}lim")())
-    limits = [
-        own if given is None else given
-        for own, given in zip(automatic, (scale.start, scale.end), strict=True)
-    ]
+    limits = [own if given is None else given for own, given in zip(automatic, (scale.start, scale.end), strict=True)]
     getattr(axes, f"set_{direction}lim")(limits[::-1] if scale.reverse else limits)
 
 

@@ -12,7 +12,7 @@ from rsf_py.plot.picture import Layer, Panel, Picture, Scale
 
 _NAME = b"rsf_py plot "
 _VERSION = 1
-_CLASSES = {kind.__name__: kind for kind in (Axis, Layer, Panel, Picture, Scale)}
+_CLASSES: dict[str, Any] = {kind.__name__: kind for kind in (Axis, Layer, Panel, Picture, Scale)}
 
 
 def picture_bytes(picture: Picture) -> bytes:
@@ -34,9 +34,7 @@ def picture_bytes(picture: Picture) -> bytes:
 def read_picture(stream: BinaryIO) -> Picture:
     first = stream.readline(64)
     if not first.startswith(_NAME):
-        raise RsfError(
-            "this is not a plot file; grey, graph, wiggle and contour write those, under a name like a.plot"
-        )
+        raise RsfError("this is not a plot file; grey, graph, wiggle and contour write those, under a name like a.plot")
     if first[len(_NAME) :].strip() != str(_VERSION).encode():
         raise RsfError("this plot file is of a later format; a newer rsf_py is needed")
     description, arrays = stream.readline(), stream.read()

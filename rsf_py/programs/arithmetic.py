@@ -13,9 +13,7 @@ from rsf_py.programs.parameters import NO_AXES, PerAxis
 
 
 @program(parts=Parts(lambda values: values.get("axis", 0) + 1))
-def scale(
-    data: Cube, *, axis: Whole = 0, dscale: float = 1.0, rscale: float = 0.0, pclip: Percentile = 100.0
-) -> Cube:
+def scale(data: Cube, *, axis: Whole = 0, dscale: float = 1.0, rscale: float = 0.0, pclip: Percentile = 100.0) -> Cube:
     """Multiply by a factor, or normalise.
 
     Parameters

@@ -76,9 +76,7 @@ def _range_of(
         return index
 
     if not axis.d and (start, end, sampling) != (None, None, None):
-        raise RsfError(
-            f"the input has d{number}=0, so only f{number}=, n{number}= and j{number}= can be used"
-        )
+        raise RsfError(f"the input has d{number}=0, so only f{number}=, n{number}= and j{number}= can be used")
     if step is None:
         step = 1 if sampling is None else round(sampling / axis.d)
         if step < 1:
@@ -91,15 +89,11 @@ def _range_of(
     if count is None:
         part = range(first, axis.n if end is None else nearest("max", end) + 1, step)
         if not part:
-            raise RsfError(
-                f"max{number}={end:g} comes before the first sample, at {axis.o + first * axis.d:g}"
-            )
+            raise RsfError(f"max{number}={end:g} comes before the first sample, at {axis.o + first * axis.d:g}")
         return part
     part = range(first, first + count * step, step)
     if part[-1] >= axis.n:
-        raise RsfError(
-            f"n{number}={count} is more than the {len(range(first, axis.n, step))} samples that fit"
-        )
+        raise RsfError(f"n{number}={count} is more than the {len(range(first, axis.n, step))} samples that fit")
     return part
 
 
@@ -129,16 +123,12 @@ def put(data: Cube, /, **keys: str) -> Cube:
     rank = max([len(data.axes) + len(data.beyond), *numbers])
     axes = [axis_from_keys(keys, number, data.axis(number)) for number in range(1, rank + 1)]
     if size_of(axes) != data.data.size:
-        raise RsfError(
-            f"the sizes {sizes_text(axes)} do not hold the input's {sizes_text(data.axes)} samples"
-        )
+        raise RsfError(f"the sizes {sizes_text(axes)} do not hold the input's {sizes_text(data.axes)} samples")
     others = {key: value for key, value in keys.items() if not AXIS_KEY.fullmatch(key)}
     for key in others:
         if key[-1].isdigit() and (hint := suggestion(key, [f"label{key[-1]}", f"unit{key[-1]}"])):
             warn(f"{key}= is stored, but describes no axis{hint}")
-    return replace(
-        data.with_samples(data.data.reshape(shape_of(axes)), axes), header={**data.header, **others}
-    )
+    return replace(data.with_samples(data.data.reshape(shape_of(axes)), axes), header={**data.header, **others})
 
 
 def _check_transp(values: Values) -> None:
@@ -164,13 +154,7 @@ def transp(data: Cube, *, plane: int = 12) -> Cube:
 
 
 @program()
-def cat(
-    data: Cube | None,
-    *others: Cube,
-    axis: AxisNumber = 3,
-    o: float | None = None,
-    d: float | None = None,
-) -> Cube:
+def cat(data: Cube | None, *others: Cube, axis: AxisNumber = 3, o: float | None = None, d: float | None = None) -> Cube:
     """Join cubes along an axis.
 
     Parameters
@@ -203,14 +187,7 @@ def cat(
 
 @program()
 def spray(
-    data: Cube,
-    *,
-    n: Count,
-    axis: AxisNumber = 2,
-    o: float = 0.0,
-    d: float = 1.0,
-    label: str = "",
-    unit: str = "",
+    data: Cube, *, n: Count, axis: AxisNumber = 2, o: float = 0.0, d: float = 1.0, label: str = "", unit: str = ""
 ) -> Cube:
     """Repeat a cube along a new axis.
 

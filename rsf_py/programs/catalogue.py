@@ -50,9 +50,7 @@ def usage(program: Program) -> str:
         words.append(redirection if source.default is REQUIRED else f"[{redirection}]")
     if signature.result_type is not str:
         words.append(
-            "> out.png"
-            if signature.result_type is Picture
-            else f"> out{_STREAM_NAMES[signature.result_type]}"
+            "> out.png" if signature.result_type is Picture else f"> out{_STREAM_NAMES[signature.result_type]}"
         )
     return " ".join(words)
 
@@ -61,11 +59,7 @@ def help_rows(program: Program) -> list[tuple[str, str, str]]:
     """Each parameter and optional output as it is typed, what kind it is, and what it means."""
     signature = program.signature
     rows = [
-        (
-            f"{p.spelling}={p.default_text}",
-            p.kind.name + (", required" if p.default is REQUIRED else ""),
-            p.help,
-        )
+        (f"{p.spelling}={p.default_text}", p.kind.name + (", required" if p.default is REQUIRED else ""), p.help)
         for p in signature.parameters.values()
     ]
     if signature.files:

@@ -6,15 +6,7 @@ import numpy as np
 
 from rsf_py.crs.geometry import line_of_traces
 from rsf_py.crs.line import line_of_gathers, line_of_section
-from rsf_py.crs.settings import (
-    AngleSearch,
-    Aperture,
-    CmpSearch,
-    CurvatureSearch,
-    Geometry,
-    Limits,
-    Optimisation,
-)
+from rsf_py.crs.settings import AngleSearch, Aperture, CmpSearch, CurvatureSearch, Geometry, Limits, Optimisation
 from rsf_py.cube import Array, Axis, Cube, size_of
 from rsf_py.errors import RsfError, about
 from rsf_py.formats.text import number_text
@@ -71,9 +63,7 @@ def _cubes(sweep: "Sweep", **sections: Array) -> list[Cube]:
         unit = unit.format(line.output.unit) if line.output.unit or "{}" not in unit else ""
         header = {key: text for key, text in (("label", label), ("unit", unit)) if text}
         axes = [line.time, line.output, Axis(len(values), 1, 1, "Dip")][: values.ndim]
-        cubes.append(
-            Cube(np.asarray(values, np.float32), axes, {**header, "fdom": number_text(sweep.frequency)})
-        )
+        cubes.append(Cube(np.asarray(values, np.float32), axes, {**header, "fdom": number_text(sweep.frequency)}))
     return cubes
 
 
@@ -83,9 +73,7 @@ def _sections(sweep: "Sweep", **given: Cube) -> list[Array]:
     for name, cube in given.items():
         with about(f"{name}="):
             time, midpoints, dips = cube.with_rank(3).axes
-            for number, (theirs, ours) in enumerate(
-                ((time, sweep.line.time), (midpoints, sweep.line.output)), 1
-            ):
+            for number, (theirs, ours) in enumerate(((time, sweep.line.time), (midpoints, sweep.line.output)), 1):
                 if not ours.samples_like(theirs):
                     raise RsfError(
                         f"its axis {number} has {theirs.n} samples from {theirs.o:g} to {theirs.last:g}, "
@@ -182,12 +170,7 @@ class Angles(NamedTuple):
 
 @program(parts=_around_midpoints(2))
 def anglescan(
-    stack: Cube,
-    *,
-    q: Cube,
-    aperture: Aperture,
-    limits: Limits = Limits(),
-    search: AngleSearch = AngleSearch(),
+    stack: Cube, *, q: Cube, aperture: Aperture, limits: Limits = Limits(), search: AngleSearch = AngleSearch()
 ) -> Angles:
     """Find the emergence angle, in degrees, along straight lines through a CMP stack.
 
@@ -364,9 +347,9 @@ def crs(
     sweep = _prestack(data, tfile, geometry, aperture)
     q = searches.search_q(sweep, limits, q_search)[0]
     zero_offset = _poststack(_cubes(sweep, stack=stacking.cmp_stack(sweep, q)[0])[0], aperture)
-    found = searches.search_kn(
-        zero_offset, searches.search_angle(zero_offset, q, limits, angle_search)[0], kn_search
-    )[0]
+    found = searches.search_kn(zero_offset, searches.search_angle(zero_offset, q, limits, angle_search)[0], kn_search)[
+        0
+    ]
     if angle_search.dips > 1:
         found = searches.search_conflicting_knip(sweep, found, limits, q_search)
     if optimisation.method != "pragmatic":
@@ -375,6 +358,4 @@ def crs(
     rn = np.where((found.kn == 0) & (found.knip != 0), _LARGEST_RADIUS, inverse(found.kn, _LARGEST_RADIUS))
     velocity = stacking_velocity(found.q, sweep.line.time.values, aperture.v0)
     sections = {"angle": found.angle, "knip": found.knip, "kn": found.kn, "coherence": coherence}
-    return CrsStack(
-        *_cubes(sweep, stack=stack, **sections, rnip=inverse(found.knip), rn=rn, velocity=velocity)
-    )
+    return CrsStack(*_cubes(sweep, stack=stack, **sections, rnip=inverse(found.knip), rn=rn, velocity=velocity))

@@ -27,11 +27,11 @@ def info(data: Cube | None, *files: Path, history: bool = False) -> str:
     history
         Also list the commands that made each.
     """
-    if not files and data is None:
+    cubes = {str(path): rsf.read(path) for path in files} or ({} if data is None else {"standard input": data})
+    if not cubes:
         raise RsfError("name a file, or give one as standard input")
     lines = []
-    for name, cube in [(str(path), rsf.read(path)) for path in files] or [("standard input", data)]:
-        assert cube is not None
+    for name, cube in cubes.items():
         lines.append(f"{name}:")
         if files and Path(name).is_file():
             lines.append(f'    in="{rsf.samples_file(Path(name)) or name}"')
@@ -39,9 +39,7 @@ def info(data: Cube | None, *files: Path, history: bool = False) -> str:
         lines.append(f"    esize={cube.data.itemsize} type={rsf.type_name(cube.data.dtype)} form={form}")
         for k, axis in enumerate((*cube.axes, *cube.beyond), 1):
             sampling = (f"n{k}={axis.n}", f"d{k}={number_text(axis.d)}", f"o{k}={number_text(axis.o)}")
-            names = [
-                f'{key}{k}="{text}"' for key, text in (("label", axis.label), ("unit", axis.unit)) if text
-            ]
+            names = [f'{key}{k}="{text}"' for key, text in (("label", axis.label), ("unit", axis.unit)) if text]
             lines.append("    " + " ".join([*(f"{word:<14}" for word in sampling), *names]).rstrip())
         lines.append(f"    {cube.data.size} elements {cube.data.nbytes} bytes")
         lines += [f"    {number}. {step}" for number, step in enumerate(cube.history, 1) if history]
@@ -52,9 +50,7 @@ def info(data: Cube | None, *files: Path, history: bool = False) -> str:
 def attr(
     data: Cube,
     *,
-    want: Literal[
-        "all", "rms", "mean", "norm", "var", "std", "max", "min", "nonzero", "samples", "short"
-    ] = "all",
+    want: Literal["all", "rms", "mean", "norm", "var", "std", "max", "min", "nonzero", "samples", "short"] = "all",
     lval: Whole = 2,
 ) -> str:
     """Show statistics of the samples.

@@ -125,11 +125,7 @@ def drawing(script: Path, *, part: str = "draw", width: Positive = 6.5, height: 
             raise RsfError(f"it defines no function {part}")
         functions[part](canvas)
     except Exception as error:
-        lines = [
-            frame.lineno
-            for frame in traceback.extract_tb(error.__traceback__)
-            if frame.filename == str(script)
-        ]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(script)]
         raise RsfError(f"{script}{f', line {lines[-1]}' if lines else ''}: {error}") from error
     return picture_of_canvas(canvas)
 
@@ -147,21 +143,13 @@ def image(file: Path, *, width: Positive = 6.5) -> Picture:
 
     with about(file):
         try:
-            pixels = np.asarray(
-                Image.open(io.BytesIO(file.read_bytes()), formats=["PNG", "JPEG"]).convert("RGBA")
-            )
+            pixels = np.asarray(Image.open(io.BytesIO(file.read_bytes()), formats=["PNG", "JPEG"]).convert("RGBA"))
         except UnidentifiedImageError:
             raise RsfError("it is neither PNG nor JPEG") from None
     size = (width, width * pixels.shape[0] / pixels.shape[1])
     require_printable(size)
     return picture_of(
-        Panel(
-            (Layer("image", pixels, ()),),
-            y=Scale(reverse=True),
-            size=size,
-            show_axes=False,
-            equal_scales=True,
-        )
+        Panel((Layer("image", pixels, ()),), y=Scale(reverse=True), size=size, show_axes=False, equal_scales=True)
     )
 
 

@@ -114,9 +114,7 @@ def _check_math(values: Values) -> None:
         used = parse_expression(values["output"]).variables
         known = ["input", "I", *(f"x{number}" for number in range(1, 10)), *_variable_files(values)]
         for name in sorted(used - set(known)):
-            raise RsfError(
-                f"{name} is not defined{suggestion(name, known) or f'; give its file as {name}=FILE'}"
-            )
+            raise RsfError(f"{name} is not defined{suggestion(name, known) or f'; give its file as {name}=FILE'}")
     for name in _variable_files(values):
         if name not in used and not str(values[name]).endswith((".rsf", ".H")):
             axis = name[-1] if name[-1].isdigit() else "1"
@@ -180,21 +178,14 @@ def formula(
     rank = max([len(model.axes) + len(model.beyond), *n, *coordinates])
     axes = [_described(model.axis(k), k, n=n, o=o, d=d, label=label, unit=unit) for k in range(1, rank + 1)]
 
-    has_complex = "I" in expression.variables - set(cubes) or any(
-        np.iscomplexobj(c.data) for c in cubes.values()
-    )
+    has_complex = "I" in expression.variables - set(cubes) or any(np.iscomplexobj(c.data) for c in cubes.values())
     number_type = np.complex128 if has_complex or type == "complex" else np.float64
-    result = np.empty(
-        shape_of(axes), np.float32 if type == "float" or number_type is np.float64 else np.complex64
-    )
-    grids = dict(
-        zip((f"x{k}" for k in range(rank, 0, -1)), np.ix_(*(a.values for a in axes[::-1])), strict=True)
-    )
+    result = np.empty(shape_of(axes), np.float32 if type == "float" or number_type is np.float64 else np.complex64)
+    grids = dict(zip((f"x{k}" for k in range(rank, 0, -1)), np.ix_(*(a.values for a in axes[::-1])), strict=True))
     arrays = grids | {name: cube.data.reshape(result.shape) for name, cube in cubes.items()}
     for block in _blocks(result.shape):
         variables = {
-            name: _part(arrays[name], block).astype(number_type)
-            for name in expression.variables & set(arrays)
+            name: _part(arrays[name], block).astype(number_type) for name in expression.variables & set(arrays)
         }
         values = expression.evaluate({"I": np.complex128(1j)} | variables, number_type)
         if result.dtype == np.float32 and np.any(np.imag(values)):
@@ -218,9 +209,7 @@ def _blocks(shape: tuple[int, ...]) -> list[tuple[slice, ...]]:
 
 def _part(array: Array, block: tuple[slice, ...]) -> Array:
     """A block of an array that is broadcast along its axes of length one."""
-    return array[
-        tuple(part if size > 1 else slice(None) for part, size in zip(block, array.shape, strict=False))
-    ]
+    return array[tuple(part if size > 1 else slice(None) for part, size in zip(block, array.shape, strict=False))]
 
 
 def _check_noise(values: Values) -> None:

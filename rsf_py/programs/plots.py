@@ -28,8 +28,7 @@ def _check_style(values: Values) -> None:
 
 def _bar_label(data: Cube, label: str | None, unit: str | None) -> str:
     return with_unit(
-        data.header.get("label", "") if label is None else label,
-        data.header.get("unit", "") if unit is None else unit,
+        data.header.get("label", "") if label is None else label, data.header.get("unit", "") if unit is None else unit
     )
 
 
@@ -106,9 +105,7 @@ def grey(
         "bar": _bar_label(data, barlabel, barunit) if scalebar else None,
     }
     first, second = (frame.scale_of(number, axis, 0.5) for number, axis in enumerate(panel.axes, 1))
-    return frame.around(
-        Layer("grey", samples, tuple(panel.axes), style, weight), data, first, second, upright=True
-    )
+    return frame.around(Layer("grey", samples, tuple(panel.axes), style, weight), data, first, second, upright=True)
 
 
 @program(check=_check_style)
@@ -172,16 +169,11 @@ def graph(
         "legend": legend,
         "legend_place": wherelegend.replace("-", " "),
     }
-    names = [
-        (panel.axes[0].label, panel.axes[0].unit),
-        (data.header.get("label", ""), data.header.get("unit", "")),
-    ]
+    names = [(panel.axes[0].label, panel.axes[0].unit), (data.header.get("label", ""), data.header.get("unit", ""))]
     if np.iscomplexobj(samples):
         names = [("", ""), ("", "")]
     first, second = Scale(frame.label(1, *names[0])), Scale(frame.label(2, *names[1]), log=log2)
-    return frame.around(
-        Layer("graph", samples, tuple(panel.axes), style, weight), data, first, second, upright=False
-    )
+    return frame.around(Layer("graph", samples, tuple(panel.axes), style, weight), data, first, second, upright=False)
 
 
 def _points(fat: int) -> float:
@@ -289,9 +281,7 @@ def contour(
         "bar": _bar_label(data, barlabel, barunit) if scalebar else None,
     }
     first, second = (frame.scale_of(number, axis, 0) for number, axis in enumerate(panel.axes, 1))
-    return frame.around(
-        Layer("contour", samples, tuple(panel.axes), style), data, first, second, upright=True
-    )
+    return frame.around(Layer("contour", samples, tuple(panel.axes), style), data, first, second, upright=True)
 
 
 def _levels(values: Array, count: int | None, first: float | None, step: float | None) -> tuple[float, ...]:

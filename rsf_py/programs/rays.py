@@ -64,6 +64,7 @@ def raymod(
     dx: Positive,
     ox: float,
     freq: Positive = 25.0,
+    balance: bool = False,
 ) -> Cube:
     """Model CMP gathers of primary reflections by ray tracing, as time × half-offset × midpoint.
 
@@ -81,6 +82,8 @@ def raymod(
         Number of midpoints, their step, and the first.
     freq
         Peak frequency of the Ricker wavelet.
+    balance
+        Give every arrival the amplitude 1, with its own phase, so that one signal to noise ratio holds for all.
     """
     from rsf_py.waves.ray_modelling import model_traces
 
@@ -91,7 +94,7 @@ def raymod(
         Axis(nx, ox, dx, "Midpoint", unit),
     )
     x, h = midpoints.values[:, None], offsets.values
-    traces = model_traces(layers.between(interfaces), (x - h).ravel(), (x + h).ravel(), time, freq)
+    traces = model_traces(layers.between(interfaces), (x - h).ravel(), (x + h).ravel(), time, freq, balance)
     return Cube(traces.reshape(nx, nh, nt), [time, offsets, midpoints])
 
 
@@ -152,9 +155,7 @@ def rayattr(
 
     def cube(values: Array, label: str, unit: str) -> Cube:
         return Cube(
-            values.astype(np.float32),
-            [along, Axis(len(values), 1, 1, "Reflector")],
-            {"label": label, "unit": unit},
+            values.astype(np.float32), [along, Axis(len(values), 1, 1, "Reflector")], {"label": label, "unit": unit}
         )
 
     inverse = unit and f"1/{unit}"

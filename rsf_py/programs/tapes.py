@@ -31,11 +31,7 @@ def _chosen(redirected: Path | None, tape: Path | None) -> Path:
 
 @program(alone=lambda values: "tape" in values)
 def segyread(
-    redirected: Path | None,
-    *,
-    tape: Path | None = None,
-    d1: Positive | None = None,
-    byteorder: Endian | None = None,
+    redirected: Path | None, *, tape: Path | None = None, d1: Positive | None = None, byteorder: Endian | None = None
 ) -> Tape:
     """Read a SEG-Y file, whatever its byte order and sample format.
 
@@ -56,11 +52,7 @@ def segyread(
 
 @program(alone=lambda values: "tape" in values)
 def suread(
-    redirected: Path | None,
-    *,
-    tape: Path | None = None,
-    d1: Positive | None = None,
-    byteorder: Endian | None = None,
+    redirected: Path | None, *, tape: Path | None = None, d1: Positive | None = None, byteorder: Endian | None = None
 ) -> Tape:
     """Read a Seismic Unix file, whatever its byte order.
 

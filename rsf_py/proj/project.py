@@ -63,26 +63,17 @@ class Project:
                 self.reasons[step] = self.ledger.why_stale(step, guessed)
             if build.is_dry_run() and not self.reasons[step]:
                 makers = self.paper.makers
-                if stale := [
-                    name for name in (*step.inputs, *guessed) if self.reasons.get(makers.get(name, step))
-                ]:
+                if stale := [name for name in (*step.inputs, *guessed) if self.reasons.get(makers.get(name, step))]:
                     self.reasons[step] = f"its input {stale[0]} would be rebuilt"
         return self.reasons[step]
 
     def require_resources(self, step: Step) -> None:
         # What this step reads comes first, so that its own missing file is the one explained.
-        own = [
-            need
-            for f in self.paper.marked("CR")
-            for need in f.needs
-            if named((need,), "file") & set(step.inputs)
-        ]
+        own = [need for f in self.paper.marked("CR") for need in f.needs if named((need,), "file") & set(step.inputs)]
         for need in (*own, *self.needs.get(step, ())):
             if lack := shortage(need, self.paper.folder):
                 raise RsfError(f"{step.where}: this step is for a CR figure; {lack}")
-        self.paper.require_inputs(
-            step, lambda name: self.node(name).has_builder() or self.node(name).exists()
-        )
+        self.paper.require_inputs(step, lambda name: self.node(name).has_builder() or self.node(name).exists())
 
     def _scan(self, node: Any, environment: Any, path: Any) -> list[Any]:
         return [self.node(name) for name in self.paper.guessed_inputs(node.attributes.step)]
@@ -130,6 +121,10 @@ class TrackedFile(SCons.Node.FS.File):
 
     def is_up_to_date(self) -> bool:
         return bool(super().is_up_to_date()) if self.attributes.step is None else not self.changed()
+
+    def missing(self) -> bool:
+        """The step that reads this file says so in `prepare`, with its line and with how to get the file."""
+        return False
 
     def prepare(self) -> None:
         project, step = self.attributes.project, self.attributes.step

@@ -26,12 +26,7 @@ def review(projects: Sequence[Project]) -> None:
     minutes = _minutes()
 
     def rebuild(scratch: Path, names: Sequence[str]) -> None:
-        settings = [
-            f"RSF_THREADS={thread_count()}",
-            f"RSF_STEP_SECONDS={60 * minutes}",
-            "DATAPATH=./",
-            "SCONSFLAGS=",
-        ]
+        settings = [f"RSF_THREADS={thread_count()}", f"RSF_STEP_SECONDS={60 * minutes}", "DATAPATH=./", "SCONSFLAGS="]
         arguments = [f"{key}={value}" for key, value in SCons.Script.ARGLIST]
         options = ["-Q", "--keep-going", f"--jobs={SCons.Script.GetOption('num_jobs')}"]
         command = [

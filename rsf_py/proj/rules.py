@@ -44,14 +44,10 @@ def Flow(
     """
     with _declaring("Flow", unknown, ["stdout", "stdin", "suffix", "src_suffix"]) as (project, where):
         sources = _file_names(project, source, src_suffix)
-        return _add(
-            project, where, _file_names(project, target, suffix), sources, _flow_text(flow), stdin, stdout
-        )
+        return _add(project, where, _file_names(project, target, suffix), sources, _flow_text(flow), stdin, stdout)
 
 
-def Plot(
-    target: Names, source: Names = None, flow: str | None = None, stdin: int = 1, **unknown: Any
-) -> list[Any]:
+def Plot(target: Names, source: Names = None, flow: str | None = None, stdin: int = 1, **unknown: Any) -> list[Any]:
     """Make a picture for other pictures to use. With two arguments, the source has the target's name."""
     with _declaring("Plot", unknown, ["stdin"]) as (project, where):
         name = _one_name(target)
@@ -90,9 +86,7 @@ def Result(
             raise RsfError(f"needs= is for CR figures, and this one is {mark}")
         if tolerance is not None and not 0 < tolerance <= _LOOSEST_TOLERANCE:
             raise RsfError(f"tolerance={tolerance}: it must be above 0 and at most {_LOOSEST_TOLERANCE}")
-        result = Figure(
-            name, mark, str(figure), " ".join(str(caption).split()), resources, credit, tolerance, where
-        )
+        result = Figure(name, mark, str(figure), " ".join(str(caption).split()), resources, credit, tolerance, where)
         _add_picture(project, where, name, result.file("plot"), source, flow, stdin)
         images = [
             _add(project, where, [result.file(kind)], [result.file("plot")], f"pen format={kind}", 1, 1)[0]
@@ -126,27 +120,14 @@ def Claim(
     `near` a value `within` a distance. `not_reproduced` gives the reason why it is known not to be. `drift` is
     how far the number may move from the locked one.
     """
-    known = [
-        "where",
-        "sources",
-        "measure",
-        "at_least",
-        "at_most",
-        "near",
-        "within",
-        "unit",
-        "not_reproduced",
-        "drift",
-    ]
+    known = ["where", "sources", "measure", "at_least", "at_most", "near", "within", "unit", "not_reproduced", "drift"]
     with _declaring("Claim", unknown, known) as (project, declared_at):
         _check_name(name)
         files = tuple(map(os.path.normpath, _file_names(project, sources, ".rsf")))
         if name in project.paper.claims:
             raise RsfError(f"the claim {name} is already made at {project.paper.claims[name].declared_at}")
         if not (where and files and callable(measure)):
-            raise RsfError(
-                "a claim needs where= it stands in the paper, its sources=, and a function as measure="
-            )
+            raise RsfError("a claim needs where= it stands in the paper, its sources=, and a function as measure=")
         if mark not in ("ER", "CR") or not isinstance(not_reproduced, str):
             raise RsfError("a claim's mark= is ER or CR, and its not_reproduced= is the reason, as text")
         expected = Expectation(at_least, at_most, near, within, unit)
@@ -208,7 +189,8 @@ def _add_picture(
     project: Project, where: str, name: str, file: str, source: Names, flow: str | None, stdin: int
 ) -> list[Any]:
     if flow is None and isinstance(source, str):
-        source, flow = [name], source
+        flow = source
+        source = [name]
     flow = _flow_text(flow)
     first_word, rest = re.match(r"\s*([^\s|]*)(.*)", flow, re.DOTALL).groups()  # type: ignore[union-attr]
     first = find_program(first_word)
@@ -235,9 +217,7 @@ def _plot_file(project: Project, name: str) -> str:
 
 def _flow_text(flow: str | None) -> str:
     if not isinstance(flow, str):
-        raise RsfError(
-            "the flow is missing: a rule takes its targets, its sources (or None) and a flow as text"
-        )
+        raise RsfError("the flow is missing: a rule takes its targets, its sources (or None) and a flow as text")
     return flow
 
 

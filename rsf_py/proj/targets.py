@@ -50,9 +50,7 @@ def add_paper(project: Project) -> None:
     _add_review_of_all()
 
 
-def _lock_and_test(
-    project: Project, prefix: str, figures: Sequence[Figure], claims: Sequence[Statement]
-) -> None:
+def _lock_and_test(project: Project, prefix: str, figures: Sequence[Figure], claims: Sequence[Statement]) -> None:
     """Without a prefix, they act on the paper as a whole."""
     files = [
         *(name for figure in figures for name in figure.files),
@@ -103,7 +101,9 @@ def _name(project: Project, name: str, nodes: Sequence[Any]) -> None:
 
 
 def _command(project: Project, name: str, after: Sequence[Any], work: Callable[[], None]) -> None:
-    build.environment().Alias(name, _always(_own_name(project, name), after, work))
+    # Only those that are asked for: a paper has a hundred, and SCons is slow to make each.
+    if {name, _own_name(project, name)} & set(SCons.Script.COMMAND_LINE_TARGETS):
+        build.environment().Alias(name, _always(_own_name(project, name), after, work))
 
 
 def _always(name: str, after: Sequence[Any], work: Callable[[], None]) -> Any:

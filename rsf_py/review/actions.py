@@ -94,12 +94,7 @@ def test(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], w
     for claim in claims:
         check = check_claim(claim, paper.folder, archive)
         shown = "" if check.value is None else claim.expected.quantity(check.value)
-        show(
-            paper,
-            f"claim {claim.name}",
-            f"{claim.outcome} ({shown}, expected {claim.expected})",
-            check.problems,
-        )
+        show(paper, f"claim {claim.name}", f"{claim.outcome} ({shown}, expected {claim.expected})", check.problems)
         failed += [claim.name] * bool(check.problems)
     if whole and (problems := check_paper(paper, archive)):
         show(paper, "the paper", "", problems)

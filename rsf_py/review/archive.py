@@ -69,9 +69,7 @@ class Archive:
         return record
 
     def _write(self, name: str, kind: str, record: dict[str, Any]) -> None:
-        text = json.dumps(
-            {"format": f"rsf_py {kind}", "version": _VERSION, **record}, indent=1, ensure_ascii=False
-        )
+        text = json.dumps({"format": f"rsf_py {kind}", "version": _VERSION, **record}, indent=1, ensure_ascii=False)
         with about(self.folder / name):
             self.folder.mkdir(parents=True, exist_ok=True)
             write_whole(self.folder / name, text + "\n")

@@ -67,9 +67,7 @@ class _Rebuilt:
                     if missing
                     else "the step was not run"
                 )
-                return [
-                    f"it did not build: {self.records[step].get('failure') or f'{step.where}: {lacking}'}"
-                ]
+                return [f"it did not build: {self.records[step].get('failure') or f'{step.where}: {lacking}'}"]
         return []
 
     def figure(self, figure: Figure) -> Entry:
@@ -110,9 +108,7 @@ class _Rebuilt:
         return result.problems + slow * (seconds > 60 * self.minutes)
 
     def _cr_problems(self, files: Sequence[str], figure: Figure | None = None) -> list[str]:
-        needs = (
-            figure.needs if figure else tuple(need for each in self.paper.marked("CR") for need in each.needs)
-        )
+        needs = figure.needs if figure else tuple(need for each in self.paper.marked("CR") for need in each.needs)
         try:
             self.paper.check_rules(files, needs)
         except RsfError as error:

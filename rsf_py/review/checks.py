@@ -63,15 +63,11 @@ def check_paper(paper: Paper, archive: Archive) -> list[str]:
         problems.append("it has no ER figure and no claim, so nothing was tested")
     try:
         values = archive.claims()
-        problems += [
-            f"the claim {name} is locked, but no longer made" for name in values if name not in paper.claims
-        ]
+        problems += [f"the claim {name} is locked, but no longer made" for name in values if name not in paper.claims]
         readme = paper.folder / "README.md"
         text = decode(readme.read_bytes()).replace("\r\n", "\n") if readme.exists() else ""
         if with_claims(text, paper.claims, values) != text:
-            problems.append(
-                "the claims in README.md are not those that are locked; `scons claims.lock` writes them"
-            )
+            problems.append("the claims in README.md are not those that are locked; `scons claims.lock` writes them")
     except RsfError as error:
         problems.append(str(error))
     return problems

@@ -21,9 +21,7 @@ class Expectation:
     unit: str
 
     def __post_init__(self) -> None:
-        given = [
-            value for value in (self.at_least, self.at_most, self.near, self.within) if value is not None
-        ]
+        given = [value for value in (self.at_least, self.at_most, self.near, self.within) if value is not None]
         if not given or not all(math.isfinite(value) for value in given):
             raise RsfError("a claim needs a finite bound: at_least=, at_most=, or near= with within=")
         if (self.near is None) != (self.within is None) or (self.near is not None and len(given) > 2):
@@ -32,9 +30,7 @@ class Expectation:
     def __contains__(self, value: float) -> bool:
         if self.near is not None and self.within is not None:
             return abs(value - self.near) <= self.within
-        return (self.at_least is None or value >= self.at_least) and (
-            self.at_most is None or value <= self.at_most
-        )
+        return (self.at_least is None or value >= self.at_least) and (self.at_most is None or value <= self.at_most)
 
     def __str__(self) -> str:
         if self.near is not None:
@@ -50,9 +46,7 @@ class Expectation:
     def quantity(self, value: float, digits: int | None = None) -> str:
         """With three digits, or as many as it takes to see the value against `within`."""
         if digits is None:
-            digits = (
-                max(3, math.ceil(math.log10(abs(value) / self.within)) + 1) if self.within and value else 3
-            )
+            digits = max(3, math.ceil(math.log10(abs(value) / self.within)) + 1) if self.within and value else 3
         number = f"{float(f'{value:.{digits}g}'):.12g}"
         return number + ("" if self.unit[:1] in ("", "%", "°") else " ") + self.unit
 
@@ -83,9 +77,7 @@ class Statement:
         try:
             value = float(self.measure(*cubes))
         except Exception as error:
-            raise RsfError(
-                f"{self.declared_at}: its measurement raised {type(error).__name__}: {error}"
-            ) from error
+            raise RsfError(f"{self.declared_at}: its measurement raised {type(error).__name__}: {error}") from error
         if not math.isfinite(value):
             raise RsfError(f"its measurement is {value}")
         return value

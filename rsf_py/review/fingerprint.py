@@ -1,6 +1,6 @@
 """A few thousand numbers that stand for the data behind a picture, and the comparison of two sets of them.
 
-Each array is cut into tiles. A tile keeps its norm, and four sums of its samples with pseudo-random signs.
+Each array is cut into tiles. A tile keeps its norm, and four sums of its samples with pseudo-random weights.
 The sums are linear in the data, so their change estimates the norm of the tile's change, whatever its shape.
 """
 
@@ -21,9 +21,8 @@ TOLERANCE = 1e-3  # relative L2 difference
 LOCAL_FACTOR = 10  # a single tile may differ this many times as much
 
 _TILES, _TILES_ACROSS, _SUMS = 144, 12, 4
-_QUIET = (
-    0.1  # a tile counts as at least this share of a typical one, so that rounding in empty ones is no change
-)
+_SMALLEST_TILE = 32  # samples
+_QUIET = 0.1  # a tile counts as at least this share of a typical one, so that rounding in empty ones is no change
 _SMALLEST_SHIFT = 1e-4  # an array that a shift changes by less than this is constant along that axis
 _BLANK = 1e-3  # of the clip: a layer that is all below this shows nothing, and may be rounding alone
 
@@ -93,26 +92,24 @@ def _of_array(values: Array, tolerance: float, clip: float) -> dict[str, Any]:
 
 def _grid(shape: tuple[int, ...]) -> tuple[int, int]:
     across = min(shape[0], _TILES_ACROSS)
-    return across, min(-(-shape[1] // _SUMS), _TILES // across)
+    return across, min(-(-shape[1] * shape[0] // (across * _SMALLEST_TILE)), shape[1], _TILES // across)
 
 
 def _sketch(values: Array) -> Array:
     """Tile × (norm, sums)."""
     (rows, columns), (across, along) = values.shape, _grid(values.shape)
-    tile = (
-        (np.arange(rows) * across // rows)[:, None] * along + np.arange(columns) * along // columns
-    ).ravel()
+    tile = ((np.arange(rows) * across // rows)[:, None] * along + np.arange(columns) * along // columns).ravel()
     # SplitMix64 of the sample's number: it is part of the format, so no library's generator can change it.
     bits = np.arange(1, values.size + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
-    signs = 1 - 2.0 * (bits >> np.uint64(63))
-    sums = np.bincount(
-        tile * _SUMS + np.arange(values.size) % _SUMS, signs * values.ravel(), across * along * _SUMS
-    )
-    return np.column_stack(
-        [np.sqrt(np.bincount(tile, values.ravel() ** 2, across * along)), sums.reshape(-1, _SUMS)]
-    )
+    bits ^= bits >> np.uint64(31)
+    flat = values.ravel()
+    sums = [np.sqrt(np.bincount(tile, flat**2, across * along))]
+    for field in range(_SUMS):  # 16 bits each: uniform weights, whose squares add up to 1 on average
+        weights = ((bits >> np.uint64(16 * field)).astype(np.uint16) / 32767.5 - 1) * math.sqrt(3 / _SUMS)
+        sums.append(np.bincount(tile, weights * flat, across * along))
+    return np.column_stack(sums)
 
 
 def _distances(locked: Array, new: Array) -> tuple[float, Array]:
@@ -121,15 +118,11 @@ def _distances(locked: Array, new: Array) -> tuple[float, Array]:
     norm = float(np.linalg.norm(locked[:, 0]))
     if not norm:
         return math.inf if change.any() else 0.0, np.zeros(len(change))
-    return float(np.linalg.norm(change)) / norm, change / (
-        locked[:, 0] + _QUIET * norm / math.sqrt(len(change))
-    )
+    return float(np.linalg.norm(change)) / norm, change / (locked[:, 0] + _QUIET * norm / math.sqrt(len(change)))
 
 
 def _decoded(array: dict[str, Any]) -> Array:
-    return np.frombuffer(base64.b64decode(array["tiles"]), "<f4").reshape(-1, 1 + _SUMS) * np.float64(
-        array["norm"]
-    )
+    return np.frombuffer(base64.b64decode(array["tiles"]), "<f4").reshape(-1, 1 + _SUMS) * np.float64(array["norm"])
 
 
 def compare(locked: Fingerprint, new: Fingerprint, loosest: float | None = None) -> Comparison:
@@ -138,7 +131,8 @@ def compare(locked: Fingerprint, new: Fingerprint, loosest: float | None = None)
         [layer["kind"] for layer in panel["layers"]] for panel in new
     ]:
         return Comparison(["its panels or their layers are not those that were locked"])
-    problems, worst = [], (0.0, TOLERANCE)
+    problems: list[str] = []
+    worst = (0.0, TOLERANCE)
     for number, (was, now) in enumerate(zip(locked, new, strict=True), 1):
         panel = f"panel {number}: " if len(locked) > 1 else ""
         before = len(problems)
@@ -150,24 +144,20 @@ def compare(locked: Fingerprint, new: Fingerprint, loosest: float | None = None)
             for name, array in old_layer["arrays"].items():
                 tolerance = min(array["tolerance"], loosest or TOLERANCE)
                 difference, change = _array_change(array, new_layer["arrays"][name], tolerance)
-                worst = max(
-                    worst, (difference, tolerance), key=lambda pair: (pair[0] / pair[1], pair[1] != TOLERANCE)
-                )
+                worst = max(worst, (difference, tolerance), key=lambda pair: (pair[0] / pair[1], pair[1] != TOLERANCE))
                 problems += [f"{place}the {name} {change}"] if change else []
         for direction in "xy":
             if len(problems) == before and not _same_scale(was[direction], now[direction]):
                 problems.append(
-                    f"{panel}the label, limits or sense of the {'horizontal' if direction == 'x' else 'vertical'} axis changed"
+                    f"{panel}the label, limits or sense of the "
+                    f"{'horizontal' if direction == 'x' else 'vertical'} axis changed"
                 )
     return Comparison(problems, *worst)
 
 
 def _layout_change(locked: dict[str, Any], new: dict[str, Any]) -> str | None:
     for number, (was, now) in enumerate(zip(locked["axes"], new["axes"], strict=True), 1):
-        if not Axis(**was).samples_like(Axis(**now)) or (was["label"], was["unit"]) != (
-            now["label"],
-            now["unit"],
-        ):
+        if not Axis(**was).samples_like(Axis(**now)) or (was["label"], was["unit"]) != (now["label"], now["unit"]):
             keys = [key for key in was if was[key] != now[key]]
             return f"axis {number} changed: " + ", ".join(
                 f"{key}{number} from {was[key]!r} to {now[key]!r}" for key in keys

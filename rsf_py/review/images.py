@@ -13,14 +13,10 @@ def compact(png: bytes) -> bytes:
     image = Image.open(io.BytesIO(png)).convert("RGB")
     width = min(image.width, _WIDEST)
     while True:
-        smaller = image.resize(
-            (width, max(1, round(image.height * width / image.width))), Image.Resampling.LANCZOS
-        )
+        smaller = image.resize((width, max(1, round(image.height * width / image.width))), Image.Resampling.LANCZOS)
         for colours in (128, 48):
             # This method keeps the rare colours of thin lines, which one that follows the counts would lose.
-            packed = _encoded(
-                smaller.quantize(colours, Image.Quantize.MAXCOVERAGE, kmeans=0, dither=Image.Dither.NONE)
-            )
+            packed = _encoded(smaller.quantize(colours, Image.Quantize.MAXCOVERAGE, kmeans=0, dither=Image.Dither.NONE))
             if len(packed) <= LARGEST_BYTES:
                 return packed
         width = int(width * min(0.92, (LARGEST_BYTES / len(packed)) ** 0.5))
@@ -30,8 +26,7 @@ def side_by_side(locked: bytes, new: bytes) -> bytes:
     width, heading = 900, 44
     images = [Image.open(io.BytesIO(png)).convert("RGB") for png in (locked, new)]
     images = [
-        image.resize((width, round(image.height * width / image.width)), Image.Resampling.LANCZOS)
-        for image in images
+        image.resize((width, round(image.height * width / image.width)), Image.Resampling.LANCZOS) for image in images
     ]
     sheet = Image.new("RGB", (2 * width, heading + max(image.height for image in images)), "white")
     for left, name, image in zip((0, width), ("Locked", "New"), images, strict=True):

@@ -42,24 +42,22 @@ def gallery(figures: Path) -> str:
 
 
 def with_claims(readme: str, claims: Mapping[str, Statement], values: Mapping[str, float]) -> str:
-    """Fill `<!-- claims -->` with the table of claims, and `<!-- claim NAME -->` with a value, each up to `<!-- end -->`."""
+    """Fill `<!-- claims -->` with the table of claims, and `<!-- claim NAME -->` with a value, each up to `<!-- end
+    -->`.
+    """
 
     def value_of(name: str) -> str:
         return escaped(claims[name].expected.quantity(values[name])) if name in values else "not locked"
 
     def filled(match: re.Match[str]) -> str:
         if match[2] and match[2] not in claims:
-            raise RsfError(
-                f"README.md quotes the claim {match[2]}, which does not exist{suggestion(match[2], claims)}"
-            )
+            raise RsfError(f"README.md quotes the claim {match[2]}, which does not exist{suggestion(match[2], claims)}")
         return match[1] + (value_of(match[2]) if match[2] else table()) + match[3]
 
     def table() -> str:
         rows = ["", "| Claim | Where | Expected | Measured | Outcome |", "|---|---|---|---|---|"]
         for name, claim in claims.items():
-            outcome = (
-                f"**not reproduced**: {escaped(claim.not_reproduced)}" if claim.not_reproduced else "holds"
-            )
+            outcome = f"**not reproduced**: {escaped(claim.not_reproduced)}" if claim.not_reproduced else "holds"
             cells = [
                 *map(escaped, (claim.says, claim.where, str(claim.expected))),
                 value_of(name),

@@ -98,17 +98,13 @@ class Paper:
                 entered.add(step)
                 waiting.append((step, True))
                 waiting += [
-                    (self.makers[name], False)
-                    for name in reversed(self.inputs_of(step))
-                    if name in self.makers
+                    (self.makers[name], False) for name in reversed(self.inputs_of(step)) if name in self.makers
                 ]
         return list(done)
 
     def given_files(self, steps: Iterable[Step]) -> list[str]:
         """What the steps read that no rule makes."""
-        return list(
-            dict.fromkeys(name for step in steps for name in self.inputs_of(step) if name not in self.makers)
-        )
+        return list(dict.fromkeys(name for step in steps for name in self.inputs_of(step) if name not in self.makers))
 
     def only_for_cr(self) -> dict[Step, tuple[Needs, ...]]:
         """The steps that only CR figures need, each with the resources that all of those figures name."""
@@ -154,10 +150,7 @@ class Paper:
 
     def _check_mark(self, figure: Figure) -> None:
         drawn = [
-            call.program.name
-            for step in self.chain(figure.files)
-            for call in step.calls
-            if call.program.illustration
+            call.program.name for step in self.chain(figure.files) for call in step.calls if call.program.illustration
         ]
         if drawn and figure.mark != "NR":
             raise RsfError(f"{figure.name} uses {drawn[0]}, so it is an illustration: mark it NR")

@@ -21,9 +21,7 @@ _LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "matplotlib", "segyio", "SC
 
 def _git(folder: Path, *arguments: str) -> str | None:
     try:
-        return subprocess.run(
-            ["git", *arguments], cwd=folder, capture_output=True, text=True, check=True
-        ).stdout
+        return subprocess.run(["git", *arguments], cwd=folder, capture_output=True, text=True, check=True).stdout
     except (OSError, subprocess.CalledProcessError):
         return None
 
@@ -61,11 +59,6 @@ def given_data(paper: Paper, names: Sequence[str]) -> list[dict[str, Any]]:
         if own != MISSING:
             outside = os.path.relpath(paper.folder / name, paper.folder) not in tracked
             listed.append(
-                {
-                    "file": name,
-                    "outside": outside,
-                    "sha256": own,
-                    "samples_sha256": samples[0] if samples else None,
-                }
+                {"file": name, "outside": outside, "sha256": own, "samples_sha256": samples[0] if samples else None}
             )
     return listed

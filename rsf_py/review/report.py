@@ -36,13 +36,9 @@ def write_report(folder: Path, papers: Sequence[Entry], minutes: float) -> Entry
         **surroundings(folder.parent),
         "papers": papers,
     }
-    pages = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
+    pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     pages.filters["data_url"] = lambda png: "data:image/png;base64," + base64.b64encode(png).decode()
-    page = pages.from_string(Path(__file__).with_name("report.html").read_text(encoding="utf-8")).render(
-        report
-    )
+    page = pages.from_string(Path(__file__).with_name("report.html").read_text(encoding="utf-8")).render(report)
     for figure in (figure for paper in papers for figure in paper["figures"]):
         del figure["images"]
     with about(folder):
@@ -56,10 +52,7 @@ def _summary(papers: Sequence[Entry]) -> list[str]:
     lines = []
     for mark in ("ER", "CR", "NR", ""):
         entries = [
-            e
-            for paper in papers
-            for e in paper["figures" if mark else "claims"]
-            if not mark or e["mark"] == mark
+            e for paper in papers for e in paper["figures" if mark else "claims"] if not mark or e["mark"] == mark
         ]
         if counts := Counter(entry["outcome"] for entry in entries):
             outcomes = "; ".join(f"{outcome}: {count}" for outcome, count in counts.most_common())

@@ -16,9 +16,7 @@ _LINKED_FROM = 16 << 20  # bytes; larger files are linked, not copied
 @contextmanager
 def scratch_copy(paper: Paper, also_built: Iterable[Path] = ()) -> Iterator[Path]:
     """`also_built` are the targets of rules that are not ours. Files whose rule is gone are left out too."""
-    built = {paper.folder / name for name in (*paper.makers, *Ledger(paper.folder).ever_built())} | set(
-        also_built
-    )
+    built = {paper.folder / name for name in (*paper.makers, *Ledger(paper.folder).ever_built())} | set(also_built)
     left_out = built | {path.with_name(path.name + "@") for path in built} | {paper.folder / "review"}
     root = paper.folder / STATE_FOLDER / "scratch"
     shutil.rmtree(root, ignore_errors=True)

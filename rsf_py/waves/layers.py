@@ -31,9 +31,7 @@ class LayeredModel:
 
     def __init__(self, along: Axis, depths: Array, velocities: Sequence[float]) -> None:
         if along.n < 4 or along.d <= 0:
-            raise RsfError(
-                f"the interfaces need at least 4 samples with d1 above 0, not n1={along.n} d1={along.d:g}"
-            )
+            raise RsfError(f"the interfaces need at least 4 samples with d1 above 0, not n1={along.n} d1={along.d:g}")
         if len(velocities) != len(depths) + 1:
             raise RsfError(
                 f"v= has {len(velocities)} velocities, but {len(depths)} interfaces make {len(depths) + 1} layers"
@@ -53,4 +51,4 @@ class LayeredModel:
     def gridded(self, depth: Axis) -> Array:
         """The velocity as x × depth."""
         tops = np.array([boundary.shape_at(self.along.values)[0] for boundary in self.boundaries[1:]])
-        return np.float32(self.velocities)[np.sum(depth.values >= tops[..., None], axis=0)]
+        return np.array(self.velocities, np.float32)[np.sum(depth.values >= tops[..., None], axis=0)]

@@ -63,9 +63,7 @@ def at_midpoints(model: LayeredModel, midpoints: Array) -> NormalRays:
         by_time = np.argsort(time)
         lit, first, count = np.unique(position[by_time], return_index=True, return_counts=True)
         ray, share, time = (values[by_time[first]] for values in (ray, share, time))
-        curvatures = (
-            blend(wave.fanning, ray, share) / blend(wave.width, ray, share) for wave in (normal, nip)
-        )
+        curvatures = (blend(wave.fanning, ray, share) / blend(wave.width, ray, share) for wave in (normal, nip))
         table[:, reflector - 1, lit] = (
             midpoints[lit],
             2 * time,

@@ -37,15 +37,11 @@ def arrivals(model: LayeredModel, sources: Array, receivers: Array) -> Iterator[
     rays = Rays.starting(x, np.zeros(len(x)), np.tile(_FAN, len(shots)), width=0.0, fanning=1.0)
     for reflector in model.reflectors:
         rays = cross_layer(model, rays, reflector - 1, downwards=True)
-        emerging = rise_to_surface(
-            model, meet_boundary(model, rays, reflector, True, reflect=True), reflector
-        )
+        emerging = rise_to_surface(model, meet_boundary(model, rays, reflector, True, reflect=True), reflector)
         for shot in range(len(shots)):
             traces = np.flatnonzero(shot_of_trace == shot)
             traces = traces[np.argsort(receivers[traces])]
-            fan = emerging.only(
-                slice(*np.searchsorted(emerging.number, np.array([shot, shot + 1]) * len(_FAN)))
-            )
+            fan = emerging.only(slice(*np.searchsorted(emerging.number, np.array([shot, shot + 1]) * len(_FAN))))
             position, ray, share, time = between_rays(fan, model.velocities[0], receivers[traces])
             across = blend(fan.spread, ray, share) / model.velocities[0]
             width = blend(fan.width, ray, share)
@@ -60,9 +56,9 @@ def arrivals(model: LayeredModel, sources: Array, receivers: Array) -> Iterator[
 
 
 def model_traces(
-    model: LayeredModel, sources: Array, receivers: Array, time: Axis, frequency: float
+    model: LayeredModel, sources: Array, receivers: Array, time: Axis, frequency: float, balanced: bool = False
 ) -> Array:
-    """Traces × time, with a Ricker wavelet."""
+    """Traces × time, with a Ricker wavelet. If `balanced`, every arrival has its phase but the amplitude 1."""
     along = model.along
     reach = (min(sources.min(), receivers.min()), max(sources.max(), receivers.max()))
     if reach[0] < along.o or reach[1] > along.last:
@@ -70,9 +66,7 @@ def model_traces(
             f"the survey runs from {reach[0]:g} to {reach[1]:g}, but the model only from {along.o:g} to {along.last:g}"
         )
     if 2.5 * frequency > 0.5 / time.d:
-        raise RsfError(
-            f"a wavelet of {frequency:g} Hz would be aliased: dt must be at most {0.2 / frequency:.3g}"
-        )
+        raise RsfError(f"a wavelet of {frequency:g} Hz would be aliased: dt must be at most {0.2 / frequency:.3g}")
     half = int(np.ceil(_WAVELET_PERIODS / frequency / time.d))
     table_times = np.arange(-(half + 1) * time.d, (half + 2) * time.d, 1 / (_TABLE_STEPS * frequency))
     table = analytic_ricker(table_times, frequency)
@@ -87,7 +81,8 @@ def model_traces(
             wavelets = np.interp(time.o + sample * time.d - found.time[:, None], table_times, table)
             recorded = (sample >= 0) & (sample < time.n)
             rows = np.broadcast_to(traces[found.trace][:, None], sample.shape)
-            values = (found.amplitude[:, None] * wavelets).real.astype(np.float32)
+            amplitude = np.exp(1j * np.angle(found.amplitude)) * (found.amplitude != 0) if balanced else found.amplitude
+            values = (amplitude[:, None] * wavelets).real.astype(np.float32)
             np.add.at(samples.reshape(-1), (rows * time.n + sample)[recorded], values[recorded])
 
     map_threads(model_batch, range(batch_of_trace.max() + 1), "ray tracing")

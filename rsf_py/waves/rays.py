@@ -33,7 +33,7 @@ class Rays:
         zero = np.zeros(len(x))
         return Rays(np.arange(len(x)), x, z, angle, zero + width, zero + fanning, zero, zero, zero + 1 + 0j)
 
-    def only(self, kept: Array) -> "Rays":
+    def only(self, kept: Array | slice) -> "Rays":
         return Rays(*(getattr(self, field.name)[kept] for field in fields(self)))
 
 
@@ -57,10 +57,9 @@ def cross_layer(model: LayeredModel, rays: Rays, layer: int, downwards: bool) ->
     )
 
 
-def _distance_to(
-    model: LayeredModel, interface: Interface, rays: Rays, side: int, limit: Array | float
-) -> Array:
-    """To the first meeting with an interface below (side 1) or above (side −1); infinite if there is none within `limit`.
+def _distance_to(model: LayeredModel, interface: Interface, rays: Rays, side: int, limit: Array | float) -> Array:
+    """To the first meeting with an interface below (side 1) or above (side −1); infinite if there is none within
+    `limit`.
 
     Each step goes to where the gap would close if the interface bent towards the ray as sharply as it does anywhere.
     That never passes the first meeting, and converges like Newton's method.
@@ -145,9 +144,7 @@ def between_rays(rays: Rays, velocity: float, positions: Array) -> tuple[Array, 
     position = first[ray] + np.arange(len(ray)) - np.repeat(np.cumsum(counts) - counts, counts)
     u = (positions[position] - rays.x[ray]) / span[ray]
     # A cubic, since the slowness gives the time's slope at both rays.
-    bulge = (1 - u) * (slowness[ray] * span[ray] - delay[ray]) - u * (
-        slowness[ray + 1] * span[ray] - delay[ray]
-    )
+    bulge = (1 - u) * (slowness[ray] * span[ray] - delay[ray]) - u * (slowness[ray + 1] * span[ray] - delay[ray])
     return position, ray, u, rays.time[ray] + u * delay[ray] + u * (1 - u) * bulge
 
 

@@ -1,0 +1,40 @@
+"""Command lines whose results Madagascar itself computed."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+
+from rsf_py import read
+from rsf_py.formats.rsf import type_name
+from rsf_py.pipeline.flow import parse_flow
+from rsf_py.pipeline.run import run_flow
+from rsf_py.programs.catalogue import find_program
+from tests.helpers import DATA, flat_numbers, reference, reference_cases, relative_error
+
+
+def case_named(name):
+    return next(case for case in json.loads(reference("conformance/cases.json").read_text()) if case["name"] == name)
+
+
+def is_offered(name):
+    return not DATA.exists() or all(
+        map(
+            find_program,
+            re.findall(r"rsf (\w+)(?= |$)", " ".join(c.replace(".rsf", "") for c in case_named(name)["commands"])),
+        )
+    )
+
+
+@pytest.mark.parametrize("name", list(filter(is_offered, reference_cases("conformance/cases.json"))))
+def test_the_programs_that_we_share(name):
+    case = case_named(name)
+    for command in case["commands"]:
+        run_flow(parse_flow(command))
+    cube = read("out.rsf")
+    assert type_name(cube.data.dtype) == case["type"]
+    for ours, theirs in zip(cube.axes, case["axes"], strict=True):
+        assert (ours.n, ours.label, ours.unit) == (theirs["n"], theirs["label"], theirs["unit"])
+        np.testing.assert_allclose([ours.o, ours.d], [theirs["o"], theirs["d"]], rtol=1e-5, atol=1e-9)
+    assert relative_error(flat_numbers(cube), case["samples"]) <= case["tolerance"]
