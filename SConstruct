@@ -1,0 +1,6 @@
+# Every paper, the quickest first. Each also builds alone from its own folder.
+DefaultEnvironment(tools=[])
+SConscriptChdir(False)
+
+for paper in ["crs_spg"]:
+    SConscript(f"papers/{paper}/SConstruct")

@@ -1,0 +1,120 @@
+"""What Birgin et al. claim, and what is measured to test it.
+
+Errors are those of the picks that the figures show (semblance above 0.8) outside the caustic zone, on the
+reflector where they are largest. The paper says "accurate" and gives no numbers, so the bounds are ours.
+"""
+
+import numpy as np
+
+from rsf_py import Cube
+from rsf_py.proj import Claim
+
+SHOWN = 0.8
+
+
+def outside_caustic(cube: Cube) -> np.ndarray:
+    x = cube.axes[0].values
+    return (x < 6000) | (x > 8000)
+
+
+def medians(errors: Cube, semblance: Cube) -> np.ndarray:
+    """For each reflector."""
+    scored = outside_caustic(errors) & (semblance.data > SHOWN)
+    return np.array([np.median(row[chosen]) for row, chosen in zip(errors.data, scored, strict=True)])
+
+
+def worst_median(errors: Cube, semblance: Cube) -> float:
+    return float(medians(errors, semblance).max())
+
+
+def coverage(*semblances: Cube) -> float:
+    return min(
+        100 * float(np.mean(row[outside_caustic(cube)] > SHOWN)) for cube in semblances for row in cube.data
+    )
+
+
+def error_ratio(errors: Cube, others: Cube) -> float:
+    """Of the medians over all three reflectors."""
+    outside = outside_caustic(errors)
+    return float(np.median(errors.data[:, outside]) / np.median(others.data[:, outside]))
+
+
+def worse_inside(errors: Cube) -> float:
+    outside = outside_caustic(errors)
+    return float(np.median(errors.data[:, ~outside]) / np.median(errors.data[:, outside]))
+
+
+Claim(
+    "coverage",
+    "Most of every reflector gets estimates that are coherent enough to show.",
+    where="Section 4",
+    sources="picked_semblance picked_end-on_coherence",
+    measure=coverage,
+    at_least=80,
+    unit="%",
+)
+Claim(
+    "q_error",
+    "The one-parameter search gives q very accurately.",
+    where="Figure 6",
+    sources="error_q picked_semblance",
+    measure=worst_median,
+    at_most=3,
+    unit="%",
+)
+
+for name, symbol, figure, bound, unit in [
+    ("angle", "β₀", 8, 1, "°"),
+    ("kn", "K_N", 9, 10, "% of K_NIP"),
+    ("knip", "K_NIP", 10, 4, "%"),
+]:
+    Claim(
+        f"{name}_error",
+        f"{symbol} after SPG is accurate over most of the section.",
+        where=f"Figure {figure}",
+        sources=f"error_end-on_{name} picked_end-on_coherence",
+        measure=worst_median,
+        at_most=bound,
+        unit=unit,
+    )
+
+Claim(
+    "caustic_zone",
+    "The estimates are worse between 6 and 8 km: the error of β₀ there, over that elsewhere.",
+    where="Section 4",
+    sources="error_end-on_angle",
+    measure=worse_inside,
+    at_least=1.5,
+)
+Claim(
+    "spg_gain",
+    "SPG raises the semblance of the shot gathers: its mean gain along the reflectors.",
+    where="Section 3",
+    sources="picked_end-on_coherence picked_initial_coherence",
+    measure=lambda after, before: np.mean(after.data - before.data),
+    at_least=0.01,
+)
+
+for name, symbol in [("angle", "β₀"), ("kn", "K_N")]:
+    Claim(
+        f"spg_improves_{name}",
+        f"SPG gives {symbol} more accurately than the searches: its error over theirs.",
+        where="Sections 1 and 6",
+        sources=f"error_end-on_{name} error_initial_{name}",
+        measure=error_ratio,
+        at_most=1,
+        not_reproduced="an end-on gather has few traces, all on one side, while the searches use the whole CMP stack.",
+    )
+for gather, words in [
+    ("split-spread", "Split-spread gathers do"),
+    ("common-offset", "A common-offset gather does"),
+    ("full", "The full aperture does"),
+]:
+    Claim(
+        f"{gather}_kn",
+        f"{words} better than end-on gathers: the ratio of their errors in K_N.",
+        where="Sections 4 and 5",
+        sources=f"error_{gather}_kn error_end-on_kn",
+        measure=error_ratio,
+        at_most=1,
+    )
