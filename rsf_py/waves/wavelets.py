@@ -1,8 +1,11 @@
 """Source wavelets."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from rsf_py.cube import Array
+from rsf_py.cube import Array, Axis
+from rsf_py.errors import RsfError
 
 
 def ricker(times: Array, frequency: float) -> Array:
@@ -20,3 +23,32 @@ def analytic_ricker(times: Array, frequency: float) -> Array:
 
     u = np.pi * frequency * times
     return ricker(times, frequency) - 2j / np.sqrt(np.pi) * (u + (1 - 2 * u**2) * dawsn(u))
+
+
+@dataclass(frozen=True, eq=False)
+class Wavelet:
+    """A sampled, band-limited signal. Its time axis may start before zero."""
+
+    time: Axis
+    samples: Array
+
+    def __post_init__(self) -> None:
+        if self.time.d <= 0 or self.time.n < 2 or not np.isfinite(self.samples).all() or not self.samples.any():
+            raise RsfError("the wavelet must have a time step above 0, and finite samples that are not all zero")
+
+    def spectrum(self, frequencies: Array, origin: float = 0.0) -> Array:
+        """∫ w(t) exp(−2πi f (t − origin)) dt."""
+        return np.exp(-2j * np.pi * np.outer(frequencies, self.time.values - origin)) @ self.samples * self.time.d
+
+    def band_limit(self, level: float) -> float:
+        """The highest frequency at which the amplitude is this share of its peak, to three digits."""
+        length = max(4 * self.time.n, 8192)
+        amplitudes = np.abs(np.fft.rfft(self.samples, length))
+        return float(
+            f"{max(np.flatnonzero(amplitudes >= level * amplitudes.max())[-1], 1) / (length * self.time.d):.3g}"
+        )
+
+
+def ricker_wavelet(frequency: float) -> Wavelet:
+    time = Axis(65, -1.6 / frequency, 0.05 / frequency)
+    return Wavelet(time, ricker(time.values, frequency))
