@@ -31,6 +31,7 @@ class Controls(NamedTuple):
     radius: float
     start_angle: float  # NaN to keep each sample's own
     wide: int
+    neighbours: bool  # whether neighbouring samples' solutions are tried as starts
 
 
 class Problem(NamedTuple):
@@ -176,7 +177,7 @@ _spg = spg_for(shot_value, shot_gradient)
 
 
 @helper
-def improve_by_spg(problem: Problem, operator: Array, height: float, neighbour: Array) -> tuple[float, int]:
+def improve_by_spg(problem: Problem, operator: Array, height: float) -> tuple[float, int]:
     controls, basis = problem.controls, problem.basis
     angle, flat = _angle(problem, operator[0]), _factor(problem, 0.0)
     mu = (operator[1] + operator[2]) / _factor(problem, angle)
@@ -242,7 +243,7 @@ _powell = powell_for(radii_value)
 
 
 @helper
-def improve_by_nelder_mead(problem: Problem, operator: Array, height: float, neighbour: Array) -> tuple[float, int]:
+def improve_by_nelder_mead(problem: Problem, operator: Array, height: float) -> tuple[float, int]:
     _set_radii_frame(problem, operator)
     simplex = np.zeros((4, 3))
     for k in range(3):
@@ -254,7 +255,7 @@ def improve_by_nelder_mead(problem: Problem, operator: Array, height: float, nei
 
 
 @helper
-def improve_by_powell(problem: Problem, operator: Array, height: float, neighbour: Array) -> tuple[float, int]:
+def improve_by_powell(problem: Problem, operator: Array, height: float) -> tuple[float, int]:
     _set_radii_frame(problem, operator)
     controls, origin, basis = problem.controls, problem.origin, problem.basis
     x, box = np.zeros(3), np.empty((2, 3))
@@ -292,20 +293,8 @@ _quasi_newton = quasi_newton_for(newton_value, newton_gradient)
 
 
 @helper
-def improve_by_newton(problem: Problem, operator: Array, height: float, neighbour: Array) -> tuple[float, int]:
-    """`neighbour` is a solution nearby, or NaN. The latest semblance must have been that of `operator`."""
-    evaluations = 0
-    if not math.isnan(neighbour[0]):
-        _set_operator(problem, neighbour[0], neighbour[1], neighbour[2])
-        tried = -_value(problem)
-        evaluations += 1
-        if tried > height:
-            height = tried
-            _copy(problem.operator, operator)
-        else:
-            _copy(operator, problem.operator)
-            _value(problem)
-            evaluations += 1
+def improve_by_newton(problem: Problem, operator: Array, height: float) -> tuple[float, int]:
+    """The latest semblance must have been that of `operator`."""
     _copy(operator, problem.operator)
     _copy(operator, problem.origin)
     _unit_steps(problem, operator)
@@ -315,4 +304,4 @@ def improve_by_newton(problem: Problem, operator: Array, height: float, neighbou
     a, b, c = _parameters(problem, x)
     _set_operator(problem, a, b, c)
     _copy(problem.operator, operator)
-    return -best, evaluations + taken
+    return -best, taken

@@ -15,6 +15,7 @@ from rsf_py.crs.sweep import Choice, Sweep
 from rsf_py.cube import Array
 from rsf_py.numerics.jit import helper, kernel
 
+_WORTH_ANOTHER_TRY = 10  # tolerances by which a neighbour must beat a sample's own solution
 _WIDER_B = 3.0  # an optimiser may take K_N this many times as far as the search does
 
 
@@ -43,6 +44,7 @@ def optimise(sweep: Sweep, start: Attributes, limits: Limits, settings: Optimisa
         float(settings.rs or sweep.speed * sweep.period),
         math.nan if settings.start is None else math.radians(settings.start),
         settings.wide,
+        settings.method == "newton",
     )
     threshold = schedule(settings.threshold, settings.times, sweep.line.time.values)
     if settings.method == "pragmatic":
@@ -78,38 +80,61 @@ def _choice(sweep: Sweep, settings: Optimisation) -> Choice | None:
     return None
 
 
-def _trace_for(improve: Callable[..., tuple[float, int]]) -> Callable[..., Array]:
+def _trace_for(improve: Callable[..., tuple[float, int]]) -> Callable[..., tuple[Array, Array]]:
     @helper
     def trace(
         gather: Gather, nearby: Nearby, controls: Controls, present: Array, operators: Array, threshold: Array
-    ) -> Array:
-        """Improve a midpoint's operators in place. Returns their semblances, and the evaluations spent on each."""
-        result, work, basis = np.zeros((2, len(present))), np.empty((4, 3)), np.empty((3, 3))
-        neighbour, trial = work[2], work[3]
-        selected = solved = -2
-        for sample in range(len(present)):
-            if not present[sample]:
+    ) -> tuple[Array, Array]:
+        """Improve a midpoint's operators in place.
+
+        Returns their semblances, and the evaluations spent on each. With `controls.neighbours`, a sample starts from
+        the solution of the one before it if that fits better, and a second pass does the same from the other side.
+        """
+        length = len(present)
+        heights, spent, work, basis = np.zeros(length), np.zeros(length), np.empty((3, 3)), np.empty((3, 3))
+        trial, selected = work[2], -1
+        for visit in range(2 * length if controls.neighbours else length):
+            returning = visit >= length
+            sample = 2 * length - 1 - visit if returning else visit
+            neighbour = sample + 1 if returning else sample - 1
+            has_neighbour = controls.neighbours and 0 <= neighbour < length and spent[neighbour] > 0
+            if not present[sample] or (returning and not (has_neighbour and spent[sample])):
                 continue
             if selected != sample // RUN:
                 selected = sample // RUN
                 select(gather, nearby, selected)
             t0, operator = gather.first_time + sample, operators[sample]
-            height = result[0, sample] = semblance(gather, t0, operator[0], operator[1], operator[2])
-            if height < threshold[sample] or height == 0 or operator[2] <= 0:
-                continue
-            for k in range(3):
-                trial[k] = operator[k]
-                # The same wavefront one sample later: b and c grow with t0.
-                neighbour[k] = operators[solved, k] * (t0 / (t0 - 1) if k else 1) if solved == sample - 1 else np.nan
-            found, evaluations = improve(
-                Problem(gather, controls, t0, work[0], basis, work[1]), trial, height, neighbour
-            )
-            result[1, sample], solved = evaluations + 1, sample
-            if found > height or not math.isnan(controls.start_angle):
-                result[0, sample] = found
+            height = 0.0
+            if has_neighbour:
+                # The same wavefronts a sample away: b and c grow with t0.
+                for k in range(3):
+                    trial[k] = operators[neighbour, k] * (t0 / (gather.first_time + neighbour) if k else 1)
+                    trial[k] = min(max(trial[k], controls.bounds[k, 0]), controls.bounds[k, 1])
+            if not returning:
+                height = heights[sample] = semblance(gather, t0, operator[0], operator[1], operator[2])
+                if height < threshold[sample] or height == 0 or operator[2] <= 0:
+                    continue
+                spent[sample] = 1
+            adopted = False
+            if has_neighbour:
+                height = semblance(gather, t0, trial[0], trial[1], trial[2])
+                spent[sample] += 1
+                adopted = height > heights[sample] * (1 + returning * _WORTH_ANOTHER_TRY * controls.tolerance)
+                if returning and not adopted:
+                    continue
+            if not adopted:
+                for k in range(3):
+                    trial[k] = operator[k]
+                if has_neighbour:  # the gradient is taken at the latest semblance
+                    height = semblance(gather, t0, trial[0], trial[1], trial[2])
+                    spent[sample] += 1
+            found, evaluations = improve(Problem(gather, controls, t0, work[0], basis, work[1]), trial, height)
+            spent[sample] += evaluations
+            if found > heights[sample] or not math.isnan(controls.start_angle):
+                heights[sample] = found
                 for k in range(3):
                     operator[k] = trial[k]
-        return result
+        return heights, spent
 
     return trace
 
@@ -122,22 +147,22 @@ _by_powell = _trace_for(objectives.improve_by_powell)
 
 # One kernel each, so that a method is compiled only when it is used, and cached under a name of its own.
 @kernel
-def _newton(*arguments: object) -> Array:
+def _newton(*arguments: object) -> tuple[Array, Array]:
     return _by_newton(*arguments)
 
 
 @kernel
-def _spg(*arguments: object) -> Array:
+def _spg(*arguments: object) -> tuple[Array, Array]:
     return _by_spg(*arguments)
 
 
 @kernel
-def _nelder_mead(*arguments: object) -> Array:
+def _nelder_mead(*arguments: object) -> tuple[Array, Array]:
     return _by_nelder_mead(*arguments)
 
 
 @kernel
-def _powell(*arguments: object) -> Array:
+def _powell(*arguments: object) -> tuple[Array, Array]:
     return _by_powell(*arguments)
 
 

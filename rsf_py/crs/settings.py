@@ -192,7 +192,7 @@ class Optimisation:
     ----------
     method
         newton: quasi-Newton steps on the analytic gradient, from the better of the searches' result and the
-        solution one sample earlier. spg: the spectral projected gradient of Birgin et al. nelder-mead and powell:
+        neighbouring samples' solutions. spg: the spectral projected gradient of Birgin et al. nelder-mead and powell:
         as in Minarto's thesis. pragmatic: no optimisation.
     gather
         The traces to optimise on: the full aperture; or, with spg alone and q held fixed, the shot gather

@@ -13,7 +13,7 @@ import numpy as np
 
 from rsf_py.cube import Array, Axis, Cube
 from rsf_py.errors import RsfError, warn
-from rsf_py.formats.trace_headers import KEYS, header_dtype, scaled
+from rsf_py.formats.trace_headers import KEYS, header_dtype, header_table, scaled
 
 Endian = Literal["big", "little"]
 
@@ -153,11 +153,6 @@ def _cubes(samples: Array, headers: Array, interval: float, delays: Array, unit:
         warn(
             f"{broken.size} traces have samples that overflow or are not finite, the first being trace {broken[0] + 1}"
         )
-    table = np.empty((len(headers), len(KEYS)), np.int32)
-    for column, key in enumerate(KEYS):
-        table[:, column] = headers[key]
-    along = Axis(len(headers), 0, 1, "Trace")
+    table = header_table(len(headers), unit or "", **{key: headers[key] for key in KEYS})
     time = Axis(samples.shape[1], float(delays[0]) / 1000, interval, "Time", "s")
-    return Cube(samples, [time, along]), Cube(
-        table, [Axis(len(KEYS), label="Key"), along], {"length_unit": unit} if unit else {}
-    )
+    return Cube(samples, [time, table.axes[1]]), table

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rsf_py.cube import Array, Cube
+from rsf_py.cube import Array, Axis, Cube
 from rsf_py.errors import RsfError
 
 _KEYS_BY_WIDTH = (
@@ -46,6 +46,16 @@ def header_columns(headers: Cube, traces: int) -> dict[str, Array]:
     if len(table) != traces:
         raise RsfError(f"it describes {len(table)} traces, but the data have {traces}")
     return {key: table[:, column] for column, key in enumerate(KEYS)}
+
+
+def header_table(count: int, unit: str, **columns: Array | float) -> Cube:
+    """Headers for that many traces, zero but for the given keys. `unit` is that of their lengths."""
+    table = np.zeros((count, len(KEYS)), np.int32)
+    for key, values in columns.items():
+        table[:, KEYS.index(key)] = values
+    return Cube(
+        table, [Axis(len(KEYS), label="Key"), Axis(count, 0, 1, "Trace")], {"length_unit": unit} if unit else {}
+    )
 
 
 def scaled(values: Array, scalar: Array) -> Array:

@@ -21,6 +21,10 @@ def _special(name: str) -> Callable[[Any], Any]:
     return function
 
 
+def negated(x: Any) -> Any:
+    return 0 - x  # a plain negation would turn sqrt(-1) into -i
+
+
 FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     **{name: getattr(np, name) for name in "cos sin tan cosh sinh tanh exp log sqrt abs sign conj real imag".split()},
     **{f"a{name}": getattr(np, f"arc{name}") for name in ["cos", "sin", "tan", "cosh", "sinh", "tanh"]},
@@ -28,7 +32,7 @@ FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "erf": _special("erf"),
     "erfc": _special("erfc"),
 }
-_OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
+OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
@@ -101,7 +105,7 @@ class _Parser:
         while self.next in signs:
             sign = self.take()
             operand()
-            self.steps.append((_OPERATORS[sign], 2))
+            self.steps.append((OPERATORS[sign], 2))
 
     def factor(self, depth: int) -> None:
         if depth > DEEPEST:
@@ -110,13 +114,13 @@ class _Parser:
             sign = self.take()
             self.factor(depth + 1)
             if sign == "-":
-                self.steps.append((lambda x: 0 - x, 1))  # a plain negation would turn sqrt(-1) into -i
+                self.steps.append((negated, 1))
             return
         self.operand(depth)
         if self.next == "^":
             self.take()
             self.factor(depth + 1)
-            self.steps.append((_OPERATORS["^"], 2))
+            self.steps.append((OPERATORS["^"], 2))
 
     def operand(self, depth: int) -> None:
         if self.next == "(":

@@ -11,8 +11,9 @@ from rsf_py.sources import module_digests
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Sums may be reordered and fused, but NaN and infinity keep their meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
+# No fast math, and no fused multiply-add: every processor then rounds alike. A search turns the last bit of a
+# semblance into the choice between two events, so figures could not otherwise be compared between machines.
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
 class _SourceKeyedCache(FunctionCache):

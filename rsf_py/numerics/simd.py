@@ -22,7 +22,6 @@ TILE = 64
 _INT = ir.IntType(32)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTS = ir.VectorType(_INT, LANES)
-_FUSE = ("contract", "nsz")
 
 
 class _VectorType(types.Type):
@@ -164,7 +163,7 @@ def interpolate(builder: Any, array: Any, start: Any, positions: Any, stride: An
         return result
 
     before, after = permuted(0), permuted(1)
-    return builder.fadd(before, builder.fmul(share, builder.fsub(after, before), flags=_FUSE), flags=_FUSE)
+    return builder.fadd(before, builder.fmul(share, builder.fsub(after, before)))
 
 
 @_operation(_VECTOR, _VECTOR)
@@ -196,9 +195,7 @@ def total(builder: Any, vector: Any) -> Any:
 
 
 def _define_arithmetic(instruction: str, *signs: Any) -> None:
-    compute = _operation(_VECTOR, _VECTOR, _VECTOR)(
-        lambda builder, a, b: getattr(builder, instruction)(a, b, flags=_FUSE)
-    )
+    compute = _operation(_VECTOR, _VECTOR, _VECTOR)(lambda builder, a, b: getattr(builder, instruction)(a, b))
 
     def choose(a, b):  # type: ignore[no-untyped-def]  # numba wants the same signature as the lambda's
         if _VECTOR in (a, b):

@@ -40,6 +40,8 @@ class Call:
         arguments = dict(self.values)
         if signature.files:
             arguments.pop(signature.files.name, None)
+        if signature.takes_wanted:
+            arguments["wanted"] = frozenset(self.outputs)
         for name, group in signature.groups.items():
             fields = [p.name for p in signature.parameters.values() if p.group == name and p.name in arguments]
             arguments[name] = group(**{field: arguments.pop(field) for field in fields})

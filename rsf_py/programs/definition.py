@@ -33,6 +33,7 @@ class Signature:
     Its positional argument is standard input, `*files` are the words without an `=`, and keyword-only
     arguments are `key=value`. A dataclass among those stands for its fields. `**rest` takes any other key.
     Of a NamedTuple that it returns, the first field is standard output, and the others are written on request.
+    If one is costly to make, an argument `wanted` gets the names of those that were asked for.
     """
 
     description: str
@@ -43,6 +44,7 @@ class Signature:
     rest: Parameter | None
     result_type: type
     outputs: dict[str, str]  # name: help
+    takes_wanted: bool
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,8 @@ def _signature_of(function: Callable[..., Any]) -> Signature:
     groups: dict[str, type] = {}
     for name, argument in inspect.signature(function).parameters.items():
         hint = hints[name]
+        if name == "wanted":
+            continue
         if argument.kind is argument.KEYWORD_ONLY and _is_group(hint):
             groups[name] = hint
             parameters |= _fields_of(hint, name)
@@ -124,6 +128,7 @@ def _signature_of(function: Callable[..., Any]) -> Signature:
         special.get(kinds.VAR_KEYWORD),
         result_type,
         outputs,
+        "wanted" in hints,
     )
 
 

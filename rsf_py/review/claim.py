@@ -44,9 +44,12 @@ class Expectation:
         )
 
     def quantity(self, value: float, digits: int | None = None) -> str:
-        """With three digits, or as many as it takes to see the value against `within`."""
+        """With three digits, or as many as it takes to tell the value from its bounds."""
         if digits is None:
             digits = max(3, math.ceil(math.log10(abs(value) / self.within)) + 1) if self.within and value else 3
+            bounds = {self.at_least, self.at_most} - {value}
+            while digits < 6 and float(f"{value:.{digits}g}") in bounds:
+                digits += 1
         number = f"{float(f'{value:.{digits}g}'):.12g}"
         return number + ("" if self.unit[:1] in ("", "%", "°") else " ") + self.unit
 

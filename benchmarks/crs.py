@@ -1,0 +1,105 @@
+"""The CRS optimisers side by side, a strip with Sigsbee's geometry, and memory against the length of the line."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from benchmarks.timing import best_times, report
+from rsf_py import Axis, Cube, read, write
+from rsf_py.crs.settings import AngleSearch, Aperture, CmpSearch, CurvatureSearch, Geometry, Limits, Optimisation
+from rsf_py.programs import crs
+
+PAPER = Path(__file__).parents[1] / "papers" / "crs_powell"
+THESIS: dict[str, Any] = {"dangle": 6, "drnip": 5, "dtheta": 6, "rs": 106}
+SIGSBEE_CMPS, SPACING = 2053, 11.43
+
+
+def optimisers() -> None:
+    """On a quarter of the thesis' salt stand-in, across the salt's edge."""
+    names = ["salt_shots", "salt_headers", *(f"salt_pragmatic_{name}" for name in ("angle", "kn", "knip", "coherence"))]
+    subprocess.run([sys.executable, "-m", "SCons", "-s", *(f"{name}.rsf" for name in names)], cwd=PAPER, check=True)
+    data, headers, *sections = (read(PAPER / f"{name}.rsf") for name in names)
+    part = [sections[0].axes[0], Axis(100, 4250, 12.5)]
+    angle, kn, knip, start = (Cube(section.data[100:200], part) for section in sections)
+    aperture = Aperture(1500, 14, 0.056, (500, 1400), (1, 4), (200, 380), (1, 4), tmin=0.8)
+    common: dict[str, Any] = {"angle0": angle, "kn0": kn, "knip0": knip, "aperture": aperture, "tfile": headers}
+    common |= {"geometry": Geometry(ox=4250, nx=100), "limits": Limits(1300, 6000)}
+    rivals = {
+        "the thesis' first steps": Optimisation("nelder-mead", **THESIS),
+        "default first steps": Optimisation("nelder-mead"),
+    }
+
+    def coherence(settings: Optimisation) -> float:
+        return float(crs.crsopt(data, optimisation=settings, **common).coherence.data[0][start.data > 0.2].mean())
+
+    for words, rival in rivals.items():
+        ratio = coherence(Optimisation()) / coherence(rival)
+        ours, theirs = best_times(lambda: coherence(Optimisation()), lambda: coherence(rival), rounds=2)  # noqa: B023
+        result = f"{ours / theirs:.2f} of its time, for {ratio:.4f} of its mean semblance on events"
+        report(f"`newton` beside Nelder–Mead with {words}", result, "0.33, and 1")
+
+
+def dense_line(count: int) -> Cube:
+    """Sigsbee's sampling, with events at every time: two crossing sets, curved and not quite hyperbolic, in noise."""
+    random = np.random.default_rng(0)
+    time_axis, offsets = Axis(1501, 0, 0.008), Axis(87, 0, 4 * SPACING)
+    t, h, fine = time_axis.values, offsets.values[:, None], np.arange(-2, 14, 0.001)
+    series = gaussian_filter1d(random.standard_normal((2, len(fine))), 11.25, order=2)  # a Ricker wavelet of 20 Hz
+    t0 = np.sqrt(np.maximum(t**2 - (2 * h / (1400 + 110 * t)) ** 2 * (1 - 0.03 * (h / 4000) ** 2), 0))
+    data = 0.3 * series.std() * random.standard_normal((count, offsets.n, time_axis.n), np.float32)
+    for gather, x in zip(data, SPACING * (np.arange(count) - count / 2), strict=True):
+        gather += np.interp(t0 * (1 - 0.004 * np.sin(x / 1500)), fine, series[0])
+        gather += 0.5 * np.interp(t0 + 3e-4 * x, fine, series[1])
+    return Cube(data, [time_axis, offsets, Axis(count, 0, SPACING)])
+
+
+def sigsbee(strip: int = 24) -> None:
+    """The searches are timed on a strip with its whole halo; the rest on the strip, whose apertures are all full."""
+    halo = 156
+    data, limits = dense_line(strip + 2 * halo), Limits(1300, 6000)
+    aperture = Aperture(1500, 20, 0.056, (914.5, 3810), (2.3, 11), (518, 1777), (2, 11), tmin=2, tmax=11)
+    start = time.perf_counter()
+    q = crs.cmpscan(data, aperture=aperture, limits=limits, search=CmpSearch(0.016)).section
+    stack = crs.cmpstack(data, q=q, aperture=aperture).section
+    angle, knip, _ = crs.anglescan(stack, q=q, aperture=aperture, limits=limits, search=AngleSearch(1))
+    kn = crs.knscan(stack, angle=angle, knip=knip, aperture=aperture, search=CurvatureSearch(0.008)).section
+    searches = (time.perf_counter() - start) / data.axes[2].n
+
+    for method, count in (("newton", strip), ("nelder-mead", strip // 4)):
+        middle = Axis(count, halo * SPACING, SPACING)
+        angle0, kn0, knip0 = (Cube(s.data[0, halo : halo + count], [data.axes[0], middle]) for s in (angle, kn, knip))
+        common: dict[str, Any] = {"aperture": aperture, "geometry": Geometry(ox=middle.o, nx=count)}
+        settings = Optimisation(method, **THESIS)  # type: ignore[arg-type]
+        start = time.perf_counter()
+        found = crs.crsopt(data, angle0=angle0, kn0=kn0, knip0=knip0, limits=limits, optimisation=settings, **common)
+        crs.crsstack(data, angle=found.angle, kn=found.kn, knip=found.knip, **common)
+        minutes = SIGSBEE_CMPS * (searches + (time.perf_counter() - start) / count) / 60
+        share = np.mean(found.evaluations.data[knip0.data[None] != 0] > 0)
+        result = f"{minutes:.0f} minutes, projected from {count} CMPs with {share:.0%} of the samples optimised"
+        report(f"The whole Sigsbee line by `{method}`", result, "2 hours; the thesis took 21")
+
+
+def memory() -> None:
+    peaks = []
+    measure = "import sys; from rsf_py.pipeline.command import _run; _run(sys.argv[1:]); "
+    measure += "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    with tempfile.TemporaryDirectory() as folder:
+        short = dense_line(200)
+        for repeats in (1, 8):
+            cube = Cube(np.tile(short.data, (repeats, 1, 1)), [*short.axes[:2], Axis(200 * repeats, 0, SPACING)])
+            write(f"{folder}/line.rsf", cube)
+            flow = "< line.rsf crs v0=1500 xmax=500 tmin=4 tmax=4.1 > stack.rsf"
+            peaks.append(int(subprocess.check_output([sys.executable, "-c", measure, flow], cwd=folder)) / 1024)
+    report("Memory of `crs` on a line of 105 MB, and on one of 836 MB", f"{peaks[0]:.0f} MB, and {peaks[1]:.0f} MB")
+
+
+if __name__ == "__main__":
+    optimisers()
+    sigsbee()
+    memory()
