@@ -2,5 +2,5 @@
 DefaultEnvironment(tools=[])
 SConscriptChdir(False)
 
-for paper in ["crs_spg"]:
+for paper in ["crs_spg", "crs_powell"]:
     SConscript(f"papers/{paper}/SConstruct")
