@@ -47,7 +47,8 @@ Claim("first_minimum", "Both methods find the first function's minimum, (4, 2)."
 Claim("second_minimum", "Both methods find the second function's minimum, (−1, 1.5).", where="Figure 3.10",
       sources="second_nm23 second_powell", measure=lambda *ways: miss(-1 + 1.5j, *ways), at_most=0.02)
 Claim("trapped", "Nelder–Mead is trapped in the quartic's local minima from both starts.", where="Figure 3.11",
-      sources="right_nm middle_nm", measure=lambda right, middle: max(miss(RIGHT, right), miss(MIDDLE, middle)), at_most=0.001)
+      sources="right_nm middle_nm", at_most=0.001,
+      measure=lambda right, middle: max(miss(RIGHT, right), miss(MIDDLE, middle)))
 Claim("wide_escapes", "From (2, 1.5), Powell with wide line searches reaches the global minimum.", where="Figure 3.12a",
       sources="right_wide", measure=lambda way: miss(GLOBAL, way), at_most=0.001)
 Claim("bracketing_escapes", ("Conjugate directions avoid local minima by themselves: the "
@@ -78,11 +79,13 @@ for line, words in LINES.items():
     chapter, pragmatic = 4 if line == "salt" else 5, f"{line}_pragmatic_coherence"
     Claim(f"{line}_never_lower", (f"Optimisation never lowers the semblance on {words}: its "
     "largest fall, which is rounding."),
-          where=f"Section {chapter}.2.2", sources=[pragmatic, *(f"{line}_{m}_coherence" for m in ("nm", "powell", "newton"))],
+          where=f"Section {chapter}.2.2",
+          sources=[pragmatic, *(f"{line}_{m}_coherence" for m in ("nm", "powell", "newton"))],
           measure=lambda start, *ends: max(np.max(start.data - end.data) for end in ends), at_most=1e-4, drift=1e-4)
     Claim(f"{line}_agree", (f"Powell and Nelder–Mead agree from pragmatic starts on {words}: the "
     "median difference in angle on events."),
-          where=f"Section {chapter}.3", sources=f"{line}_powell_angle {line}_nm_angle {pragmatic}", at_most=0.5, unit="°",
+          where=f"Section {chapter}.3", sources=f"{line}_powell_angle {line}_nm_angle {pragmatic}",
+          at_most=0.5, unit="°",
           measure=lambda one, other, start: np.median(np.abs(on_events(one, start) - on_events(other, start))))
     Claim(f"{line}_cost", f"Nelder–Mead takes from one to two times Powell's evaluations on {words}.",
           where=f"Table {chapter}.3", sources=f"{line}_nm_evaluations {line}_powell_evaluations", at_least=1, at_most=2,

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rsf_py.crs.settings import Geometry
-from rsf_py.cube import Array, Axis, Cube
+from rsf_py.cube import Array, Axis, Cube, release_pages
 from rsf_py.errors import RsfError
 from rsf_py.numerics.smoothing import triangle
 
@@ -44,7 +44,11 @@ class Line:
     @cached_property
     def _some_traces(self) -> Array:
         chosen = self.rows[np.unique(np.linspace(0, len(self.rows) - 1, _SPECTRUM_TRACES).astype(int))]
-        return np.nan_to_num(np.asarray(self.samples[chosen], np.float64), posinf=0, neginf=0)
+        traces = np.empty((len(chosen), self.time.n))
+        for trace, row in zip(traces, chosen, strict=True):
+            trace[:] = self.samples[row]
+            release_pages(self.samples)  # the system may map megabytes for each
+        return np.nan_to_num(traces, posinf=0, neginf=0)
 
 
 def dominant_frequency(traces: Array, interval: float) -> float:

@@ -21,7 +21,7 @@ from rsf_py.numerics.simd import LANES
 
 RUN = LANES  # zero-offset samples that share one aperture
 
-X, HH, WEIGHT, FRACTION, TIME = range(5)  # rows of Gather.table
+X, HH, WEIGHT, FRACTION, TIME, WEIGHT_PER_TIME = range(6)  # rows of Gather.table
 START, INDEX = range(2)  # rows of Gather.places
 IN_WINDOW, STACK = range(2)  # rows of Gather.lanes
 COUNT, WEIGHTS, POWER, ENERGY = range(4)  # Gather.sums
@@ -56,7 +56,7 @@ class Gather(NamedTuple):
 def new_gather(tiles: Tiles, traces: int, first_time: float) -> Gather:
     lanes = np.zeros((2, window_lanes(tiles.half_window)), np.float32)
     lanes[IN_WINDOW, : 2 * tiles.half_window + 1] = 1
-    table, places = np.zeros((5, traces + LANES), np.float32), np.zeros((2, traces + LANES), np.int32)
+    table, places = np.zeros((6, traces + LANES), np.float32), np.zeros((2, traces + LANES), np.int32)
     shape = (float(first_time), tiles.length, tiles.half_window, tiles.padding)
     return Gather(tiles.samples.reshape(-1), tiles.samples[0].size, table, places, lanes, np.zeros(4), *shape)
 
@@ -155,14 +155,16 @@ def semblance_gradient(gather: Gather, t0: float, a: float) -> tuple[float, floa
     if sums[ENERGY] <= 1e-30:
         return 0.0, 0.0, 0.0
     ratio = np.float32(sums[POWER] / sums[ENERGY])
-    x, hh, fraction, weight, time = table[X], table[HH], table[FRACTION], table[WEIGHT], table[TIME]
+    x, hh, fraction, weight = table[X], table[HH], table[FRACTION], table[WEIGHT_PER_TIME]
+    for k in range(0, int(sums[COUNT]), LANES):
+        simd.store(weight, k, simd.load(table[WEIGHT], k) / simd.load(table[TIME], k))
     by_x = by_xx = by_hh = simd.filled(0)
     for lane in range(0, gather.lanes.shape[1], LANES):
         stack, share = simd.load(gather.lanes[STACK], lane), ratio * simd.load(gather.lanes[IN_WINDOW], lane)
         for k in range(np.uint64(sums[COUNT])):
             before = simd.load(samples, index[k] + lane)
             slope = simd.load(samples, index[k] + lane + 1) - before
-            pull = slope * (weight[k] / time[k]) * (stack - share * (before + fraction[k] * slope))
+            pull = slope * weight[k] * (stack - share * (before + fraction[k] * slope))
             by_hh += pull * hh[k]
             pull *= x[k]
             by_x, by_xx = by_x + pull, by_xx + pull * x[k]

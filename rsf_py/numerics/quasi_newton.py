@@ -11,6 +11,7 @@ from rsf_py.numerics.jit import helper
 
 _SUFFICIENT = 1e-4
 _BACKTRACKS = 6
+_LAST_GAIN = 5  # tolerances: after so small a gain the next would be below one, and not worth its gradient
 
 
 def quasi_newton_for(value: Callable[..., float], gradient: Callable[..., None]) -> Callable[..., tuple[float, int]]:
@@ -51,7 +52,11 @@ def quasi_newton_for(value: Callable[..., float], gradient: Callable[..., None])
                 share *= min(max(-0.5 * share * descent / (tried - current - share * descent), 0.1), 0.5)
             if not tried < current:
                 break
-            current = tried
+            gain, current = current - tried, tried
+            if gain < _LAST_GAIN * tolerance * abs(current):
+                for i in range(size):
+                    x[i] = trial[i]
+                break
             gradient(problem, trial, change)
             evaluations += 1
             along = 0.0

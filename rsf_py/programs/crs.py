@@ -313,9 +313,9 @@ class CrsStack(NamedTuple):
     knip: Cube
     kn: Cube
     coherence: Cube
-    rnip: Cube
-    rn: Cube
-    velocity: Cube
+    rnip: Cube | None = None
+    rn: Cube | None = None
+    velocity: Cube | None = None
 
 
 @program(parts=_around_midpoints(3))
@@ -330,6 +330,7 @@ def crs(
     q_search: CmpSearch = CmpSearch(),
     angle_search: AngleSearch = AngleSearch(),
     kn_search: CurvatureSearch = CurvatureSearch(),
+    wanted: frozenset[str] = frozenset(),
 ) -> CrsStack:
     """Stack a 2-D line along common reflection surfaces, with no velocity model. The output is time × midpoint.
 
@@ -350,12 +351,19 @@ def crs(
     found = searches.search_kn(zero_offset, searches.search_angle(zero_offset, q, limits, angle_search)[0], kn_search)[
         0
     ]
+    del q, zero_offset
     if angle_search.dips > 1:
         found = searches.search_conflicting_knip(sweep, found, limits, q_search)
     if optimisation.method != "pragmatic":
         found = optimise(sweep, found, limits, optimisation).attributes
     stack, coherence = stacking.crs_stack(sweep, found)
-    rn = np.where((found.kn == 0) & (found.knip != 0), _LARGEST_RADIUS, inverse(found.kn, _LARGEST_RADIUS))
-    velocity = stacking_velocity(found.q, sweep.line.time.values, aperture.v0)
-    sections = {"angle": found.angle, "knip": found.knip, "kn": found.kn, "coherence": coherence}
-    return CrsStack(*_cubes(sweep, stack=stack, **sections, rnip=inverse(found.knip), rn=rn, velocity=velocity))
+    derived = {
+        "rnip": lambda: inverse(found.knip),
+        "rn": lambda: np.where(
+            (found.kn == 0) & (found.knip != 0), _LARGEST_RADIUS, inverse(found.kn, _LARGEST_RADIUS)
+        ),
+        "velocity": lambda: stacking_velocity(found.q, sweep.line.time.values, aperture.v0),
+    }
+    sections = {"stack": stack, "angle": found.angle, "knip": found.knip, "kn": found.kn, "coherence": coherence}
+    sections |= {name: make() for name, make in derived.items() if name in wanted}
+    return CrsStack(**dict(zip(sections, _cubes(sweep, **sections), strict=True)))

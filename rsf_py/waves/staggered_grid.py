@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from rsf_py.cube import Array, Axis
+from rsf_py.numerics.memory import aligned_zeros
 from rsf_py.numerics.simd import LANES
 from rsf_py.waves.acoustic_kernel import BUOYANCY_X, BUOYANCY_Z, HALO, MODULUS, REACH, WEIGHTS, Grid, Taps
 from rsf_py.waves.medium import Medium
@@ -53,7 +54,7 @@ class StaggeredGrid:
     def grid(self, columns: slice, step: float) -> Grid:
         """At rest, for some of the model's columns."""
         materials = self._materials(columns)
-        planes = np.zeros((len(materials[0]), BUOYANCY_Z + 1, self.rows), np.float32)
+        planes = aligned_zeros((len(materials[0]), BUOYANCY_Z + 1, self.rows), np.float32)
         planes[:, MODULUS], planes[:, BUOYANCY_X], planes[:, BUOYANCY_Z] = materials
         along_x, plain_x = self._damping(len(planes), self.medium.along.d, step, both_ends=True)
         along_z, (top, bottom) = self._damping(self.rows, self.medium.depth.d, step, not self.free_surface)
