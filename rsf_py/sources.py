@@ -5,6 +5,7 @@ far faster than a parser, which a build with nothing to do needs; a test holds t
 """
 
 import hashlib
+import os
 import re
 import sys
 from functools import cache
@@ -42,10 +43,18 @@ def scripts_beside(script: Path) -> set[Path]:
             modules = _imports(waiting.pop().read_text(errors="replace"))
         except OSError:  # running it will say what is wrong
             continue
-        paths = {script.parent / f"{module.strip('.').replace('.', '/')}.py" for module in modules}
+        stems = {module.strip(".").replace(".", "/") for module in modules} - {""}
+        paths = {script.parent / f"{stem}{ending}" for stem in stems for ending in (".py", "/__init__.py")}
         waiting += [path for path in paths - found if path.is_file()]
         found.update(waiting)
     return found - {script}
+
+
+def is_python(path: Path) -> bool:
+    if path.suffix or not os.access(path, os.X_OK):
+        return path.suffix == ".py"
+    with open(path, "rb") as file:
+        return b"python" in file.readline(100)
 
 
 def _closure(modules: frozenset[str]) -> dict[str, str]:

@@ -99,6 +99,10 @@ for line, words in LINES.items():
           where=f"Section 6.{chapter - 3}", sources=(f"{line}_powell_global_coherence "
           f"{line}_powell_coherence {pragmatic}"),
           measure=mean_ratio, near=1, within=0.01)
+    Claim(f"{line}_global_cost", f"On {words} the global search costs 10 to 20 times the local one, in evaluations.",
+          where=f"Section 6.{chapter - 3}", sources=f"{line}_powell_global_evaluations {line}_powell_evaluations",
+          measure=lambda wide, local: wide.data.sum(dtype=float) / local.data.sum(dtype=float), at_least=10, at_most=20,
+          not_reproduced="ours is cheaper, since only its first line searches are wide.")
     Claim(f"{line}_newton", ("Our method reaches Nelder–Mead's mean semblance on the "
     f"events of {words}, by the same ratio."),
           where="Beyond the thesis", sources=f"{line}_newton_coherence {line}_nm_coherence {pragmatic}",

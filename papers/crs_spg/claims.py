@@ -1,7 +1,8 @@
 """What Birgin et al. claim, and what is measured to test it.
 
-Errors are those of the picks that the figures show (semblance above 0.8) outside the caustic zone, on the
-reflector where they are largest. The paper says "accurate" and gives no numbers, so the bounds are ours.
+An error is the median over the picks that the figures show (semblance above 0.8) outside the caustic zone, on the
+reflector where it is largest. A ratio of errors pools all picks of all reflectors.
+The paper says "accurate" and gives no numbers, so the bounds are ours.
 """
 
 import numpy as np
@@ -103,7 +104,8 @@ for name, symbol in [("angle", "β₀"), ("kn", "K_N")]:
         sources=f"error_end-on_{name} error_initial_{name}",
         measure=error_ratio,
         at_most=1,
-        not_reproduced="an end-on gather has few traces, all on one side, while the searches use the whole CMP stack.",
+        not_reproduced=("within our aperture an end-on gather has few traces, all on one side, "
+        "while the searches use the whole CMP stack."),
     )
 for gather, words in [
     ("split-spread", "Split-spread gathers do"),
@@ -118,3 +120,12 @@ for gather, words in [
         measure=error_ratio,
         at_most=1,
     )
+Claim(
+    "full_improves_kn",
+    "Optimising on all the data improves K_N: its error over that of the searches.",
+    where="Section 1",
+    sources="error_full_kn error_initial_kn",
+    measure=error_ratio,
+    at_most=1,
+    not_reproduced="at this noise the searches are already limited by the hyperbola, which fits far offsets worse.",
+)

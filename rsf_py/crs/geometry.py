@@ -13,6 +13,7 @@ Headers = Mapping[str, Array]  # by key, with sx, sy, gx and gy already scaled b
 
 _NOT_DATA = (2, 3)  # trid: dead, dummy
 _MOST_BINS_PER_TRACE = 20
+_MOST_REPEATS = 4  # of one trace's place, on average
 
 
 def line_of_traces(data: Cube, headers: Headers, unit: str, choice: Geometry) -> Line:
@@ -20,7 +21,8 @@ def line_of_traces(data: Cube, headers: Headers, unit: str, choice: Geometry) ->
     if not live.any():
         raise RsfError("every trace is marked dead (trid is 2 or 3)")
     own = {
-        key: np.asarray(headers[key][live], np.float64) for key in ("sx", "sy", "gx", "gy", "cdp", "offset", "delrt")
+        key: np.asarray(headers[key][live], np.float64)
+        for key in ("sx", "sy", "gx", "gy", "cdp", "offset", "delrt", "counit")
     }
     numbers = np.flatnonzero(live) + 1
     if (late := np.flatnonzero(own["delrt"] != own["delrt"][0])).size:
@@ -39,6 +41,12 @@ def line_of_traces(data: Cube, headers: Headers, unit: str, choice: Geometry) ->
         x, h, step = _from_cdp(own, choice.dcdp)
     else:
         x, h, step = _from_coordinates(own, numbers, choice)
+    if choice.geometry is None and (places := len(np.unique(x + 1j * h))) * _MOST_REPEATS < len(x):
+        raise RsfError(
+            f"the headers put {len(x)} traces at only {places} pairs of midpoint and "
+            "offset, so some keys seem to be empty; "
+            "if they are right, say which to use with geometry="
+        )
     first = float(np.median(x[x < x.min() + step / 2])) if len(x) > 1 else float(x[0])
     natural = Axis(round((x.max() - first) / step) + 1, first, step, "Midpoint", unit)
     if natural.n > _MOST_BINS_PER_TRACE * len(x) + 1000 and not (choice.dx or choice.nx):
@@ -66,6 +74,17 @@ def _from_cdp(headers: Headers, spacing: float | None) -> tuple[Array, Array, fl
 def _from_coordinates(headers: Headers, numbers: Array, choice: Geometry) -> tuple[Array, Array, float]:
     sources, receivers = headers["sx"] + 1j * headers["sy"], headers["gx"] + 1j * headers["gy"]
     along = np.conj(_direction(np.r_[sources, receivers]))
+    if along != 1 and np.cov((sources * along + receivers * along).real, headers["cdp"])[0, 1] < 0:
+        along = -along
+    if (
+        choice.geometry is None and not headers["offset"].any()
+    ):  # there is then nothing to check the coordinates against
+        if np.isin(headers["counit"], (2, 3, 4)).any():
+            raise RsfError("counit says that sx and gx are angles; if they are lengths, give geometry=coordinates")
+        if not receivers.any() or (
+            not sources.any() and np.ptp(headers["cdp"]) == 0 and len(np.unique(receivers)) < len(receivers)
+        ):
+            raise RsfError("offset is all zero, and so is sx or gx; if that is right, give geometry=coordinates")
     x, distance = ((sources + receivers) / 2 * along).real, np.abs(receivers - sources)
     settle = "say which is right with geometry=coordinates, or geometry=cdp dcdp=SPACING"
     if choice.geometry is None and headers["offset"].any():
@@ -119,7 +138,13 @@ def _lattice_step(x: Array, rough: float) -> float | None:
 
 
 def _midpoint_step(x: Array, sources: Array) -> float:
-    """With no cdp numbers to go by: the step within shot gathers, or else one that gives square-root fold."""
+    """With no cdp numbers to go by: that of a regular grid, the step within shot gathers, or else one that gives
+    square-root fold.
+    """
+    between = np.diff(np.unique(x))
+    between = between[between > np.ptp(x) / len(x)]  # the rest is the rounding of coordinates
+    if 0 < len(between) <= len(x) / 1.5 and (step := _lattice_step(x, float(np.median(between)))):
+        return step
     order = np.lexsort((x, sources))
     within_shots = np.diff(x[order])[np.diff(sources[order]) == 0]
     gaps = within_shots[within_shots > 0] if np.any(within_shots > 0) else np.diff(np.unique(x))

@@ -12,6 +12,7 @@ from rsf_py.errors import RsfError
 from rsf_py.numerics.smoothing import triangle
 
 _SPECTRUM_TRACES = 256
+_DERIVATIVE_SHIFT = 1.25  # the centre of that peak over the peak frequency, for a Ricker wavelet
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,10 @@ def dominant_frequency(traces: Array, interval: float) -> float:
     if not energy.any():
         raise RsfError("the traces looked at are all dead, so they have no dominant frequency; give it as fdom=")
     spectrum = triangle((power / np.where(energy > 0, energy, 1)).mean(axis=0), power.shape[1] // 50 + 1, 0)
-    peak = np.maximum(spectrum - np.median(spectrum), 0) ** 2 + 1e-30
     frequencies = np.fft.rfftfreq(traces.shape[1], interval)
-    return float(f"{np.sum(peak * frequencies) / np.sum(peak):.2g}")
+    # The derivative's spectrum, in which swell and ground roll count for little.
+    peak = (np.maximum(spectrum - 1.2 * np.median(spectrum), 0) * frequencies**2) ** 2 + 1e-30
+    return float(f"{np.sum(peak * frequencies) / np.sum(peak) / _DERIVATIVE_SHIFT:.2g}")
 
 
 def line_of(data: Cube, midpoints: Array, half_offsets: Array, live: Array, natural: Axis, choice: Geometry) -> Line:

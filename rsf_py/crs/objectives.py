@@ -299,8 +299,9 @@ def improve_by_newton(problem: Problem, operator: Array, height: float) -> tuple
     _copy(operator, problem.origin)
     _unit_steps(problem, operator)
     _whiten(problem.basis, _LONGEST_SCATTER * problem.controls.period)
+    tolerance = problem.controls.tolerance / 2  # this is what is left to gain; a simplex that spans it has less left
     x, curvature = np.zeros(3), 2 * height * (2 * math.pi * _LONGEST_SCATTER) ** 2
-    best, taken = _quasi_newton(problem, x, -height, curvature, problem.controls.tolerance, problem.controls.iterations)
+    best, taken = _quasi_newton(problem, x, -height, curvature, tolerance, problem.controls.iterations)
     a, b, c = _parameters(problem, x)
     _set_operator(problem, a, b, c)
     _copy(problem.operator, operator)

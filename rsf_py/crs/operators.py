@@ -47,6 +47,9 @@ class Attributes:
         ):
             section[dip, midpoint, chosen] = values[chosen]
 
+    def only(self, midpoints: slice) -> "Attributes":
+        return Attributes(self.angle[:, midpoints], self.kn[:, midpoints], self.knip[:, midpoints])
+
     def copy(self) -> "Attributes":
         return Attributes(*(np.array(section, np.float32) for section in (self.angle, self.kn, self.knip)))
 

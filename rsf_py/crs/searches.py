@@ -116,7 +116,7 @@ def search_angle(sweep: Sweep, q: Array, limits: Limits, settings: AngleSearch) 
     wanted, flat = _runs_wanted(sweep, first, stop), np.zeros(len(trials))
     # Two events are told apart when they part by half a period at the aperture's edge.
     apart = np.ceil(sweep.period / 2 / sweep.x_reach / step).astype(np.int64)
-    ranges = np.tile([low, high, step], (len(sweep.t0), 1))
+    ranges, has_traces = np.tile([low, high, step], (len(sweep.t0), 1)), q.any(axis=1)
     found, semblance, q = (Attributes(*sweep.section(3, settings.dips)), sweep.section(settings.dips), fill_gaps(q))
 
     def at_midpoint(midpoint: int, gather: Gather, nearby: Nearby) -> None:
@@ -126,12 +126,19 @@ def search_angle(sweep: Sweep, q: Array, limits: Limits, settings: AngleSearch) 
             if dip:
                 present = present & (heights[0] >= settings.dipabs) & (heights[dip] > settings.diprel * heights[0])
             operators = np.zeros((len(present), 3))
-            operators[:, A] = np.where(heights[dip] > 0, trials[picks[dip]], 0)
+            operators[:, A] = np.where((heights[dip] > 0) & (len(nearby.x) > 1), trials[picks[dip]], 0)
             semblance[dip, midpoint] = search(gather, nearby, present, operators, A, ranges, False, settings.arefine)
             operators[:, C] = q[midpoint] * curvature_factor(sweep)
             found.store(sweep, dip, midpoint, present, operators)
 
     sweep.over_apertures(at_midpoint, "angle search")
+    lit = np.flatnonzero(has_traces)
+    if lit.size > 1 and (gap := np.diff(lit).max() * sweep.line.output.d) > 2 * np.median(sweep.x_reach[sweep.active]):
+        where = sweep.line.output.values[lit[np.diff(lit).argmax()]]
+        warn(
+            f"the gap of {gap:g} after the midpoint {where:g} is too wide to bridge, "
+            "so the stack there is not to be trusted"
+        )
     return found, semblance
 
 

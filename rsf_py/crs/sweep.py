@@ -1,5 +1,6 @@
 """Going along a line midpoint by midpoint, with only the traces near the current ones in memory."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -53,6 +54,17 @@ class Sweep:
 
     def narrowed(self, share: float) -> "Sweep":
         return replace(self, x_share=share)
+
+    def widened(self) -> tuple["Sweep", slice]:
+        """With the midpoints that the output's apertures reach, as far as there are traces; and the output's place
+        in them.
+        """
+        line, output = self.line, self.line.output
+        reach = math.ceil(self.x_reach[self.active].max() / output.d)
+        room = (output.o - line.midpoints[0], line.midpoints[-1] - output.last)
+        before, after = (min(max(round(distance / output.d), 0), reach) for distance in room)
+        wider = replace(output, n=output.n + before + after, o=output.o - before * output.d)
+        return replace(self, line=replace(line, output=wider)), slice(before, before + output.n)
 
     @property
     def frequency(self) -> float:

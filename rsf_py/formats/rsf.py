@@ -55,6 +55,8 @@ def read_stream(stream: BinaryIO, path: Path | None) -> Cube:
         else:
             samples = _piped_samples(stream, rest, dtype, count)
     else:
+        if path is None and named.startswith("./") and named.endswith("@"):
+            warn(f"a header in a pipe has no folder, so {named} is taken from the current one; use < FILE to be sure")
         with open(find_samples(named, path), "rb") as file:
             if form == "ascii":
                 raw = file.read()

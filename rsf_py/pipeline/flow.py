@@ -1,6 +1,7 @@
 """A flow as checked stages: our own programs, and outside commands."""
 
 import os
+import re
 import shlex
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
@@ -26,6 +27,7 @@ class Outside:
 
     text: str
     words: tuple[str, ...]
+    is_list: bool = False  # several commands that share one shell
 
     @property
     def name(self) -> str:
@@ -34,7 +36,9 @@ class Outside:
     def mentioned_files(self) -> Iterator[Path]:
         """Words that may be files: we cannot know an outside command's parameters."""
         for word in self.words:
-            yield from (Path(name) for name in {word, word.partition("=")[2]} if name and "\0" not in name)
+            # A word may hold a command of its own, and `python -m` names a script without its suffix.
+            names = {word, word.partition("=")[2], f"{word}.py", *re.split(r"[\s=,;|&<>()`'\"]+", word)}
+            yield from (Path(name) for name in names if name and "\0" not in name)
 
     def require_found(self, folder: Path) -> None:
         name = self.name
@@ -87,11 +91,8 @@ def parse_flow(text: str, files: Mapping[str, Sequence[str]] | None = None) -> l
             )
         stage = _stage_of(segment)
         before = pipes[-1].stages[-1] if pipes else None
-        if segment.joined_by != "|" and isinstance(before, Outside) and isinstance(stage, Outside):
-            # One shell runs both, so that `cd`, variables and loops keep their meaning.
-            pipes[-1].stages[-1] = Outside(
-                f"{before.text} {segment.joined_by} {stage.text}", before.words + stage.words
-            )
+        if isinstance(before, Outside) and isinstance(stage, Outside) and (segment.joined_by != "|" or before.is_list):
+            _join_in_one_shell(pipes[-1].stages, segment.joined_by, stage)
             continue
         if segment.joined_by == "||":
             raise RsfError("|| cannot stand next to one of our programs: a failure always fails the flow")
@@ -101,6 +102,15 @@ def parse_flow(text: str, files: Mapping[str, Sequence[str]] | None = None) -> l
     for pipe in pipes:
         pipe.finish_picture(pipe.target)
     return pipes
+
+
+def _join_in_one_shell(stages: list[Stage], operator: str, command: Outside) -> None:
+    """So that `cd`, variables and loops keep their meaning, across the pipes among them too."""
+    while stages and isinstance(before := stages[-1], Outside):
+        command = Outside(f"{before.text} {operator} {command.text}", before.words + command.words, is_list=True)
+        operator = "|"
+        stages.pop()
+    stages.append(command)
 
 
 def connect(pipes: Sequence[Pipe], source: Path | None, target: Path | None) -> None:

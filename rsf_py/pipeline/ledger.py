@@ -15,6 +15,7 @@ from typing import Any
 from rsf_py.errors import RsfError, about
 from rsf_py.formats.datapath import samples_place
 from rsf_py.formats.files import remove_leftovers, write_whole
+from rsf_py.formats.rsf import samples_file
 from rsf_py.pipeline.digests import MISSING, Digests
 from rsf_py.pipeline.step import Step
 
@@ -58,6 +59,8 @@ class Ledger:
 
     def run(self, step: Step, guessed: Callable[[], Sequence[str]], work: Callable[[], None]) -> None:
         """Do a step's work and record it. If it fails, none of its outputs is left."""
+        with about(step.where):
+            self._spare_inputs(step)
         self.remove(step)
         try:
             with about(step.where):
@@ -65,8 +68,9 @@ class Ledger:
                 inputs, start = self._of_files(step.inputs), time.monotonic()
                 work()
                 seconds, outputs = time.monotonic() - start, self._of_files(step.outputs)
-                for name in (name for name, digest in outputs.items() if digest == [MISSING]):
-                    raise RsfError(f"the flow ended without writing {name}")
+                for name, digest in outputs.items():
+                    if digest == [MISSING] or (name.endswith(".rsf") and not (self.folder / name).stat().st_size):
+                        raise RsfError(f"the flow ended without writing {name}")
                 # After it, because an outside command may itself write a file that it mentions.
                 inputs |= self._of_files(guessed())
                 self._write(
@@ -85,9 +89,21 @@ class Ledger:
             self.remove_file(self.folder / name)
 
     def remove_file(self, path: Path) -> None:
-        for own in dict.fromkeys([path, path.with_name(path.name + "@"), samples_place(path, base=self.folder)[0]]):
+        for own in self._own_files(path):
             own.unlink(missing_ok=True)
             remove_leftovers(own)
+
+    def _own_files(self, path: Path) -> set[Path]:
+        return {path, path.with_name(path.name + "@"), samples_place(path, base=self.folder)[0]}
+
+    def _spare_inputs(self, step: Step) -> None:
+        """A header that was renamed by hand still has its samples under the old name, which an output may now take."""
+        doomed = {own.resolve() for name in step.outputs for own in self._own_files(self.folder / name) if own.exists()}
+        for name in step.inputs if doomed else ():
+            if name.endswith(".rsf") and (samples := samples_file(self.folder / name)) and samples.resolve() in doomed:
+                raise RsfError(
+                    f"{name} keeps its samples in {samples.name}, which this rule would replace; rename the target"
+                )
 
     def _code(self, step: Step) -> dict[str, str]:
         return step.code() | {name: self.digests.of_bytes(path) for name, path in step.executables().items()}

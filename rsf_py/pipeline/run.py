@@ -40,6 +40,7 @@ class Storage:
 
     datapath: str | None = None
     packed: bool = False
+    fresh: bool = False  # no target existed when the flow began
 
 
 Passing = Cube | Picture | str | bytes | Stream | None
@@ -203,6 +204,11 @@ def _deliver(passing: Passing, target: Path | None, storage: Storage) -> None:
                 _write_to(sys.stdout.buffer, passing)
     elif isinstance(passing, Cube) and not storage.packed:
         rsf.store(target, passing, storage.datapath)
+    elif storage.fresh and isinstance(passing, Stream) and target.is_file():
+        if passing.file.read(1):
+            raise RsfError(
+                f"the flow wrote {target} itself, and its standard output would replace that: give the rule stdout=0"
+            )
     elif target.exists() and not target.is_file():
         with about(target), open(target, "wb") as device:
             _write_to(device, passing)

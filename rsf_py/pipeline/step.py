@@ -12,7 +12,7 @@ from rsf_py.errors import RsfError
 from rsf_py.pipeline.call import Call
 from rsf_py.pipeline.flow import Outside, Pipe, stages_of
 from rsf_py.pipeline.job import Job
-from rsf_py.sources import module_digests, program_digests, scripts_beside
+from rsf_py.sources import is_python, module_digests, program_digests, scripts_beside
 
 # Whatever the programs, these read their input and write their output.
 _READERS_AND_WRITERS = ("rsf_py.formats.rsf", "rsf_py.plot.storage")
@@ -57,7 +57,8 @@ class Step:
     def outputs(self) -> list[str]:
         """The listed targets, and any other file that one of our programs is told to write."""
         named = [path for call in self.calls for path in call.outputs.values()]
-        named += [pipe.target for pipe in self.pipes if pipe.target and not pipe.target.is_relative_to("/dev")]
+        if not self.commands:  # which might remove a temporary file again
+            named += [pipe.target for pipe in self.pipes if pipe.target and not pipe.target.is_relative_to("/dev")]
         return _distinct([*self.job.targets, *named])
 
     @cached_property
@@ -65,13 +66,14 @@ class Step:
         """The listed sources, and any other file that one of our programs is told to read."""
         named = [path for call in self.calls for path in call.input_files()]
         named += [pipe.source for pipe in self.pipes if pipe.source and not pipe.source.is_relative_to("/dev")]
-        return [name for name in _distinct([*self.job.sources, *named]) if name not in self.outputs]
+        own = [*self.outputs, *_distinct([pipe.target for pipe in self.pipes if pipe.target])]
+        return [name for name in _distinct([*self.job.sources, *named]) if name not in own]
 
     def guessed_inputs(self, is_built: Callable[[Path], bool]) -> list[str]:
         """Files that outside commands mention, and the helpers of Python scripts."""
         mentioned = _distinct([path for command in self.commands for path in command.mentioned_files()])
         found = [name for name in mentioned if os.path.isfile(self.folder / name) or is_built(self.folder / name)]
-        scripts = [self.folder / name for name in (*found, *self.inputs) if name.endswith(".py")]
+        scripts = [self.folder / name for name in (*found, *self.inputs) if is_python(self.folder / name)]
         found += [os.path.relpath(helper, self.folder) for script in scripts for helper in scripts_beside(script)]
         return sorted(set(found) - {*self.inputs, *self.outputs})
 

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 
 from rsf_py.errors import RsfError
 
-_FILE_LIST = re.compile(r"\$(?:\{(SOURCES?|TARGETS?)(?:\[(-?\d*)(:-?\d*)?\])?(?:\.(\w+))?\}|(SOURCES?|TARGETS?)\b)")
+_FILE_LIST = re.compile(
+    r"\$(?:\{(SOURCES?|TARGETS?)(?:\[((?:-?\d+)?)(:(?:-?\d+)?)?\])?(?:\.(\w+))?\}|(SOURCES?|TARGETS?)\b)"
+)
 _OPERATORS = ("&&", "||", "|", ";")
 
 

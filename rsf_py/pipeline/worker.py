@@ -16,7 +16,7 @@ from typing import Any
 from rsf_py.errors import RsfError, one_line
 from rsf_py.formats.files import discard_unfinished
 from rsf_py.pipeline.job import Job
-from rsf_py.pipeline.run import run_flow
+from rsf_py.pipeline.run import Storage, run_flow
 
 
 def main(request_pipe: int, answer_pipe: int) -> None:
@@ -41,7 +41,7 @@ def _listen(pipe: int, requests: "queue.SimpleQueue[dict[str, Any]]") -> None:
 def _attempt(job: Job) -> str | None:
     try:
         os.chdir(job.folder)
-        run_flow(job.pipes())
+        run_flow(job.pipes(), storage=Storage(fresh=True))
     except RsfError as error:
         return one_line(error)
     except OSError as error:

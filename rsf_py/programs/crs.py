@@ -346,11 +346,11 @@ def crs(
     from rsf_py.crs.optimisation import optimise
 
     sweep = _prestack(data, tfile, geometry, aperture)
-    q = searches.search_q(sweep, limits, q_search)[0]
-    zero_offset = _poststack(_cubes(sweep, stack=stacking.cmp_stack(sweep, q)[0])[0], aperture)
-    found = searches.search_kn(zero_offset, searches.search_angle(zero_offset, q, limits, angle_search)[0], kn_search)[
-        0
-    ]
+    around, own = sweep.widened()
+    q = searches.search_q(around, limits, q_search)[0]
+    zero_offset = _poststack(_cubes(around, stack=stacking.cmp_stack(around, q)[0])[0], aperture)
+    found = searches.search_angle(zero_offset, q, limits, angle_search)[0]
+    found = searches.search_kn(zero_offset, found, kn_search)[0].only(own)
     del q, zero_offset
     if angle_search.dips > 1:
         found = searches.search_conflicting_knip(sweep, found, limits, q_search)

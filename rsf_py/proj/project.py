@@ -24,6 +24,7 @@ class Project:
     def __init__(self, folder: Path) -> None:
         self.paper = Paper(folder)
         self.ledger = Ledger(folder, writable=not build.is_dry_run())
+        self.ended = False
         self.reasons: dict[Step, str | None] = {}  # why each step is to be run
         self._builder = SCons.Script.Builder(
             action=SCons.Script.Action(self._run, strfunction=self._announce),

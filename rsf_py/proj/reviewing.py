@@ -23,11 +23,10 @@ from rsf_py.review.report import remove_report, write_report
 def review(projects: Sequence[Project]) -> None:
     folder = Path(build.environment().Dir("#").abspath) / "review"
     remove_report(folder)
-    minutes = _minutes()
+    minutes, arguments = _minutes(), [f"{key}={value}" for key, value in SCons.Script.ARGLIST]
 
     def rebuild(scratch: Path, names: Sequence[str]) -> None:
         settings = [f"RSF_THREADS={thread_count()}", f"RSF_STEP_SECONDS={60 * minutes}", "DATAPATH=./", "SCONSFLAGS="]
-        arguments = [f"{key}={value}" for key, value in SCons.Script.ARGLIST]
         options = ["-Q", "--keep-going", f"--jobs={SCons.Script.GetOption('num_jobs')}"]
         command = [
             "env",
@@ -38,7 +37,7 @@ def review(projects: Sequence[Project]) -> None:
             "SCons",
             *options,
             *arguments,
-            *(f"./{name}" for name in names),
+            *names,
         ]
         # In a worker, so that it ends with us. What failed is read from its ledger afterwards.
         build.workers().run(
@@ -50,7 +49,7 @@ def review(projects: Sequence[Project]) -> None:
         print(f"{project.paper.name}: rebuilding from nothing", flush=True)
         built = _built_files(build.environment().fs.Dir(str(project.paper.folder)))
         papers.append(audit(project.paper, rebuild, minutes, built))
-    report = write_report(folder, papers, minutes)
+    report = write_report(folder, papers, minutes, arguments)
     print(*report["summary"], f"The report is {os.path.relpath(folder / 'index.html')}", sep="\n")
     if report["verdict"] != "pass":
         raise RsfError("the review failed")

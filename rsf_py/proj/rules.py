@@ -132,7 +132,7 @@ def Claim(
             raise RsfError("a claim's mark= is ER or CR, and its not_reproduced= is the reason, as text")
         expected = Expectation(at_least, at_most, near, within, unit)
         project.paper.claims[name] = Statement(
-            name, says, where, files, measure, expected, not_reproduced, drift, mark, declared_at
+            name, str(says), str(where), files, measure, expected, not_reproduced, drift, mark, declared_at
         )
 
 
@@ -143,6 +143,7 @@ def End(**unknown: Any) -> None:
             runpy.run_path(str(claims))
         project.paper.check()
         targets.add_paper(project)
+        project.ended = True
 
 
 def _check_name(name: str) -> None:
@@ -169,7 +170,15 @@ def _declaring(
         for key in unknown:
             locate = True
             raise RsfError(f"{rule} has no argument {key}{suggestion(key, known)}")
-        yield current_project(), where
+        if current_project().ended:
+            locate = True
+            raise RsfError(f"{rule} comes after End(), where it would be left out of lock, test and review")
+        try:
+            yield current_project(), where
+        except (TypeError, ValueError) as error:
+            if not locate:
+                raise  # from the author's claims.py, where a traceback helps
+            raise RsfError(f"an argument of {rule} has the wrong type: {error}") from None
     except RsfError as error:
         print(f"scons: *** {f'{where}: ' if locate else ''}{one_line(error)}", file=sys.stderr)
         raise SystemExit(2) from None

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import SCons.Script
@@ -46,6 +46,13 @@ def add_paper(project: Project) -> None:
     for name in paper.figures | paper.claims:
         figures = [paper.figures[name]] if name in paper.figures else []
         _lock_and_test(project, f"{name}.", figures, [paper.claims[name]] if name in paper.claims else [])
+    for claim in claims["ER"]:
+        _command(
+            project,
+            f"{claim.name}.measure",
+            _nodes(project, claim.sources),
+            partial(claim.leave_measurement, paper.folder),
+        )
     _always(_own_name(project, "review"), [], lambda: _review([project]))
     _add_review_of_all()
 

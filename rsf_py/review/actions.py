@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from rsf_py.errors import RsfError, about, one_line
 from rsf_py.formats.files import write_whole
@@ -29,7 +30,9 @@ def lock(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], w
         except RsfError as error:
             show(paper, figure.name, "", [str(error)])
             refused.append(figure.name)
-    values = {name: value for name, value in archive.claims().items() if name in paper.claims or not whole}
+    values = {}
+    with suppress(*[RsfError] * whole):  # locking the whole paper replaces a damaged file
+        values = {name: value for name, value in archive.claims().items() if name in paper.claims or not whole}
     for claim in claims:
         try:
             value = claim.measured(paper.folder)
@@ -92,7 +95,7 @@ def test(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], w
         )
         failed += [figure.name] * bool(problems)
     for claim in claims:
-        check = check_claim(claim, paper.folder, archive)
+        check = check_claim(claim, partial(claim.measured, paper.folder), archive)
         shown = "" if check.value is None else claim.expected.quantity(check.value)
         show(paper, f"claim {claim.name}", f"{claim.outcome} ({shown}, expected {claim.expected})", check.problems)
         failed += [claim.name] * bool(check.problems)

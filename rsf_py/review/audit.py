@@ -1,6 +1,7 @@
 """`scons review` for one paper: rebuild it from nothing, and judge every figure and claim."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,12 +26,13 @@ Entry = dict[str, Any]  # a part of the report; under "images", a figure's has P
 def audit(
     paper: Paper, build: Callable[[Path, Sequence[str]], None], minutes: float, also_built: Iterable[Path]
 ) -> Entry:
-    """`build` makes as many of the named files as it can, in the folder that it is given."""
+    """`build` makes as many of the named targets as it can, in the folder that it is given."""
     archive = Archive.of(paper.folder)
     wanted = paper.everyday_files(with_claims=True)
     with scratch_copy(paper, also_built) as folder:
         if wanted:
-            build(folder, wanted)
+            measurements = [f"{name}.measure" for name, claim in paper.claims.items() if claim.mark == "ER"]
+            build(folder, [*(f"./{name}" for name in wanted), *measurements])
         rebuilt = _Rebuilt(paper, folder, archive, minutes)
         figures = [rebuilt.figure(figure) for figure in paper.marked("ER", "CR", "NR")]
         claims = [rebuilt.claim(claim) for claim in paper.claims.values()]
@@ -44,7 +46,7 @@ def audit(
         "seconds": seconds,
         "figures": figures,
         "claims": claims,
-        "data": given_data(paper, paper.given_files(paper.steps)),
+        "data": given_data(paper, paper.given_files(paper.steps), paper.given_files(paper.chain(wanted))),
     }
 
 
@@ -128,7 +130,7 @@ class _Rebuilt:
         else:
             outcome, problems = claim.outcome, self.failure(self.paper.chain(claim.sources))
             if not problems:
-                check = check_claim(claim, self.folder, self.archive)
+                check = check_claim(claim, partial(claim.left_measurement, self.folder), self.archive)
                 value, problems = check.value, check.problems
         show(self.paper, f"claim {claim.name}", outcome, problems)
         return {

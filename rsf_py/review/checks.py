@@ -1,10 +1,12 @@
 """Testing built figures and claims against the locked ones."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from rsf_py.errors import RsfError, about
 from rsf_py.formats.text import decode
+from rsf_py.pipeline.ledger import Ledger
 from rsf_py.plot.storage import read_picture
 from rsf_py.review.archive import Archive
 from rsf_py.review.claim import Statement
@@ -42,9 +44,9 @@ def check_figure(figure: Figure, folder: Path, archive: Archive) -> Comparison:
         return Comparison([str(error)])
 
 
-def check_claim(claim: Statement, folder: Path, archive: Archive) -> ClaimCheck:
+def check_claim(claim: Statement, measure: Callable[[], float], archive: Archive) -> ClaimCheck:
     try:
-        value, locked = claim.measured(folder), archive.claims().get(claim.name)
+        value, locked = measure(), archive.claims().get(claim.name)
     except RsfError as error:
         return ClaimCheck(None, [str(error)])
     unlocked = f"its value was never locked; run `scons {claim.name}.lock`"
@@ -61,7 +63,13 @@ def check_paper(paper: Paper, archive: Archive) -> list[str]:
     ]
     if not paper.marked("ER", "NR") and not any(claim.mark == "ER" for claim in paper.claims.values()):
         problems.append("it has no ER figure and no claim, so nothing was tested")
+    given = paper.given_files(paper.chain(paper.everyday_files(with_claims=True)))
+    for name in sorted(set(given) & Ledger(paper.folder).ever_built()):
+        problems.append(f"{name} is left over from a rule that is gone; if it is data now, remove the folder .rsf")
     try:
+        for name, figure in paper.figures.items():
+            if (mark := (archive.figure(name) or {}).get("mark", figure.mark)) != figure.mark:
+                problems.append(f"the figure {name} is marked {figure.mark}, but was locked as {mark}")
         values = archive.claims()
         problems += [f"the claim {name} is locked, but no longer made" for name in values if name not in paper.claims]
         readme = paper.folder / "README.md"

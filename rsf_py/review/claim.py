@@ -1,5 +1,6 @@
 """A sentence of a paper, with the measurement that tests it."""
 
+import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from rsf_py.errors import RsfError
+from rsf_py.formats.files import write_whole
 from rsf_py.formats.rsf import read
+from rsf_py.pipeline.ledger import STATE_FOLDER
 
 _DRIFT = 0.02  # of the locked value, or half as much of the bound
 
@@ -84,6 +87,23 @@ class Statement:
         if not math.isfinite(value):
             raise RsfError(f"its measurement is {value}")
         return value
+
+    def leave_measurement(self, folder: Path) -> None:
+        """For a review, which has it measured by the build in its scratch folder, so that it can see nothing else."""
+        try:
+            outcome: float | str = self.measured(folder)
+        except RsfError as error:
+            outcome = str(error)
+        write_whole(self._note(folder), json.dumps(outcome))
+
+    def left_measurement(self, folder: Path) -> float:
+        outcome = json.loads(self._note(folder).read_text()) if self._note(folder).exists() else "it was not measured"
+        if isinstance(outcome, str):
+            raise RsfError(outcome)
+        return float(outcome)
+
+    def _note(self, folder: Path) -> Path:
+        return folder / STATE_FOLDER / f"claim-{self.name}.json"
 
     def contradiction(self, value: float) -> str | None:
         shown = self.expected.quantity(value)

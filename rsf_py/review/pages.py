@@ -10,7 +10,7 @@ from rsf_py.review.archive import Archive
 from rsf_py.review.claim import Statement
 from rsf_py.review.paper import figure_order
 
-_GENERATED = re.compile(r"(<!-- (?:claims|claim (\S+)) -->).*?(<!-- end -->)", re.DOTALL)
+_GENERATED = re.compile(r"(<!-- (?:claims|claim (\S+)) -->)(?:(?!<!--).)*(<!-- end -->)?", re.DOTALL)
 _NOTICE = "<!-- Written by `scons lock`. -->"
 
 
@@ -50,6 +50,8 @@ def with_claims(readme: str, claims: Mapping[str, Statement], values: Mapping[st
         return escaped(claims[name].expected.quantity(values[name])) if name in values else "not locked"
 
     def filled(match: re.Match[str]) -> str:
+        if not match[3]:
+            raise RsfError(f"README.md has {match[1]} without <!-- end --> after it")
         if match[2] and match[2] not in claims:
             raise RsfError(f"README.md quotes the claim {match[2]}, which does not exist{suggestion(match[2], claims)}")
         return match[1] + (value_of(match[2]) if match[2] else table()) + match[3]

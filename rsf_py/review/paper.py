@@ -107,12 +107,15 @@ class Paper:
         return list(dict.fromkeys(name for step in steps for name in self.inputs_of(step) if name not in self.makers))
 
     def only_for_cr(self) -> dict[Step, tuple[Needs, ...]]:
-        """The steps that only CR figures need, each with the resources that all of those figures name."""
-        everyday = set(self.chain(self.everyday_files(with_claims=True))) if self.marked("CR") else set()
+        """The steps that only CR figures and claims need, each with the resources that all of those figures name."""
+        everyday = set(self.chain(self.everyday_files(with_claims=True)))
         needs: dict[Step, tuple[Needs, ...]] = {}
         for figure in self.marked("CR"):
             for step in set(self.chain(figure.files)) - everyday:
                 needs[step] = tuple(need for need in needs.get(step, figure.needs) if need in figure.needs)
+        for step in self.chain(name for claim in self.claims.values() if claim.mark == "CR" for name in claim.sources):
+            if step not in everyday:
+                needs.setdefault(step, ())
         return needs
 
     def check(self) -> None:

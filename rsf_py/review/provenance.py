@@ -50,7 +50,7 @@ def _processor() -> str:
     return named[1] if named else platform.processor() or platform.machine()
 
 
-def given_data(paper: Paper, names: Sequence[str]) -> list[dict[str, Any]]:
+def given_data(paper: Paper, names: Sequence[str], for_er: Sequence[str]) -> list[dict[str, Any]]:
     """Checksums of the files that no rule makes. Those that git does not hold are outside data."""
     tracked = set((_git(paper.folder, "ls-files", "-z", ":/") or "").split("\0"))
     digests, listed = Ledger(paper.folder).digests, []
@@ -59,6 +59,12 @@ def given_data(paper: Paper, names: Sequence[str]) -> list[dict[str, Any]]:
         if own != MISSING:
             outside = os.path.relpath(paper.folder / name, paper.folder) not in tracked
             listed.append(
-                {"file": name, "outside": outside, "sha256": own, "samples_sha256": samples[0] if samples else None}
+                {
+                    "file": name,
+                    "outside": outside,
+                    "for_er": name in for_er,
+                    "sha256": own,
+                    "samples_sha256": samples[0] if samples else None,
+                }
             )
     return listed

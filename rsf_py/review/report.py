@@ -2,6 +2,7 @@
 
 import base64
 import json
+import shlex
 from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -25,14 +26,15 @@ def remove_report(folder: Path) -> None:
             (folder / name).unlink(missing_ok=True)
 
 
-def write_report(folder: Path, papers: Sequence[Entry], minutes: float) -> Entry:
+def write_report(folder: Path, papers: Sequence[Entry], minutes: float, arguments: Sequence[str]) -> Entry:
     report = {
         "format": "rsf_py review",
         "version": _VERSION,
         "verdict": "pass" if all(paper["passed"] for paper in papers) else "fail",
-        "summary": _summary(papers),
+        "summary": _summary(papers) + [f"Built with the arguments {shlex.join(arguments)}"] * bool(arguments),
         "date": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
         "er_minutes": minutes,
+        "arguments": arguments,
         **surroundings(folder.parent),
         "papers": papers,
     }
@@ -59,4 +61,8 @@ def _summary(papers: Sequence[Entry]) -> list[str]:
             lines.append(
                 f"{len(entries)} {f'{mark} figure' if mark else 'claim'}{'s' * (len(entries) > 1)} ({outcomes})"
             )
+    if outside := [
+        given["file"] for paper in papers for given in paper["data"] if given["outside"] and given["for_er"]
+    ]:
+        lines.append(f"Not in a git repository, so a stranger could not rebuild from it: {', '.join(outside)}")
     return lines

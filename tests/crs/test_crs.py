@@ -69,6 +69,18 @@ def test_a_target_zone_is_a_part_of_the_whole(gathers):
     assert not part.data[:, 101:].any()
 
 
+def test_one_midpoint_of_crs_is_that_of_the_whole_line(gathers):
+    whole = run("crs v0=2000", gathers, "whole.rsf")
+    np.testing.assert_array_equal(run("crs v0=2000 ox=700 nx=1", gathers).data, whole.data[20])
+    run("window n3=1 f3=32 | crs v0=2000 method=pragmatic angle=angle.rsf", gathers)
+    assert not read("angle.rsf").data.any()  # one gather cannot tell
+
+
+def test_a_gap_too_wide_to_bridge_is_said(gathers, capsys):
+    run('math output="input*(1+sign(abs(x3-1000)-260))" | crs v0=2000 method=pragmatic', gathers)
+    assert "gap of 550 after the midpoint 725" in capsys.readouterr().err
+
+
 def test_the_second_search_keeps_to_the_range_of_the_good_picks(gathers):
     wide, narrow = run("cmpscan v0=2000", gathers, "wide.rsf"), run("cmpscan v0=2000 qthreshold=0.4", gathers)
     assert np.ptp(narrow.data) < 0.5 * np.ptp(wide.data)
@@ -107,6 +119,7 @@ def test_the_dominant_frequency_is_found_in_noise(frequency):
     traces = ricker(
         np.arange(500) * 0.002 - random.uniform(0.2, 0.8, (200, 1)), frequency
     ) + 0.2 * random.standard_normal((200, 500))
+    traces += (frequency > 20) * 0.3 * np.sin(np.arange(500) * 0.025 + random.uniform(0, 7, (200, 1)))  # swell at 2 Hz
     assert dominant_frequency(traces, 0.002) == pytest.approx(frequency, rel=0.15)
 
 

@@ -73,6 +73,9 @@ def test_a_line_that_runs_north_east():
             "geometry=coordinates",
         ),
         ({}, "all zero", None),
+        ({"offset": 2 * H}, "only 24 pairs", None),
+        ({"sx": X, "gx": X, "cdp": CDP}, "only 65 pairs", None),
+        ({"sx": X - H}, "so is sx or gx", None),
         ({"sx": X - H, "gx": X + H, "trid": 2}, "dead", None),
     ],
 )
@@ -83,6 +86,12 @@ def test_doubtful_headers_say_what_settles_them(keys, message, remedy):
     if remedy:
         run(f"{CRS} {remedy}")
         assert_accurate()
+
+
+def test_few_offsets_do_not_coarsen_the_midpoints():
+    kept = np.isin(H, (100, 400))
+    write_segy("a.sgy", earth.traces()[kept], sx=(X - H)[kept], gx=(X + H)[kept], delrt=500)
+    assert run(CRS).axes[1] == earth.MIDPOINTS
 
 
 def test_headers_are_needed_and_must_match():

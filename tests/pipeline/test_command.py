@@ -91,3 +91,16 @@ def test_a_failure_anywhere_fails_the_flow(flow):
     with pytest.raises(RsfError, match="exit status"):
         run(flow)
     assert os.listdir() == []
+
+
+@pytest.mark.parametrize(
+    "flow",
+    [
+        "echo one && echo two | tr a-z A-Z",
+        "X=5; echo a | sed s/a/$X/",
+        "for i in 1 2; do echo $i | tr 1 x; done",
+        "echo a | tr a b; echo c",
+    ],
+)
+def test_outside_commands_mean_what_they_do_in_a_shell(flow):
+    assert run(flow, None, "out.txt").decode() == succeed(flow)

@@ -50,6 +50,8 @@ def test_one_warm_worker_runs_every_flow():
         ("Flow('b c', 'a', 'scale')", "nothing writes c.rsf"),
         ("Flow('b', 'b', 'scale')", "both read and written"),
         ("Flow('b', 'c', 'scale'); Flow('c', 'b', 'scale')", "depends on itself"),
+        ("Flow('b', 'a', 'scale', stdin=None)", "wrong type"),
+        ("End(); Flow('b', 'a', 'scale')", "after End()"),
         ("Flow('b', 'a')", "the flow is missing"),
         ("Result('a', 'grey', captoin='x')", "did you mean caption?"),
         ("Result('a', 'grey', mark='XR')", "ER, CR or NR"),
@@ -75,6 +77,8 @@ def test_a_wrong_rule_is_refused_with_its_line_before_anything_runs(rule, cause)
         ("Flow('b', 'a', 'false | scale')", "exit status 1"),
         ("Flow('b', 'aa', 'scale')", "did you mean a.rsf?"),
         ("Flow('b', 'a', 'true', stdout=0)", "without writing b.rsf"),
+        ("Flow('b', 'a', 'true')", "without writing b.rsf"),
+        ("Flow('b', 'a', 'scale > $TARGET && echo done')", "stdout=0"),
     ],
 )
 def test_a_step_that_fails_gives_its_line_and_leaves_nothing(rule, cause):
@@ -119,3 +123,19 @@ def test_papers_build_alike_from_the_root_and_alone():
     assert built(cwd="papers/two") == []
     assert built(cwd="papers/one") == ["a.rsf"]
     assert built() == []
+
+
+def test_a_flow_may_write_its_own_target_and_remove_a_temporary_file():
+    write_paper("""
+Flow('a.txt', None, 'echo hello > $TARGET')
+Flow('b', None, 'spike n1=2 > t.rsf && scale dscale=2 < t.rsf > $TARGET && /bin/rm t.rsf t.rsf@', stdout=0)
+""")
+    built()
+    assert (Path("a.txt").read_text(), read("b.rsf").data.tolist(), built()) == ("hello\n", [2, 2], [])
+
+
+def test_a_target_does_not_take_the_samples_of_a_renamed_source():
+    succeed("rsf spike n1=5 > raw.rsf; mv raw.rsf given.rsf")
+    write_paper("Flow('raw', 'given', 'scale dscale=2')")
+    assert "keeps its samples in raw.rsf@" in refused("scons -Q")
+    assert read("given.rsf").data.tolist() == [1] * 5

@@ -175,3 +175,14 @@ def test_a_write_that_runs_out_of_room_is_redone():
     assert "File too large" in refused("ulimit -f 500; scons -Q")
     assert not list(Path().glob("*b.rsf*"))
     assert built() == ["b.rsf"]
+
+
+def test_every_way_to_mention_a_file_makes_it_an_input():
+    files = ["package/__init__.py", "helper.py", "module.py", "one.txt", "two.txt"]
+    succeed(f"mkdir package; touch {' '.join(files)}; echo 'import package' > s.py")
+    succeed("printf '#!/usr/bin/env python\\nimport helper\\n' > tool; chmod +x tool")
+    flows = ["python s.py", "./tool", "python -m module", "sh -c '/bin/cat one.txt'", "echo $$(/bin/cat two.txt)"]
+    write_paper(f"for k, flow in enumerate({flows}): Flow(f'{{k}}.out', None, flow)")
+    built()
+    succeed(f"echo '#' | tee -a {' '.join(files)}")
+    assert len(built()) == 5

@@ -83,6 +83,8 @@ def test_a_changed_figure_fails_is_shown_and_can_be_locked_alone(paper):
         ("Result('b',", "Result('c', 'b',", "c: FAILS: it was never locked"),
         ("Result('b', 'graph', figure='2')", "", "the figure b is locked, but no Result makes it"),
         ("Claim('peak'", "dict; (lambda *a, **k: 0)('peak'", "the claim peak is locked, but no longer made"),
+        ("figure='2'", "mark='CR'", "marked CR, but was locked as ER"),
+        ("Flow('a', 'given',", "(lambda *a: 0)(", "left over from a rule"),
         ("near=1,", "near=2,", "1 is measured, and 2 ± 0.2 expected"),
         ("at_least=1,", "at_least=0.1,", "declared not reproduced, but"),
         ("b.data.mean()", "2 * b.data.mean()", "0.222 is measured, but 0.111 was locked"),
@@ -99,6 +101,7 @@ def test_nothing_passes_by_accident(paper, old, new, cause):
     ("command", "cause"),
     [
         ("sed -i 's/-->1</-->2</' README.md", "README.md"),
+        ("sed -i '1s/<!-- end -->//' README.md", "without <!-- end -->"),
         ("rm figures/study/b.png", "locked image"),
         ("truncate -s 99 figures/study/b.json", "damaged"),
         ('sed -i \'s/"version": 1/"version": 2/\' figures/study/b.json', "version 2"),
@@ -176,3 +179,17 @@ def test_an_er_figure_is_held_to_its_time(paper):
     write_paper(RULES.replace("'spike n1=9 k1=4'", "'sleep 600 && spike n1=9 k1=4'"))
     assert shell("scons -Q review er_minutes=0.1").returncode != 0
     assert "the time allowed" in report()[1]["b"]["problems"][0]
+
+
+def test_a_claim_cannot_see_the_users_own_results(paper):
+    write_paper(
+        "import rsf_py\n"
+        + RULES.replace("b.data.max()", "rsf_py.read('b.rsf').data.max()").replace("k1=4", "k1=4 mag=7")
+    )
+    assert shell("scons -Q review k=3").returncode != 0
+    whole, entries = report()
+    assert (entries["peak"]["value"], whole["arguments"]) == (7, ["k=3"])
+
+
+def test_a_whole_lock_replaces_a_damaged_one(paper):
+    succeed("echo '<<<<<<< HEAD' > figures/study/claims.lock; scons lock && scons test")
