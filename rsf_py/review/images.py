@@ -2,24 +2,38 @@
 
 import io
 
+import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 LARGEST_BYTES = 150_000
 _WIDEST = 1400  # pixels
+_GREYS, _COLOURS = 24, 200
 
 
 def compact(png: bytes) -> bytes:
-    """The largest copy that fits in LARGEST_BYTES. Noise compresses badly, so it gets fewer shades first."""
+    """The largest copy that fits in LARGEST_BYTES."""
     image = Image.open(io.BytesIO(png)).convert("RGB")
     width = min(image.width, _WIDEST)
     while True:
         smaller = image.resize((width, max(1, round(image.height * width / image.width))), Image.Resampling.LANCZOS)
-        for colours in (128, 48):
-            # This method keeps the rare colours of thin lines, which one that follows the counts would lose.
-            packed = _encoded(smaller.quantize(colours, Image.Quantize.MAXCOVERAGE, kmeans=0, dither=Image.Dither.NONE))
-            if len(packed) <= LARGEST_BYTES:
-                return packed
-        width = int(width * min(0.92, (LARGEST_BYTES / len(packed)) ** 0.5))
+        if len(packed := _encoded(_with_palette(smaller))) <= LARGEST_BYTES:
+            return packed
+        width = int(width * min(0.95, (LARGEST_BYTES / len(packed)) ** 0.6))
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """Greys have a ramp of their own: a palette shared with coloured panels would tint them."""
+    pixels = np.asarray(image)
+    indices = np.rint(pixels.mean(axis=2) * (_GREYS - 1) / 255).astype(np.uint8)
+    palette = np.rint(np.linspace(0, 255, _GREYS)).astype(int).repeat(3).tolist()
+    if (coloured := np.ptp(pixels, axis=2) > 3).any():
+        # The octree keeps the rare colours of thin lines, which a method that follows the counts would lose.
+        colours = Image.fromarray(pixels[coloured][None]).quantize(_COLOURS, Image.Quantize.FASTOCTREE)
+        indices[coloured] = _GREYS + np.asarray(colours)[0]
+        palette += (colours.getpalette() or [])[: 3 * _COLOURS]
+    result = Image.fromarray(indices)
+    result.putpalette(palette)
+    return result
 
 
 def side_by_side(locked: bytes, new: bytes) -> bytes:

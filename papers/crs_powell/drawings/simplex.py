@@ -19,7 +19,7 @@ MOVES: list[tuple[str, list[complex], dict[str, tuple[complex, complex]]]] = [
     (
         "Contraction",
         [BEST, GOOD, INSIDE],
-        {"$C_1$": (INSIDE, -0.1 + 0.16j), "$C_2$": (OUTSIDE, -0.15j), "R": (REFLECTED, 0.15)},
+        {"$C_1$": (INSIDE, 0.16 + 0.12j), "$C_2$": (OUTSIDE, -0.15j), "R": (REFLECTED, 0.15)},
     ),
     ("Shrinking", [BEST, MIDDLE, SHRUNK], {"S": (SHRUNK, -0.1 - 0.1j), "M": (MIDDLE, 0.15)}),
 ]
