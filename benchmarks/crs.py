@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from benchmarks.timing import best_times, report
+from benchmarks.timing import best_times, peak_megabytes, report
 from rsf_py import Axis, Cube, read, write
 from rsf_py.crs.settings import AngleSearch, Aperture, CmpSearch, CurvatureSearch, Geometry, Limits, Optimisation
 from rsf_py.programs import crs
@@ -87,15 +87,13 @@ def sigsbee(strip: int = 24) -> None:
 
 def memory() -> None:
     peaks = []
-    measure = "import sys; from rsf_py.pipeline.command import _run; _run(sys.argv[1:]); "
-    measure += "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     with tempfile.TemporaryDirectory() as folder:
         short = dense_line(200)
         for repeats in (1, 8):
             cube = Cube(np.tile(short.data, (repeats, 1, 1)), [*short.axes[:2], Axis(200 * repeats, 0, SPACING)])
             write(f"{folder}/line.rsf", cube)
             flow = "< line.rsf crs v0=1500 xmax=500 tmin=4 tmax=4.1 > stack.rsf"
-            peaks.append(int(subprocess.check_output([sys.executable, "-c", measure, flow], cwd=folder)) / 1024)
+            peaks.append(peak_megabytes(flow, folder))
     report("Memory of `crs` on a line of 105 MB, and on one of 836 MB", f"{peaks[0]:.0f} MB, and {peaks[1]:.0f} MB")
 
 

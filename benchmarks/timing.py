@@ -1,5 +1,7 @@
 """What the benchmarks share: timing rivals side by side, and printing the ratios."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 
@@ -13,6 +15,13 @@ def best_times(*rivals: Callable[[], object], rounds: int = 3) -> list[float]:
             rival()
             best[number] = min(best[number], time.perf_counter() - start)
     return best
+
+
+def peak_megabytes(flow: str, folder: str) -> float:
+    """Of the `rsf` command, from Linux's /proc."""
+    code = "import sys; from rsf_py.pipeline.command import _run; _run(sys.argv[1:]); "
+    code += "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    return int(subprocess.check_output([sys.executable, "-c", code, flow], cwd=folder)) / 1024
 
 
 def report(what: str, result: str, aim: str = "") -> None:

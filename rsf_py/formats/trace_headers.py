@@ -39,13 +39,14 @@ def header_dtype(byte_order: str) -> np.dtype:
 
 
 def header_columns(headers: Cube, traces: int) -> dict[str, Array]:
-    """The values of each key, for data of that many traces."""
+    """The values of each key, for data of that many traces. Coordinates come scaled by scalco."""
     if headers.axes[0].n < len(KEYS):
         raise RsfError(f"it has n1={headers.axes[0].n}, but trace headers have {len(KEYS)} keys")
     table = headers.data.reshape(-1, headers.axes[0].n)
     if len(table) != traces:
         raise RsfError(f"it describes {len(table)} traces, but the data have {traces}")
-    return {key: table[:, column] for column, key in enumerate(KEYS)}
+    columns = {key: table[:, column] for column, key in enumerate(KEYS)}
+    return columns | {key: scaled(columns[key], columns["scalco"]) for key in ("sx", "sy", "gx", "gy")}
 
 
 def header_table(count: int, unit: str, **columns: Array | float) -> Cube:

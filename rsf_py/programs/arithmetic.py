@@ -1,5 +1,6 @@
 """Programs that scale, smooth and combine samples."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -116,3 +117,25 @@ def cmplx(data: Cube | None, *parts: Cube) -> Cube:
     samples = real.floats().astype(np.complex64)
     samples.imag = imaginary.floats().reshape(samples.shape)
     return real.with_samples(samples)
+
+
+@program(parts=Parts(2))
+def convolve(data: Cube, *, other: Cube, correlate: bool = False) -> Cube:
+    """Convolve each trace with another, keeping the whole result and its true times.
+
+    Parameters
+    ----------
+    other
+        One trace, or one for each of the input's, with the same step.
+    correlate
+        Correlate instead: the other trace's times are subtracted, not added.
+    """
+    from scipy.signal import fftconvolve
+
+    time, theirs = data.axes[0], other.axes[0]
+    ours, others = data.floats().reshape(-1, time.n), other.floats().reshape(-1, theirs.n)
+    if not np.isclose(time.d, theirs.d, rtol=1e-5, atol=0) or len(others) not in (1, len(ours)):
+        raise RsfError(f"other= must have d1={time.d:g}, and 1 or {len(ours)} traces")
+    result = fftconvolve(ours, others[:, ::-1] if correlate else others, axes=1)
+    lags = replace(time, n=result.shape[1], o=time.o + (-theirs.last if correlate else theirs.o))
+    return data.with_samples(result.reshape(*data.data.shape[:-1], -1), [lags, *data.axes[1:]])

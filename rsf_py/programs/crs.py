@@ -10,7 +10,7 @@ from rsf_py.crs.settings import AngleSearch, Aperture, CmpSearch, CurvatureSearc
 from rsf_py.cube import Array, Axis, Cube, size_of
 from rsf_py.errors import RsfError, about
 from rsf_py.formats.text import number_text
-from rsf_py.formats.trace_headers import header_columns, scaled
+from rsf_py.formats.trace_headers import header_columns
 from rsf_py.programs.definition import Parts, program
 
 if TYPE_CHECKING:
@@ -32,7 +32,6 @@ def _prestack(data: Cube, tfile: Cube | None, geometry: Geometry, aperture: Aper
         return Sweep(line_of_gathers(data, geometry), aperture)
     with about("tfile"):
         headers = header_columns(tfile, size_of(data.axes[1:]))
-    headers |= {key: scaled(headers[key], headers["scalco"]) for key in ("sx", "sy", "gx", "gy")}
     return Sweep(line_of_traces(data, headers, tfile.header.get("length_unit", ""), geometry), aperture)
 
 

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from rsf_py.cube import Array, Axis
+from rsf_py.cube import Array
+from rsf_py.numerics.interpolation import sinc_weights
 from rsf_py.numerics.memory import aligned_zeros
 from rsf_py.numerics.simd import LANES
 from rsf_py.waves.acoustic_kernel import BUOYANCY_X, BUOYANCY_Z, HALO, MODULUS, REACH, WEIGHTS, Grid, Taps
 from rsf_py.waves.medium import Medium
 
-_KAISER = 6.31  # Hicks (2002): the best window of 8 points up to half the Nyquist wavenumber
 _RETURNED = 1e-7  # of a wave that meets an absorbing layer head on, in theory; so small for those that graze it
 
 
@@ -73,8 +73,9 @@ class StaggeredGrid:
 
     def taps(self, grid: Grid, columns: slice, points: Array, between_rows: bool) -> Taps:
         """Windowed sincs about the points, x + iz, for the cells of p, or else for those of vz."""
-        column, across = _sinc(points.real, self.medium.along, self.side - columns.start)
-        row, down = _sinc(points.imag, self.medium.depth, self.top - 0.5 * between_rows)
+        along, depth = self.medium.along, self.medium.depth
+        column, across = sinc_weights((points.real - along.o) / along.d + self.side - columns.start)
+        row, down = sinc_weights((points.imag - depth.o) / depth.d + self.top - 0.5 * between_rows)
         if self.free_surface:  # what lies above it is folded back: p is odd about the surface, and vz even
             cells = row[:, None] + np.arange(LANES)
             mirrored = np.where(cells < HALO, 2 * HALO - between_rows - cells, cells)
@@ -86,12 +87,3 @@ class StaggeredGrid:
         point, lane = point[order], lane[order]
         first = np.searchsorted(column[point] + lane, np.arange(len(grid.planes) + 1))
         return Taps(first, point, row[point], (across[point, lane, None] * down[point]).astype(np.float32))
-
-
-def _sinc(positions: Array, axis: Axis, offset: float) -> tuple[Array, Array]:
-    """The first of 8 cells about each position, and their weights."""
-    cells = np.round((positions - axis.o) / axis.d + offset, 6)
-    first = np.floor(cells).astype(np.int64) - (REACH - 1)
-    distance = first[:, None] + np.arange(LANES) - cells[:, None]
-    weights = np.sinc(distance) * np.i0(_KAISER * np.sqrt(1 - (distance / REACH) ** 2)) / np.i0(_KAISER)
-    return first, np.where(np.abs(weights) > 1e-12, weights, 0)

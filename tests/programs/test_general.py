@@ -137,3 +137,10 @@ def test_history_lists_the_commands():
 def test_bad_parameters(flow, cause):
     with pytest.raises(RsfError, match=cause):
         run(flow, RANDOM)
+
+
+@pytest.mark.parametrize(("option", "time"), [("", 4.5), ("correlate=y", 1.5)])
+def test_convolution_adds_times_and_correlation_subtracts_them(option, time):
+    run("spike n1=4 o1=1 d1=0.5 k1=2 mag=3", None, "other.rsf")
+    result = run(f"spike n1=7 d1=0.5 k1=7 n2=2 | convolve other=other.rsf {option}")
+    assert (result.axes[0].values[result.data[1].argmax()], result.data.max()) == pytest.approx((time, 3))

@@ -1,0 +1,1 @@
+"""Surface-related multiples: their prediction, and adaptive subtraction."""

@@ -1,0 +1,17 @@
+"""Points that lie between the samples of a grid."""
+
+import numpy as np
+
+from rsf_py.cube import Array
+
+SINC_POINTS = 8
+_KAISER = 6.31  # Hicks (2002): the best window of 8 points up to half the Nyquist wavenumber
+
+
+def sinc_weights(positions: Array) -> tuple[Array, Array]:
+    """The first of 8 samples about each position, which is in samples, and their weights in a windowed sinc."""
+    positions, half = np.round(positions, 6), SINC_POINTS // 2
+    first = np.floor(positions).astype(np.int64) - (half - 1)
+    distance = first[:, None] + np.arange(SINC_POINTS) - positions[:, None]
+    weights = np.sinc(distance) * np.i0(_KAISER * np.sqrt(1 - (distance / half) ** 2)) / np.i0(_KAISER)
+    return first, np.where(np.abs(weights) > 1e-12, weights, 0)

@@ -1,0 +1,20 @@
+"""Between subsurface offset and reflection angle: a slant stack along z = z₀ + h tan γ."""
+
+import numpy as np
+import scipy.fft
+
+from rsf_py.cube import Array, Axis
+
+
+def slant_stack(gathers: Array, depth: Axis, sources: Array, results: Array, to_angle: bool) -> Array:
+    """Gathers are source × position × depth, and the result is result × position × depth.
+
+    `sources` and `results` are half-offsets and the angles' tangents if `to_angle`, and otherwise the reverse,
+    which makes the adjoint.
+    """
+    shifts = np.outer(results, sources) / depth.d * (1 if to_angle else -1)
+    length = scipy.fft.next_fast_len(depth.n + int(np.abs(shifts).max()) + 16, True)
+    length += 1 - length % 2  # an odd length has no Nyquist sample, whose shift would not be real
+    spectra = scipy.fft.rfft(gathers, length).transpose(2, 0, 1)
+    phases = np.exp(2j * np.pi * np.fft.rfftfreq(length)[:, None, None] * shifts).astype(np.complex64)
+    return scipy.fft.irfft((phases @ spectra).transpose(1, 2, 0), length)[..., : depth.n]

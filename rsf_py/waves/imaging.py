@@ -1,0 +1,135 @@
+"""Migration of ordinary and areal shots by one-way extrapolation, and Born modelling, of which it is the adjoint.
+
+With D the source's field taken down causally, and U the recorded one taken down anticausally,
+
+    image(z, x, h) = Σ shots Σ ω Re U(x + h) D*(x − h)        multiples(z, x, h) = Σ shots Σ ω Re U(x + h) U(x − h).
+
+The extrapolator carries U*, so both are real parts of plain products.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from rsf_py.cube import Array
+from rsf_py.numerics.threads import run_in_batches, thread_count
+from rsf_py.waves import oneway_kernels as kernels
+from rsf_py.waves.extrapolation import Extrapolator
+from rsf_py.waves.oneway_plan import Band, Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """Where to image, in cells of the model: positions along x, and subsurface half-offsets."""
+
+    positions: range
+    offsets: Array
+
+
+@dataclass(frozen=True)
+class Deconvolution:
+    """Divide by the second field's power, smoothed over `width` cells, plus the share `floor` of its mean."""
+
+    width: int
+    floor: float
+
+    def applied(self, fields: Array) -> Array:
+        power = uniform_filter1d(fields.real**2 + fields.imag**2, self.width, axis=-1)
+        floor = self.floor * power.mean(axis=-1, keepdims=True)
+        return (fields / np.where(floor > 1e-30, np.maximum(power, 0) + floor, np.inf)).view(np.float32)
+
+
+def migrate(
+    plan: Plan,
+    band: Band,
+    target: Target,
+    multiples_from: int | None = None,
+    deconvolution: Deconvolution | None = None,
+) -> tuple[Array, Array | None]:
+    """The image, and the multiples from a depth sample down if one is given, as depth × offset × position.
+
+    Threads share out the frequencies of one block of shots at a time, so memory does not grow with the shots.
+    """
+    depths, threads = plan.medium.depth.n, min(thread_count(), len(band.frequencies))
+    shape = (threads, 1 if multiples_from is None else 2, depths, len(target.offsets), len(target.positions))
+    sums, first = np.zeros(shape, np.float32), target.positions.start + plan.margin
+    analyses = [band.analysis(getattr(plan.experiments[0], side).time) for side in ("source", "recorded")]
+    seen = np.flatnonzero((plan.starts <= target.positions[-1] + plan.margin) & (plan.starts + plan.window > first))
+
+    def image_block(block: Array, sources: Array, recorded: Array, thread: int) -> None:
+        starts, count = plan.starts[block], len(block)
+        extrapolator = Extrapolator(plan.layers, [plan.window], np.r_[starts, starts])
+        fields, work = extrapolator.fields, np.zeros(2 * len(target.positions), np.float32)
+        down, up = extrapolator.flat[:count], extrapolator.flat[count:]
+        place = (starts, target.offsets, first, target.positions.step, work)
+        image, multiples = sums[thread, 0], sums[thread, -1]
+        for number in range(thread, len(band.frequencies), threads):
+            # The weight is shared between the two fields, so that both products carry it once.
+            root, frequency = np.float32(np.sqrt(band.weights[number])), float(band.frequencies[number])
+            fields[:count], fields[count:] = root * sources[number], root * recorded[number].conj()
+            for depth in range(depths):
+                if depth:
+                    extrapolator.down(depth - 1, frequency)
+                kernels.correlate(
+                    up, root**2 * deconvolution.applied(fields[:count]) if deconvolution else down, *place, image[depth]
+                )
+                if multiples_from is not None and depth >= multiples_from:
+                    kernels.correlate(
+                        up,
+                        root**2 * deconvolution.applied(fields[count:]) if deconvolution else up,
+                        *place,
+                        multiples[depth],
+                    )
+
+    def batches() -> Iterator[list[Callable[[], None]]]:
+        for block in plan.blocks(seen):
+            spectra = [
+                plan.spectra(block, side, analysis)
+                for side, analysis in zip(("source", "recorded"), analyses, strict=True)
+            ]
+            yield [partial(image_block, block, spectra[0], spectra[1], thread) for thread in range(threads)]
+
+    run_in_batches(batches(), len(plan.blocks(seen)) * threads, "migration")
+    for other in sums[1:]:
+        sums[0] += other
+    return sums[0, 0], None if multiples_from is None else sums[0, 1]
+
+
+def born(plan: Plan, band: Band, reflectivity: Array, offsets: Array, traces: Array) -> None:
+    """Fill in the experiments' recorded `traces` with single scattering from a reflectivity, depth × offset × x."""
+    threads = min(thread_count(), len(band.frequencies))
+    analysis = band.analysis(plan.experiments[0].source.time)
+    synthesis = (band.analysis(plan.experiments[0].recorded.time) * band.weights.astype(np.float32)).view(np.float32).T
+    scattering = np.flatnonzero(reflectivity.any(axis=(1, 2)))
+    depths = int(scattering[-1]) + 1 if scattering.size else 0
+
+    def model_block(block: Array, spectra: Array, thread: int) -> None:
+        starts = plan.starts[block]
+        extrapolator = Extrapolator(plan.layers, [plan.window], starts)
+        incident = np.empty((depths, *extrapolator.flat.shape), np.float32)
+        for number in range(thread, len(band.frequencies), threads):
+            frequency, extrapolator.fields[:] = float(band.frequencies[number]), spectra[number]
+            for depth in range(depths):
+                if depth:
+                    extrapolator.down(depth - 1, frequency)
+                incident[depth] = extrapolator.flat
+            extrapolator.fields[:] = 0
+            for depth in reversed(range(depths)):
+                kernels.scatter(reflectivity[depth], incident[depth], starts, offsets, plan.margin, extrapolator.flat)
+                if depth:
+                    extrapolator.up(depth - 1, frequency)
+            spectra[number] = extrapolator.fields
+
+    def batches() -> Iterator[list[Callable[[], None]]]:
+        for block in plan.blocks(np.arange(len(plan.experiments))):
+            spectra = plan.spectra(block, "source", analysis)
+            yield [partial(model_block, block, spectra, thread) for thread in range(threads)]
+            for row, number in enumerate(block):  # the batch is finished when this resumes
+                gather = plan.experiments[number].recorded
+                at_receivers = np.ascontiguousarray(plan.spreading(number, gather).T @ spectra[:, row].T)
+                traces[gather.rows] = at_receivers.view(np.float32) @ synthesis
+
+    run_in_batches(batches(), len(plan.blocks(np.arange(len(plan.experiments)))) * threads, "Born modelling")

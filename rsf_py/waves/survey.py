@@ -1,0 +1,100 @@
+"""Shots as lists of traces, each trace with its own position."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsf_py.cube import Array, Axis, Cube, release_pages
+from rsf_py.errors import RsfError
+
+
+@dataclass(frozen=True, eq=False)
+class Gather:
+    """Traces of one experiment. `samples` holds every trace of the file, and may be on disk."""
+
+    time: Axis
+    samples: Array
+    rows: Array
+    positions: Array
+
+    def traces(self) -> Array:
+        traces = np.asarray(self.samples[self.rows], np.float32)
+        release_pages(self.samples)
+        for row in self.rows[~np.isfinite(traces).all(axis=1)][:1]:
+            raise RsfError(f"trace {row + 1} has samples that are not finite")
+        return traces
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """What was sent down, and what came up. An ordinary shot's source is one trace."""
+
+    source: Gather
+    recorded: Gather
+
+
+def impulse(interval: float) -> Cube:
+    return Cube(np.ones(1, np.float32), [Axis(1, 0, interval)])
+
+
+def _trace_list(data: Cube) -> Array:
+    if np.iscomplexobj(data.data) or data.axes[0].d <= 0:
+        raise RsfError("the traces must be real, with a time step above 0")
+    return data.data.reshape(-1, data.axes[0].n)
+
+
+def point_shots(data: Cube, sources: Array, receivers: Array, live: Array, wavelet: Cube) -> list[Experiment]:
+    """Group traces by the position of their source."""
+    samples, signal, rows = _trace_list(data), _trace_list(wavelet.with_rank(1)), np.flatnonzero(live)
+    rows = rows[np.argsort(sources[rows], kind="stable")]
+    return [
+        Experiment(
+            Gather(wavelet.axes[0], signal, np.zeros(1, int), sources[own[:1]]),
+            Gather(data.axes[0], samples, own, receivers[own]),
+        )
+        for own in np.split(rows, np.flatnonzero(np.diff(sources[rows])) + 1)
+    ]
+
+
+def positions_of_cube(data: Cube) -> tuple[Array, Array]:
+    """Each trace's source and receiver, from time × signed offset × shot position, or with receivers on axis 2."""
+    _, across, shots = data.with_rank(3).axes
+    if across.label == "Trace":
+        raise RsfError("the input is a list of traces: give their headers as tfile=")
+    if across.unit and shots.unit and across.unit != shots.unit:
+        raise RsfError(f"axis 2 is in {across.unit} and axis 3 in {shots.unit}; give both one unit")
+    sources = shots.values.repeat(across.n)
+    return sources, np.tile(across.values, shots.n) + (0 if across.label == "Receiver" else sources)
+
+
+def positions_of_headers(headers: Mapping[str, Array]) -> tuple[Array, Array, Array]:
+    """Each trace's source and receiver, and whether it is live. The coordinates must already be scaled."""
+    live, sources, receivers = ~np.isin(headers["trid"], (2, 3)), headers["sx"], headers["gx"]
+    if not live.any() or not (sources[live].any() or receivers[live].any()):
+        raise RsfError("sx and gx are all zero in tfile=, or every trace is dead")
+    if np.ptp(headers["delrt"][live]):
+        raise RsfError("the traces differ in delrt; all must start at one time")
+    distance = np.abs(receivers - sources)
+    if headers["offset"][live].any():
+        for k in np.flatnonzero(
+            live & (np.abs(np.abs(headers["offset"]) - distance) > 2 + 0.01 * distance[live].max())
+        )[:1]:
+            raise RsfError(
+                f"trace {k + 1} has offset={headers['offset'][k]}, but its sx and gx are "
+                f"{distance[k]:g} apart; the line must run along x"
+            )
+    return sources, receivers, live
+
+
+def areal_shots(data: Cube, source: Cube) -> list[Experiment]:
+    """From two cubes of time × x × experiment, each on its own time and x axes."""
+    cubes = [cube.with_rank(3) for cube in (source, data)]
+    if cubes[0].axes[2].n != cubes[1].axes[2].n:
+        raise RsfError(f"source= has {cubes[0].axes[2].n} experiments, and the data {cubes[1].axes[2].n}")
+
+    def gather(cube: Cube, number: int) -> Gather:
+        time, along, _ = cube.axes
+        return Gather(time, _trace_list(cube), number * along.n + np.arange(along.n), along.values)
+
+    return [Experiment(gather(cubes[0], k), gather(cubes[1], k)) for k in range(cubes[0].axes[2].n)]
