@@ -19,7 +19,8 @@ def predict(shots: Array, time: Axis, offsets: Axis, positions: Axis) -> Array:
     ratio, first = positions.d / offsets.d, offsets.o / offsets.d
     if positions.n < 2 or max(abs(ratio - round(ratio)), abs(first - round(first))) > 1e-3 or not round(ratio):
         raise RsfError(
-            f"every shot must stand at a receiver's position, so the shots' step ({positions.d:g}) and the first offset "
+            "every shot must stand at a receiver's position, so the shots' step "
+            f"({positions.d:g}) and the first offset "
             f"({offsets.o:g}) must be multiples of the offsets' step ({offsets.d:g}), over at least 2 shots"
         )
     ratio, first = round(ratio), round(first)
@@ -43,8 +44,8 @@ def predict(shots: Array, time: Axis, offsets: Axis, positions: Axis) -> Array:
         for number in range(used):
             np.put_along_axis(matrix, receiver, spectra[number], axis=1)
             predicted[number] = np.take_along_axis(matrix[rows][:, at_shot] @ matrix, receiver[rows], axis=1)
-        for row, number in enumerate(own):
-            result[number] = scipy.fft.irfft(predicted[:, row].T * delay, length)[:, : time.n]
+        for row, shot in enumerate(own):
+            result[shot] = scipy.fft.irfft(predicted[:, row].T * delay, length)[:, : time.n]
     return result
 
 
@@ -55,7 +56,10 @@ def split_spread(shots: Array, offsets: Axis, positions: Axis) -> tuple[Array, A
     """
     step, first = abs(offsets.d), offsets.o / abs(offsets.d or 1)
     if not step or abs(2 * first - round(2 * first)) > 2e-3 or not positions.d:
-        raise RsfError(f"the offsets, from {offsets.o:g} in steps of {offsets.d:g}, must mirror onto their own grid, and the shots have a step")
+        raise RsfError(
+            f"the offsets, from {offsets.o:g} in steps of {offsets.d:g}, must mirror onto "
+            "their own grid, and the shots have a step"
+        )
     furthest = float(np.abs(offsets.values).max())
     both = Axis(round(2 * furthest / step) + 1, -furthest, step, offsets.label, offsets.unit)
     result = np.zeros((len(shots), both.n, shots.shape[2]), np.float32)
@@ -65,7 +69,9 @@ def split_spread(shots: Array, offsets: Axis, positions: Axis) -> tuple[Array, A
         other = np.round(np.arange(len(shots)) - offset / positions.d, 4)  # the shot that stands at the new receiver
         empty = np.flatnonzero((other >= 0) & (other <= len(shots) - 1) & ~result[:, column].any(axis=1))
         before, share = np.floor(other[empty]).astype(int), (other[empty] % 1)[:, None]
-        result[empty, column] = (1 - share) * recorded[before] + share * recorded[np.minimum(before + 1, len(shots) - 1)]
+        result[empty, column] = (1 - share) * recorded[before] + share * recorded[
+            np.minimum(before + 1, len(shots) - 1)
+        ]
     return result, both
 
 
@@ -80,10 +86,16 @@ def bin_shots(traces: Array, sources: Array, receivers: Array, live: Array) -> t
     step = _usual_step(gaps[gaps > 0])
     shot_step = step * max(1, round(_usual_step(np.diff(np.unique(sources))) / step))
     column, shot = np.rint(offsets / step).astype(int), np.rint((sources - sources.min()) / shot_step).astype(int)
-    across, along = Axis(int(np.ptp(column)) + 1, column.min() * step, step, "Offset"), Axis(shot.max() + 1, sources.min(), shot_step, "Shot")
+    across, along = (
+        Axis(int(np.ptp(column)) + 1, column.min() * step, step, "Offset"),
+        Axis(shot.max() + 1, sources.min(), shot_step, "Shot"),
+    )
     if across.n * along.n > 50 * len(rows):
         raise RsfError(f"a grid of {along.n} shots by {across.n} offsets would be almost empty; check sx and gx")
-    result, fold = np.zeros((along.n, across.n, traces.shape[1]), np.float32), np.zeros((along.n, across.n, 1), np.float32)
+    result, fold = (
+        np.zeros((along.n, across.n, traces.shape[1]), np.float32),
+        np.zeros((along.n, across.n, 1), np.float32),
+    )
     for row, place in zip(rows, zip(shot, column - column.min(), strict=True), strict=True):
         result[place] += traces[row]
         fold[place] += 1

@@ -23,7 +23,9 @@ class FilterBank:
     def __init__(self, prediction: Array, filter_size: tuple[int, int], patch_size: tuple[int, int]) -> None:
         self.shape, self.patch_size = prediction.shape, patch_size
         self.patches = tuple(-(-n // size) for n, size in zip(self.shape, patch_size, strict=True))
-        self._excess = [(0, count * size - n) for count, size, n in zip(self.patches, patch_size, self.shape, strict=True)]
+        self._excess = [
+            (0, count * size - n) for count, size, n in zip(self.patches, patch_size, self.shape, strict=True)
+        ]
         padded = np.pad(prediction.astype(np.float64), [(n // 2, (n - 1) // 2) for n in filter_size])
         self._shifted = sliding_window_view(padded, filter_size)
 
@@ -33,12 +35,18 @@ class FilterBank:
         strip = values[row * height : (row + 1) * height]
         strip = strip.reshape(*strip.shape[:2], -1)
         strip = np.pad(strip, [(0, height - len(strip)), self._excess[1], (0, 0)])
-        return strip.reshape(height, -1, width, strip.shape[2]).swapaxes(0, 1).reshape(self.patches[1], height * width, -1)
+        return (
+            strip.reshape(height, -1, width, strip.shape[2]).swapaxes(0, 1).reshape(self.patches[1], height * width, -1)
+        )
 
     def forward(self, filters: Array) -> Array:
         rows = filters.reshape(*self.patches, -1, 1)
         strips = np.array([self._cut(self._shifted, row) @ own for row, own in enumerate(rows)])
-        whole = strips.reshape(*self.patches, *self.patch_size).swapaxes(1, 2).reshape(self.patches[0] * self.patch_size[0], -1)
+        whole = (
+            strips.reshape(*self.patches, *self.patch_size)
+            .swapaxes(1, 2)
+            .reshape(self.patches[0] * self.patch_size[0], -1)
+        )
         return whole[: self.shape[0], : self.shape[1]]
 
     def adjoint(self, data: Array) -> Array:
@@ -49,16 +57,30 @@ class FilterBank:
         return self._products(self._shifted)
 
     def _products(self, values: Array) -> Array:
-        return np.concatenate([self._cut(self._shifted, row).swapaxes(1, 2) @ self._cut(values, row) for row in range(self.patches[0])])
+        return np.concatenate(
+            [self._cut(self._shifted, row).swapaxes(1, 2) @ self._cut(values, row) for row in range(self.patches[0])]
+        )
 
 
 def laplacian(patches: tuple[int, ...]) -> scipy.sparse.csr_array:
     """With free edges, so that one filter for all patches costs nothing."""
-    differences = [scipy.sparse.eye_array(n - 1, n, k=1) - scipy.sparse.eye_array(n - 1, n) if n > 1 else scipy.sparse.csr_array((1, 1)) for n in patches]
+    differences = [
+        scipy.sparse.eye_array(n - 1, n, k=1) - scipy.sparse.eye_array(n - 1, n)
+        if n > 1
+        else scipy.sparse.csr_array((1, 1))
+        for n in patches
+    ]
     return scipy.sparse.csr_array(scipy.sparse.kronsum(*(each.T @ each for each in reversed(differences))))
 
 
-def match(prediction: Array, data: Array, filter_size: tuple[int, int], patch_size: tuple[int, int], epsilon: float, damping: float) -> Array:
+def match(
+    prediction: Array,
+    data: Array,
+    filter_size: tuple[int, int],
+    patch_size: tuple[int, int],
+    epsilon: float,
+    damping: float,
+) -> Array:
     """M f. `epsilon` and `damping` are relative to the prediction's mean energy in a patch, so no scale matters.
 
     The damping adds ‖f‖², so that what the prediction holds only faintly is not amplified into the primaries.
@@ -82,5 +104,7 @@ def match(prediction: Array, data: Array, filter_size: tuple[int, int], patch_si
     system, helper = (LinearOperator((right.size, right.size), apply, dtype=float) for apply in (normal, precondition))
     filters, unfinished = cg(system, right.ravel(), M=helper, rtol=_TOLERANCE, maxiter=_MOST_ITERATIONS)
     if unfinished:
-        warn(f"the filters had not converged after {_MOST_ITERATIONS} iterations; larger patches or a smaller eps= help")
+        warn(
+            f"the filters had not converged after {_MOST_ITERATIONS} iterations; larger patches or a smaller eps= help"
+        )
     return bank.forward(filters)

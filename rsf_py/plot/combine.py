@@ -31,8 +31,21 @@ def arrange(
     shrink = width / natural[0] if width else min(1, *(page / side for page, side in zip(_PAGE, natural, strict=True)))
     size = (natural[0] * shrink, (natural[0] * ratio if ratio else natural[1]) * shrink)
     require_printable(size)
-    picture = Picture(tuple(pictures), size, columns, letters, one_scalebar=share_clip)
+    in_a_row = columns == len(pictures) > 1
+    parts = [
+        part
+        for picture in pictures
+        for part in (_spliced(picture, in_a_row) if in_a_row or columns == 1 else [picture])
+    ]
+    picture = Picture(tuple(parts), size, len(parts) if in_a_row else columns, letters, one_scalebar=share_clip)
     return _with_shared_clip(picture) if share_clip else picture
+
+
+def _spliced(picture: Picture, in_a_row: bool) -> Sequence[Panel | Picture]:
+    """A row within a row, or a column within a column, joins it, so that all their panels line up."""
+    runs_alike = picture.columns == (len(picture.parts) if in_a_row else 1)
+    has_own_bar = picture.one_scalebar and any(layer.style.get("bar") is not None for layer in picture.layers())
+    return picture.parts if runs_alike and not has_own_bar else [picture]
 
 
 def cell_sizes(sizes: Sequence[tuple[float, float]], columns: int) -> tuple[list[float], list[float]]:

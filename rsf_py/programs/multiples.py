@@ -86,7 +86,9 @@ def shotbin(data: Cube, *, tfile: Cube) -> Cube:
     with about("tfile="):
         positions = positions_of_headers(header_columns(tfile, size_of(data.axes[1:])))
     shots, *axes = bin_shots(data.floats().reshape(-1, data.axes[0].n), *positions)
-    return data.with_samples(shots, [data.axes[0], *(replace(axis, unit=tfile.header.get("length_unit", "")) for axis in axes)])
+    return data.with_samples(
+        shots, [data.axes[0], *(replace(axis, unit=tfile.header.get("length_unit", "")) for axis in axes)]
+    )
 
 
 @program()
@@ -165,7 +167,11 @@ def adaptsub(
     from rsf_py.numerics.threads import with_progress
 
     require_same_size(data, prediction, "prediction=")
-    if not all(ours.samples_like(theirs) for ours, theirs in zip(data.trimmed().axes, prediction.trimmed().axes, strict=True) if ours.n > 1):
+    if not all(
+        ours.samples_like(theirs)
+        for ours, theirs in zip(data.trimmed().axes, prediction.trimmed().axes, strict=True)
+        if ours.n > 1
+    ):
         raise RsfError("prediction= has other origins or steps than the data")
     if nf1 * nf2 > 400:
         raise RsfError(f"a filter of {nf1} by {nf2} has more than 400 coefficients")

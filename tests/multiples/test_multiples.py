@@ -70,7 +70,11 @@ def test_a_prediction_of_the_wrong_scale_time_and_wavelet_is_removed():
 
 @pytest.mark.parametrize(
     ("flow", "cause"),
-    [("put d3=15 | srmp", "receiver's position"), ("put o2=3 | splitspread", "mirror"), ("put d1=2 | adaptsub prediction=in.rsf", "other origins")],
+    [
+        ("put d3=15 | srmp", "receiver's position"),
+        ("put o2=3 | splitspread", "mirror"),
+        ("put d1=2 | adaptsub prediction=in.rsf", "other origins"),
+    ],
 )
 def test_bad_input(flow, cause):
     with pytest.raises(RsfError, match=cause):

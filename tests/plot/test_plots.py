@@ -70,6 +70,14 @@ def test_panels_share_a_clip_and_are_lettered():
         assert (second.get_position().x0 > first.get_position().x0) == across
 
 
+def test_a_column_within_a_column_keeps_its_shared_clip():
+    picture("grey clip=1", name="a.plot"), picture("grey clip=5", name="b.plot")
+    picture("OverUnderAniso a.plot b.plot shareclip=y", None, "ab.plot")
+    column = axes_of("OverUnderAniso ab.plot a.plot", None)
+    assert [axes.images[0].get_clim()[1] for axes in column] == [5, 5, 1]
+    assert np.ptp([axes.get_position().height for axes in column]) < 1e-6
+
+
 def test_text_stays_text_unless_mathematics_is_asked_for():
     words = r"title='$\nonsense{$ & 50%' label1='$\x$' scalebar=y barlabel='$\y$'"
     assert run(f"grey {words}", SECTION, "a.pdf").startswith(b"%PDF")
