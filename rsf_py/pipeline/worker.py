@@ -1,6 +1,6 @@
 """A warm worker: runs one flow after another, and ends with everything it started when its parent does.
 
-It is started as a session leader, with the descriptors of two pipes as its arguments. A request and its
+It is started as the leader of a process group, with the descriptors of two pipes as its arguments. A request and its
 answer are one line of JSON each.
 """
 

@@ -144,3 +144,10 @@ def test_convolution_adds_times_and_correlation_subtracts_them(option, time):
     run("spike n1=4 o1=1 d1=0.5 k1=2 mag=3", None, "other.rsf")
     result = run(f"spike n1=7 d1=0.5 k1=7 n2=2 | convolve other=other.rsf {option}")
     assert (result.axes[0].values[result.data[1].argmax()], result.data.max()) == pytest.approx((time, 3))
+
+
+def test_strata_are_the_same_beds_at_any_depth_of_burial():
+    beds = run("math n1=400 d1=5 n2=2 d2=100 output=x1-x2 | strata thickness=50").data
+    np.testing.assert_allclose(beds[1, 20:], beds[0, :-20], atol=1e-6)
+    assert np.abs(beds).max() <= 1
+    assert 30 < np.sum(np.diff(np.abs(np.diff(beds[0])) > 1e-5)) / 2 < 50

@@ -26,10 +26,3 @@ def test_the_compiled_formula_has_the_minimum_of_the_numpy_one(method):
 def test_what_cannot_be_compiled_is_refused():
     with pytest.raises(RsfError, match="only x1, x2"):
         run("minimise function=sin(x3) method=powell start=0,0")
-
-
-def test_strata_are_the_same_beds_at_any_depth_of_burial():
-    beds = run("math n1=400 d1=5 n2=2 d2=100 output=x1-x2 | strata thickness=50").data
-    np.testing.assert_allclose(beds[1, 20:], beds[0, :-20], atol=1e-6)
-    assert np.abs(beds).max() <= 1
-    assert 30 < np.sum(np.diff(np.abs(np.diff(beds[0])) > 1e-5)) / 2 < 50
