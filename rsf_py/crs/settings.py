@@ -62,7 +62,7 @@ class Aperture:
         Length of the coherence window in seconds; by default 1.1 periods.
     hmax, htimes
         Largest half-offset, at these zero-offset times (or spread evenly over the record), linear between them.
-        By default v0 × time / 2, which is 45° of incidence at the velocity v0.
+        By default v0 × time / 3, which is 34° of incidence at the velocity v0; wider ones bias the angle.
     xmax, xtimes
         Largest distance in midpoint, likewise. By default v0 × √(time / fdom), twice the Fresnel radius at v0.
         Together the two limits are the half-axes of an ellipse.

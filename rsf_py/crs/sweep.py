@@ -102,7 +102,7 @@ class Sweep:
     @cached_property
     def h_reach(self) -> Array:
         """For each sample. It is the same over a run of them, as the kernels need."""
-        return self._by_runs(self.aperture.hmax, self.aperture.htimes, self.aperture.v0 * self._seconds / 2)
+        return self._by_runs(self.aperture.hmax, self.aperture.htimes, self.aperture.v0 * self._seconds / 3)
 
     @cached_property
     def x_reach(self) -> Array:

@@ -37,6 +37,18 @@ def test_a_noisy_circle_with_default_settings(gathers, method):
     assert np.median(earth.on_event(read("v.rsf")) * np.cos(np.radians(angle))) == pytest.approx(2000, rel=0.01)
 
 
+@pytest.mark.parametrize(("depth", "radius"), [(1500, 600), (2000, 1000), (3000, 1500)])
+def test_long_offsets_do_not_bias_the_default_aperture(depth, radius, monkeypatch):
+    monkeypatch.setattr(earth, "CENTRE", depth * 1j)
+    monkeypatch.setattr(earth, "RADIUS", radius)
+    time, offsets, midpoints = Axis(350, 0.7, 0.004), Axis(30, 0, 50), Axis(61, -depth / 2, depth / 60)
+    x, h = (grid.ravel() for grid in np.meshgrid(midpoints.values, offsets.values, indexing="ij"))
+    run(
+        f"crs v0=2000 {ATTRIBUTES}", Cube(earth.traces(x, h, 0.3, time).reshape(61, 30, -1), [time, offsets, midpoints])
+    )
+    assert np.all(np.array(earth.median_errors(*attributes())) < [0.5, 3, 15])
+
+
 def test_crs_is_its_stages(gathers):
     whole = run("crs v0=2000 method=spg gather=end-on qthreshold=0.3", gathers, "whole.rsf")
     staged = run(
