@@ -126,7 +126,7 @@ def model_shots(
     # In a step, v goes from −½ to ½ under the force at 0, and then p from 0 to 1 under the injection at ½.
     strengths = clock.strengths(0.0 if dipole else 0.5)
     peak = float(np.abs(strengths).max())
-    strengths = (strengths / peak).astype(np.float32)
+    strengths = _single(strengths / peak)
     # The kernel's source is scaled to a first step of about 1, so that any units stay clear of its floor.
     typical = float(np.median(medium.velocity))
     scale = peak * typical * clock.step / (medium.along.d * medium.depth.d) * (1 if dipole else grid.impedance)
@@ -156,10 +156,19 @@ def model_shots(
         traces = np.zeros((2, clock.samples, len(shot.receivers)), np.float32)
         propagate(fields, (sources[0], sources[1]), strengths, receivers, clock.every, traces)
         for result, recorded, reader in zip(results, traces, readers, strict=False):
-            result[number] = recorded.T @ reader
+            result[number] = _single(recorded.T @ reader)
 
     map_threads(model_shot, range(len(shots)), "acoustic")
     return results[0], results[1]
+
+
+def _single(traces: Array) -> Array:
+    """As float32, rounded at each trace's peak precision.
+
+    Libraries leave different noise far below that, which would give each processor other bits in weak samples.
+    """
+    quantum = np.ldexp(1.0, np.frexp(np.abs(traces).max(axis=-1, keepdims=True))[1] - 24)
+    return (np.rint(traces / quantum) * quantum + 0.0).astype(np.float32)
 
 
 def _columns(along: Axis, positions: Array, aperture: float | None) -> slice:

@@ -4,6 +4,7 @@ from scipy.special import hankel2
 
 from rsf_py import Axis, Cube, RsfError, read, write
 from rsf_py.waves import acoustic_kernel as kernel
+from rsf_py.waves.acoustic import Clock
 from rsf_py.waves.medium import medium_of
 from rsf_py.waves.staggered_grid import StaggeredGrid
 from rsf_py.waves.wavelets import ricker
@@ -165,3 +166,16 @@ def test_bad_settings_come_with_values_that_work(flow, cause):
 def test_slight_dispersion_is_a_warning(capsys):
     run(f"acoustic {RECORD} freq=30 sx=100 sz=100 rx=200", WATER)
     assert "warning: the grid has 2.7 points" in capsys.readouterr().err
+
+
+def test_the_last_bits_of_libraries_do_not_reach_the_traces(monkeypatch):
+    flow = f"acoustic {RECORD} sx=300 sz=20 rx=0 drx=50 nrx=25"
+    first = run(flow, rough(0, 1800, 3500), "first.rsf").data
+    for name in ("strengths", "reader"):
+
+        def jittered(clock, delay, exact=getattr(Clock, name)):  # noqa: B008
+            values = exact(clock, delay)
+            return values + 1e-16 * np.abs(values).max() * np.random.default_rng(0).standard_normal(values.shape)
+
+        monkeypatch.setattr(Clock, name, jittered)
+    np.testing.assert_array_equal(run(flow, "in.rsf").data, first)
