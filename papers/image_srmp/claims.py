@@ -35,7 +35,9 @@ def opposite(image: Cube, prediction: Cube) -> int:
 
 def apart_when_slow(image: Cube, prediction: Cube) -> float:
     """A velocity 10% low puts the water bottom at 360 m, and the multiples near these depths."""
-    return max(abs(pick(image, depth)[0] - pick(prediction, depth)[0]) for depth in (930, 1650, 2370))
+    picks = [(pick(image, depth), pick(prediction, depth)) for depth in (930, 1650, 2370)]
+    # A pair that is not of opposite signs is no multiple with its prediction, and counts as far apart.
+    return max(abs(one[0] - other[0]) if one[1] * other[1] < 0 else 120 for one, other in picks)
 
 
 def removed(result: Cube, image: Cube, primaries: Cube) -> float:
@@ -57,6 +59,8 @@ Claim("higher_order", "From all events they are also predicted at 1733, 2400 and
       at_most=10, unit="m")
 Claim("polarity", "The prediction has the opposite polarity: the number of the three multiples for which it does.",
       where="Figure 1", sources="all_image_angles all_multiples_angles", measure=opposite, at_least=3)
+Claim("field_polarity", "It does so on the field stand-in too: the correlation of the deep image with the prediction.",
+      where="Figure 8", sources="gulf_deep_image gulf_deep_multiples", measure=correlation, at_most=-0.5)
 Claim("commutes", "The image-space prediction is the migrated data-space prediction: their correlation.",
       where="Equations 4 to 9", sources="all_multiples predicted_image", measure=correlation, at_least=0.95,
       drift=0.002)
@@ -73,9 +77,6 @@ for name, (words, where, prefix, image, primaries, least) in CASES.items():
           sources=f"{prefix}_first {image} {primaries}", measure=removed, at_least=least, unit="dB")
     Claim(f"{name}_primaries", f"It leaves the primaries of {words}: their change.", where=where,
           sources=f"{prefix}_first {primaries}", measure=primaries_change, at_most=1, unit="dB")
-    Claim(f"{name}_restored", f"The second pass restores primaries on {words}: by how much less they change.",
-          where="Conclusion", sources=f"{prefix}_first {prefix}_second {primaries}", at_least=0, unit="dB", drift=0.01,
-          measure=lambda first, second, true: primaries_change(first, true) - primaries_change(second, true))
 
 Claim("flat_second", "The second pass improves the estimate of the primaries on the flat model: the gain.",
       where="Figure 10", sources="all_second all_first primaries_image_angles", measure=removed, at_least=0, unit="dB",

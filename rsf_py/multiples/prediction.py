@@ -4,7 +4,7 @@ import numpy as np
 import scipy.fft
 
 from rsf_py.cube import Array, Axis
-from rsf_py.errors import RsfError
+from rsf_py.errors import RsfError, warn
 from rsf_py.numerics.threads import with_progress
 
 _SHOTS_AT_ONCE = 128
@@ -16,6 +16,8 @@ def predict(shots: Array, time: Axis, offsets: Axis, positions: Axis) -> Array:
 
     The sum is over the shots' positions a, each of which must be a receiver's position too.
     """
+    if not offsets.d:
+        raise RsfError("the input has d2=0; set the offsets' step with put")
     ratio, first = positions.d / offsets.d, offsets.o / offsets.d
     if positions.n < 2 or max(abs(ratio - round(ratio)), abs(first - round(first))) > 1e-3 or not round(ratio):
         raise RsfError(
@@ -72,6 +74,8 @@ def split_spread(shots: Array, offsets: Axis, positions: Axis) -> tuple[Array, A
         result[empty, column] = (1 - share) * recorded[before] + share * recorded[
             np.minimum(before + 1, len(shots) - 1)
         ]
+    if np.count_nonzero(result.any(axis=2)) == np.count_nonzero(shots.any(axis=2)) and offsets.o * offsets.last >= 0:
+        raise RsfError("no receiver lies among the shots' positions, so reciprocity gives no new trace")
     return result, both
 
 
@@ -84,10 +88,20 @@ def bin_shots(traces: Array, sources: Array, receivers: Array, live: Array) -> t
     if not gaps.any() or not np.ptp(sources):
         raise RsfError("at least two shots, with at least two offsets, are needed")
     step = _usual_step(gaps[gaps > 0])
-    shot_step = step * max(1, round(_usual_step(np.diff(np.unique(sources))) / step))
-    column, shot = np.rint(offsets / step).astype(int), np.rint((sources - sources.min()) / shot_step).astype(int)
+    shot_step = _usual_step(np.diff(np.unique(sources)))
+    if abs(shot_step / step - round(shot_step / step)) < 0.01:
+        shot_step = step * round(shot_step / step)
+    # Offsets lie at whole steps or at half steps: only those grids mirror onto themselves.
+    half = 0.5 * (np.mean(np.cos(2 * np.pi * offsets / step)) < 0)
+    column, shot = (
+        np.rint(offsets / step - half).astype(int),
+        np.rint((sources - sources.min()) / shot_step).astype(int),
+    )
+    moved = max(
+        np.abs(offsets - (column + half) * step).max(), np.abs(sources - sources.min() - shot * shot_step).max()
+    )
     across, along = (
-        Axis(int(np.ptp(column)) + 1, column.min() * step, step, "Offset"),
+        Axis(int(np.ptp(column)) + 1, (column.min() + half) * step, step, "Offset"),
         Axis(shot.max() + 1, sources.min(), shot_step, "Shot"),
     )
     if across.n * along.n > 50 * len(rows):
@@ -99,6 +113,8 @@ def bin_shots(traces: Array, sources: Array, receivers: Array, live: Array) -> t
     for row, place in zip(rows, zip(shot, column - column.min(), strict=True), strict=True):
         result[place] += traces[row]
         fold[place] += 1
+    if (merged := len(rows) - np.count_nonzero(fold)) or moved > 0.1 * step:
+        warn(f"traces were moved by up to {moved:g} to fit the grid, and {merged} were averaged with others")
     result /= np.maximum(fold, 1)
     return result, across, along
 

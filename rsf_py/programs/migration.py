@@ -98,7 +98,8 @@ class Migrated(NamedTuple):
     ----------
     multiples
         The surface-related multiples, predicted in the same pass by convolving each gather with itself at every
-        depth. They lie where the image's do, with the opposite polarity. Gathers must be split-spread.
+        depth. They lie where the image's do, with the opposite polarity if a rise in impedance images as positive.
+        Gathers must be split-spread.
     """
 
     image: Cube
@@ -123,6 +124,8 @@ def _migrated(
     from rsf_py.waves.imaging import Deconvolution, Target, migrate
 
     depth, along = medium.depth, medium.along
+    if imaging.below is not None and imaging.below > depth.last:
+        raise RsfError(f"below={imaging.below:g} is under the velocity model, which ends at {depth.last:g}")
     target = Target(imaging.positions(along), _offset_cells(imaging.nh))
     first = (
         int(np.searchsorted(depth.values, -np.inf if imaging.below is None else imaging.below)) if multiples else None
@@ -176,6 +179,8 @@ def shotmig(
         with about("tfile="):
             headers = header_columns(tfile, size_of(data.axes[1:]))
         (sources, receivers, live), unit = survey.positions_of_headers(headers), tfile.header.get("length_unit", "")
+    if "multiples" in wanted:
+        survey.warn_if_off_end((receivers - sources)[live])
     shots = survey.point_shots(data, sources, receivers, live, wavelet or survey.impulse(data.axes[0].d))
     return _migrated(_medium(velocity, unit), shots, oneway, imaging, "multiples" in wanted)
 

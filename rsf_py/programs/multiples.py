@@ -10,7 +10,7 @@ from rsf_py.cube import Axis, Cube, require_same_size, size_of
 from rsf_py.errors import RsfError, about
 from rsf_py.formats.trace_headers import header_columns
 from rsf_py.programs.definition import Parts, Values, program
-from rsf_py.waves.survey import positions_of_headers
+from rsf_py.waves.survey import positions_of_cube, positions_of_headers, warn_if_off_end
 
 Bounces = Annotated[int, Bounds(at_least=0, at_most=5)]
 
@@ -67,6 +67,7 @@ def flatmod(
 def _offset_gathers(data: Cube) -> Cube:
     if data.axis(2).label in ("Trace", "Receiver"):
         raise RsfError("the input must be time × signed offset × shot position; shotbin makes that from traces")
+    positions_of_cube(data)  # for its check of the units
     if not np.isfinite(data.data).all():
         raise RsfError("some samples are not finite")
     return data.with_rank(3)
@@ -106,11 +107,12 @@ def srmp(data: Cube) -> Cube:
     """Predict surface-related multiples in the data space, by convolving the shots with one another.
 
     Input and output are split-spread, as time × signed offset × shot position. The prediction has the multiples'
-    times, the opposite polarity and the wavelet twice, so it needs adaptsub.
+    times and the wavelet twice, and if the data have the reflectors' own polarity, the opposite one. It needs adaptsub.
     """
     from rsf_py.multiples.prediction import predict
 
     shots = _offset_gathers(data)
+    warn_if_off_end(shots.axes[1].values)
     return shots.with_samples(predict(shots.floats(), *shots.axes))
 
 
@@ -135,12 +137,12 @@ def adaptsub(
     data: Cube,
     *,
     prediction: Cube,
-    nf1: Count = 9,
+    nf1: Count = 11,
     nf2: Count = 3,
-    patch1: Count = 20,
-    patch2: Count = 10,
-    eps: NonNegative = 1.0,
-    damp: Positive = 0.01,
+    patch1: Count = 30,
+    patch2: Count = 30,
+    eps: NonNegative = 3.0,
+    damp: Positive = 0.03,
     second: bool = False,
 ) -> Subtracted:
     """Subtract a prediction from data after shaping it with 2-D filters that vary smoothly from patch to patch.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsf_py.cube import Array, Axis, Cube, release_pages
-from rsf_py.errors import RsfError
+from rsf_py.errors import RsfError, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +66,11 @@ def positions_of_cube(data: Cube) -> tuple[Array, Array]:
         raise RsfError(f"axis 2 is in {across.unit} and axis 3 in {shots.unit}; give both one unit")
     sources = shots.values.repeat(across.n)
     return sources, np.tile(across.values, shots.n) + (0 if across.label == "Receiver" else sources)
+
+
+def warn_if_off_end(offsets: Array) -> None:
+    if offsets.min() * offsets.max() >= 0:
+        warn("all offsets have one sign, so the multiples will be predicted wrongly; use splitspread first")
 
 
 def positions_of_headers(headers: Mapping[str, Array]) -> tuple[Array, Array, Array]:

@@ -5,6 +5,7 @@ from rsf_py import Axis, Cube, RsfError, read, write
 from rsf_py.multiples.subtraction import FilterBank, laplacian, match
 from rsf_py.waves.wavelets import ricker
 from tests.helpers import relative_error, run
+from tests.tapes import write_segy
 
 RANDOM = np.random.default_rng(0)
 
@@ -63,7 +64,10 @@ def test_a_prediction_of_the_wrong_scale_time_and_wavelet_is_removed():
     t, x = np.arange(300) * 0.004, np.arange(80)[:, None]
     primary, multiple = ricker(t - 0.6, 25) + 0 * x, (1 + x / 60) * ricker(t - 0.3 - 0.007 * x, 25)
     write("p.rsf", Cube(np.float32(-1e-9 * ricker(t - 0.306 - 0.007 * x, 22))))
-    result = run("adaptsub prediction=p.rsf matched=m.rsf", Cube(np.float32(primary + multiple))).data
+    result = run(
+        "adaptsub prediction=p.rsf matched=m.rsf nf1=9 patch1=20 patch2=10 eps=1 damp=0.01",
+        Cube(np.float32(primary + multiple)),
+    ).data
     assert np.linalg.norm(result - primary) < 0.15 * np.linalg.norm(multiple)
     np.testing.assert_allclose(result + read("m.rsf").data, primary + multiple, atol=1e-6)
 
@@ -73,9 +77,26 @@ def test_a_prediction_of_the_wrong_scale_time_and_wavelet_is_removed():
     [
         ("put d3=15 | srmp", "receiver's position"),
         ("put o2=3 | splitspread", "mirror"),
+        ("put d2=0 | srmp", "d2=0"),
+        ("put unit2=m unit3=km | splitspread", "one unit"),
+        ("put o2=100 | splitspread", "no new trace"),
         ("put d1=2 | adaptsub prediction=in.rsf", "other origins"),
     ],
 )
 def test_bad_input(flow, cause):
     with pytest.raises(RsfError, match=cause):
         run(flow, Cube(np.ones((3, 4, 5), np.float32), [Axis(5), Axis(4, 0, 10), Axis(3, 0, 10)]))
+
+
+@pytest.mark.parametrize(("first", "shot_step"), [(100, 50), (112.5, 25), (-287.5, 37.5), (100, 12.5)])
+def test_binning_keeps_every_trace_of_a_regular_survey(first, shot_step, capsys):
+    traces, sx = np.float32(RANDOM.standard_normal((120, 4))), np.repeat(1000 + shot_step * np.arange(5), 24)
+    write_segy("a.sgy", traces, scalco=-10, sx=10 * sx, gx=10 * (sx + np.tile(first + 25 * np.arange(24), 5)))
+    shots = run("segyread tape=a.sgy tfile=h.rsf | shotbin tfile=h.rsf")
+    assert (shots.axes[1].o, shots.axes[2].d, capsys.readouterr().err) == (first, shot_step, "")
+    np.testing.assert_array_equal(shots.data.reshape(120, 4), traces)
+
+
+def test_off_end_gathers_are_warned_of(capsys):
+    run("srmp", Cube(np.ones((3, 4, 5), np.float32), [Axis(5), Axis(4, 10, 10), Axis(3, 0, 10)]))
+    assert "use splitspread" in capsys.readouterr().err

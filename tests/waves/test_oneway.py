@@ -207,6 +207,13 @@ def test_a_wrong_velocity_model_is_refused(shots, change, cause):
         run("shotmig velocity=wrong.rsf", shots)
 
 
+def test_a_prediction_that_would_be_empty_or_wrong_is_said(shots, capsys):
+    with pytest.raises(RsfError, match="ends at 800"):
+        run("shotmig velocity=v.rsf multiples=m.rsf below=5000", shots)
+    run("window min2=0 n3=2 | shotmig velocity=v.rsf multiples=m.rsf", shots)
+    assert "use splitspread" in capsys.readouterr().err
+
+
 def test_angle_gathers():
     h, tangents = np.arange(-10, 11) * 15.0, np.tan(np.radians([-30, 0, 20]))
     x, y = np.float32(RANDOM.standard_normal((21, 2, 81))), np.float32(RANDOM.standard_normal((3, 2, 81)))
