@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -93,7 +94,7 @@ def store_surface(release):
         names=public_names(),
         programs=programs,
         command={
-            "options": sorted(set(re.findall(r"(?<!-)--[a-z=]+|\b(?:par|datapath)=|(?<=rsf )(?:help|new)", reference))),
+            "options": sorted(set(re.findall(r"(?<!-)--[a-z=]+|\b(?:par|datapath)=|(?<=rsf )(?:help|new|cache|scons)", reference))),
             "variables": sorted(set(re.findall(r"\b(?:RSF_[A-Z_]+|DATAPATH|OMP_NUM_THREADS)\b", reference))),
         },
         targets={str(folder.relative_to(ROOT)): targets_in(folder) for folder in folders},
@@ -103,9 +104,6 @@ def store_surface(release):
 def store_files(release):
     (folder := release / "files").mkdir()
     samples = np.float32(np.arange(15).reshape(3, 5) % 7 / 8 - 0.25)
-    rsf_py.write(
-        folder / "separate.rsf", Cube(samples, [Axis(5, 0.1, 0.004, "Time", "s"), Axis(3, -25, 12.5, "x", "m")])
-    )
     odd = {
         "title": 'a "quoted" n1=9 # word',
         "note": "two\nlines\tand \\ &#34; 'more'",
@@ -113,7 +111,9 @@ def store_files(release):
         "empty": "",
     }
     special = np.float32([np.nan, np.inf, -0.0, 1e-45])
-    rsf_py.write(folder / "odd text.rsf", Cube(special, [Axis(4, 1e-30, -1 / 3, 'Depth "z"', "µm")], odd))
+    with chdir(folder):  # a header that is written elsewhere names its folder in full
+        rsf_py.write("separate.rsf", Cube(samples, [Axis(5, 0.1, 0.004, "Time", "s"), Axis(3, -25, 12.5, "x", "m")]))
+        rsf_py.write("odd text.rsf", Cube(special, [Axis(4, 1e-30, -1 / 3, 'Depth "z"', "µm")], odd))
     for suffix, flows in ((".rsf", RSF_FILES), (".plot", PLOT_FILES)):
         for name, flow in flows.items():
             _run(folder, "rsf", f"{flow} > {name}{suffix}")
@@ -135,6 +135,12 @@ def store_paper(release):
         shutil.copy(copy / "README.md", paper)
         shutil.copy(copy / "review/report.json", release)
         shutil.copytree(copy / ".rsf/steps", release / "steps")
+        _run(copy, "git", "add", "--update")
+        _run(copy, "git", "add", "figures")
+        _run(copy, "git", "-c", "user.name=Author", "-c", "user.email=author@example.org", "commit", "-qm", "Lock")
+        _run(copy, "SCons", "-Q", "archive")
+        shutil.copy(copy / "paper.zip", release)
+        _run(copy, "SCons", "-Q", "traces.rsf", f"cache={release / 'shared_results'}", "cache_seconds=0")
 
 
 def _run(folder, program, *words):

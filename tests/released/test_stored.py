@@ -3,11 +3,13 @@
 import json
 import shlex
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
 
 from rsf_py import read, write
+from rsf_py.build.cache.entry import Entry
 from tests.helpers import shell, succeed
 from tests.released.surface import as_read
 
@@ -77,3 +79,26 @@ def test_the_paper_passes_its_review(release, paper):
     assert list(missing_from(now, then)) == []
     values = [{own["name"]: own.get("value") for own in report["papers"][0]["claims"]} for report in (now, then)]
     assert values[0] == pytest.approx(values[1], rel=1e-5)
+
+
+def test_its_archive_passes_the_review_and_is_typeset(release):
+    if not (release / "paper.zip").exists():
+        pytest.skip("this release had no archives")
+    with zipfile.ZipFile(release / "paper.zip") as archive:
+        archive.extractall()
+    succeed("scons -Q review pdf", cwd="paper")
+    assert stored(Path("paper/review"), "report.json")["verdict"] == "pass"
+
+
+def test_its_shared_results_are_listed_and_restored(release):
+    """A build takes only results of the same code, so here they are restored by name."""
+    if not (release / "shared_results").exists():
+        pytest.skip("this release shared no results")
+    folder = Path(shutil.copytree(release / "shared_results", "results"))
+    assert "2 results" in succeed("rsf cache results")
+    for path in folder.iterdir():
+        target = "traces.rsf" if b"j2=6" in path.read_bytes() else "plane.rsf"
+        with open(path, "rb") as file:
+            Entry(file, path.name, [target]).restore(Path.cwd())
+    assert read("traces.rsf").data.any()
+    assert (read("traces.rsf").data == read("plane.rsf").data[::6]).all()

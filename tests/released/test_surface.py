@@ -22,14 +22,17 @@ DECIDED = {(name, "nref") for name in "arealmig bornmod ermod extrap focusscan p
 DECIDED |= {("adaptsub", key) for key in "nf1 nf2 patch1 patch2 eps damp".split()}
 # A command for each option, and what it prints.
 OPTIONS = {
+    "--all": ("rsf help --all", "### spike"),
     "--cluster": ("rsf --cluster local 2>&1 || true", "needs its value"),
     "--out=stdout": ("rsf spike n1=3 --out=stdout > a.rsf && grep -ac stdin a.rsf && test ! -e a.rsf@", "1"),
     "--programs": ("rsf --programs {paper}/programs.py help lift", "Add a constant"),
     "--version": ("rsf --version", rsf_py.__version__),
+    "cache": ("mkdir results && rsf cache results size=1G days=9", "0 "),
     "datapath=": ("rsf spike n1=3 datapath=store/ > b.rsf && ls store/*", "b.rsf@"),
     "help": ("rsf help spike", "n#="),
     "new": ("rsf new study && ls study", "SConstruct"),
     "par=": ("echo n1=37 > a.par && rsf 'spike par=a.par | get n1'", "37"),
+    "scons": ("mkdir theirs && cd theirs && echo 'import rsf.proj' > SConstruct && rsf scons -Q", "up to date"),
 }
 
 
