@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Axis", "Cube", "Parts", "RsfError", "RsfWarning", "program", "read", "write"]
 
 if TYPE_CHECKING:
