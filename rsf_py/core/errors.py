@@ -34,7 +34,13 @@ def stems_from(error: BaseException | None, kind: type[RsfError]) -> bool:
     return error is not None and (isinstance(error, kind) or stems_from(error.__cause__, kind))
 
 
+# The warnings of the program that runs, so that the checks around it need not repeat them.
+warnings_given: ContextVar[list[str] | None] = ContextVar("warnings_given", default=None)
+
+
 def warn(message: str) -> None:
+    if (given := warnings_given.get()) is not None:
+        given.append(message)
     warnings.warn(message, RsfWarning, stacklevel=2)
 
 

@@ -5,14 +5,23 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
-Kind = Literal["time", "length", "speed", "frequency"]
+from rsf_py.core.cube import Axis
+
+Kind = Literal["time", "length", "speed", "slowness", "frequency", "curvature"]
 
 _FOOT = 0.3048  # metres
+# The powers of length and of time in each kind of quantity.
+_POWERS: dict[Kind, tuple[int, int]] = {
+    "time": (0, 1), "length": (1, 0), "speed": (1, -1), "slowness": (-1, 1), "frequency": (0, -1), "curvature": (-1, 0),
+}  # fmt: skip
+_ELASTIC = (40.0, 2e4)  # m/s, from shear waves in mud to P waves in the mantle
+_RADAR = (1e7, 4e8)  # m/s
+_WIDEST_STEP = 5  # kilometres or kilofeet between two traces
 
 
 @dataclass(frozen=True)
 class Unit:
-    """`symbol` is the usual spelling, and `size` is in seconds, metres, metres per second or hertz."""
+    """`symbol` is the usual spelling, and `size` is in the SI unit of its kind, such as metres per second."""
 
     symbol: str
     kind: Kind
@@ -25,6 +34,16 @@ class Unit:
     def per(self, time: "Unit") -> "Unit":
         """The speed that covers this length in that time."""
         return Unit(f"{self.symbol}/{time.symbol}", "speed", self.size / time.size)
+
+    def in_terms_of(self, length: "Unit | None", time: "Unit") -> "Unit":
+        """The unit of the same kind that is made of that length and that time. Without a length, its own is kept."""
+        length_power, time_power = _POWERS[self.kind]
+        if length is None:
+            parts = (unit_of(part) for part in self.symbol.split("/"))
+            length = next((part for part in parts if part and part.kind == "length"), METRE)
+        symbols = {length_power: length.symbol, time_power: time.symbol}
+        symbol = symbols.get(1, "1") + (f"/{symbols[-1]}" if -1 in symbols else "")
+        return Unit(symbol, self.kind, length.size**length_power * time.size**time_power)
 
     def factor_to(self, other: "Unit") -> float:
         """A number in this unit, times the factor, is the same quantity in the other."""
@@ -60,9 +79,14 @@ def unit_of(text: str) -> Unit | None:
     if unit := _BY_NAME.get(name) or (_BY_NAME.get(name.removesuffix("s")) if len(name) > 2 else None):
         return unit
     if name.count("/") == 1:
-        length, time = map(unit_of, name.split("/"))
-        if length and time and (length.kind, time.kind) == ("length", "time"):
-            return length.per(time)
+        above, below = map(unit_of, name.split("/"))
+        kinds = (above and above.kind, below and below.kind)
+        if above and below and kinds == ("length", "time"):
+            return above.per(below)
+        if above and below and kinds == ("time", "length"):
+            return Unit(f"{above.symbol}/{below.symbol}", "slowness", above.size / below.size)
+        if below and below.kind == "length" and name.startswith("1/"):
+            return Unit(f"1/{below.symbol}", "curvature", 1 / below.size)
     return None
 
 
@@ -73,3 +97,30 @@ def kind_of_unit(text: str) -> Kind | None:
 def units_differ(first: str, second: str) -> bool:
     """Whether both units are stated, and are not two spellings of one."""
     return bool(first and second) and (unit_of(first) or first) != (unit_of(second) or second)
+
+
+def is_speed_of_a_wave(metres_per_second: float) -> bool:
+    return any(low <= metres_per_second <= high for low, high in (_ELASTIC, _RADAR))
+
+
+def time_unit(axis: Axis) -> Unit:
+    """The unit of an axis that is known to be time. It is seconds unless the axis states another."""
+    unit = unit_of(axis.unit)
+    return unit if unit and unit.kind == "time" else SECOND
+
+
+def length_unit(axis: Axis) -> Unit | None:
+    """The unit of length that an axis states, if it can be believed.
+
+    `spike` labels its axes in kilometres, and people give it steps in metres without changing the label.
+    """
+    unit = unit_of(axis.unit)
+    if not unit or unit.kind != "length" or (unit.symbol in ("km", "kft") and abs(axis.d) >= _WIDEST_STEP):
+        return None
+    return unit
+
+
+def has_coordinates(axis: Axis) -> bool:
+    """Whether an axis gives positions. One that counts its samples does not, nor one that `spike` made by default."""
+    is_count = axis.d == 1 and axis.o in (0, 1) and not axis.unit
+    return bool(axis.d) and not is_count and (axis.o, axis.d, axis.label, axis.unit) != (0, 0.1, "Distance", "km")

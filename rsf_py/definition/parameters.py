@@ -8,11 +8,13 @@ import types
 import typing
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError, suggestion
+from rsf_py.core.quantities import Quantity, SideFile
 from rsf_py.formats.text import number_text, parse_bool, parse_float, parse_int, split_list
 from rsf_py.plot.picture import Picture
 
@@ -35,6 +37,8 @@ class Kind:
     convert: Callable[[str], Any]
     file_type: type | None = None
     per_axis: bool = False
+    quantity: Quantity | None = None
+    side_file: SideFile | None = None
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ def kind_of(annotation: Any) -> Kind:
     if origin is Mapping:
         return replace(kind_of(arguments[1]), per_axis=True)
     if origin is Annotated:
-        return _bounded(kind_of(arguments[0]), arguments[1])
+        return reduce(_annotated, arguments[1:], kind_of(arguments[0]))
     if origin is Literal:
         return _choice(arguments)
     if origin is tuple:
@@ -98,6 +102,12 @@ _PLAIN = {
 }
 
 
+def _annotated(kind: Kind, note: Any) -> Kind:
+    if isinstance(note, Quantity):
+        return replace(kind, quantity=note)
+    return replace(kind, side_file=note) if isinstance(note, SideFile) else _bounded(kind, note)
+
+
 def _bounded(kind: Kind, bounds: Any) -> Kind:
     def convert(text: str) -> Any:
         value = kind.convert(text)
@@ -107,7 +117,7 @@ def _bounded(kind: Kind, bounds: Any) -> Kind:
             raise RsfError(f"it must be at most {bounds.largest:g}")
         return value
 
-    return Kind(f"{kind.name}, {bounds}", convert)
+    return replace(kind, name=f"{kind.name}, {bounds}", convert=convert)
 
 
 def _choice(choices: tuple[Any, ...]) -> Kind:
@@ -125,7 +135,7 @@ def _list(item: Kind) -> Kind:
     def convert(text: str) -> tuple[Any, ...]:
         return tuple(map(item.convert, split_list(text, item.name != "text")))
 
-    return Kind(f"list of {item.name}", convert)
+    return Kind(f"list of {item.name}", convert, quantity=item.quantity)
 
 
 def _value_text(value: Any) -> str:

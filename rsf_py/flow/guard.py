@@ -8,7 +8,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Cube, size_of
 from rsf_py.core.errors import OutOfRange, RsfError, on_behalf_of, warn
-from rsf_py.core.slabs import LazyCube, slab_of
+from rsf_py.core.slabs import LazyCube, lazy, slab_of, weight_of
 from rsf_py.definition.program import Program, Reaction, Values
 from rsf_py.flow.magnitudes import require_computable, suspects
 from rsf_py.formats.trace_headers import KEYS
@@ -19,6 +19,11 @@ Apply = Callable[[Sequence[Any], Mapping[str, Any]], Any]
 Key = int | str  # an argument's position, or its name
 
 _CLEANING = "clip clip=3e38 value=0"
+
+
+def cubes_among(positional: Sequence[Any], arguments: Mapping[str, Any]) -> dict[Key, Cube]:
+    given: list[tuple[Key, Any]] = [*enumerate(positional), *arguments.items()]
+    return {key: cube for key, cube in given if isinstance(cube, Cube)}
 
 
 class Guard:
@@ -33,8 +38,7 @@ class Guard:
     ) -> None:  # fmt: skip
         self.program, self.values, self.source = program, values, source
         self.reaction = program.reaction(values)
-        given: list[tuple[Key, Any]] = [*enumerate(positional), *arguments.items()]
-        self.cubes = {key: cube for key, cube in given if isinstance(cube, Cube)}
+        self.cubes = cubes_among(positional, arguments)
         self._said: set[Key] = set()
         if program.steps is not None:
             require_computable(program.steps, values, self._named(self.cubes))
@@ -87,11 +91,7 @@ class Guard:
         if not self._must_look_at(key):
             return
         whole, reaction = self.cubes[key], self._reaction_to(key)
-        as_single = reaction == "refuse"
-        number = first_not_finite(cube.data, as_single)
-        if number is not None and cube.data.size == whole.data.size and (live := self._live_traces(key)) is not None:
-            number = first_not_finite(cube.data, as_single, live)
-        if number is None:
+        if (number := first_not_finite(cube.data, reaction == "refuse")) is None:
             return
         found = sample_text(cube.data, number, self._name(key), first * size_of(whole.axes[1:-1]))
         cleaning = f"dd type=float | {_CLEANING} | dd type=complex" if np.iscomplexobj(cube.data) else _CLEANING
@@ -102,6 +102,8 @@ class Guard:
 
     def checked(self, key: Key, given: Any) -> Any:
         """A whole argument. A lazy one is checked as its slabs are made."""
+        if self._must_look_at(key) and (live := self._live_traces(key)) is not None and not live.all():
+            given = _without_spoilt_traces(given, ~live)
         if not (isinstance(given, LazyCube) and self._must_look_at(key)):
             self.check(key, given)
             return given
@@ -116,11 +118,10 @@ class Guard:
 
     def run(self, apply: Apply, positional: Sequence[Any], arguments: Mapping[str, Any], first: int = 0) -> Any:
         """On arguments that are checked. `first` is their position on the last axis, if they are slabs."""
-        given: list[tuple[Key, Any]] = [*enumerate(positional), *arguments.items()]
         overflows: set[str] = set()
 
         def advice() -> str:
-            return suspects(self.values, self._named({key: cube for key, cube in given if isinstance(cube, Cube)}))
+            return suspects(self.values, self._named(cubes_among(positional, arguments)))
 
         try:
             if not self.program.is_ours:
@@ -146,6 +147,27 @@ class Guard:
         if overflows and "the result" not in self._said:
             self._warn_once("the result", f"some numbers overflowed on the way, so the result may be wrong{advice()}")
         return result
+
+
+def _without_spoilt_traces(data: Cube, is_dead: Array) -> Cube:
+    """Zero the dead traces that hold NaN or infinity, since even a weight of zero would pass those on."""
+    if data.data.dtype.kind not in "fc":
+        return data
+    length, each = data.axes[0].n, size_of(data.axes[1:-1])
+
+    def spoilt_rows(traces: Array, dead: Array) -> list[int]:
+        return [row for row in np.flatnonzero(dead) if first_not_finite(traces[row], True) is not None]
+
+    def make(part: slice) -> Array:
+        traces = slab_of(data, part).data.reshape(-1, length)
+        if rows := spoilt_rows(traces, is_dead[part.start * each : part.stop * each]):
+            traces = traces.copy()
+            traces[rows] = 0
+        return traces
+
+    if len(data.axes) == 1 or not (isinstance(data, LazyCube) or spoilt_rows(data.data.reshape(-1, length), is_dead)):
+        return data
+    return lazy(data, data.axes, data.data.dtype, make, weight_of(data))
 
 
 def _has_finite_axes(cube: Cube) -> bool:

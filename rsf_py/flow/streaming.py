@@ -4,11 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from rsf_py.core.cube import Array, Cube
-from rsf_py.core.errors import on_behalf_of
+from rsf_py.core.errors import Attributed, RsfError, on_behalf_of, warn, warnings_given
+from rsf_py.core.shares import WHOLE
 from rsf_py.core.slabs import LazyCube, is_large, lazy, settled, slab_of, weight_of
 from rsf_py.definition.program import Program, Values
-from rsf_py.flow.guard import Apply, Guard, Key
+from rsf_py.flow.guard import Apply, Guard, Key, cubes_among
+from rsf_py.flow.units.call_units import prepared
+from rsf_py.flow.zeros import watched_for_zeros
 
 
 def result_of(
@@ -17,6 +22,31 @@ def result_of(
 ) -> Any:  # fmt: skip
     """What `apply` gives for these arguments, though perhaps as a lazy cube. `source` is as for `Guard`."""
     guard = Guard(program, values, positional, arguments, source)
+    if not program.is_ours:
+        return _computed(guard, positional, arguments, apply)
+    token = warnings_given.set(said := [])
+    try:
+        with np.errstate(all="ignore"):  # absurd numbers are the guard's to refuse
+            positional, arguments, doubts = prepared(program, values, positional, arguments)
+        guard.cubes = cubes_among(positional, arguments)
+        try:
+            result = _computed(guard, positional, arguments, apply)
+        except RsfError as error:
+            if not doubts or "unit" in str(error) or isinstance(error, Attributed):
+                raise
+            raise RsfError(f"{error}; {doubts[0]}") from error  # the likely cause, and still one line
+        for doubt in () if any("unit" in message for message in said) else doubts:
+            warn(doubt)
+    finally:
+        warnings_given.reset(token)
+    if said or arguments.get("share", WHOLE) != WHOLE:  # a part of the work may well be empty
+        return result
+    data = positional[0] if positional and isinstance(positional[0], Cube) else None
+    return watched_for_zeros(program, data, result, arguments.get("wanted", frozenset()))
+
+
+def _computed(guard: Guard, positional: Sequence[Any], arguments: Mapping[str, Any], apply: Apply) -> Any:
+    program, values = guard.program, guard.values
     data = positional[0] if positional else None
     others = [given for given in (*positional[1:], *arguments.values()) if isinstance(given, Cube)]
     if isinstance(data, Cube) and _divides(program, values, data, others):

@@ -30,8 +30,8 @@ def _usable(block: Array, as_single: bool) -> Array:
     return np.isfinite(block)
 
 
-def first_not_finite(samples: Array, as_single: bool = False, traces: Array | None = None) -> int | None:
-    """Its number in the order of a file, from 0. `traces` marks those that count, if not all do.
+def first_not_finite(samples: Array, as_single: bool = False) -> int | None:
+    """Its number in the order of a file, from 0.
 
     With `as_single`, a double that single precision cannot hold counts as infinite.
     """
@@ -42,9 +42,7 @@ def first_not_finite(samples: Array, as_single: bool = False, traces: Array | No
         if samples.size > _BLOCK:
             release_pages(samples)
         if not usable.all():
-            found = start + np.flatnonzero(~usable)
-            for number in (found if traces is None else found[traces[found // samples.shape[-1]]])[:1]:
-                return int(number)
+            return start + int(np.argmin(usable.ravel()))
     return None
 
 

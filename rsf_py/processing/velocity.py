@@ -6,8 +6,8 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.units import kind_of_unit
 
-_UNITS_OF_DEPTH = ("m", "km", "ft", "kft")
 _LONGEST = 20  # times the record, beyond which a file's axis 1 must count samples or milliseconds
 _LEAST_COVER = 0.25  # of a line, below which a file's axis 2 is more likely a count of traces than a position
 
@@ -61,7 +61,7 @@ def on_times(velocity: Cube, time: Axis) -> Array:
     traces = velocity.floats().reshape(-1, own.n)
     if time.samples_like(own):
         return traces
-    if own.unit in _UNITS_OF_DEPTH:
+    if kind_of_unit(own.unit) == "length":
         raise RsfError(f"its axis 1 is in {own.unit}, and must be time")
     is_apart = own.o + own.d > time.last + time.d or not time.o <= own.last <= _LONGEST * abs(time.last)
     if own.n > 1 and (own.d <= 0 or is_apart):

@@ -94,7 +94,9 @@ def store_surface(release):
         names=public_names(),
         programs=programs,
         command={
-            "options": sorted(set(re.findall(r"(?<!-)--[a-z=]+|\b(?:par|datapath)=|(?<=rsf )(?:help|new|cache|scons)", reference))),
+            "options": sorted(
+                set(re.findall(r"(?<!-)--[a-z=]+|\b(?:par|datapath)=|(?<=rsf )(?:help|new|cache|scons)", reference))
+            ),
             "variables": sorted(set(re.findall(r"\b(?:RSF_[A-Z_]+|DATAPATH|OMP_NUM_THREADS)\b", reference))),
         },
         targets={str(folder.relative_to(ROOT)): targets_in(folder) for folder in folders},

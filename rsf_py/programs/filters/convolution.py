@@ -1,12 +1,14 @@
 """Programs that filter by convolution."""
 
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
 
 from rsf_py.core.bounds import Count, SmallCount
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
+from rsf_py.core.quantities import SideFile
 from rsf_py.definition.parameters import NO_AXES, PerAxis
 from rsf_py.definition.program import Parts, Values, program
 from rsf_py.numerics import fourier
@@ -61,7 +63,9 @@ def smooth(
 
 
 @program(parts=Parts(2))
-def convolve(data: Cube, *, other: Cube, correlate: bool = False) -> Cube:
+def convolve(
+    data: Cube, *, other: Annotated[Cube, SideFile("trace", holds_traces=True)], correlate: bool = False
+) -> Cube:
     """Convolve each trace with another, keeping the whole result and its true times.
 
     Parameters

@@ -8,6 +8,7 @@ import numpy as np
 from rsf_py.core.bounds import AxisNumber, Bounds, Count, NonNegative, Positive
 from rsf_py.core.cube import Array, Axis, Cube, shape_of
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.quantities import Frequency
 from rsf_py.definition.program import Parts, Values, program
 from rsf_py.formats.text import number_text, parse_float, parse_int
 from rsf_py.numerics import fourier
@@ -38,7 +39,7 @@ def bandpass(
     data: Cube,
     *,
     flo: NonNegative = 0.0,
-    fhi: Positive | None = None,
+    fhi: Frequency | None = None,
     nplo: Poles = 6,
     nphi: Poles = 6,
     phase: bool = False,
@@ -102,7 +103,7 @@ def _filtered(data: Cube, length: int, response: Array) -> Array:
 
 
 @program(parts=Parts(2))
-def ricker1(data: Cube, *, frequency: Positive | None = None, freq: Positive = 0.2, deriv: bool = False) -> Cube:
+def ricker1(data: Cube, *, frequency: Frequency | None = None, freq: Positive = 0.2, deriv: bool = False) -> Cube:
     """Convolve each trace with a Ricker wavelet.
 
     The wavelet's spectrum has a peak of 1. Time wraps around, as in Madagascar.

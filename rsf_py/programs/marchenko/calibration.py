@@ -8,6 +8,7 @@ import numpy as np
 from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import warn
+from rsf_py.core.quantities import Frequency
 from rsf_py.definition.program import program
 from rsf_py.programs.marchenko.inputs import peak_frequency, response_of
 
@@ -27,7 +28,7 @@ class Calibrated(NamedTuple):
 
 
 @program(steps=(), first=("misfit",))
-def calibrate(response: Cube, *, freq: Positive | None = None, memory: Positive | None = None) -> Calibrated:
+def calibrate(response: Cube, *, freq: Frequency | None = None, memory: Positive | None = None) -> Calibrated:
     r"""Scale a reflection response by the factor with which it best predicts its own internal multiples.
 
     The input is time × receiver × source, both at the same positions. It holds no direct wave, no surface multiples and

@@ -2,8 +2,9 @@
 
 from typing import Annotated
 
-from rsf_py.core.bounds import Bounds, Fraction, NonNegative, Positive, SmallCount
+from rsf_py.core.bounds import Bounds, Fraction, Positive, SmallCount
 from rsf_py.core.cube import Cube
+from rsf_py.core.quantities import DurationOrZero, Frequency
 from rsf_py.core.shares import WHOLE, Share
 from rsf_py.definition.program import Parts, program
 from rsf_py.programs.marchenko.inputs import require_same_axis, response_of, survey_of
@@ -15,12 +16,12 @@ def mme(
     *,
     shots: Cube,
     compensate: bool = False,
-    margin: NonNegative | None = None,
-    taper: NonNegative | None = None,
+    margin: DurationOrZero | None = None,
+    taper: DurationOrZero | None = None,
     niter: SmallCount = 30,
     tol: Fraction = 0.01,
     edge: Annotated[float, Bounds(at_least=0, at_most=0.5)] = 0.05,
-    fmax: Positive | None = None,
+    fmax: Frequency | None = None,
     memory: Positive | None = None,
     share: Share = WHOLE,
 ) -> Cube:

@@ -4,6 +4,7 @@ import numpy as np
 
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.units import units_differ
 
 
 def survey_of(cube: Cube, name: str) -> Cube:
@@ -20,7 +21,7 @@ def require_same_axis(ours: Axis, name: str, theirs: Axis, other: str) -> None:
     if ours.n != theirs.n or (ours.n > 1 and not ours.samples_like(theirs)):
         one, two = (f"{axis.n} from {axis.o:g} in steps of {axis.d:g}" for axis in (ours, theirs))
         raise RsfError(f"{name} ({one}) must be {other} ({two})")
-    if ours.unit and theirs.unit and ours.unit != theirs.unit:
+    if units_differ(ours.unit, theirs.unit):
         raise RsfError(f"{name} are in {ours.unit}, and {other} in {theirs.unit}")
 
 

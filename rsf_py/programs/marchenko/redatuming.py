@@ -5,10 +5,12 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from rsf_py.core.bounds import Bounds, Count, Fraction, NonNegative, Positive, SmallCount, Whole
+from rsf_py.core.bounds import Bounds, Count, Fraction, Positive, SmallCount, Whole
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, about, warn
+from rsf_py.core.quantities import DurationOrZero, Frequency, Traveltimes, VelocityModel
 from rsf_py.core.shares import WHOLE, Share
+from rsf_py.core.units import units_differ
 from rsf_py.definition.program import Parts, Values, program
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.marchenko.inputs import peak_frequency, require_same_axis, response_of, survey_of
@@ -36,10 +38,10 @@ class Focusing:
         Gigabytes to use at most; by default half the machine's. Focal points go in blocks that fit.
     """
 
-    margin: NonNegative | None = None
-    taper: NonNegative | None = None
+    margin: DurationOrZero | None = None
+    taper: DurationOrZero | None = None
     edge: Annotated[float, Bounds(at_least=0, at_most=0.5)] = 0.05
-    fmax: Positive | None = None
+    fmax: Frequency | None = None
     memory: Positive | None = None
 
 
@@ -183,7 +185,7 @@ def _direct_waves(response: Cube, velocity: Cube, points: FocalPoints, frequency
     require_room([time, receivers, line], 4)
     with about("velocity="):
         medium = medium_of(velocity)
-        if receivers.unit and medium.along.unit and receivers.unit != medium.along.unit:
+        if units_differ(receivers.unit, medium.along.unit):
             raise RsfError(f"its positions are in {medium.along.unit}, and those of the input in {receivers.unit}")
         return direct_waves(medium, time, receivers, line, points.fz or 0.0, frequency)
 
@@ -216,11 +218,11 @@ def marchenko(
     response: Cube,
     *,
     direct: Cube | None = None,
-    velocity: Cube | None = None,
+    velocity: VelocityModel | None = None,
     points: FocalPoints = FocalPoints(),
-    freq: Positive | None = None,
+    freq: Frequency | None = None,
     scale: Positive | None = None,
-    traveltime: Cube | None = None,
+    traveltime: Traveltimes | None = None,
     method: Method = "iteration",
     niter: Whole = 20,
     tol: Fraction = 0.02,
@@ -294,7 +296,7 @@ def smarchenko(
     reference: Cube,
     g0down: Cube,
     g0up: Cube | None = None,
-    traveltime: Cube | None = None,
+    traveltime: Traveltimes | None = None,
     method: Method = "inversion",
     niter: Whole = 20,
     tol: Fraction = 0.02,
@@ -358,8 +360,8 @@ def rmarchenko(
     *,
     incident: Cube,
     direct: Cube,
-    traveltime: Cube | None = None,
-    stime: Cube | None = None,
+    traveltime: Traveltimes | None = None,
+    stime: Traveltimes | None = None,
     niter: Whole = 20,
     tol: Fraction = 0.02,
     focusing: Focusing = Focusing(),
@@ -410,8 +412,8 @@ def srmarchenko(
     reference: Cube,
     g0down: Cube,
     g0up: Cube | None = None,
-    traveltime: Cube | None = None,
-    stime: Cube | None = None,
+    traveltime: Traveltimes | None = None,
+    stime: Traveltimes | None = None,
     niter: Whole = 20,
     tol: Fraction = 0.02,
     niter0: SmallCount = 20,

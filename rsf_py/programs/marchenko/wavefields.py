@@ -8,6 +8,7 @@ import numpy as np
 from rsf_py.core.bounds import Bounds, Count, Fraction, Positive, SmallCount
 from rsf_py.core.cube import Cube, require_same_size
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.quantities import Duration, Frequency, OnTheSameGrid, Speed
 from rsf_py.definition.program import Values, program
 from rsf_py.programs.marchenko.inputs import require_same_axis, survey_of
 
@@ -29,8 +30,8 @@ class Separated(NamedTuple):
 def updown(
     pressure: Cube,
     *,
-    vz: Cube,
-    v: Positive,
+    vz: OnTheSameGrid,
+    v: Speed,
     rho: Positive = 1000.0,
     field: Literal["pressure", "vz"] = "pressure",
     amax: Annotated[float, Bounds(above=0, at_most=89)] = 75.0,
@@ -94,7 +95,7 @@ class Arrivals(NamedTuple):
 
 
 @program(steps=(1,))
-def firstarrival(data: Cube, *, length: Positive | None = None) -> Arrivals:
+def firstarrival(data: Cube, *, length: Duration | None = None) -> Arrivals:
     """Pick each trace's first arrival, the first strong peak of its envelope, and mute what follows it.
 
     The input is time × receiver × gather. A peak is strong if it reaches a fifth of the trace's highest. A dead trace
@@ -138,10 +139,10 @@ def mdd(
     niter: SmallCount = 15,
     tol: Fraction = 0.0,
     causal: bool = True,
-    v: Positive | None = None,
+    v: Speed | None = None,
     fk: Fraction = 0.02,
     eps: Positive = 0.01,
-    fmax: Positive | None = None,
+    fmax: Frequency | None = None,
     memory: Positive | None = None,
 ) -> Cube:
     r"""Find the response of what lies under a datum, by multidimensional deconvolution.

@@ -7,6 +7,7 @@ import numpy as np
 from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError
+from rsf_py.core.units import kind_of_unit, units_differ
 from rsf_py.definition.program import Parts, program
 from rsf_py.numerics.memory import require_room
 
@@ -44,7 +45,8 @@ def offset_image(image: Cube) -> Cube:
     whole = image.with_rank(4)
     if whole.axes[2].n < 2 or not whole.axes[0].d:
         raise RsfError("the input must be depth × x × half-offset, as shotmig gives with nh=")
-    if (unit := whole.axes[2].unit) == "°" or {unit, whole.axes[0].unit} == {"m", "km"}:
+    unit, depths = whole.axes[2].unit, whole.axes[0].unit
+    if unit == "°" or (kind_of_unit(unit) == kind_of_unit(depths) == "length" and units_differ(unit, depths)):
         raise RsfError(f"axis 3 is in {unit}, and must be half-offset in the unit of depth")
     return whole
 

@@ -5,6 +5,8 @@ import numpy as np
 from rsf_py.core.bounds import Count, NonNegative, Positive
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import NotReal, RsfError
+from rsf_py.core.quantities import Frequency, VelocityModel
+from rsf_py.core.units import units_differ
 from rsf_py.definition.program import program
 from rsf_py.numerics.memory import require_memory
 from rsf_py.programs.migration.oneway_settings import checked_medium, offset_axis
@@ -23,10 +25,10 @@ def volume_under(velocity: Cube, along: Axis, across: Axis, name: str) -> Medium
 def camig(
     data: Cube,
     *,
-    velocity: Cube,
+    velocity: VelocityModel,
     nh: Count = 1,
     fmin: NonNegative = 0.0,
-    fmax: Positive | None = None,
+    fmax: Frequency | None = None,
     period: Positive | None = None,
 ) -> Cube:
     """Migrate a 3-D survey with one azimuth in depth, by common-azimuth migration.
@@ -62,7 +64,7 @@ def camig(
     medium, subsurface = volume_under(velocity, along, across, "the midpoints"), offset_axis(nh, along)
     if offsets.n < 2 or min(time.d, abs(offsets.d)) <= 0:
         raise RsfError("the input must be time × offset × x × y, with a time step above 0 and at least two offsets")
-    if offsets.unit and along.unit and offsets.unit != along.unit:
+    if units_differ(offsets.unit, along.unit):
         raise RsfError(f"the offsets are in {offsets.unit} and the midpoints in {along.unit}; give both one unit")
     if np.iscomplexobj(data.data):
         raise NotReal()

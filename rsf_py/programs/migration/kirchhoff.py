@@ -5,9 +5,10 @@ from typing import Annotated
 
 import numpy as np
 
-from rsf_py.core.bounds import Bounds, Positive
+from rsf_py.core.bounds import Bounds
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.quantities import Reach, TraceVelocities
 from rsf_py.definition.program import program
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity
 from rsf_py.programs.moveout.section_velocity import as_section, velocity_at_traces
@@ -26,10 +27,10 @@ def _check_units(velocity: Array, time: Axis, along: Axis) -> None:
 def timemig(
     stack: Cube,
     *,
-    velocity: Cube | None = None,
+    velocity: TraceVelocities | None = None,
     pairs: Pairs = Pairs(),
     angle: Annotated[float, Bounds(at_least=1, at_most=90)] = 60.0,
-    aperture: Positive | None = None,
+    aperture: Reach | None = None,
     antialias: Annotated[float, Bounds(at_least=0, at_most=10)] = 1.0,
     bend: bool = True,
 ) -> Cube:

@@ -7,6 +7,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.quantities import VelocityModel
 from rsf_py.core.shares import WHOLE, Share
 from rsf_py.definition.program import Parts, program
 from rsf_py.programs.headers.geometry import ordinary_shots
@@ -75,7 +76,7 @@ def migrated(
 def shotmig(
     data: Cube,
     *,
-    velocity: Cube,
+    velocity: VelocityModel,
     tfile: Cube | None = None,
     believed: Believed = Believed(),
     wavelet: Cube | None = None,
@@ -145,7 +146,7 @@ def arealmig(
     data: Cube,
     *,
     source: Cube,
-    velocity: Cube,
+    velocity: VelocityModel,
     imaging: Imaging = Imaging(),
     oneway: OneWay = OneWay(),
     wanted: frozenset[str] = frozenset(),
@@ -181,7 +182,7 @@ def arealmig(
 def extrap(
     field: Cube,
     *,
-    velocity: Cube,
+    velocity: VelocityModel,
     to: float,
     start: float | None = None,
     causal: bool = True,

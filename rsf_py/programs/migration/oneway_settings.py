@@ -8,6 +8,8 @@ import numpy as np
 from rsf_py.core.bounds import Bounds, Count, NonNegative, Positive, SmallCount
 from rsf_py.core.cube import MOST_SAMPLES, Array, Axis, Cube
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.quantities import Frequency, ReachOrZero
+from rsf_py.core.units import units_differ
 from rsf_py.formats.text import parse_float
 from rsf_py.numerics.memory import require_room
 from rsf_py.survey import shots as survey
@@ -45,10 +47,10 @@ class OneWay:
     """
 
     fmin: NonNegative = 0.0
-    fmax: Positive | None = None
+    fmax: Frequency | None = None
     period: Positive | None = None
     nref: References | None = None
-    aperture: NonNegative | None = None
+    aperture: ReachOrZero | None = None
 
     def for_data(self, data: Cube) -> "OneWay":
         """Data that are periodic in time, as perm's are, need their own period."""
@@ -135,7 +137,7 @@ def checked_medium(velocity: Cube, unit: str, volume: bool = True) -> Medium:
     """`unit` is the data's unit of length, and `volume` tells whether the velocity may be 3-D."""
     with about("velocity="):
         medium = volume_of(velocity if volume else velocity.with_rank(2))
-        if unit and medium.along.unit and unit != medium.along.unit:
+        if units_differ(unit, medium.along.unit):
             raise RsfError(f"its distances are in {medium.along.unit}, and the data's in {unit}")
     return medium
 

@@ -1,7 +1,7 @@
 """Reverse-time migration."""
 
-from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Cube
+from rsf_py.core.quantities import Frequency, Reach, VelocityModel
 from rsf_py.core.shares import WHOLE, Share
 from rsf_py.definition.program import Parts, program
 from rsf_py.programs.headers.geometry import ordinary_shots
@@ -14,12 +14,12 @@ from rsf_py.survey.positions import Believed
 def rtm(
     data: Cube,
     *,
-    velocity: Cube,
-    freq: Positive | None = None,
+    velocity: VelocityModel,
+    freq: Frequency | None = None,
     wavelet: Cube | None = None,
     tfile: Cube | None = None,
     believed: Believed = Believed(),
-    aperture: Positive | None = None,
+    aperture: Reach | None = None,
     laplacian: bool = False,
     share: Share = WHOLE,
 ) -> Cube:

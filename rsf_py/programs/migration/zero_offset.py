@@ -9,6 +9,7 @@ import numpy as np
 from rsf_py.core.bounds import NonNegative, Positive
 from rsf_py.core.cube import Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError
+from rsf_py.core.quantities import Frequency, VelocityModel
 from rsf_py.definition.program import program
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.migration.oneway_settings import References, checked_medium
@@ -38,9 +39,9 @@ def _under(velocity: Cube, lateral: Sequence[Axis]) -> Cube:
 def ermig(
     stack: Cube,
     *,
-    velocity: Cube,
+    velocity: VelocityModel,
     fmin: NonNegative = 0.0,
-    fmax: Positive | None = None,
+    fmax: Frequency | None = None,
     period: Positive | None = None,
     nref: References | None = None,
 ) -> Cube:

@@ -5,6 +5,7 @@ import numpy as np
 from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError
+from rsf_py.core.quantities import Frequency, VelocityModel
 from rsf_py.definition.program import program
 from rsf_py.numerics.memory import require_memory, require_room
 from rsf_py.programs.headers.geometry import ordinary_shots
@@ -19,7 +20,7 @@ from rsf_py.waves.wavelets import require_unaliased_ricker, ricker_wavelet
 def bornmod(
     reflectivity: Cube,
     *,
-    velocity: Cube,
+    velocity: VelocityModel,
     like: Cube,
     wavelet: Cube | None = None,
     source: Cube | None = None,
@@ -81,7 +82,15 @@ def bornmod(
 
 @program(steps=())
 def born3(
-    reflectivity: Cube, *, velocity: Cube, nt: Count, dt: Positive, nh: Count, dh: Positive, oh: float, freq: Positive
+    reflectivity: Cube,
+    *,
+    velocity: VelocityModel,
+    nt: Count,
+    dt: Positive,
+    nh: Count,
+    dh: Positive,
+    oh: float,
+    freq: Frequency,
 ) -> Cube:
     """Model single scattering in 3-D, for a velocity that depends only on depth.
 

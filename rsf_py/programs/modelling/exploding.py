@@ -9,6 +9,7 @@ import numpy as np
 from rsf_py.core.bounds import NonNegative, Positive
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
+from rsf_py.core.quantities import Frequency, VelocityModel
 from rsf_py.definition.program import program
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.migration.oneway_settings import (
@@ -47,7 +48,7 @@ class Record:
     """
 
     fmin: NonNegative = 0.0
-    fmax: Positive | None = None
+    fmax: Frequency | None = None
     dt: Positive | None = None
     period: Positive | None = None
     nref: References | None = None
@@ -113,7 +114,7 @@ def by_depth(image: Array) -> Array:
 
 
 @program(steps=())
-def ermod(section: Cube, *, velocity: Cube, record: Record = Record()) -> Cube:
+def ermod(section: Cube, *, velocity: VelocityModel, record: Record = Record()) -> Cube:
     """Model a zero-offset section by exploding reflectors, at half the velocity.
 
     The input is the reflectivity or a migrated image, depth × x (× y), on the velocity's grid or a part of it. The

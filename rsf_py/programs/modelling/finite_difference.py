@@ -7,7 +7,8 @@ import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count, Positive
 from rsf_py.core.cube import Array, Axis, Cube
-from rsf_py.core.errors import RsfError, about
+from rsf_py.core.errors import RsfError, about, warn
+from rsf_py.core.quantities import Frequency, Reach, SmoothField, VelocityModel
 from rsf_py.definition.program import Values, program
 from rsf_py.formats.trace_headers import header_table
 from rsf_py.numerics.memory import require_room
@@ -100,18 +101,18 @@ def source_wavelet(freq: float | None, wavelet: Cube | None) -> Wavelet:
 
 @program(check=check_source, steps=(), first=("freq", "nrx", "drx", "nsx", "dsx"))
 def acoustic(
-    velocity: Cube,
+    velocity: VelocityModel,
     *,
     spread: Spread,
     nt: Count,
     dt: Positive,
-    freq: Positive | None = None,
+    freq: Frequency | None = None,
     wavelet: Cube | None = None,
     source: Literal["monopole", "dipole"] = "monopole",
-    density: Cube | None = None,
+    density: SmoothField | None = None,
     rho: Positive = 1000.0,
     free: bool = False,
-    aperture: Positive | None = None,
+    aperture: Reach | None = None,
     absorb: Annotated[int, Bounds(at_least=4, at_most=1000)] = 16,
     step: Positive | None = None,
     prune: bool = True,
@@ -170,6 +171,9 @@ def acoustic(
     pressure, vz = model_shots(
         grid, clock_for(grid, signal, time, step), shots, source == "dipole", "vz" in wanted, aperture, prune
     )
+    is_on_the_surface = min(spread.sz, *spread.rz, np.inf) < grid.medium.depth.o + grid.medium.depth.d / 2
+    if free and is_on_the_surface and not pressure.any() and not vz.any():
+        warn("nothing is recorded: the pressure is zero on a free surface, so sz= and rz= must lie below it")
     axes = [time, *spread.axes(unit), Axis(len(receivers), label="Line" * (len(receivers) > 1))]
 
     def cube(traces: Array) -> Cube:

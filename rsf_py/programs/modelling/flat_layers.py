@@ -6,7 +6,8 @@ import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count, Positive
 from rsf_py.core.cube import Axis, Cube
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.quantities import Frequency, VerticalSpeed
 from rsf_py.definition.program import Values, program
 
 Bounces = Annotated[int, Bounds(at_least=0, at_most=5)]
@@ -22,7 +23,7 @@ def _check_layers(values: Values) -> None:
 @program(check=_check_layers, steps=(), first=("order", "unit"))
 def flatmod(
     *,
-    v: tuple[Positive, ...],
+    v: tuple[VerticalSpeed, ...],
     z: tuple[Positive, ...],
     r: tuple[float, ...],
     nt: Count,
@@ -30,7 +31,7 @@ def flatmod(
     nh: Count,
     dh: Positive,
     oh: float,
-    freq: Positive,
+    freq: Frequency,
     order: Bounces = 0,
     unit: str = "m",
 ) -> Cube:
@@ -71,4 +72,8 @@ def flatmod(
     from rsf_py.waves.rays.flat_layers import shot_gather
 
     time, offsets = Axis(nt, 0, dt, "Time", "s"), Axis(nh, oh, dh, "Offset", unit)
-    return Cube(shot_gather(v, z, r, range(order + 1), offsets, time, freq), [time, offsets])
+    gather = shot_gather(v, z, r, range(order + 1), offsets, time, freq)
+    earliest, latest = 2 * z[0] / v[0], 2 * z[-1] / min(v)
+    if latest < dt or (earliest > time.last and not gather.any()):
+        warn(f"the first event is at {earliest:.3g} s, in a record of {time.last:g} s: are v= and z= in one unit?")
+    return Cube(gather, [time, offsets])

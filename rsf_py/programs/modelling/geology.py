@@ -8,6 +8,7 @@ import numpy as np
 from rsf_py.core.bounds import Positive, Seed
 from rsf_py.core.cube import Array, Cube, require_same_size
 from rsf_py.core.errors import RsfError, about, suggestion
+from rsf_py.core.quantities import SmoothField
 from rsf_py.definition.program import Values, program
 from rsf_py.numerics.expression import Expression, parse_expression
 from rsf_py.waves.earth import medium
@@ -124,7 +125,7 @@ def sediment(
     seabed: str = "0",
     water: float = 1500.0,
     edge: Positive = 8.0,
-    age: Cube | None = None,
+    age: SmoothField | None = None,
     px: tuple[float, ...] = (),
     pz: tuple[float, ...] = (),
     excess: float = 0.0,
@@ -199,7 +200,7 @@ def _check_embed(values: Values) -> None:
 
 
 @program(check=_check_embed)
-def embed(model: Cube, *, body: Cube, value: float | None = None, filling: Cube | None = None) -> Cube:
+def embed(model: Cube, *, body: SmoothField, value: float | None = None, filling: SmoothField | None = None) -> Cube:
     """Put a body into a model.
 
     Parameters

@@ -11,6 +11,7 @@ import numpy as np
 from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
+from rsf_py.core.quantities import Frequency, VerticalSpeed
 from rsf_py.definition.program import Values, program
 from rsf_py.numerics.memory import require_room
 
@@ -29,7 +30,7 @@ class Layers:
         interfaces.
     """
 
-    v: tuple[Positive, ...]
+    v: tuple[VerticalSpeed, ...]
 
     def between(self, interfaces: Cube) -> "LayeredModel":
         from rsf_py.waves.earth.layers import LayeredModel
@@ -74,7 +75,7 @@ def raymod(
     nx: Count,
     dx: Positive,
     ox: float,
-    freq: Positive = 25.0,
+    freq: Frequency = 25.0,
     balance: bool = False,
 ) -> Cube:
     """Model CMP gathers of primary reflections by ray tracing, as time × half-offset × midpoint.

@@ -10,18 +10,19 @@ import numpy as np
 from rsf_py.core.bounds import Count, Positive, SmallCount
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.quantities import IntervalVelocities, SmoothField
+from rsf_py.core.units import is_speed_of_a_wave, kind_of_unit, time_unit, unit_of, units_differ
 from rsf_py.definition.parameters import NO_AXES, PerAxis
 from rsf_py.definition.program import Parts, Values, program
 from rsf_py.numerics.memory import require_room
 from rsf_py.numerics.smoothing import triangle
-from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_of_each
+from rsf_py.programs.moveout.given_velocity import Pairs, VerticalPairs, check_velocity, velocity_of_each
 from rsf_py.programs.moveout.section_velocity import as_section, require_positive, velocity_at_traces
 
 if TYPE_CHECKING:
     from rsf_py.processing.depth_conversion import Stretch
 
 _OF_THE_SPLINES = frozenset({"extend", "eps"})
-_LENGTHS = ("m", "km", "ft", "kft")
 _LEAST_PLACES = 500  # at which a velocity is integrated
 
 
@@ -36,6 +37,10 @@ class Intervals(NamedTuple):
 
     interval: Cube
     vrmsout: Cube
+
+
+def _is_length(axis: Axis) -> bool:
+    return kind_of_unit(axis.unit) == "length"
 
 
 def _picks(rms: Cube | None, pairs: Pairs, nt: int | None, dt: float | None) -> Cube:
@@ -71,9 +76,9 @@ def dix(
     rms: Cube | None = None,
     *,
     rect: PerAxis[Count] = NO_AXES,
-    weight: Cube | None = None,
+    weight: SmoothField | None = None,
     niter: SmallCount = 100,
-    pairs: Pairs = Pairs(),
+    pairs: VerticalPairs = VerticalPairs(),
     nt: Count | None = None,
     dt: Positive | None = None,
 ) -> Intervals:
@@ -106,7 +111,7 @@ def dix(
 
     rms = _picks(rms, pairs, nt, dt)
     time, speeds, weights = rms.axis(1), rms.floats().astype(float), _weights(weight, rms)
-    if time.d <= 0 or time.unit in _LENGTHS:
+    if time.d <= 0 or _is_length(time):
         raise RsfError("the input's axis 1 must be rising time")
     rows = weights.reshape(-1, time.n)
     if (least := speeds.reshape(rows.shape)[(rows > 0) | ~rows.any(axis=1, keepdims=True)].min()) <= 0:
@@ -162,10 +167,10 @@ class Conversion:
             own = replace(own, n=2, d=1)
         elif own.d <= 0:
             raise RsfError("velocity=: its axis 1 must have a step above 0")
-        if velocity is not None and self.intime and own.unit in _LENGTHS:
+        if velocity is not None and self.intime and _is_length(own):
             raise RsfError(f"velocity=: its axis 1 is in {own.unit}, and intime=y says that it is time")
-        if velocity is not None and not self.intime and own.unit == "s":
-            warn("the velocity's axis 1 is in s, but is taken as depth; if it is time, give intime=y")
+        if velocity is not None and not self.intime and kind_of_unit(own.unit) == "time":
+            warn(f"the velocity's axis 1 is in {own.unit}, but is taken as depth; if it is time, give intime=y")
         finer = math.ceil((_LEAST_PLACES if velocity is not None else 10 * _LEAST_PLACES) / own.n)
         axis = Axis((own.n - 1) * finer + 1, own.o, own.d / finer)
         if velocity is not None:
@@ -194,8 +199,12 @@ def _velocity_for(data: Cube, velocity: Cube | None, pairs: Pairs, axis: Axis) -
     return values
 
 
-def _covering(stretch: "Stretch", given: Axis, count: int | None, origin: float, step: float | None) -> Axis:
+def _covering(
+    stretch: "Stretch", given: Axis, count: int | None, origin: float, step: float | None, step_name: str
+) -> Axis:
     """What is not given is chosen so that the output holds all of the input."""
+    if step and given.n > 2 and step > (end := stretch.end(given)) > 0:
+        warn(f"{step_name}={step:g} is more than the whole input, which ends at {end:.4g}: check the units")
     if not (count and step):
         length = stretch.end(given) - origin
         if length < 0:
@@ -220,8 +229,8 @@ def _same_for_all(count: str, step: str) -> Callable[[Values], float | None]:
 def time2depth(
     data: Cube,
     *,
-    velocity: Cube | None = None,
-    pairs: Pairs = Pairs(),
+    velocity: IntervalVelocities | None = None,
+    pairs: VerticalPairs = VerticalPairs(),
     nz: Count | None = None,
     dz: Positive | None = None,
     z0: float | None = None,
@@ -251,15 +260,25 @@ def time2depth(
     rsf time2depth velocity=interval.rsf intime=y < section.rsf > depth.rsf
     """
     stretch, time = conversion.time_to_depth(data, velocity, pairs), data.axis(1)
-    unit = next((axis.unit for axis in data.axes[1:] if axis.unit in _LENGTHS), "")
     if velocity is not None and not conversion.intime and (own := velocity.axis(1)).n > 1:
         _require_depths(own, stretch.end(time))
         origin = own.o if z0 is None else z0
         output = Axis(nz or _count(own.last - origin, dz or own.d), origin, dz or own.d)
-        unit = own.unit if own.unit in _LENGTHS else unit
     else:
-        output = _covering(stretch, time, nz, z0 or 0.0, dz)
-    return conversion.convert(data, stretch, replace(output, label="Depth", unit=unit))
+        output = _covering(stretch, time, nz, z0 or 0.0, dz, "dz")
+    return conversion.convert(data, stretch, replace(output, label="Depth", unit=_depth_unit(data, velocity, stretch)))
+
+
+def _depth_unit(data: Cube, velocity: Cube | None, stretch: "Stretch") -> str:
+    """The velocity's unit of length. If it states none, it is that of the traces' positions, if the speeds fit that."""
+    if velocity is not None and _is_length(velocity.axis(1)):
+        return velocity.axis(1).unit
+    time, stated = data.axis(1), velocity.header.get("unit", "") if velocity is not None else ""
+    speed = 2 * stretch.end(time) / (time.last * time_unit(time).size or math.inf)  # in that unit per second
+    for text in (*stated.split("/"), *(axis.unit for axis in data.axes[1:])):
+        if (unit := unit_of(text)) and unit.kind == "length" and is_speed_of_a_wave(speed * unit.size):
+            return text
+    return ""
 
 
 def _require_depths(own: Axis, deepest: float) -> None:
@@ -279,8 +298,8 @@ def _require_depths(own: Axis, deepest: float) -> None:
 def depth2time(
     data: Cube,
     *,
-    velocity: Cube | None = None,
-    pairs: Pairs = Pairs(),
+    velocity: IntervalVelocities | None = None,
+    pairs: VerticalPairs = VerticalPairs(),
     nt: Count | None = None,
     dt: Positive | None = None,
     t0: float = 0.0,
@@ -311,7 +330,8 @@ def depth2time(
     """
     stretch, depth = conversion.time_to_depth(data, velocity, pairs).inverse(), data.axis(1)
     if velocity is not None and not conversion.intime and (own := velocity.axis(1)).n > 1:
-        if depth.unit in _LENGTHS and own.unit in _LENGTHS and depth.unit != own.unit:
+        if _is_length(depth) and _is_length(own) and units_differ(depth.unit, own.unit):
             raise RsfError(f"velocity=: its depths are in {own.unit}, and the input's in {depth.unit}")
         _require_depths(own, depth.last)
-    return conversion.convert(data, stretch, replace(_covering(stretch, depth, nt, t0, dt), label="Time", unit="s"))
+    output = _covering(stretch, depth, nt, t0, dt, "dt")
+    return conversion.convert(data, stretch, replace(output, label="Time", unit="s"))

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.quantities import Speed, Time, VerticalSpeed
 from rsf_py.definition.program import Values
 from rsf_py.processing.velocity import VelocityField, check_pairs, field_of_cube, field_of_pairs, on_times
 
@@ -21,11 +21,18 @@ class Pairs:
         The two-way times of those velocities, in seconds, with straight lines between them.
     """
 
-    velocities: tuple[Positive, ...] = ()
-    times: tuple[float, ...] = ()
+    velocities: tuple[Speed, ...] = ()
+    times: tuple[Time, ...] = ()
 
     def __post_init__(self) -> None:
         check_pairs(self.times, self.velocities, "times", "velocities")
+
+
+@dataclass(frozen=True)
+class VerticalPairs(Pairs):
+    """One velocity function between time and depth. Its unit of length need not be that of the traces' positions."""
+
+    velocities: tuple[VerticalSpeed, ...] = ()
 
 
 def check_velocity(values: Values) -> None:

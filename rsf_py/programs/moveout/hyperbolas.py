@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from rsf_py.core.bounds import Count, Fraction, Whole
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError
+from rsf_py.core.quantities import GatherVelocities, HalfOffsets, Offsets, Quantity, TraceFlags
 from rsf_py.definition.program import Values, program
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_along, velocity_of_each
@@ -38,7 +39,7 @@ class Units(Stagger):
         The velocities, or the slownesses, are given as their squares.
     """
 
-    half: bool = True
+    half: HalfOffsets = True
     slowness: bool = False
     squared: bool = False
 
@@ -127,13 +128,13 @@ def _moved(
 def nmo(
     data: Cube,
     *,
-    velocity: Cube | None = None,
+    velocity: GatherVelocities | None = None,
     pairs: Pairs = Pairs(),
     hyperbolas: Hyperbolas = Hyperbolas(),
     mute: Whole = 0,
     h0: float = 0.0,
-    offset: Cube | None = None,
-    mask: Cube | None = None,
+    offset: Offsets | None = None,
+    mask: TraceFlags | None = None,
     plain: bool | None = None,
     tfile: Cube | None = None,
     believed: Believed = Believed(),
@@ -186,11 +187,11 @@ def nmo(
 def inmo(
     data: Cube,
     *,
-    velocity: Cube | None = None,
+    velocity: GatherVelocities | None = None,
     pairs: Pairs = Pairs(),
     units: Units = Units(),
     h0: float = 0.0,
-    offset: Cube | None = None,
+    offset: Offsets | None = None,
     tfile: Cube | None = None,
     believed: Believed = Believed(),
 ) -> Cube:
@@ -227,7 +228,7 @@ def inmo(
 def vscan(
     data: Cube,
     *,
-    v0: float,
+    v0: Annotated[float, Quantity.SPEED],
     dv: float,
     nv: Count,
     semblance: bool = False,
@@ -236,8 +237,8 @@ def vscan(
     weight: bool = True,
     hyperbolas: Hyperbolas = Hyperbolas(),
     mute: Whole = 12,
-    offset: Cube | None = None,
-    mask: Cube | None = None,
+    offset: Offsets | None = None,
+    mask: TraceFlags | None = None,
     plain: bool | None = None,
     tfile: Cube | None = None,
     bins: Bins = Bins(),

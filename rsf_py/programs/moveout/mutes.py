@@ -1,10 +1,12 @@
 """Muting gathers by offset."""
 
+from typing import Annotated
+
 import numpy as np
 
-from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.quantities import HalfOffsets, Offsets, Quantity, Speed, Time
 from rsf_py.definition.program import Values, program
 from rsf_py.programs.moveout.offsets import GATHERS, Stagger, whole_offsets
 from rsf_py.programs.moveout.traces import check_headers, placed, trace_by_trace
@@ -24,18 +26,18 @@ def _check_mutter(values: Values) -> None:
 def mutter(
     data: Cube,
     *,
-    v0: Positive = 1.45,
-    t0: float = 0.0,
+    v0: Speed = 1.45,
+    t0: Time = 0.0,
     x0: float = 0.0,
-    tp: float = 0.15,
+    tp: Annotated[float, Quantity.DURATION] = 0.15,
     slope0: float | None = None,
     slopep: float | None = None,
-    half: bool = True,
+    half: HalfOffsets = True,
     abs: bool = True,
     inner: bool = False,
     hyper: bool = False,
-    apex: float | None = None,
-    offset: Cube | None = None,
+    apex: Time | None = None,
+    offset: Offsets | None = None,
     stagger: Stagger = Stagger(),
     tfile: Cube | None = None,
     believed: Believed = Believed(),

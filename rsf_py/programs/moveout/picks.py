@@ -5,6 +5,7 @@ import numpy as np
 from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Axis, Cube, shape_of
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.units import time_unit
 from rsf_py.definition.program import program
 
 _SMOOTHING_SECONDS = 0.15
@@ -61,8 +62,12 @@ def pick(
     if vel0 is not None and not -1 <= (vel0 - trials.o) / trials.d <= trials.n:
         raise RsfError(f"vel0={vel0:g} is outside the scan, which runs from {trials.o:g} to {trials.last:g}")
     is_slowness = trials.label.startswith("Slowness")
+    smoothing = time.count(_SMOOTHING_SECONDS / time_unit(time).size)
     settings = Picking(
-        min(rect1 or max(min(time.count(_SMOOTHING_SECONDS), time.n // 8), time.n // 50, 1), time.n),
+        min(
+            rect1 or max(min(smoothing, time.n // 8), time.n // 50, 1),
+            time.n,
+        ),
         min(rect2 or _line_radius(time, trials, across), across.n),
         0 if rect2 else _WIDENINGS,
         max(an or 10 * trials.n / time.n, 1e-6),

@@ -9,6 +9,7 @@ import numpy as np
 from rsf_py.core.bounds import Count, Positive, Seed, SmallCount
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.quantities import VelocityModel
 from rsf_py.definition.program import program
 from rsf_py.formats.text import number_text
 from rsf_py.numerics.memory import require_room
@@ -47,7 +48,7 @@ class ArealShots(NamedTuple):
 def perm(
     image: Cube,
     *,
-    velocity: Cube,
+    velocity: VelocityModel,
     comb: Count | None = None,
     rotate: bool = True,
     xmin: float | None = None,
@@ -136,7 +137,7 @@ def shotcomb(
     data: Cube,
     *,
     comb: Count,
-    velocity: Cube,
+    velocity: VelocityModel,
     tfile: Cube | None = None,
     believed: Believed = Believed(),
     wavelet: Cube | None = None,
@@ -196,7 +197,7 @@ def shotcomb(
 
 def shots_of_either_kind(
     data: Cube,
-    velocity: Cube,
+    velocity: VelocityModel,
     source: Cube | None,
     tfile: Cube | None,
     believed: Believed,
@@ -217,7 +218,7 @@ def shots_of_either_kind(
 def focusscan(
     data: Cube,
     *,
-    velocity: Cube,
+    velocity: VelocityModel,
     source: Cube | None = None,
     tfile: Cube | None = None,
     believed: Believed = Believed(),

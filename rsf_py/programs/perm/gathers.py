@@ -8,6 +8,7 @@ import numpy as np
 from rsf_py.core.bounds import Count, NonNegative, Positive
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
+from rsf_py.core.units import units_differ
 from rsf_py.definition.program import Parts, program
 from rsf_py.programs.migration.angles import Angles, offset_image
 
@@ -116,7 +117,7 @@ def isolate(
 
     whole = image.with_rank(4)
     depth, along, _, across = whole.axes
-    if horizon.axes[0].unit and along.unit and horizon.axes[0].unit != along.unit:
+    if units_differ(horizon.axes[0].unit, along.unit):
         raise RsfError(f"horizon= is in {horizon.axes[0].unit}, and the image in {along.unit}")
     below = above if below is None else below
     depths = horizon_on_grid(horizon, along, across)

@@ -1,13 +1,14 @@
 """Velocity analysis with areal or ordinary shots."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from rsf_py.core.bounds import NonNegative, Positive, SmallCount
 from rsf_py.core.cube import Axis, Cube, require_same_size
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.quantities import Frequency, ReachOrZero, SideFile, VelocityModel
 from rsf_py.definition.program import program
 from rsf_py.numerics.memory import require_memory, require_room
 from rsf_py.programs.migration.oneway_settings import Imaging, OneWay
@@ -34,21 +35,21 @@ class Updated(NamedTuple):
 def wemva(
     data: Cube,
     *,
-    velocity: Cube,
+    velocity: VelocityModel,
     source: Cube | None = None,
     tfile: Cube | None = None,
     believed: Believed = Believed(),
     wavelet: Cube | None = None,
-    mask: Cube | None = None,
+    mask: Annotated[Cube, SideFile("sample", is_smooth=True, grid="velocity")] | None = None,
     niter: SmallCount = 10,
     spacing: Positive | None = None,
     damping: NonNegative = 60.0,
     hmax: Positive | None = None,
     oz: float | None = None,
     fmin: NonNegative = 0.0,
-    fmax: Positive | None = None,
+    fmax: Frequency | None = None,
     period: Positive | None = None,
-    aperture: NonNegative | None = None,
+    aperture: ReachOrZero | None = None,
     wanted: frozenset[str] = frozenset(),
 ) -> Updated:
     r"""Update a velocity until the subsurface-offset gathers focus: wave-equation migration velocity analysis.

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from rsf_py.core.bounds import Fraction, Positive
+from rsf_py.core.bounds import Fraction
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.quantities import Duration, LineVelocities, Time
+from rsf_py.core.units import time_unit
 from rsf_py.definition.program import program
 from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_along
@@ -25,11 +27,11 @@ def resstatics(
     data: Cube,
     *,
     tfile: Cube,
-    velocity: Cube | None = None,
+    velocity: LineVelocities | None = None,
     pairs: Pairs = Pairs(),
-    maxshift: Positive | None = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
+    maxshift: Duration | None = None,
+    tmin: Time | None = None,
+    tmax: Time | None = None,
     str: Fraction = 0.7,
     believed: Believed = Believed(),
 ) -> Shifted:
@@ -80,7 +82,7 @@ def resstatics(
     if not some[:, window].any():
         raise RsfError("the traces looked at are all dead between tmin= and tmax=")
     frequency = max(dominant_frequency(some[:, window].astype(np.float64), time.d), 1 / (time.n * time.d))
-    largest = min(maxshift or max(_USUAL_LARGEST, 1 / frequency), time.n * time.d)
+    largest = min(maxshift or max(_USUAL_LARGEST / time_unit(time).size, 1 / frequency), time.n * time.d)
 
     def flattened(rows: Array, delays: Array) -> Array:
         traces = spline_coefficients(advanced(traces_of(data, live[rows]), delays / time.d))

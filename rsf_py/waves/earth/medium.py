@@ -6,6 +6,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, require_same_size
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.units import units_differ
 
 _FASTEST = 1e15  # its square, and that of its inverse, fit single precision
 
@@ -39,7 +40,7 @@ def medium_of(velocity: Cube, density: Cube | float = 1.0) -> Medium:
     depth, along = velocity.with_rank(2).axes
     if min(depth.n, along.n) < 2 or min(depth.d, along.d) <= 0:
         raise RsfError("the velocity must be depth × x, with at least 2 samples and a step above 0 on both axes")
-    if depth.unit and along.unit and depth.unit != along.unit:
+    if units_differ(depth.unit, along.unit):
         raise RsfError(f"the velocity's depth is in {depth.unit} and its x in {along.unit}; give both one unit")
     if isinstance(density, Cube):
         require_same_size(velocity, density, "density")
@@ -59,7 +60,7 @@ def volume_of(velocity: Cube) -> Medium:
     depth, along, across = velocity.with_rank(3).axes
     if across.n == 1:
         return medium_of(velocity)
-    if across.d <= 0 or (across.unit and along.unit and across.unit != along.unit):
+    if across.d <= 0 or (units_differ(across.unit, along.unit)):
         raise RsfError("the velocity's axis 3 must have a step above 0, and the unit of axis 2")
     speeds = velocity.with_rank(3).floats()
     for line, y in zip(speeds, across.values, strict=True):
