@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_type_hints, overload
 
+from rsf_py.core.conditions import Condition
 from rsf_py.core.cube import Cube
 from rsf_py.core.shares import Share
 from rsf_py.definition.equivalents import EQUIVALENTS
@@ -89,6 +90,7 @@ class Program:
     unread: tuple[str, ...] = ()
     steps: tuple[int, ...] | None = None
     only: frozenset[str] = frozenset()
+    conditions: tuple[Condition, ...] = ()
 
     @property
     def is_ours(self) -> bool:
@@ -153,6 +155,7 @@ def _program(
     unread: tuple[str, ...] = (),
     steps: tuple[int, ...] | None = None,
     only: frozenset[str] = frozenset(),
+    conditions: tuple[Condition, ...] = (),
 ) -> Callable[[F], F]:
     """`check` raises RsfError for parameters that are wrong whatever the data, to refuse a flow before it runs.
     `alone` tells from the parameters that an optional standard input is not wanted, so it is not waited for.
@@ -168,6 +171,7 @@ def _program(
     `steps` marks a program that computes with coordinates, so that absurd ones are refused in all its files.
     It lists the input's axes whose step must not be zero.
     `only` are the keys that `**rest` takes, if not any.
+    `conditions` say when a parameter has no effect, so that giving it gets a warning. A group declares its own.
     """
 
     def register(function: F) -> F:
@@ -176,7 +180,7 @@ def _program(
         file, known = (None, PROGRAMS) if ours else _collections[-1] if _collections else (None, {})
         known[known_as] = Program(
             known_as, function, parts, check, alone, illustration, quiet, ignores, streams, of_samples, first,
-            file, not_finite, unread, steps, only,
+            file, not_finite, unread, steps, only, conditions,
         )  # fmt: skip
         return function
 

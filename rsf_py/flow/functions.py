@@ -82,7 +82,7 @@ def _call(program: Program, positional: tuple[Any, ...], named: Mapping[str, Any
             for key, value in call.keyword_arguments().items()
         }
         places = {key: Path(given[key]) for key in call.outputs if isinstance(given[key], str | os.PathLike)}
-        for doubt in call.doubts:
+        for doubt in [*call.doubts, *call.idle_warnings(first, arguments)]:
             warn(doubt)
         _check_files(places, [*first, *others, *arguments.values(), *call.par_files])
         result = result_of(program, call.values, [*first, *others], arguments, lambda a, k: program.function(*a, **k))

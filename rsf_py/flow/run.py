@@ -180,6 +180,8 @@ def _run_call(call: Call, passing: Passing, storage: Storage, stack: ExitStack, 
     _notice_ignored(call)
     for doubt in call.doubts:
         warn(doubt)
+    if storage.share == WHOLE:  # the call that was divided has warned for its parts
+        _warn_of_idle(call, positional, arguments)
     if signature.takes_share and storage.in_shares:
         made = storage.in_shares(call, positional[0], passing.path if isinstance(passing, Stream) else None)
         main, result = made.pop(""), SimpleNamespace(**made)
@@ -234,6 +236,19 @@ def _notice_ignored(call: Call) -> None:
         _noticed.update(new)
         shown = [key if key in call.words else f"{key}=" for key in new]
         print(f"{call.program.name}: notice: no effect here: {' '.join(shown)}", file=sys.stderr)
+
+
+_said_of_plots: set[str] = set()
+
+
+def _warn_of_idle(call: Call, positional: Sequence[Any], arguments: Mapping[str, Any]) -> None:
+    """A plot gives each warning once in a process, since a paper may have the same habit in all of them."""
+    is_plot = call.program.function.__module__.startswith("rsf_py.programs.plots.")
+    said = _said_of_plots if is_plot else set()
+    for message in call.idle_warnings(positional, arguments):
+        if message not in said:
+            warn(message)
+            said.add(message)
 
 
 def _result_of(call: Call, positional: Sequence[Any], arguments: Mapping[str, Any]) -> Any:

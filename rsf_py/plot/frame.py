@@ -1,10 +1,12 @@
 """What all plots share: labels, limits, size, and the choice of the samples to show."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from rsf_py.core.bounds import Positive
+from rsf_py.core.conditions import not_with
 from rsf_py.core.cube import Array, Axis, Cube, require_same_size, size_of
 from rsf_py.core.errors import OutOfRange, RsfError, warn
 from rsf_py.numerics.finite import sample_text
@@ -80,6 +82,8 @@ class Frame:
     wanttitle: bool = True
     grid: bool = False
     mathtext: bool = False
+
+    conditions: ClassVar = (not_with("title", "wanttitle=n"), not_with("label1 unit1 label2 unit2 grid", "wantaxis=n"))
 
     def __post_init__(self) -> None:
         for number, start, end in ((1, self.min1, self.max1), (2, self.min2, self.max2)):

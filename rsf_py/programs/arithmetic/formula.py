@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from rsf_py.core.bounds import Count
+from rsf_py.core.conditions import OTHER_KEYS, Case, Setting, only_with
 from rsf_py.core.cube import MAX_AXES, Array, Cube, require_same_size, shape_of, size_of
 from rsf_py.core.errors import RsfError, about, suggestion, warn
 from rsf_py.definition.parameters import NO_AXES, PerAxis
@@ -47,6 +48,19 @@ def _math_parts(values: Values) -> int:
     return MAX_AXES + 1 if {"n", "o", "d", "label", "unit"} & set(values) else 2
 
 
+def _is_file_used(file: Setting) -> bool:
+    """One that the formula does not name may still give the axes, or make the result complex."""
+    gives_axes = file.name == "input" or (file.data is None and file.name == _variable_files(file.values)[0])
+    return gives_axes or file.name in parse_expression(file["output"]).variables or np.iscomplexobj(file.value.data)
+
+
+def _has_axis(setting: Setting) -> bool:
+    cubes = [cube for cube in (setting.data, *setting.values.values()) if isinstance(cube, Cube)]
+    named = [int(name[1]) for name in parse_expression(setting["output"]).variables if re.fullmatch("x[1-9]", name)]
+    ranks = [len(cube.axes) + len(cube.beyond) for cube in cubes]
+    return (setting.axis or 0) <= max([1, *ranks, *named, *setting.values["n"]])
+
+
 @program(
     name="math",
     parts=Parts(_math_parts),
@@ -56,6 +70,10 @@ def _math_parts(values: Values) -> int:
     of_samples=("label", "unit"),
     not_finite="accept",
     first=("n", "d", "o"),
+    conditions=(
+        only_with(OTHER_KEYS, Case("an output= that names it", _is_file_used)),
+        only_with("o d label unit", Case("n#=, or an input that has axis #", _has_axis)),
+    ),
 )
 def formula(
     data: Cube | None,

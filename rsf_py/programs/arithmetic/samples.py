@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from rsf_py.core.bounds import Percentile, Whole
+from rsf_py.core.conditions import Case, Setting, only_with, overridden_by, same_as
 from rsf_py.core.cube import Array, Cube, require_same_size
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.definition.program import Parts, Reaction, Values, program
@@ -15,6 +16,11 @@ from rsf_py.programs.filters.gain import check_order
 @program(
     parts=Parts(lambda values: values.get("axis", 0) + 1),
     not_finite=lambda values: "refuse" if values.get("axis") and not values.get("rscale") else "accept",
+    conditions=(
+        overridden_by("dscale", "rscale=", unless=same_as("rscale")),
+        overridden_by("axis pclip", "rscale="),
+        only_with("pclip", "axis>0"),
+    ),
 )
 def scale(data: Cube, *, axis: Whole = 0, dscale: float = 1.0, rscale: float = 0.0, pclip: Percentile = 100.0) -> Cube:
     """Multiply by a factor, or normalise.
@@ -59,7 +65,18 @@ def _applied(function: np.ufunc, term: Array, number: int) -> Array:
     return result
 
 
-@program(parts=Parts(1), not_finite=_reaction_of_add, first=("mode", "scale"))
+def _has_several_cubes(setting: Setting) -> bool:
+    return (setting.data is not None) + len(setting["others"] or ()) > 1
+
+
+@program(
+    parts=Parts(1),
+    not_finite=_reaction_of_add,
+    first=("mode", "scale"),
+    conditions=(
+        only_with("mode", Case("two cubes or more", _has_several_cubes), unless=lambda mode: mode.value == "a"),
+    ),
+)
 def add(
     data: Cube | None,
     *others: Cube,

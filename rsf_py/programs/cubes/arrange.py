@@ -1,12 +1,14 @@
 """Programs that select, reorder and relabel samples without changing their values."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from rsf_py.core.bounds import AxisNumber, Count, Whole
+from rsf_py.core.conditions import Setting, is_off, not_with, only_with, overridden_by
 from rsf_py.core.cube import MAX_AXES, Axis, Cube, shape_of, size_of, sizes_text
 from rsf_py.core.errors import RsfError, suggestion, warn
 from rsf_py.core.slabs import is_large, settled, with_last_swapped
@@ -16,7 +18,32 @@ from rsf_py.formats.header import AXIS_KEY, KEY, axis_from_keys, is_reserved
 from rsf_py.numerics.memory import require_room
 
 
-@program(ignores=frozenset({"verb"}), not_finite="accept")
+def _selects_the_same(overriding: str) -> Callable[[Setting], bool]:
+    """Whether a coordinate alone would give the samples that the number which overrides it does."""
+
+    def is_same(setting: Setting) -> bool:
+        number = setting.axis or 1
+        given = {name: setting[name] for name in ("f", "n", "j", "min", "max", "d")}
+        try:
+            first, second = (
+                _range_of(setting.data.axis(number), number, *values.values())
+                for values in (given, given | {overriding: None})
+            )
+        except RsfError:
+            return False
+        return first == second
+
+    return is_same
+
+
+_SAMPLES_BEFORE_COORDINATES = (
+    overridden_by("min", "f#=", unless=_selects_the_same("f")),
+    overridden_by("max", "n#=", unless=_selects_the_same("n")),
+    overridden_by("d", "j#=", unless=_selects_the_same("j")),
+)
+
+
+@program(ignores=frozenset({"verb"}), not_finite="accept", conditions=_SAMPLES_BEFORE_COORDINATES)
 def window(
     data: Cube,
     *,
@@ -65,7 +92,7 @@ def window(
     return data.with_samples(samples.reshape(shape_of(axes)), axes)
 
 
-@program(ignores=frozenset({"verb"}), not_finite="accept")
+@program(ignores=frozenset({"verb"}), not_finite="accept", conditions=_SAMPLES_BEFORE_COORDINATES)
 def cut(
     data: Cube,
     *,
@@ -243,7 +270,7 @@ def transp(data: Cube, *, plane: int = 12) -> Cube:
     return data.with_samples(np.swapaxes(settled(data).with_rank(rank).data, -first, -second), axes)
 
 
-@program(not_finite="accept")
+@program(not_finite="accept", conditions=(only_with("nspace", "space=y", unless=is_off),))
 def cat(
     data: Cube | None,
     *others: Cube,
@@ -339,7 +366,11 @@ def spray(
     return data.with_samples(np.broadcast_to(np.expand_dims(whole.data, -axis), shape_of(axes)), axes)
 
 
-@program(not_finite="accept")
+def _pads_the_same(end: Setting) -> bool:
+    return not end.value or bool(end["n"] == (end["beg"] or 0) + end.data.axis(end.axis).n + end.value)
+
+
+@program(not_finite="accept", conditions=(overridden_by("end", "n#=", unless=_pads_the_same),))
 def pad(
     data: Cube,
     *,
@@ -378,7 +409,7 @@ def pad(
     return data.with_samples(samples, axes)
 
 
-@program(ignores=frozenset({"verb", "memsize"}), not_finite="accept")
+@program(ignores=frozenset({"verb", "memsize"}), not_finite="accept", conditions=(not_with("opt", "which=0"),))
 def reverse(data: Cube, *, which: int = -1, opt: Literal["y", "n", "i"] = "y") -> Cube:
     """Reverse axes.
 

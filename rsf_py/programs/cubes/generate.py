@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count, Positive, Seed, SmallCount, Whole
+from rsf_py.core.conditions import Case, Setting, is_off, only_with
 from rsf_py.core.cube import Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError
 from rsf_py.definition.parameters import NO_AXES, PerAxis
@@ -42,12 +43,29 @@ def _check_inside(sizes: Mapping[int, int], **places: Mapping[int, tuple[int, ..
             raise RsfError(f"{key}{axis}= lies past the axis, which has n{axis}={size}")
 
 
+def _has_axis(setting: Setting) -> bool:
+    return (setting.axis or 0) <= max([1 if setting.data is None else len(setting.data.axes), *setting.values["n"]])
+
+
+def _has_placed_slope(setting: Setting) -> bool:
+    return bool(setting["p"].keys() & setting["k"].keys() - {1})
+
+
+_WITH_AXIS = Case("n#=, or an input that has axis #", _has_axis)
+
+
 @program(
     check=_check_spike,
     alone=lambda values: 1 in values.get("n", {}),
     of_samples=("label", "unit"),
     first=("n", "k", "nsp", "mag", "d"),
     not_finite="accept",
+    conditions=(
+        only_with("o d label unit", _WITH_AXIS),
+        only_with("p", _WITH_AXIS, unless=is_off),
+        only_with("p", Case("axis 2 or a later one", lambda slope: slope.axis != 1), unless=is_off),
+        only_with("pivot", Case("a slope and a position on one axis, such as p2= and k2=", _has_placed_slope)),
+    ),
 )
 def spike(
     like: Cube | None = None,

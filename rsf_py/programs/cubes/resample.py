@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count
+from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.definition.program import Parts, Values, program
@@ -42,7 +43,12 @@ def _warn_outside(output: Axis, knots: Array) -> None:
         warn(f"the output, {output.o:g} to {output.last:g}, is extrapolated past {knots[0]:g} to {knots[-1]:g}")
 
 
-@program(parts=Parts(2, lambda values: None if "pattern" in values else 0.0), steps=(1,), unread=("pattern",))
+@program(
+    parts=Parts(2, lambda values: None if "pattern" in values else 0.0),
+    steps=(1,),
+    unread=("pattern",),
+    conditions=(overridden_by("pattern", "n1= d1= o1="),),
+)
 def remap1(
     data: Cube,
     *,

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from rsf_py.core.bounds import Count, Whole
+from rsf_py.core.conditions import Case, not_with, only_with
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, suggestion
 from rsf_py.definition.program import program
@@ -15,8 +16,19 @@ from rsf_py.formats import ascii, rsf
 from rsf_py.formats.header import axis_keys
 from rsf_py.formats.text import number_text
 
+_NAMED_FILES = Case("files that are named", lambda setting: setting["files"])
 
-@program(name="in", alone=lambda values: "files" in values, ignores=frozenset({"check", "trail"}), not_finite="accept")
+
+@program(
+    name="in",
+    alone=lambda values: "files" in values,
+    ignores=frozenset({"check", "trail"}),
+    not_finite="accept",
+    conditions=(
+        only_with("info", _NAMED_FILES),
+        not_with("history", "info=n", unless=lambda setting: not _NAMED_FILES.holds(setting)),
+    ),
+)
 def info(data: Cube | None, *files: Path, history: bool = False, info: bool = True) -> str:
     """Show the type, axes and size of RSF files.
 
@@ -92,7 +104,7 @@ def get(data: Cube, *keys: str, parform: bool = True, all: bool = False) -> str:
     return "\n".join(lines) + "\n"
 
 
-@program(not_finite="accept", streams=True)
+@program(not_finite="accept", streams=True, conditions=(only_with("lval", "want=all", "want=norm"),))
 def attr(
     data: Cube,
     *,

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from rsf_py.core.bounds import Count
+from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Cube, Form
 from rsf_py.core.errors import RsfError
 from rsf_py.definition.program import Parts, Reaction, Values, program
@@ -105,7 +106,14 @@ def _reaction_of_dd(values: Values) -> Reaction:
     return "refuse" if np.dtype(TYPES[values.get("type", "float")]).kind in "iu" else "accept"
 
 
-@program(parts=Parts(2), not_finite=_reaction_of_dd)
+@program(
+    parts=Parts(2),
+    not_finite=_reaction_of_dd,
+    conditions=(
+        only_with("line format", "form=ascii"),
+        only_with("trunc", "type=int", "type=short", "type=long", "type=char", "type=uchar"),
+    ),
+)
 def dd(
     data: Cube,
     *,

@@ -1,11 +1,12 @@
 """Programs that try the optimisers of crs on a formula, to see how they behave."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from rsf_py.core.bounds import Count, NonNegative, Positive, SmallWhole
+from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, about, warn
 from rsf_py.definition.program import Values, program
@@ -45,6 +46,8 @@ class Search:
     wide: SmallWhole = 0
     niter: Count = 200
     tolerance: NonNegative = 1e-10
+
+    conditions: ClassVar = (only_with("bound wide", "method=powell"),)
 
     def __post_init__(self) -> None:
         with about("function="):

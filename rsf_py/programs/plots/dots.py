@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from rsf_py.core.bounds import Positive
+from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.definition.program import program
@@ -20,6 +21,7 @@ from rsf_py.programs.plots.sections import graph
 @program(
     ignores=COSMETICS | {"corners", "silk", "seedead", "constsep", "radius"},
     first=("labels", "gaineach", "clip", "title"),
+    conditions=(overridden_by("gaineach", "clip="),),
 )
 def dots(
     data: Cube,

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count, Percentile, Positive, Whole
+from rsf_py.core.conditions import Case, Setting, is_off, only_with, overridden_by, same_as
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import OutOfRange, RsfError
 from rsf_py.definition.program import program
@@ -27,7 +28,11 @@ def _require_steps(panel: Cube) -> None:
 
 
 @program(
-    check=check_style, ignores=COSMETICS, not_finite="accept", first=("title", "pclip", "clip", "color", "scalebar")
+    check=check_style,
+    ignores=COSMETICS,
+    not_finite="accept",
+    first=("title", "pclip", "clip", "color", "scalebar"),
+    conditions=(only_with("threshold", "mask="),),
 )
 def grey(
     data: Cube,
@@ -62,11 +67,22 @@ def grey(
     return frame.around(Layer("grey", samples, tuple(panel.axes), style, weight), data, first, second, upright=True)
 
 
+def _has_plain_curve(setting: Setting) -> bool:
+    return " " in (setting["symbol"] or " ")
+
+
 @program(
     check=check_style,
     ignores=COSMETICS | {"scalebar"},
     not_finite="accept",
     first=("title", "legend", "plotcol", "min2", "max2"),
+    conditions=(
+        only_with("threshold", "mask="),
+        only_with("symbolsz", "symbol="),
+        only_with("dash", Case("a curve that has no symbol=", _has_plain_curve), "join=y", unless=is_off),
+        only_with("wherelegend", "legend="),
+        overridden_by("pclip", "min2= max2="),
+    ),
 )
 def graph(
     data: Cube,
@@ -178,7 +194,15 @@ def _points(fat: int) -> float:
 
 
 @program(
-    check=check_style, ignores=COSMETICS, not_finite="accept", first=("transp", "yreverse", "poly", "pclip", "title")
+    check=check_style,
+    ignores=COSMETICS,
+    not_finite="accept",
+    first=("transp", "yreverse", "poly", "pclip", "title"),
+    conditions=(
+        overridden_by("pclip", "clip="),
+        overridden_by("xmin", "min2=", unless=same_as("min2")),
+        overridden_by("xmax", "max2=", unless=same_as("max2")),
+    ),
 )
 def wiggle(
     data: Cube,
@@ -259,7 +283,19 @@ def wiggle(
     return frame.around(layer, data, frame.scale_of(1, panel.axes[0], 0), second, upright=False)
 
 
-@program(check=check_style, ignores=COSMETICS, not_finite="accept", first=("nc", "c0", "dc", "numbers", "title"))
+@program(
+    check=check_style,
+    ignores=COSMETICS,
+    not_finite="accept",
+    first=("nc", "c0", "dc", "numbers", "title"),
+    conditions=(
+        overridden_by("nc", "c=", unless=lambda count: count.value == len(count["c"])),
+        overridden_by("c0", "c=", unless=lambda first: first.value == min(first["c"])),
+        overridden_by("dc", "c="),
+        overridden_by("allpos", "c=", "nc= c0= dc="),
+        only_with("barlabel barunit", "scalebar=y"),
+    ),
+)
 def contour(
     data: Cube,
     *,

@@ -1,11 +1,13 @@
 """The clip and the colours, which several plots share."""
 
+import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from rsf_py.core.bounds import Percentile, Positive
+from rsf_py.core.conditions import Setting, only_with, overridden_by
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, about
 from rsf_py.definition.program import Values
@@ -29,6 +31,16 @@ def bar_label(data: Cube, label: str | None, unit: str | None) -> str:
     return with_unit(
         data.header.get("label", "") if label is None else label, data.header.get("unit", "") if unit is None else unit
     )
+
+
+def _clip_agrees(setting: Setting) -> bool:
+    """A user may give both ways of setting the scale, with the same meaning."""
+    return setting.name == "clip" and math.isclose(setting["bias"] + setting.value, setting["maxval"], rel_tol=1e-6)
+
+
+def _bias_agrees(setting: Setting) -> bool:
+    centre = setting["minval"] if setting["allpos"] else (setting["minval"] + setting["maxval"]) / 2
+    return setting.name == "bias" and math.isclose(setting.value, centre, rel_tol=1e-6)
 
 
 @dataclass(frozen=True)
@@ -64,6 +76,16 @@ class Clipping:
     minval: float | None = None
     maxval: float | None = None
     gpow: Positive = 1.0
+
+    conditions: ClassVar = (
+        overridden_by("pclip clip", "minval= maxval=", "allpos=y maxval=", unless=_clip_agrees),
+        overridden_by("pclip", "clip="),
+        overridden_by("bias mean", "minval= maxval=", unless=_bias_agrees),
+        overridden_by("bias", "mean=y"),
+        overridden_by(
+            "allpos", "minval=", unless=lambda allpos: allpos["gpow"] != 1 or allpos["minval"] == allpos["bias"]
+        ),
+    )
 
     def limits(self, shown: Array) -> tuple[float, float]:
         centre = float(shown.mean(dtype=np.float64)) if self.mean else self.bias
@@ -106,6 +128,8 @@ class Shading:
     wantscalebar: bool = False
     barlabel: str | None = None
     barunit: str | None = None
+
+    conditions: ClassVar = (only_with("barlabel barunit", "scalebar=y", "wantscalebar=y"),)
 
     def style(self, data: Cube, clipping: Clipping, shown: Array) -> dict[str, Any]:
         low, high = clipping.limits(shown)

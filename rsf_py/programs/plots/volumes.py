@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from rsf_py.core.bounds import Bounds, Positive, Whole
+from rsf_py.core.conditions import not_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.definition.parameters import NO_AXES, PerAxis
@@ -33,7 +34,15 @@ class Bytes(NamedTuple):
     bar: Cube
 
 
-@program(check=check_style, ignores=COSMETICS - {"bar", "gainpanel"}, first=("gainpanel", "pclip", "clip", "allpos"))
+@program(
+    check=check_style,
+    ignores=COSMETICS - {"bar", "gainpanel"},
+    first=("gainpanel", "pclip", "clip", "allpos"),
+    conditions=(
+        not_with("gainpanel", "minval= maxval="),
+        not_with("gainpanel", "clip=", "allpos=y maxval=", unless=lambda setting: setting["mean"]),
+    ),
+)
 def byte(data: Cube, *, clipping: Clipping = Clipping(), polarity: bool = False, gainpanel: str = "1") -> Bytes:
     """Clip the samples and scale them to bytes, for grey3 or grey.
 
@@ -65,7 +74,13 @@ def byte(data: Cube, *, clipping: Clipping = Clipping(), polarity: bool = False,
     return Bytes(replace(data, data=samples, header=header), Cube(np.arange(256, dtype=np.uint8), header=header))
 
 
-@program(check=check_style, ignores=COSMETICS, not_finite="warn", first=("frame", "flat", "title", "pclip", "color"))
+@program(
+    check=check_style,
+    ignores=COSMETICS,
+    not_finite="warn",
+    first=("frame", "flat", "title", "pclip", "color"),
+    conditions=(not_with("title", "wanttitle=n"), not_with("label unit", "wantaxis=n")),
+)
 def grey3(
     data: Cube,
     *,
