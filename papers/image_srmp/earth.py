@@ -47,6 +47,7 @@ class Line:
     position: str = ""  # of the gathers that are shown
     mark: str = "ER"
     needs: tuple[Needs, ...] = ()
+    prediction: str = ""  # shotmig's settings for the multiples alone
 
 
 def _salt_in_sediments(grid: str, seabed: str, top: str, base: str, seed: int) -> None:
@@ -88,8 +89,8 @@ def gulf() -> Line:
         Flow("shots", "model", f"""{streamer} dsx=25 nsx=200 density=density.rsf
              | add direct.rsf scale=-1,1 | noise snr=25 seed=3 | smooth rect1=2""")
     return Line("gulf_", "Stand-in for the Mississippi Canyon line",
-                "wavelet=ricker10.rsf fmin=1 fmax=25 period=6.5 aperture=500 below=900",
-                "min1=1860 min2=1800 max2=6800", "3500")
+                "wavelet=ricker10.rsf fmin=1 fmax=25 period=6.5 aperture=500",
+                "min1=1860 min2=1800 max2=6800", "3500", prediction="below=900")
 
 
 def _real_data(line: str, tapes: tuple[str, ...], how: str, then: str = "") -> tuple[Needs, ...]:

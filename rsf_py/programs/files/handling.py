@@ -163,7 +163,8 @@ def dd(
     if samples.dtype.itemsize > kind.itemsize and kind.kind == "f" and (np.isinf(converted) != np.isinf(samples)).any():
         raise RsfError(f"some samples are too large for type={type}")
     text = format and ascii.checked_format(format, 1 + (kind.kind == "c"))
-    return replace(data, data=converted, axes=[first, *data.axes[1:]], form=Form(form, line, text))
+    stored = Form(form, line, text) if form == "ascii" else Form(form)
+    return replace(data, data=converted, axes=[first, *data.axes[1:]], form=stored)
 
 
 def _check_fetch(values: Values) -> None:
