@@ -12,7 +12,6 @@ from rsf_py.definition.idle import idle_parameters
 from rsf_py.definition.parameters import REQUIRED, Parameter, file_name, python_name
 from rsf_py.definition.program import Program, Signature
 from rsf_py.formats.parameter_files import expanded
-from rsf_py.programs.their_defaults import THEIR_DEFAULTS
 
 _ASSIGNMENT = re.compile(r"(-{0,2}[A-Za-z_][\w.#-]*)=(.*)", re.DOTALL)
 PACKED = "--out=stdout"
@@ -62,18 +61,14 @@ class Call:
             yield from (item for item in (value if isinstance(value, tuple) else [value]) if isinstance(item, Path))
 
     def idle_warnings(self, positional: Sequence[Any], arguments: Mapping[str, Any]) -> list[str]:
-        """A line for each parameter that can have no effect. The arguments are the function's, with files opened.
-
-        Madagascar's defaults count as defaults, since its projects get them as words that their authors never typed.
-        """
+        """A line for each parameter that can have no effect. The arguments are the function's, with files opened."""
         program, signature = self.program, self.program.signature
         opened = {
             name: arguments.get(python_name(name), value) if isinstance(value, Path) else value
             for name, value in self.values.items()
         }
-        theirs = {word.partition("=")[0] for word in THEIR_DEFAULTS.get(program.name, ()) if word in self.words}
         idle = idle_parameters(program, opened, self.outputs, positional[0] if signature.standard_input else None)
-        return [f"{key}= has no effect: {reason}" for key, reason in idle if key not in theirs]
+        return [f"{key}= has no effect: {reason}" for key, reason in idle]
 
     def keyword_arguments(self) -> dict[str, Any]:
         """The values as the function takes them, with groups built. Files are still paths."""

@@ -12,6 +12,7 @@ from rsf_py.definition.idle import conditions_of, idle_parameters
 from rsf_py.definition.program import collecting
 from rsf_py.flow.call import bind
 from rsf_py.programs.catalogue import all_programs
+from rsf_py.programs.their_defaults import THEIR_DEFAULTS
 from tests.helpers import run, shell, write_paper
 
 SECTION = "spike n1=20 n2=4 k1=5"
@@ -91,8 +92,12 @@ def test_a_build_warns_when_a_rule_runs_and_of_a_habit_in_its_plots_only_once():
     assert second.stderr == ""
 
 
-def test_madagascars_defaults_are_not_blamed_on_the_user():
-    assert bind(all_programs()["contour"], ["allpos=y", "c=1,2"]).idle_warnings([None], {}) == []
+@pytest.mark.parametrize(
+    ("name", "words"), [("contour", "c=1,2"), ("mutter", "offset=x.rsf"), ("nmo", "velocity=v.rsf tfile=h.rsf")]
+)
+def test_madagascars_defaults_which_its_projects_get_untyped_bring_no_warning(name, words):
+    call = bind(all_programs()[name], [*THEIR_DEFAULTS[name], *words.split()])
+    assert call.idle_warnings([None], {}) == []
 
 
 @dataclass(frozen=True)

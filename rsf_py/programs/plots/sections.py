@@ -292,7 +292,6 @@ def wiggle(
         overridden_by("nc", "c=", unless=lambda count: count.value == len(count["c"])),
         overridden_by("c0", "c=", unless=lambda first: first.value == min(first["c"])),
         overridden_by("dc", "c="),
-        overridden_by("allpos", "c=", "nc= c0= dc="),
         only_with("barlabel barunit", "scalebar=y"),
     ),
 )
