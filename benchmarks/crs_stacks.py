@@ -5,6 +5,7 @@
 
 import subprocess
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from benchmarks.field_lines import (
     left_out_traces,
     marine_line,
     nmo_stack,
+    rms,
     supergathers,
 )
 from benchmarks.timing import DATA, best_times, report
@@ -27,7 +29,8 @@ from rsf_py.core.cube import Array
 from rsf_py.plot.render import render
 
 PAPER = Path(__file__).parents[1] / "papers" / "crs_powell"
-PLAIN: dict[str, Any] = {"smooth": False, "fresnel": 0, "livefold": False}
+PLAIN: dict[str, Any] = {"smooth": False, "fresnel": 0, "livefold": False, "fade": False}
+SEEDS = range(100, 110)  # of the random signs; the fade was chosen on others
 TITLES = ("CRS", "Plain CRS", "CMP stack")
 
 
@@ -55,6 +58,25 @@ def real_line(line: FieldLine, aim: str, folder: Path | None) -> None:
     )
     axes = line.traces.axes[0], Axis(line.midpoints.n, line.midpoints.o, line.midpoints.d, "Midpoint")
     draw(folder, line.name, dict(zip((*TITLES[:2], "NMO stack"), stacks, strict=True)), axes)
+
+
+def random_signs(line: FieldLine, seeds: range, aim: str, folder: Path | None) -> None:
+    """How strong the stack of a line without events is beside the real one, and whether `crs` warns of it."""
+    scrambled = [line.with_random_signs(seed) for seed in seeds]
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        faded = list(map(crs_stack(), scrambled))
+    real, unweighted = crs_stack()(line), list(map(crs_stack(fade=False), scrambled))
+    ratios = np.array(list(map(rms, faded))) / rms(real)
+    before = np.mean(list(map(rms, unweighted))) / rms(crs_stack(fade=False)(line))
+    warned = sum("is noise" in str(warning.message) for warning in said)
+    report(
+        f"{line.name} with random signs: RMS over the real stack's",
+        f"{ratios.mean():.2f}, at most {ratios.max():.2f}; `fade=n` {before:.2f}; {warned} of {len(seeds)} draws warn",
+        aim,
+    )
+    panels = {"CRS": real, "Random signs": faded[0], "Random signs, fade=n": unweighted[0]}
+    draw(folder, f"{line.name} with random signs", panels, (line.traces.axes[0], line.midpoints))
 
 
 def land_velocities(line: FieldLine, folder: Path | None) -> None:
@@ -127,13 +149,16 @@ def main(tiny: bool = False, folder: Path | None = None) -> None:
         faulted(short, Path(), rounds=1)
         if (DATA / "field").exists():
             real_line(marine_line(DATA / "field"), "0.87", None)
+            random_signs(marine_line(DATA / "field"), SEEDS[:1], "", None)
         return
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
     if (DATA / "field").exists():
-        land = land_line(DATA / "field")
+        land, marine = land_line(DATA / "field"), marine_line(DATA / "field")
         real_line(land, "0.88", folder)
-        real_line(marine_line(DATA / "field"), "0.87", folder)
+        real_line(marine, "0.87", folder)
+        random_signs(land, SEEDS, "0.10", folder)
+        random_signs(marine, SEEDS, "", folder)
         land_velocities(land, folder)
     else:
         print(f"the field data are not at {DATA}; set RSF_PY_TEST_DATA", file=sys.stderr)

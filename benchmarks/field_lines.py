@@ -45,6 +45,11 @@ class FieldLine:
         )
         return replace(self, traces=traces, headers=headers)
 
+    def with_random_signs(self, seed: int) -> "FieldLine":
+        """Each trace keeps its spectrum and its amplitudes, but no event is left to stack."""
+        signs = np.random.default_rng(seed).choice(np.array([-1, 1], np.float32), (len(self.traces.data), 1))
+        return replace(self, traces=self.traces.with_samples(signs * self.traces.data))
+
     @property
     def bins(self) -> Array:
         return np.rint(((self.key("sx") + self.key("gx")) / 2 - self.midpoints.o) / self.midpoints.d).astype(int)
@@ -73,6 +78,10 @@ def marine_line(field: Path) -> FieldLine:
     traces = sf.mutter(traces, offset=offsets, half=False, v0=1500, t0=0.15, tp=0.1)
     part, picks = np.s_[36:60, 120:600], ((0.0,), (1500.0,))
     return FieldLine("Viking Graben", traces, headers, 1480, Axis(66, 2368.5, 12.5), part, 4, picks)
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(np.square(values, dtype=np.float64))))
 
 
 def crs_stack(**settings: Any) -> Stacker:

@@ -21,8 +21,8 @@ def study():
 
 
 def test_the_synthetic_tape():
-    succeed("scons -Q")
-    assert len(list(Path("Fig").glob("*.png"))) == 13
+    assert "is noise" not in succeed("scons -Q 2>&1")
+    assert len(list(Path("Fig").glob("*.png"))) == 14
     np.testing.assert_array_equal(sf.segyread(tape="migrated.sgy").data, read("migrated.rsf").data)
     assert np.flatnonzero(~read("edited.rsf").data.any(axis=1)).tolist() == [640, 700]
 
@@ -48,8 +48,8 @@ def test_the_synthetic_tape():
 
 
 def test_the_real_tape_stacks_as_well_as_the_prepared_one():
-    succeed(f"scons -Q cr line='{reference('field/east_texas.sgy')}'")
-    assert len(list(Path("Fig").glob("field_*.png"))) == 13
+    assert "is noise" not in succeed(f"scons -Q cr line='{reference('field/east_texas.sgy')}' 2>&1")
+    assert len(list(Path("Fig").glob("field_*.png"))) == 14
     assert sf.segyread(tape="field_migrated.sgy").data.shape == (65, 1501)
     prepared = land_line(reference("field"))
 

@@ -52,6 +52,10 @@ def sections() -> None:
         Plot(name, f'grey pclip=99 title="{title}" {PANEL}')
     Result("stacks", "first_stack nmo_stack crs_stack", "SideBySideAniso shareclip=y",
            caption="The NMO stack before and after residual statics, and the CRS stack, at one clip.")
+    Plot("coherence", f'grey color=viridis allpos=y clip=1 scalebar=y title=Coherence {PANEL}')
+    Result("coherence", "crs_stack coherence", "SideBySideAniso",
+           caption="The CRS stack, and the coherence along its operators. Where that is near zero the operators fit "
+                   "only noise, and the stack fades.")
     Result("migration", "crs_stack migrated depth", "SideBySideAniso shareclip=y",
            caption="The CRS stack, its Kirchhoff time migration, and that in depth by Dix's interval velocities.")
     Result("tape", "migrated.sgy", "segyread | grey pclip=99", caption="The SEG-Y file that goes out, read back.")

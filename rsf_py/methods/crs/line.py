@@ -44,6 +44,13 @@ class Line:
         """A power of two that brings the samples near 1, so that their squares fit float32 whatever their unit."""
         return float(2.0 ** -np.clip(np.frexp(np.abs(self._some_traces).max())[1], -120, 120))
 
+    def autocorrelation(self, lags: int) -> Array:
+        """The mean over some traces, each of equal weight. It is 1 at the lag zero."""
+        traces, length = self._some_traces * self.gain, self.time.n
+        products = np.array([np.sum(traces[:, lag:] * traces[:, : max(length - lag, 0)], 1) for lag in range(lags)])
+        live = products[0] > 0
+        return (products[:, live] / products[0, live]).mean(axis=1) if live.any() else np.ones(lags)
+
     @cached_property
     def _some_traces(self) -> Array:
         chosen = self.rows[np.unique(np.linspace(0, len(self.rows) - 1, _SPECTRUM_TRACES).astype(int))]

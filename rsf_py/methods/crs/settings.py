@@ -309,7 +309,7 @@ class Smoothing:
 
 @dataclass(frozen=True)
 class Stacking:
-    """The aperture of the stack.
+    """The aperture and the weights of the stack.
 
     Attributes
     ----------
@@ -319,10 +319,15 @@ class Stacking:
     detail
         Give back what the stack smears and the noise does not explain, such as the ends of faults and crossing
         diffractions. It has no effect with fresnel=0.
+    fade
+        Fade the stack where its operators fit no better than they would fit noise, and warn if most of it is noise.
+        With n the stack is unweighted, and noise in it looks like beds. By default it fades, except with fresnel=0, or
+        with detail=n in crsstack.
     """
 
     fresnel: NonNegative = 2.0
     detail: bool = True
+    fade: bool | None = None
 
 
 @dataclass(frozen=True)

@@ -77,11 +77,12 @@ def fresnel_radii(sweep: Sweep, operators: Array, zones: float) -> Array:
     return np.minimum(np.maximum(zones * half_width, _FEWEST_STEPS * sweep.line.spacing), sweep.x_reach)
 
 
-def fresnel_stack(sweep: Sweep, attributes: Attributes, settings: Stacking) -> Array:
+def fresnel_stack(sweep: Sweep, attributes: Attributes, settings: Stacking) -> tuple[Array, Array]:
     """The mean over the projected Fresnel zone, summed over the dips, and the detail that it smears away.
 
-    The detail is what the near offsets of one CMP hold and those of the whole zone do not: the ends of faults, and
-    events of other dips. Multiples and changes with offset are in both, so they do not come back with it.
+    Their sum is the stack. The detail is what the near offsets of one CMP hold and those of the whole zone do not: the
+    ends of faults, and events of other dips. Multiples and changes with offset are in both, so they do not come back
+    with it.
     """
     line, (stack, detail, noise) = sweep.line, sweep.section(3)
     one_bin = np.full(line.time.n, line.spacing)
@@ -113,8 +114,8 @@ def fresnel_stack(sweep: Sweep, attributes: Attributes, settings: Stacking) -> A
         first = math.floor(
             line.output.o / line.output.d + 0.37
         )  # off the shares of a step at which lines tend to start
-        stack += (stack != 0) * above_noise(detail, noise, (PATCH, samples), _NOISE_THRESHOLD, first)
-    return stack / np.float32(line.gain)
+        detail = (stack != 0) * above_noise(detail, noise, (PATCH, samples), _NOISE_THRESHOLD, first)
+    return stack / np.float32(line.gain), detail / np.float32(line.gain)
 
 
 def _gain_to_near(stack: Array, near: Array, trust: Array, window: Array) -> Array:

@@ -9,10 +9,9 @@ from rsf_py.methods.crs.line import Line
 from rsf_py.methods.crs.operators import Attributes
 from rsf_py.methods.crs.semblance import Gather, Nearby
 from rsf_py.methods.crs.settings import Supergathers
-from rsf_py.methods.crs.stacking import fresnel_radii, plain_stack
+from rsf_py.methods.crs.stacking import fresnel_radii
 from rsf_py.methods.crs.sums import SINC, partial_stack
 from rsf_py.methods.crs.sweep import Sweep
-from rsf_py.numerics.memory import require_room
 
 _WIDTH = 1.5  # of a partial stack, in the steps between the offsets of a CMP gather
 _FAINT = 1e-3  # the strength of an operator that has no coherence
@@ -36,14 +35,12 @@ def offset_step(line: Line) -> float:
     return float(np.median(steps)) if steps.size else line.spacing
 
 
-def supergathers(sweep: Sweep, attributes: Attributes, offsets: Axis, settings: Supergathers) -> Array:
-    """As midpoint × half-offset × time."""
+def supergathers(
+    sweep: Sweep, attributes: Attributes, coherence: Array, offsets: Axis, settings: Supergathers
+) -> Array:
+    """As midpoint × half-offset × time. Where operators cross, the one of the higher `coherence` wins."""
     line = sweep.line
-    require_room([line.time, offsets, line.output], 4)
-    coherence, width = (
-        plain_stack(sweep, attributes, "coherence").coherence,
-        settings.hwidth or _WIDTH * offset_step(line),
-    )
+    width = settings.hwidth or _WIDTH * offset_step(line)
     result = np.zeros((line.output.n, offsets.n, line.time.n), np.float32)
 
     def at_midpoint(midpoint: int, gather: Gather, nearby: Nearby) -> None:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from rsf_py.core.cube import Cube
 from rsf_py.definition.program import program
 from rsf_py.formats.text import number_text
@@ -14,6 +16,7 @@ from rsf_py.methods.crs.settings import (
     Stacking,
     Supergathers,
 )
+from rsf_py.numerics.memory import require_room
 from rsf_py.programs.crs.sections import around_midpoints, as_attributes, as_cubes, check_guide, prestack, ranges_of
 
 
@@ -120,12 +123,14 @@ def crsstack(
     tfile: Cube | None = None,
     geometry: Geometry = Geometry(),
     stacking: Stacking = Stacking(),
+    smooth: bool = True,
     livefold: bool = True,
     wanted: frozenset[str] = frozenset(),
 ) -> Stacked:
     """Stack along given CRS operators, over the projected Fresnel zone: the last stage of crs.
 
-    The output is time × midpoint, and the three attributes must lie on its samples.
+    The output is time × midpoint, and the three attributes must lie on its samples. The stack fades where the
+    operators fit no better than they would fit noise.
 
     Parameters
     ----------
@@ -138,6 +143,9 @@ def crsstack(
     tfile
         Trace headers, as segyread writes them, for an input of traces in any order. Without them the input is time ×
         half-offset × midpoint.
+    smooth
+        Whether the attributes were smoothed. Give n if they come straight from a search: those fit noise better, so
+        the fade asks more of them.
     livefold
         Lower the coherence by what a search finds in noise on so many live traces. With n it is the plain semblance.
 
@@ -148,14 +156,22 @@ def crsstack(
     rsf crs v0=2000 angle=angle.rsf kn=kn.rsf knip=knip.rsf < gathers.rsf > stack.rsf
     rsf crsstack v0=2000 angle=angle.rsf kn=kn.rsf knip=knip.rsf fresnel=1 < gathers.rsf > narrower.rsf
     """
+    from rsf_py.methods.crs.fading import fade_of, is_mostly_noise, warn_of_noise
     from rsf_py.methods.crs.stacking import fresnel_stack, plain_stack
 
     sweep = prestack(data, tfile, geometry, aperture)
     found, sections = as_attributes(sweep, angle=angle, kn=kn, knip=knip), {}
-    if "coherence" in wanted or not stacking.fresnel:
+    fades = bool(stacking.fresnel and stacking.detail) if stacking.fade is None else stacking.fade
+    if fades or "coherence" in wanted or not stacking.fresnel:
         plain = plain_stack(sweep, found, "coherence" if stacking.fresnel else "CRS stack")
         sections = {"coherence": plain.coherence if livefold else plain.semblance}
-    stack = fresnel_stack(sweep, found, stacking) if stacking.fresnel else plain.stack
+    terms = fresnel_stack(sweep, found, stacking) if stacking.fresnel else (plain.stack,)
+    stack = np.add.reduce(terms)
+    if fades:
+        fade = fade_of(sweep, plain, smooth)
+        stack = fade.applied(*terms)
+        if is_mostly_noise(fade):
+            warn_of_noise("the stack")
     return Stacked(*as_cubes(sweep, stack=stack, **sections))
 
 
@@ -174,7 +190,8 @@ def crsgather(
     """Make CRS supergathers: regular and cleaner CMP gathers, with their gaps filled, by partial stacks.
 
     The output is time × half-offset × midpoint, with its moveout, and the three attributes must lie on its times and
-    midpoints. Each trace is the mean of those near it in midpoint and offset, along the operators.
+    midpoints. Each trace is the mean of those near it in midpoint and offset, along the operators. The gathers are not
+    faded, so noise in them takes the operators' moveout; there is a warning if most of them is noise.
 
     Parameters
     ----------
@@ -199,9 +216,16 @@ def crsgather(
     rsf crsgather v0=2000 angle=angle.rsf kn=kn.rsf knip=knip.rsf dh=10 < gathers.rsf > supergathers.rsf
     rsf vscan semblance=y plain=y v0=1500 dv=25 nv=41 < supergathers.rsf > scan.rsf
     """
+    from rsf_py.methods.crs.fading import fade_of, is_mostly_noise, warn_of_noise
+    from rsf_py.methods.crs.stacking import plain_stack
     from rsf_py.methods.crs.supergathers import offset_axis, supergathers
 
     sweep = prestack(data, tfile, geometry, aperture)
     line, offsets = sweep.line, offset_axis(sweep.line, settings)
-    gathers = supergathers(sweep, as_attributes(sweep, angle=angle, kn=kn, knip=knip), offsets, settings)
+    require_room([line.time, offsets, line.output], 4)
+    found = as_attributes(sweep, angle=angle, kn=kn, knip=knip)
+    measured = plain_stack(sweep, found, "coherence")
+    if is_mostly_noise(fade_of(sweep, measured, smoothed=True)):
+        warn_of_noise("what the gathers hold")
+    gathers = supergathers(sweep, found, measured.coherence, offsets, settings)
     return Cube(gathers, [line.time, offsets, line.output], {"fdom": number_text(sweep.frequency)})

@@ -1,11 +1,11 @@
 """The common-reflection-surface stack as one program."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from rsf_py.core.cube import Cube
+from rsf_py.core.cube import Array, Cube
 from rsf_py.core.shares import WHOLE, Share
 from rsf_py.definition.program import program
 from rsf_py.methods.crs.settings import (
@@ -21,6 +21,10 @@ from rsf_py.methods.crs.settings import (
     Stacking,
 )
 from rsf_py.programs.crs.sections import around_midpoints, as_cubes, check_guide, poststack, prestack, ranges_of
+
+if TYPE_CHECKING:
+    from rsf_py.methods.crs.operators import Attributes
+    from rsf_py.methods.crs.sweep import Sweep
 
 _LARGEST_RADIUS = 1e9  # stands for the infinite radius of a plane wave
 
@@ -96,7 +100,8 @@ def crs(
 
     The input is the traces of segyread with their headers as tfile=, or CMP gathers. The output is time × midpoint. It
     runs cmpscan, cmpstack, anglescan, knscan, crsopt, crssmooth and crsstack. Only v0= is required. To try settings on
-    a part of the line, use ox=, nx=, tmin= and tmax=.
+    a part of the line, use ox=, nx=, tmin= and tmax=. The stack fades where its operators fit no better than they
+    would fit noise, and there is a warning if most of it is noise.
 
     Parameters
     ----------
@@ -120,46 +125,66 @@ def crs(
     rsf crs v0=2000 tfile=headers.rsf vsmooth=velocity.rsf coherence=coherence.rsf < traces.rsf > stack.rsf
     """
     from rsf_py.methods.crs import searches
+    from rsf_py.methods.crs.fading import fade_of, is_line_mostly_noise, warn_of_noise
     from rsf_py.methods.crs.operators import inverse, stacking_velocity
     from rsf_py.methods.crs.optimisation import optimise
     from rsf_py.methods.crs.smoothing import enough_samples, smoothed, trend_halo, trend_of, vote_halo
     from rsf_py.methods.crs.stacking import PATCH, cmp_stack, fresnel_stack, plain_stack
 
-    output = prestack(data, tfile, geometry, aperture)
-    output = output.only(share.part(output.line.output.n))
-    ranges, has_trend = ranges_of(output, limits, guide, pairs), smooth or bool({"vsmooth", "vmig"} & wanted)
-    # Each stage works on the midpoints that the next one reads, so a part of a line is the same as in the whole.
-    stacked, in_stacked = output.widened(PATCH if stacking.fresnel and stacking.detail else 0)
-    optimised, in_optimised = stacked.widened(has_trend * trend_halo(output) + smooth * vote_halo(output, smoothing))
-    searched, in_searched = optimised.widened()
-
+    whole = prestack(data, tfile, geometry, aperture)
+    part = share.part(whole.line.output.n)
+    ranges = ranges_of(whole.only(part), limits, guide, pairs)
     if smooth and not angle_search.every:
-        angle_search = replace(angle_search, every=enough_samples(output, smoothing))
-    q = searches.search_q(searched, ranges, q_search)[0]
-    zero_offset = poststack(as_cubes(searched, stack=cmp_stack(searched, q).stack)[0], aperture)
-    found = searches.search_angle(zero_offset, q, limits, angle_search)[0]
-    found = searches.search_kn(zero_offset, found, kn_search)[0].only(in_searched)
-    del q, zero_offset
-    if angle_search.dips > 1:
-        found = searches.search_conflicting_knip(optimised, found, ranges, q_search)
-    if optimisation.method != "pragmatic":
-        found = optimise(optimised, found, ranges, optimisation).attributes
+        angle_search = replace(angle_search, every=enough_samples(whole, smoothing))
+    has_trend = smooth or bool({"vsmooth", "vmig"} & wanted)
 
-    sections = {}
-    if has_trend:
-        measured = plain_stack(optimised, found, "coherence")
-        trend = trend_of(optimised, found, measured, ranges)
-        found = smoothed(optimised, found, measured, trend, ranges, smoothing) if smooth else found
-        velocities = {"vsmooth": trend.velocity, "vmig": trend.without_dip(aperture.v0)}
-        sections = {name: values[in_optimised][in_stacked] for name, values in velocities.items() if name in wanted}
-        del measured, trend, velocities
-    found = found.only(in_optimised)
+    def attributes_for(target: "Sweep") -> tuple["Attributes", dict[str, Array]]:
+        """The final attributes at the target's midpoints, and those of the trend's velocities that are wanted."""
+        # Each stage works on the midpoints that the next one reads, so a part of a line is the same as in the whole.
+        optimised, in_optimised = target.widened(has_trend * trend_halo(whole) + smooth * vote_halo(whole, smoothing))
+        searched, in_searched = optimised.widened()
+        q = searches.search_q(searched, ranges, q_search)[0]
+        zero_offset = poststack(as_cubes(searched, stack=cmp_stack(searched, q).stack)[0], aperture)
+        found = searches.search_angle(zero_offset, q, limits, angle_search)[0]
+        found = searches.search_kn(zero_offset, found, kn_search)[0].only(in_searched)
+        del q, zero_offset
+        if angle_search.dips > 1:
+            found = searches.search_conflicting_knip(optimised, found, ranges, q_search)
+        if optimisation.method != "pragmatic":
+            found = optimise(optimised, found, ranges, optimisation).attributes
+        velocities = {}
+        if has_trend:
+            measured = plain_stack(optimised, found, "coherence")
+            trend = trend_of(optimised, found, measured, ranges)
+            found = smoothed(optimised, found, measured, trend, ranges, smoothing) if smooth else found
+            velocities = {"vsmooth": trend.velocity, "vmig": trend.without_dip(aperture.v0)}
+        return found.only(in_optimised), {name: velocities[name][in_optimised] for name in velocities.keys() & wanted}
+
+    def energies(stretch: slice) -> tuple[float, float]:
+        if stretch.start >= part.start:
+            return fade.energies(slice(stretch.start - part.start, stretch.stop - part.start))
+        other = whole.only(stretch)
+        return fade_of(other, plain_stack(other, attributes_for(other)[0], "coherence"), smooth).energies()
+
+    output = whole.only(part)
+    stacked, in_stacked = output.widened(PATCH if stacking.fresnel and stacking.detail else 0)
+    found, velocities = attributes_for(stacked)
+    sections = {name: values[in_stacked] for name, values in velocities.items()}
     if stacking.fresnel:
-        sections["stack"] = fresnel_stack(stacked, found, stacking)[in_stacked]
+        terms = [term[in_stacked] for term in fresnel_stack(stacked, found, stacking)]
     found = found.only(in_stacked)
-    if "coherence" in wanted or not stacking.fresnel:
+    if stacking.fade is not False or "coherence" in wanted or not stacking.fresnel:
         plain = plain_stack(output, found, "coherence" if stacking.fresnel else "CRS stack")
-        sections = {"stack": plain.stack, "coherence": plain.coherence if livefold else plain.semblance} | sections
+        sections["coherence"] = plain.coherence if livefold else plain.semblance
+        terms = terms if stacking.fresnel else [plain.stack]
+    sections["stack"] = np.add.reduce(terms)
+    if stacking.fade is not False:
+        fade = fade_of(output, plain, smooth)
+        if stacking.fade or stacking.fresnel:
+            sections["stack"] = fade.applied(*terms)
+        # The last share, which is never empty, warns for the whole line.
+        if share.number == share.of - 1 and is_line_mostly_noise(whole.line.output.n, energies):
+            warn_of_noise("the stack")
 
     derived = {
         "rnip": lambda: inverse(found.knip),

@@ -1,0 +1,125 @@
+"""Telling a stack's events from what its operators would find in noise.
+
+A search fits operators to noise too, and neighbouring apertures share most of their traces, so noise stacks into
+what looks like beds. In noise that is independent from trace to trace, the semblance S of N live traces over a window
+of k independent samples follows a beta distribution. To a good approximation
+
+    −k (N − 1 − 3 / k) ln(1 − S)    is χ² with k + p degrees of freedom,
+
+where p is what the search gains by choosing the three attributes. The *evidence* of a sample is that number over the
+value that noise passes once in a hundred times.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsf_py.core.cube import Array
+from rsf_py.core.errors import warn
+from rsf_py.core.shares import Share
+from rsf_py.methods.crs.stacking import Plain
+from rsf_py.methods.crs.sweep import Sweep
+from rsf_py.numerics.smoothing import triangle
+
+_ATTRIBUTES = 3
+# The degrees of freedom that each attribute gains in noise. A smoothed one gains as a fitted parameter does. One that
+# is the best of a whole range at every sample gains more; this is what it gains in random traces.
+_GAIN_SMOOTHED, _GAIN_SEARCHED = 1, 3
+_ONCE_IN_A_HUNDRED = 2.326  # standard deviations
+_PERIODS = 2.0  # either way in time, over which the evidence is averaged, so that a wavelet is scaled as a whole
+_MOST_EVIDENCE = 4.0  # of one sample, so that a strong event does not vouch for the noise beside it
+_CLEAR_EVIDENCE = 1.5  # noise reaches this average almost nowhere
+_FOLDS_TO_JUDGE = (4, 8)  # three attributes and an amplitude fit any four traces
+_HIGHEST_SEMBLANCE = 0.999
+_STRETCH, _MOST_STRETCHES = 64, 16  # the fewest midpoints that are judged together, and the most such stretches
+
+
+@dataclass(frozen=True, eq=False)
+class Fade:
+    """The weights of a stack, as midpoint × time, and what the weighted stack holds at each midpoint.
+
+    `clear` is its energy where the operators fit clearly better than in noise, and `doubtful` is the rest. Both leave
+    out the samples that have too few traces to tell. `trust` is near 1 at a midpoint whose energy is mostly in events,
+    and near 0 at one whose energy is mostly noise. It stands in where the operators' fit says nothing.
+    """
+
+    weights: Array
+    trust: Array
+    clear: Array
+    doubtful: Array
+
+    def applied(self, mean: Array, detail: Array | float = 0.0) -> Array:
+        """The weighted stack. The detail is what the operators miss, so a poor fit alone does not count against it."""
+        return mean * self.weights + detail * np.maximum(self.weights, self.trust[:, None])
+
+    def energies(self, midpoints: slice = slice(None)) -> tuple[float, float]:
+        return float(self.clear[midpoints].sum()), float(self.doubtful[midpoints].sum())
+
+
+def independent_samples(sweep: Sweep) -> float:
+    """How many of the coherence window's samples are independent, given the data's bandwidth."""
+    lags = np.arange(2 * sweep.half_window + 1)
+    correlations = sweep.line.autocorrelation(len(lags))[np.abs(lags[:, None] - lags)]
+    return float(len(lags) ** 2 / np.sum(correlations**2))
+
+
+def evidence_of(sweep: Sweep, measured: Plain, smoothed: bool) -> Array:
+    """How well the best dip's operator fits, as midpoint × time. Noise passes 1 at about one sample in a hundred."""
+    samples, dips = independent_samples(sweep), len(measured.semblance)
+    freedom = samples + dips * _ATTRIBUTES * (_GAIN_SMOOTHED if smoothed else _GAIN_SEARCHED)
+    variance = 2 / (9 * freedom)  # of the cube root of χ² / freedom, which is nearly normal (Wilson and Hilferty)
+    chance = freedom * (1 - variance + _ONCE_IN_A_HUNDRED * math.sqrt(variance)) ** 3
+    semblance = np.minimum(measured.semblance / np.maximum(measured.live_share, 1e-6), _HIGHEST_SEMBLANCE)
+    spare = np.maximum(samples * (measured.fold - 1) - _ATTRIBUTES, 0)
+    return np.max(-spare * np.log1p(-semblance), axis=0) / chance
+
+
+def fade_of(sweep: Sweep, measured: Plain, smoothed: bool) -> Fade:
+    """Weights of 1 − 2^(−evidence³): a half at the evidence 1, and over 0.99 from 2 on.
+
+    A midpoint's weights depend on no other midpoint's, so a part of a line gets those of the whole.
+    """
+    radius = min(math.ceil(_PERIODS * sweep.period), sweep.line.time.n)
+    evidence = triangle(np.minimum(evidence_of(sweep, measured, smoothed), _MOST_EVIDENCE), radius, 1)
+    weights = 1 - np.exp2(-(evidence**3))
+    fold, (fewest, enough) = measured.fold.max(axis=0), _FOLDS_TO_JUDGE
+    judged = np.clip((fold - fewest) / (enough - fewest), 0, 1)
+    # Times the fold, noise has the same energy everywhere, so the few samples of low fold do not outweigh the rest.
+    energy = fold * (measured.stack * np.float32(sweep.line.gain)) ** 2
+    kept = judged * energy * weights**2
+    is_clear = evidence >= _CLEAR_EVIDENCE
+    clear, doubtful = ((kept * chosen).sum(axis=1, dtype=np.float64) for chosen in (is_clear, ~is_clear))
+    removed = np.sum(judged * energy - kept, axis=1, dtype=np.float64)
+    noise_share = removed / np.maximum(energy.sum(axis=1, dtype=np.float64), 1e-300)
+    trust = ((1 - noise_share) ** 4 / ((1 - noise_share) ** 4 + noise_share**4)).astype(np.float32)
+    unjudged = triangle(1 - judged, math.ceil(radius / 2), 1)
+    return Fade(np.maximum(weights, unjudged * trust[:, None]), trust, clear, doubtful)
+
+
+def is_mostly_noise(fade: Fade) -> bool:
+    """Whether most of the weighted stack's energy is doubtful in every stretch of the line."""
+    return is_line_mostly_noise(len(fade.weights), fade.energies)
+
+
+def is_line_mostly_noise(midpoints: int, energies: Callable[[slice], tuple[float, float]]) -> bool:
+    """The same, from the clear and the doubtful energy of any stretch.
+
+    It asks for the last stretch first, and stops at one that has events. So the worker that has the end of a line can
+    answer for all of it, and seldom needs to stack much more than its own share.
+    """
+    stretches, any_doubt = min(max(midpoints // _STRETCH, 1), _MOST_STRETCHES), False
+    for number in reversed(range(stretches)):
+        clear, doubtful = energies(Share(number, stretches).part(midpoints))
+        if clear > doubtful:
+            return False
+        any_doubt |= doubtful > 0
+    return any_doubt
+
+
+def warn_of_noise(result: str) -> None:
+    warn(
+        f"most of {result} is noise: the operators fit the traces no better than they would fit noise, so what looks "
+        "like events is not to be trusted. Check the geometry, statics, polarity and v0=, and look at the coherence"
+    )
