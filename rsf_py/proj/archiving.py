@@ -72,7 +72,8 @@ def _archive(project: Project, with_fetched: bool, is_trial: bool) -> None:
     trial.check_as_a_review_would(paper)
     known = list(known_under(build.environment().fs.Dir(str(paper.folder))))
     built = [Path(node.abspath) for node in known if is_made(node)]
-    packed = packing.packed(paper, built, _read(project), with_fetched)
+    others = [other.paper for other in PROJECTS.values() if other is not project]
+    packed = packing.packed(paper, built, _read(project), with_fetched, others)
     if is_trial:
         return
     _require_replaceable(path)

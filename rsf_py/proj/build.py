@@ -39,6 +39,11 @@ def step_seconds() -> float | None:
     return float(os.environ.get("RSF_STEP_SECONDS", 0)) or None
 
 
+def is_rebuild_for_review() -> bool:
+    """Tell whether `scons review` started this run, in its scratch folder."""
+    return "RSF_REVIEW_REBUILD" in os.environ
+
+
 @cache
 def environment() -> SCons.Environment.Base:
     # Without tools, SCons spends no time looking for compilers.

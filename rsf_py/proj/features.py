@@ -21,7 +21,7 @@ from rsf_py.build.step import Declared, Step
 from rsf_py.core.errors import RsfError, about, one_line
 from rsf_py.formats import rsf
 from rsf_py.formats.disk.files import replacing
-from rsf_py.proj import absent, archiving, build, dependencies, lacking, publishing, sharing
+from rsf_py.proj import absent, archiving, build, dependencies, given, lacking, publishing, sharing
 from rsf_py.proj.graph import is_made, known_under, step_of
 from rsf_py.proj.project import BEFORE_A_PROJECT, PROJECTS, Project
 
@@ -102,6 +102,7 @@ def _settle(wanted: Sequence[Any]) -> None:
                 _require_local_files(project, step)
     for project in projects:
         dependencies.link_named_results(project, known)
+        given.remember_from_step_records(project)
         if project.ended and any(step.declared != Declared() for step in project.paper.steps):
             project.paper.check()
         if not SCons.Script.GetOption("clean"):
@@ -117,7 +118,7 @@ def _share_results(projects: Sequence[Project]) -> None:
 
     for project in projects:
         paper = project.paper
-        project.shared = SharedResults(asked, project.ledger, paper.makers, paper.guessed_inputs, project.usual_names)
+        project.shared = SharedResults(asked, project.ledger, paper.makers, paper.guessed_inputs, paper.usual_names)
         for step in paper.steps:
             nodes = [project.node(name) for name in step.outputs]
             if step.fetches:

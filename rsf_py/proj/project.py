@@ -39,7 +39,6 @@ class Project:
         self.reasons: dict[Step, str | None] = {}  # why each step is to be run
         self.fetches: dict[Step, list[str]] = {}  # with the checksum of each output, if they are given
         self.with_post_actions: set[Step] = set()
-        self.usual_names: dict[str, str] = {}  # of the files that this reader has given from elsewhere
         self.shared: SharedResults | None = None
         self._offered: set[Step] = set()
         self._targets: dict[str, Any] = {}  # SCons is slow to look them up

@@ -20,6 +20,7 @@ from rsf_py.proj import build, sharing, targets
 from rsf_py.proj.graph import below, is_made, known_under, name_of, step_of
 from rsf_py.proj.project import PROJECTS, Project
 from rsf_py.publish.outputs import MACROS, PDF, is_foreign, written
+from rsf_py.review.clone.repository import Repository
 
 _OUR_ARGUMENTS = ("cache_seconds", "cluster", "er_minutes", "fetched")
 
@@ -91,7 +92,7 @@ def after_results(target: Any, project: Project) -> Any:
 def _arguments() -> list[str]:
     """The author's own, which may decide what a figure shows. A given file counts by its checksum, not by its place."""
     ours = {*sharing.our_names(), *_OUR_ARGUMENTS}
-    given = [usual for project in PROJECTS.values() for usual in project.usual_names.values()]
+    given = [usual for project in PROJECTS.values() for usual in project.paper.usual_names.values()]
     return sorted(
         f"{key}={value}"
         for key, value in SCons.Script.ARGUMENTS.items()
@@ -122,6 +123,8 @@ def write_pdf(project: Project) -> None:
         if not leaves_pdf:
             files[PDF], _, said = typeset(paper, contents)
             notices += said
+    if failure := Repository.around(folder).failure:
+        notices.append(f"the paper names no commit, because git cannot read the repository: {failure}")
     for name, content in files.items():
         with about(name):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -35,6 +35,7 @@ def review(projects: Sequence[Project]) -> None:
         command = [
             "env",
             *settings,
+            "RSF_REVIEW_REBUILD=1",
             *build.scons_again(),
             *options,
             *arguments,

@@ -200,7 +200,7 @@ def _checksums(paper: Paper) -> list[tuple[str, str]]:
         if pipe.target and isinstance(last := pipe.stages[-1], Call) and last.program.name == "fetch"
     }
     logs = {name for step in paper.steps if step.commands for name in ledger.record_of(step).get("touched", ())}
-    usual = {
+    usual = paper.usual_names | {
         name: for_anyone(need).removeprefix("the file ")
         for figure in paper.marked("CR")
         for need in figure.needs
@@ -224,6 +224,8 @@ def _checksums(paper: Paper) -> list[tuple[str, str]]:
 def commit_of(paper: Paper, files: Iterable[str] = ()) -> str:
     """`files` are those of the manuscript. Like the rules, they count as a change if git does not hold them."""
     repository, found = Repository.around(paper.folder), surroundings(paper.folder)
+    if repository.failure or found["git_failure"]:  # git's own words would put this machine's paths in the paper
+        return "No commit is known: git could not read the repository."
     if not repository.root or not found["commit"]:
         return "No commit is known: the paper is not in git."
     sources = [*_code_of(paper), *(paper.folder / own for own in files)]

@@ -11,10 +11,11 @@ from rsf_py.core.errors import RsfError, about
 from rsf_py.formats.disk.files import write_whole
 from rsf_py.review.claim import Measurement
 from rsf_py.review.clone.manifest import Manifest
+from rsf_py.review.given_files import is_list_of_text
 
-_VERSIONS = {"fingerprint": 2, "claims": 2, "seconds": 1}  # that are written; all earlier ones are read too
+_VERSIONS = {"fingerprint": 2, "claims": 2, "seconds": 1, "given": 1}  # that are written; all earlier ones are read too
 _DAMAGED = "the file is damaged; restore it, or lock again"
-_CLAIMS, _SECONDS = "claims.lock", "seconds.lock"
+_CLAIMS, _SECONDS, _GIVEN = "claims.lock", "seconds.lock", "given.lock"
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Archive:
         return own[0] if len(own) == 1 else Archive(paper_folder / "figures" / paper_folder.name)
 
     def has_locks(self) -> bool:
-        return bool(self.figure_names()) or (self.folder / _CLAIMS).is_file()
+        return bool(self.figure_names()) or (self.folder / _CLAIMS).is_file() or self.given_file.is_file()
 
     def figure_names(self) -> list[str]:
         return sorted(path.stem for path in self.folder.glob("*.json"))
@@ -101,6 +102,21 @@ class Archive:
         slow = {name: round(seconds) for name, seconds in sorted(steps.items()) if seconds >= 2}
         if slow:
             self._write(_SECONDS, "seconds", {"steps": slow})
+
+    @property
+    def given_file(self) -> Path:
+        return self.folder / _GIVEN
+
+    def given(self) -> tuple[set[str], set[str]]:
+        """Return the digests of the paths that a `Given` has named in the paper's folder, and of all given contents."""
+        record = self._read(_GIVEN, "given") or {"paths": [], "contents": []}
+        if not all(is_list_of_text(record.get(key)) for key in ("paths", "contents")):
+            raise RsfError(f"{self.given_file}: {_DAMAGED}")
+        return set(record["paths"]), set(record["contents"])
+
+    def store_given(self, paths: set[str], contents: set[str]) -> None:
+        if paths or contents or self.given_file.exists():
+            self._write(_GIVEN, "given", {"paths": sorted(paths), "contents": sorted(contents)})
 
     def _read(self, name: str, kind: str) -> dict[str, Any] | None:
         path = self.folder / name

@@ -1,5 +1,6 @@
 """`scons lock`, on figures and claims that have been built."""
 
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,6 +15,7 @@ from rsf_py.review.appearance import images
 from rsf_py.review.appearance.fingerprint import compare, fingerprint
 from rsf_py.review.archive import Archive, LockedClaim
 from rsf_py.review.claim import Statement
+from rsf_py.review.given_files import notes_of, path_digest
 from rsf_py.review.manuscript.abstract import abstract_of
 from rsf_py.review.needs import for_anyone
 from rsf_py.review.paper import Figure, Paper
@@ -48,12 +50,25 @@ def lock(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], w
         _reword_unbuilt(paper, archive, locked, recipes)
         archive.store_seconds(_seconds_of(paper, archive))
     archive.store_claims(locked)
+    _lock_given(paper, archive, whole)
     for name in set(archive.figure_names()) - set(paper.figures) if whole else ():
         archive.remove_figure(name)
         show(paper, name, "removed, since no Result makes it now")
     _write_pages(paper, archive)
     if refused:
         raise RsfError(f"not locked: {', '.join(refused)}")
+
+
+def _lock_given(paper: Paper, archive: Archive, whole: bool) -> None:
+    """Add to what is locked of the given files, so that an archive made from a clone leaves them out too."""
+    paths: set[str] = set()
+    contents: set[str] = set()
+    with suppress(*[RsfError] * whole):  # locking the whole paper replaces a damaged file
+        paths, contents = archive.given()
+    for note in notes_of(paper.folder):
+        paths |= {path_digest(name) for name in note.paths if not os.path.isabs(name)}
+        contents |= note.contents
+    archive.store_given(paths, contents)
 
 
 def _seconds_of(paper: Paper, archive: Archive) -> dict[str, float]:

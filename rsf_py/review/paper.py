@@ -54,6 +54,7 @@ class Paper:
     figures: dict[str, Figure] = field(default_factory=dict)
     claims: dict[str, Statement] = field(default_factory=dict)
     retired: dict[str, Retirement] = field(default_factory=dict)
+    usual_names: dict[str, str] = field(default_factory=dict)  # data/NAME.SUFFIX, by the file that each Given names now
 
     @property
     def name(self) -> str:
@@ -86,7 +87,7 @@ class Paper:
     def source_of(self, figure: Figure) -> str:
         """Where an illustration comes from: its credit, or else its files."""
         given = self.given_files(self.chain(figure.files)) if figure.mark == "NR" else []
-        return figure.credit or ", ".join(given)
+        return figure.credit or ", ".join(self.usual_names.get(name, name) for name in given)
 
     def guessed_inputs(self, step: Step) -> list[str]:
         return step.guessed_inputs(lambda path: os.path.relpath(path, self.folder) in self.makers)

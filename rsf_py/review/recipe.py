@@ -43,7 +43,7 @@ class Recipes:
         guessed = {name for step in steps for name in self._paper.guessed_inputs(step) if self._is_authors(name)}
         recipe = {
             "steps": [self._known[step] for step in steps],
-            "mentioned": {name: self._of_file(name) for name in sorted(guessed)},
+            "mentioned": {self._paper.usual_names.get(name, name): self._of_file(name) for name in sorted(guessed)},
         }
         if isinstance(result, Figure):
             return recipe

@@ -82,4 +82,9 @@ def _remarks(paper: Entry) -> list[str]:
         "variables": "Taken from the environment, which a clone does not bring",
         "left_behind": "Ignored by git, and so left out of the rebuild",
     }
-    return [f"{words}: {', '.join(paper[key])}" for key, words in headings.items() if paper[key]] + paper["not_covered"]
+    remarks = []
+    if paper["git_failure"]:
+        remarks.append(f"Git cannot read the repository, so what a clone has is not known: {paper['git_failure']}")
+        headings["untracked"] = "Used, and not known to be committed"
+    remarks += [f"{words}: {', '.join(paper[key])}" for key, words in headings.items() if paper[key]]
+    return remarks + paper["not_covered"]

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rsf_py
-from rsf_py.publish.archiving.ignoring import IgnoreFiles
+from rsf_py.publish.archiving.ignoring import Ignored
 from rsf_py.publish.archiving.pins import pins
 from rsf_py.review.clone.manifest import MANIFEST, Manifest
 from tests.helpers import ROOT
@@ -26,7 +26,7 @@ def test_gitignore_is_read_as_git_reads_it():
     for name in files:
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).touch()
-    parts = ["a", "b", "*", "**", "*.c", "a?", "[ax]*", "[!a]*", "[w-y].c", "y z", "\\#1", "#1", "ab "]
+    parts = ["a", "b", "*", "**", "*.c", "a?", "[ax]*", "[!a]*", "[w-y].c", "y z", "\\#1", "#1", "ab ", "#[[:digit:]]"]
     chance, counts = random.Random(1), set()
 
     def line():
@@ -39,8 +39,8 @@ def test_gitignore_is_read_as_git_reads_it():
             Path(place).write_text(text)
         listing = ["git", "ls-files", "-z", "--others", "--exclude-per-directory=.gitignore"]
         kept = set(subprocess.check_output(listing, text=True).split("\0")) & set(files)
-        ours = IgnoreFiles(Path.cwd())
-        assert {name for name in files if not ours.ignores(Path(name).absolute())} == kept, texts
+        ours = Ignored(Path.cwd())
+        assert {name for name in files if not ours.by_gitignore_files(Path(name).absolute())} == kept, texts
         counts.add(len(kept))
     assert len(counts) > 10
 

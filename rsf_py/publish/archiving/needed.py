@@ -12,6 +12,7 @@ from rsf_py.core.errors import RsfError, about
 from rsf_py.flow.call import Call
 from rsf_py.formats.network import fetching
 from rsf_py.formats.rsf import samples_file
+from rsf_py.publish.archiving.given_data import GivenData, why_withheld
 from rsf_py.review.clone.repository import is_installed
 from rsf_py.review.manuscript.typesetting import quoted_names
 from rsf_py.review.needs import for_anyone, named
@@ -48,8 +49,10 @@ def files_of_results(paper: Paper) -> list[str]:
 class Needed:
     """`read` are further files that are known to be read, each with its reader. `fetched` are those to be packed."""
 
-    def __init__(self, paper: Paper, built: set[Path], read: dict[Path, str], fetched: Iterable[Download]) -> None:
-        self._paper, self._built = paper, built
+    def __init__(
+        self, paper: Paper, built: set[Path], read: dict[Path, str], fetched: Iterable[Download], given: GivenData
+    ) -> None:
+        self._paper, self._built, self._given = paper, built, given
         self.files: dict[Path, str] = {}  # each with what needs it
         self.modules: set[str] = set()  # of libraries
         self.programs: set[str] = set()  # outside commands that are neither the system's nor the paper's
@@ -108,8 +111,12 @@ class Needed:
             return
         for place in download.places:
             if self._path(place).is_relative_to(self._paper.folder) and self._path(place).is_file():
-                return self._add(place, download.step.where)
+                if download.step in self.for_everyday or not self._given.record_of(self._path(place)):
+                    self._add(place, download.step.where)
+                return
         if download.step in self.for_everyday:
+            if record := self._given.record_of(self._path(download.file)):
+                raise RsfError(f"{download.step.where} fetches {download.file}, but {why_withheld(record)}")
             raise RsfError(
                 f"{download.step.where} fetches {download.file} from {download.places[0]}, "
                 "which only this machine has: add fetched=y, or give a URL"

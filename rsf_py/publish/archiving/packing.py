@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,14 +15,16 @@ from rsf_py.core.errors import RsfError
 from rsf_py.formats.network.fetching import PACKED_DATA, cache_name, digest_of
 from rsf_py.formats.rsf import samples_file
 from rsf_py.formats.text import decode
+from rsf_py.publish.archiving.given_data import GivenData, why_withheld
 from rsf_py.publish.archiving.needed import Needed, downloads
 from rsf_py.publish.archiving.pins import PYTHON, REQUIREMENTS, WHEELS, pins
-from rsf_py.publish.archiving.selection import Selection
+from rsf_py.publish.archiving.selection import GIVEN_DATA, Selection
 from rsf_py.publish.archiving.zip_file import Content
 from rsf_py.publish.contents import scons_command
 from rsf_py.publish.manuscript import typeset
 from rsf_py.publish.outputs import PDF, is_foreign
 from rsf_py.review.archive import Archive
+from rsf_py.review.clone.git import GitFailed
 from rsf_py.review.clone.manifest import MANIFEST, Manifest
 from rsf_py.review.clone.provenance import commit_of
 from rsf_py.review.clone.repository import Repository
@@ -33,6 +35,7 @@ from rsf_py.review.paper import Paper
 
 GUIDE = "ARCHIVE.md"
 PLACEHOLDER = "PLACEHOLDER"
+_LARGEST_TEXT = 1 << 20  # bytes
 _AUTHORS_REQUIREMENTS = "requirements.original.txt"
 _CREDITS = {"licence": re.compile(r"(LICEN[CS]E|COPYING)([.-].*)?", re.I), "citation": re.compile(r"CITATION(\.\w+)?")}
 
@@ -43,20 +46,44 @@ class Packed:
     notices: list[str]
 
 
-def packed(paper: Paper, also_built: Iterable[Path], read: dict[Path, str], with_fetched: bool) -> Packed:
-    """The ER results must be up to date. `read` are files that the rules were seen to read, each with its reader."""
+def packed(
+    paper: Paper, also_built: Iterable[Path], read: dict[Path, str], with_fetched: bool, others: Iterable[Paper] = ()
+) -> Packed:
+    """The ER results must be up to date. `read` are files that the rules were seen to read, each with its reader.
+
+    `others` are the other papers of this run of scons, whose given files are kept out too.
+    """
+    try:
+        return _packed(paper, also_built, read, with_fetched, GivenData(paper, others))
+    except GitFailed as error:
+        raise RsfError(f"git cannot say which files are ignored, so nothing is packed: {error}") from None
+
+
+def _packed(
+    paper: Paper, also_built: Iterable[Path], read: dict[Path, str], with_fetched: bool, given: GivenData
+) -> Packed:
     folder, repository, locks = paper.folder, Repository.around(paper.folder), Archive.of(paper.folder).folder
+    if repository.failure:
+        raise GitFailed(repository.failure)
     if os.path.lexists(folder / GUIDE) and not os.path.lexists(folder / MANIFEST):
         raise RsfError(f"the archive writes an {GUIDE} of its own, which would take the place of yours: rename that")
     built = {Path(os.path.normpath(folder / name)) for name in paper.makers} | set(also_built)
     manuscript = typeset(paper)
-    fetched = [own for own in downloads(paper) if with_fetched and (folder / own.file).is_file()]
-    needed = Needed(paper, built, read | {folder / name: "the manuscript" for name in manuscript.files}, fetched)
-    selection = Selection(folder, repository, needed, _generated(folder, built) | {locks})
+    here = [download for download in downloads(paper) if with_fetched and (folder / download.file).is_file()]
+    fetched = [download for download in here if not given.record_of(folder / download.file)]
+    read = read | {folder / name: "the manuscript" for name in manuscript.files}
+    needed = Needed(paper, built, read, fetched, given)
+    selection = Selection(folder, repository, needed, _generated(folder, built) | {locks}, given)
     files = selection.files()
     files |= {f"figures/{locks.name}/{path.name}": path for path in _locks(locks)}
+    private = selection.private | {download.file: GIVEN_DATA for download in here if download not in fetched}
     notices = [f"left out: {', '.join(selection.withheld)}"] * bool(selection.withheld)
-    credits = _add_credits(files, folder, repository.root or locks.parents[1], notices)
+    notices += [
+        f"left out: {', '.join(name for name in private if private[name] == reason)} ({reason})"
+        for reason in dict.fromkeys(private.values())
+    ]
+    notices += _doubts(paper, files, needed, given)
+    credits = _add_credits(files, folder, repository.root or locks.parents[1], repository.ignored, notices)
     commit, has_changed = commit_of(folder) if repository.root else (None, False)
     if commit and (new := [name for name, path in files.items() if repository.lacks(path)]):
         notices.append(f"packed, but not committed: {_some(new)}")
@@ -70,13 +97,16 @@ def packed(paper: Paper, also_built: Iterable[Path], read: dict[Path, str], with
     members |= {f"{PACKED_DATA}/{cache_name(own.places, own.sha256)}": folder / own.file for own in fetched}
     _add_pins(members, needed, notices)
     to_fetch = [own.file for own in downloads(paper) if own not in fetched]
-    if to_fetch:
+    if absent := [download.file for download in downloads(paper) if download not in here]:
         advice = "only CR results need them, and they are not here" if with_fetched else "fetched=y packs them"
-        notices.append(f"a reader has to fetch {_some(to_fetch)}; {advice}")
+        notices.append(f"a reader has to fetch {_some(absent)}; {advice}")
     if needed.programs:
         notices.append(f"a reader has to install the programs {', '.join(sorted(needed.programs))}")
-    for name in members:
+    for name, content in members.items():
         _check_name(name)
+        # Locks, a licence and the author's own PDF come in by other ways than the selection.
+        if isinstance(content, Path) and (record := given.record_of(content)):
+            raise RsfError(f"{name} would be packed, but {why_withheld(record)}")
     facts = {
         "python": PYTHON,
         **credits,
@@ -87,6 +117,23 @@ def packed(paper: Paper, also_built: Iterable[Path], read: dict[Path, str], with
     members[GUIDE] = _guide(scons=scons_command(), paper=locks.name, commit=commit, has_changed=has_changed, **facts)
     manifest = Manifest(locks.name, commit, has_changed, {name: _digest(own) for name, own in members.items()})
     return Packed(members | {MANIFEST: manifest.text(**facts).encode()}, notices)
+
+
+def _doubts(paper: Paper, files: dict[str, Path], needed: Needed, given: GivenData) -> Iterator[str]:
+    """Yield notices of packed files that may tell of given data, though they are not known to be such data."""
+    small = {name: path for name, path in files.items() if given.file_names and path.stat().st_size < _LARGEST_TEXT}
+    names = [os.fsencode(name) for name in given.file_names]
+    if telling := [name for name, path in small.items() if any(map(path.read_bytes().__contains__, names))]:
+        yield f"packed, though they hold the name of a given file: {_some(telling)}"
+    locks = Archive.of(paper.folder)
+    locked = set(locks.figure_names())
+    steps = paper.chain(name for figure in paper.marked("CR") if figure.name in locked for name in figure.files)
+    suffixes = tuple(
+        Path(paper.usual_names[name]).suffix for name in paper.usual_names.keys() & paper.given_files(steps)
+    )
+    alike = [name for name, path in files.items() if name.lower().endswith(suffixes) and path not in needed.files]
+    if alike and not locks.given_file.exists():
+        yield f"the locks are too old to tell which file was given; check that it is none of these: {_some(alike)}"
 
 
 def _generated(folder: Path, built: set[Path]) -> set[Path]:
@@ -101,13 +148,16 @@ def _locks(folder: Path) -> list[Path]:
     return sorted(path for path in folder.iterdir() if path.suffix in (".json", ".lock", ".png") and path.is_file())
 
 
-def _add_credits(files: dict[str, Path], folder: Path, root: Path, notices: list[str]) -> dict[str, list[str]]:
+def _add_credits(
+    files: dict[str, Path], folder: Path, root: Path, ignored: frozenset[Path], notices: list[str]
+) -> dict[str, list[str]]:
     """The paper's own licence and citation, or else those of the repository or the collection that it is in."""
     credits = {}
     for kind, pattern in _CREDITS.items():
         found = {name: path for name, path in files.items() if pattern.fullmatch(name)}
-        for place in (own for own in (folder, *folder.parents) if own.is_relative_to(root)):
-            found = found or {own.name: own for own in place.iterdir() if pattern.fullmatch(own.name) and own.is_file()}
+        for place in (parent for parent in (folder, *folder.parents) if parent.is_relative_to(root)):
+            named = (path for path in place.iterdir() if pattern.fullmatch(path.name) and path not in ignored)
+            found = found or {path.name: path for path in named if path.is_file()}
         files |= found
         credits[kind] = sorted(found)
         if not found:

@@ -15,6 +15,8 @@ from rsf_py.review.archive import Archive
 from rsf_py.review.clone.repository import Repository, is_installed
 from rsf_py.review.paper import Paper
 
+_LOCKS_NOT_REVIEWED = ("given.lock", "seconds.lock")
+
 
 def named_files(paper: Paper, steps: Sequence[Step]) -> Iterator[Path]:
     """What the rules ask for outright, and so comes into the scratch folder even if git ignores it.
@@ -42,7 +44,7 @@ def origins(paper: Paper, steps: Sequence[Step], repository: Repository, used: I
     files |= {path for step in steps for path in step.executables().values()}
     files = {path for path in files if os.path.exists(path) and not is_installed(path)} | set(used)
     archive = Archive.of(paper.folder).folder
-    locks = {path for path in archive.glob("*") if path.name != "seconds.lock"} if repository.root else set()
+    locks = {path for path in archive.glob("*") if repository.root and path.name not in _LOCKS_NOT_REVIEWED}
     if locks and all(map(repository.lacks, locks)):
         locks = {archive}
     fetches = [call for step in steps for call in step.calls if call.program.name == "fetch"]
@@ -53,6 +55,7 @@ def origins(paper: Paper, steps: Sequence[Step], repository: Repository, used: I
 
     return {
         "in_git": repository.is_git,
+        "git_failure": repository.failure,
         "untracked": names(filter(repository.lacks, files | locks)),
         "uncommitted": names((files | locks) & repository.changed),
         "unchecked_fetches": [call.values["places"][0] for call in fetches if "sha256" not in call.values],

@@ -8,7 +8,8 @@ from typing import Any
 from rsf_py import __version__
 from rsf_py.core.threads import thread_count
 from rsf_py.numerics.memory import memory_gigabytes
-from rsf_py.review.clone.repository import git, unpacked
+from rsf_py.review.clone.git import GitFailed, git, head_of, root_of
+from rsf_py.review.clone.repository import unpacked
 from rsf_py.sources.digests import library_version
 
 _LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "matplotlib", "segyio", "SCons", "pyfftw")
@@ -18,15 +19,20 @@ def commit_of(folder: Path) -> tuple[str | None, bool]:
     """The commit, and whether files have changed since. An unpacked archive has that from which it was packed."""
     if manifest := unpacked(folder):
         return manifest.commit, manifest.uncommitted_changes or bool(manifest.changed(folder))
-    commit = git(folder, "rev-parse", "HEAD")
-    return commit and commit.strip(), bool(git(folder, "status", "--porcelain", "--untracked-files=no"))
+    if root_of(folder) is None:
+        return None, False
+    return head_of(folder), bool(git(folder, "status", "--porcelain", "--untracked-files=no"))
 
 
 def surroundings(folder: Path) -> dict[str, Any]:
-    commit, has_changed = commit_of(folder)
+    try:
+        (commit, has_changed), failure = commit_of(folder), ""
+    except GitFailed as error:
+        commit, has_changed, failure = None, False, str(error)
     return {
         "commit": commit,
         "uncommitted_changes": has_changed,
+        "git_failure": failure,
         "packages": {"python": platform.python_version(), "rsf_py": __version__}
         | {name: library_version(name) for name in _LIBRARIES},
         "machine": {

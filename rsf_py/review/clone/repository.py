@@ -1,30 +1,31 @@
 """Which files a clone of a paper's git repository has."""
 
 import os
-import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from rsf_py.review.clone.git import GitFailed, git, head_of, root_of
 from rsf_py.review.clone.manifest import MANIFEST, Manifest
 
 _OF_THE_SYSTEM = ("/bin", "/sbin", "/usr/bin", "/usr/sbin", "/usr/local/bin", "/usr/lib", "/usr/libexec", "/etc")
 
 
-def git(folder: Path, *arguments: str) -> str | None:
-    try:
-        # Without optional locks, looking at the repository writes nothing into it.
-        done = subprocess.run(["git", "--no-optional-locks", *arguments], cwd=folder, capture_output=True, check=True)
-    except (OSError, subprocess.CalledProcessError):
-        return None
-    return os.fsdecode(done.stdout)
-
-
 def unpacked(folder: Path) -> Manifest | None:
     """The manifest of the archive that the folder came from, unless git has taken the paper over since."""
     manifest = Manifest.of(folder)
-    return None if manifest is None or git(folder, "ls-tree", "HEAD", "SConstruct") else manifest
+    with suppress(GitFailed):  # a reader needs no git, wherever the archive was unpacked
+        if manifest and root_of(folder) and head_of(folder) and git(folder, "ls-tree", "HEAD", "SConstruct"):
+            return None
+    return manifest
+
+
+def root_holding(folder: Path) -> Path | None:
+    """Return the top of the repository around a paper, or None if there is none or it ignores the whole paper."""
+    root = root_of(folder)
+    return None if root is None or git(folder, "check-ignore", "SConstruct", may_say_no=True) else root
 
 
 def is_installed(path: Path) -> bool:
@@ -48,6 +49,7 @@ class Repository:
     ignored: frozenset[Path] = frozenset()
     untracked: frozenset[Path] = frozenset()
     is_archive: bool = False  # an unpacked one, in which what was packed counts as committed
+    failure: str = ""  # git's own words, if there is a repository and git cannot read it
 
     @property
     def is_git(self) -> bool:
@@ -55,18 +57,23 @@ class Repository:
 
     @staticmethod
     def around(folder: Path) -> "Repository":
-        """With no root if there is none, or if it ignores the whole folder."""
+        """With no root if there is none, if it ignores the whole folder, or if git cannot read it."""
         if manifest := unpacked(folder):
             packed = frozenset(folder / name for name in (*manifest.files, MANIFEST))
             changed = frozenset(folder / name for name in manifest.changed(folder))
             return Repository(folder, packed, changed, is_archive=True)
-        up = git(folder, "rev-parse", "--show-cdup")
-        if up is None or git(folder, "check-ignore", "SConstruct"):
+        try:
+            return Repository._of_git(folder)
+        except GitFailed as error:
+            return Repository(failure=str(error))
+
+    @staticmethod
+    def _of_git(folder: Path) -> "Repository":
+        if (root := root_holding(folder)) is None:
             return Repository()
-        root = Path(os.path.normpath(folder / up.strip()))
 
         def listed(command: str, *options: str) -> frozenset[Path]:
-            return frozenset(root / name for name in (git(root, command, "-z", *options) or "").split("\0") if name)
+            return frozenset(root / name for name in git(root, command, "-z", *options).split("\0") if name)
 
         others = ("--others", "--exclude-standard", "--directory")
         added = listed("diff", "--cached", "--name-only", "--no-renames", "--diff-filter=A")
@@ -74,7 +81,7 @@ class Repository:
         return Repository(
             root,
             listed("ls-files", "--recurse-submodules") - added,
-            listed("diff", "--name-only", "--no-renames", "HEAD") - added,
+            listed("diff", "--name-only", "--no-renames", "HEAD") - added if head_of(root) else frozenset(),
             listed("ls-files", "--ignored", *others),
             listed("ls-files", *others),
         )
