@@ -156,7 +156,7 @@ def _without_spoilt_traces(data: Cube, is_dead: Array) -> Cube:
     length, each = data.axes[0].n, size_of(data.axes[1:-1])
 
     def spoilt_rows(traces: Array, dead: Array) -> list[int]:
-        return [row for row in np.flatnonzero(dead) if first_not_finite(traces[row], True) is not None]
+        return [int(row) for row in np.flatnonzero(dead) if first_not_finite(traces[row], True) is not None]
 
     def make(part: slice) -> Array:
         traces = slab_of(data, part).data.reshape(-1, length)

@@ -24,7 +24,8 @@ def result_of(
     guard = Guard(program, values, positional, arguments, source)
     if not program.is_ours:
         return _computed(guard, positional, arguments, apply)
-    token = warnings_given.set(said := [])
+    said: list[str] = []
+    token = warnings_given.set(said)
     try:
         with np.errstate(all="ignore"):  # absurd numbers are the guard's to refuse
             positional, arguments, doubts = prepared(program, values, positional, arguments)

@@ -121,6 +121,33 @@ def test_segy_samples_are_named_with_their_file(capsys):
     assert re.search(r"a\.sgy: .* trace 4, sample 6", capsys.readouterr().err)
 
 
+@pytest.mark.filterwarnings("ignore:the mean fold", "ignore:no factor of the scan")
+@pytest.mark.parametrize("slab_bytes", ["8", "1000000"])
+@pytest.mark.parametrize(
+    "name", [name for name, each in all_programs().items() if "tfile" in each.signature.parameters]
+)
+def test_no_program_minds_nan_in_a_dead_trace(name, slab_bytes, monkeypatch):
+    monkeypatch.setenv("RSF_SLAB_BYTES", slab_bytes)
+    for base in base_calls(all_programs()[name]):
+        if "tfile" not in base.arguments or name in ("segywrite", "suwrite", "segyheader", "tracekill"):
+            continue  # these copy or judge every trace
+        headers = sf.headermath(base.arguments["tfile"], key="trid", output="2-abs(sign(abs(fldr-2)+abs(tracf-2)))")
+        traces, results = base.arguments["<"], []
+        for value in (0, np.nan, np.inf):
+            given = {"tfile": headers, "<": spoilt(traces, slice(6 * 32, 7 * 32), value)}
+            result = from_python(base._replace(arguments=base.arguments | given))
+            results.append((result[0] if isinstance(result, tuple) else result).data)
+        np.testing.assert_array_equal(results[1], results[0])
+        np.testing.assert_array_equal(results[2], results[0])
+
+
+def test_a_dead_trace_may_hold_nan_in_a_streamed_flow(monkeypatch):
+    monkeypatch.setenv("RSF_SLAB_BYTES", "8")
+    write("h.rsf", sf.headermath(cubes()["headers"], key="trid", output="2-abs(sign(tracf-1))"))
+    flat = run("scale dscale=2 | nmo tfile=h.rsf velocities=2000", spoilt(cubes()["traces"], 3))
+    assert np.isfinite(flat.data).all() and flat.data[1].any()
+
+
 def test_dead_traces_may_hold_anything():
     headers = sf.headermath(cubes()["headers"], key="trid", output="2-abs(sign(tracf-1))")
     binned = [sf.shotbin(traces, tfile=headers) for traces in (cubes()["traces"], spoilt(cubes()["traces"], 3))]

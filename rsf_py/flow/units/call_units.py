@@ -35,10 +35,11 @@ def prepared(program: Program, values: Values, positional: Sequence[Any], argume
             if kind.side_file and (grid := arguments.get(kind.side_file.grid, data)):
                 given = at_positions_of(grid, given, kind.side_file, name)
             call.arguments[python_name(name)] = given
-        if kind.quantity is Quantity.HALF_OFFSETS:
-            doubt = data and doubt_about_offsets(data, values)
-        else:
-            doubt = kind.quantity and given is not None and doubt_about(name, given, kind.quantity, scale, values)
+        doubt = None
+        if kind.quantity is Quantity.HALF_OFFSETS and data is not None:
+            doubt = doubt_about_offsets(data, values)
+        elif kind.quantity and given is not None:
+            doubt = doubt_about(name, given, kind.quantity, scale, values)
         if doubt:
             call.doubts.append(doubt)
     return call

@@ -47,7 +47,7 @@ def require_same_lengths(file: Cube, name: str, scale: Scale) -> None:
 def _converted(axis: Axis, time: Unit, length: Unit | None) -> Axis:
     is_time = kind_of_unit(axis.unit) == "time"
     stated, wanted = (unit_of(axis.unit), time) if is_time else (length_unit(axis), length)
-    if not stated or not wanted or stated == wanted:
+    if not stated or not wanted or stated == wanted or not has_coordinates(axis):
         return axis
     factor = stated.factor_to(wanted)
     return replace(axis, o=axis.o * factor, d=axis.d * factor, unit=wanted.symbol)
@@ -59,7 +59,7 @@ def _length_for(file: Cube, kind: Kind, scale: Scale) -> Unit | None:
     if kind.quantity is Quantity.MODEL_SPEED:
         return depth or length_unit(file.axis(2)) or scale.length_unit
     if kind.quantity is Quantity.VERTICAL_SPEED:
-        return depth or (scale.data and length_unit(scale.data.axes[0]))
+        return depth or (None if scale.data is None else length_unit(scale.data.axes[0]))
     return scale.length_unit
 
 
