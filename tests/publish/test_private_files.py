@@ -218,6 +218,9 @@ def test_a_careless_author_from_the_build_to_the_archive():
     fetch = f'Fetch("block7.sgy", server={os.path.abspath("study/client")!r}, top="")'
     write_paper(RULES + fetch, "study")
     succeed(f"{MAKE_TAPE} && scons -Q lock cr.lock again.sgy block7.sgy line={TAPE}", "study", RSF_CACHE="../cache")
+    old = Path(shutil.copytree("study", "old/study", ignore=shutil.ignore_patterns(".rsf", "given.lock")))
+    assert f"{TAPE} (perhaps the data of a Given" in succeed("scons -Q archive", old)
+    assert not [name for name in zipfile.ZipFile(old / "study.zip").namelist() if "sgy" in name]
     succeed(f"cp again.sgy final.sgy && echo 'scons cr line={TAPE}' > go.sh && rm -r .rsf && {COMMIT}", "study")
     said = succeed("scons -Q archive fetched=y", "study")
     assert f"{TAPE} (data that a Given has named; committed to git" in said

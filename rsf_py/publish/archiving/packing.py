@@ -28,6 +28,7 @@ from rsf_py.review.clone.git import GitFailed
 from rsf_py.review.clone.manifest import MANIFEST, Manifest
 from rsf_py.review.clone.provenance import commit_of
 from rsf_py.review.clone.repository import Repository
+from rsf_py.review.given_files import files_at, notes_of
 from rsf_py.review.manuscript.typesetting import MANUSCRIPT
 from rsf_py.review.needs import for_anyone
 from rsf_py.review.pages import escaped
@@ -35,6 +36,7 @@ from rsf_py.review.paper import Paper
 
 GUIDE = "ARCHIVE.md"
 PLACEHOLDER = "PLACEHOLDER"
+_ON_NO_RECORD = "perhaps the data of a Given, which old locks do not name; `scons lock NAME=PATH` records them"
 _LARGEST_TEXT = 1 << 20  # bytes
 _AUTHORS_REQUIREMENTS = "requirements.original.txt"
 _CREDITS = {"licence": re.compile(r"(LICEN[CS]E|COPYING)([.-].*)?", re.I), "citation": re.compile(r"CITATION(\.\w+)?")}
@@ -75,6 +77,9 @@ def _packed(
     needed = Needed(paper, built, read, fetched, given)
     selection = Selection(folder, repository, needed, _generated(folder, built) | {locks}, given)
     files = selection.files()
+    for name in _perhaps_given(paper, files, needed):
+        del files[name]
+        selection.private[name] = _ON_NO_RECORD
     files |= {f"figures/{locks.name}/{path.name}": path for path in _locks(locks)}
     private = selection.private | {download.file: GIVEN_DATA for download in here if download not in fetched}
     notices = [f"left out: {', '.join(selection.withheld)}"] * bool(selection.withheld)
@@ -82,7 +87,7 @@ def _packed(
         f"left out: {', '.join(name for name in private if private[name] == reason)} ({reason})"
         for reason in dict.fromkeys(private.values())
     ]
-    notices += _doubts(paper, files, needed, given)
+    notices += _doubts(files, given)
     credits = _add_credits(files, folder, repository.root or locks.parents[1], repository.ignored, notices)
     commit, has_changed = commit_of(folder) if repository.root else (None, False)
     if commit and (new := [name for name, path in files.items() if repository.lacks(path)]):
@@ -119,21 +124,26 @@ def _packed(
     return Packed(members | {MANIFEST: manifest.text(**facts).encode()}, notices)
 
 
-def _doubts(paper: Paper, files: dict[str, Path], needed: Needed, given: GivenData) -> Iterator[str]:
+def _doubts(files: dict[str, Path], given: GivenData) -> Iterator[str]:
     """Yield notices of packed files that may tell of given data, though they are not known to be such data."""
     small = {name: path for name, path in files.items() if given.file_names and path.stat().st_size < _LARGEST_TEXT}
     names = [os.fsencode(name) for name in given.file_names]
     if telling := [name for name, path in small.items() if any(map(path.read_bytes().__contains__, names))]:
         yield f"packed, though they hold the name of a given file: {_some(telling)}"
+
+
+def _perhaps_given(paper: Paper, files: dict[str, Path], needed: Needed) -> list[str]:
+    """Name the files that may have been given, if a CR figure was locked by a version that kept no record of that."""
     locks = Archive.of(paper.folder)
+    if locks.given_file.exists() or notes_of(paper.folder):
+        return []
     locked = set(locks.figure_names())
     steps = paper.chain(name for figure in paper.marked("CR") if figure.name in locked for name in figure.files)
-    suffixes = tuple(
-        Path(paper.usual_names[name]).suffix for name in paper.usual_names.keys() & paper.given_files(steps)
-    )
-    alike = [name for name, path in files.items() if name.lower().endswith(suffixes) and path not in needed.files]
-    if alike and not locks.given_file.exists():
-        yield f"the locks are too old to tell which file was given; check that it is none of these: {_some(alike)}"
+    read = paper.usual_names.keys() & paper.given_files(steps)
+    suffixes = tuple(Path(paper.usual_names[name]).suffix.lower() for name in read)
+    alike = {file for name, path in files.items() if name.lower().endswith(suffixes) for file in files_at(path)}
+    unneeded = {file.resolve() for file in alike} - {path.resolve() for path in needed.files}
+    return [name for name, path in files.items() if path.resolve() in unneeded]
 
 
 def _generated(folder: Path, built: set[Path]) -> set[Path]:
