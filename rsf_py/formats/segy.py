@@ -16,7 +16,7 @@ from rsf_py.core.errors import RsfError, on_behalf_of, warn
 from rsf_py.core.slabs import lazy
 from rsf_py.formats import sample_codes
 from rsf_py.formats.sample_codes import IEEE, SAMPLE_BYTES, decode_samples
-from rsf_py.formats.tape_headers import axes, keys
+from rsf_py.formats.tape_headers import axes, keys, recording, weighting
 from rsf_py.formats.tape_headers.cards import TEXT_BYTES, is_printable, noted_axis
 from rsf_py.formats.tape_headers.layout import (
     COUNT_AT,
@@ -37,6 +37,8 @@ from rsf_py.formats.tape_headers.layout import (
 from rsf_py.formats.trace_headers import KEYS, header_dtype, header_table, start_times
 
 _JUDGED_TRACES, _JUDGED_SAMPLES = 12, 1500  # enough to tell the samples' format by
+_LEADING_TRACES = 64  # among which a tape's first data trace is expected, after the auxiliary ones
+_SCANNED_BYTES = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Overrides:
     samples: int | None = None
     sample_endian: Endian | None = None
     places: keys.Places = field(default_factory=dict)
+    weighting: bool | None = None
 
 
 class Tape:
@@ -68,6 +71,27 @@ class Tape:
         self.unit = LENGTH_UNITS.get(reel.field(UNITS), "") if reel else ""
         self.time, self.across = self._axes(first, given.interval)
         self._given, self._sample_order = given, ORDERS[given.sample_endian or layout.endian]
+        judged = np.unique(np.linspace(0, layout.count - 1, _JUDGED_TRACES).astype(int))
+        self._judged = np.concatenate([self._records(slice(k, k + 1)) for k in judged])
+        self._is_weighted, settings = self._recording()
+        self._comparison, self._compared = recording.Comparison(settings, layout.samples), 0
+        watched = keys.bytes_of([key for setting in settings for key in setting.keys], self._places)
+        self._watched = watched + list(range(HEADER_BYTES + 144, HEADER_BYTES + 152)) * bool(layout.additional)
+
+    def _recording(self) -> tuple[bool, list[recording.Setting]]:
+        """Whether to apply the weighting factor, and the settings that should not change from trace to trace.
+
+        Programs that turn integers into floats, as SU's reader does, apply the factor and leave it in the header.
+        """
+        given, some = self._given, self._columns(self._judged)
+        factors = some["trwf"][recording.is_believable(some, self.layout.samples)]
+        has_factors = self.reel and weighting.holds_factors(factors) and not keys.is_displaced("trwf", self._places)
+        is_weighted = bool(has_factors and self.layout.code not in sample_codes.FLOATS)
+        settings = recording.settings_of(self.reel, some) + [recording.INTERVAL] * (not given.interval)
+        if has_factors and not is_weighted and given.weighting is None:
+            settings.append(recording.UNAPPLIED_WEIGHT)
+        settings = [one for one in settings if not any(keys.is_displaced(key, self._places) for key in one.keys)]
+        return is_weighted if given.weighting is None else given.weighting, settings
 
     def _axes(self, first: dict[str, Array], interval: float | None) -> tuple[Axis, Axis]:
         reel, across = self.reel, Axis(self.layout.count, 0, 1, "Trace")
@@ -75,7 +99,7 @@ class Tape:
         if not reel:
             time, across = axes.from_su(first, time, across)
         elif not interval:
-            fine = keys.extension_interval(self._first, self.layout) or reel.fine_interval
+            fine = float(keys.extension_intervals(self._first, self.layout)[0]) or reel.fine_interval
             time = replace(time, d=(fine or _interval(reel.field(INTERVAL), int(first["dt"][0]))) / 1e6)
         if not (interval or time.d):
             raise RsfError("its headers give no sample interval: give it in seconds, as d1=0.004")
@@ -114,13 +138,43 @@ class Tape:
             self._said.add("counts")
         return self._columns(records)
 
+    def _compare_settings(self, records: Array, part: slice) -> None:
+        """Parts come in any order. So that the first change is the one named, those before this one are read too."""
+        if (records[:, self._watched] == self._first[:, self._watched]).all():
+            return
+        step = max(_SCANNED_BYTES // self.layout.trace_bytes, 1)
+        with self._seeking:
+            while (start := self._compared) < part.stop:
+                block = records if start == part.start else self._records(slice(start, min(start + step, part.stop)))
+                columns, fine = self._columns(block), keys.extension_intervals(block, self.layout)
+                columns["dt"] = np.where(fine, fine, columns["dt"].astype(np.int64) % (1 << 16))
+                if not start and not columns["dt"][0] and self.reel:
+                    columns["dt"][0] = self.reel.field(INTERVAL, "H")
+                self._compared += len(block)
+                for message in self._comparison.changes(columns, start):
+                    warn(message)
+
+    def _judge_correlation(self) -> None:
+        leading = self._columns(self._records(slice(0, min(_LEADING_TRACES, self.layout.count))))
+        for k in np.flatnonzero(recording.uncorrelated(leading, self.reel, self.layout.samples))[:1]:
+            warn(f"trace {k + 1} has a sweep and corr=1, so it is not correlated yet; correlate it before any stack")
+
+    def _weighted(self, samples: Array, columns: dict[str, Array], before: int) -> Array:
+        trwf = columns["trwf"]
+        if not self._is_weighted or not trwf.any():
+            return samples
+        for k in np.flatnonzero(~weighting.is_factor(trwf) & recording.is_believable(columns, self.layout.samples))[:1]:
+            self._warn_once(
+                "trwf", f"trace {before + k + 1} has trwf={trwf[k]}, which is no weight, and is not applied"
+            )
+        return weighting.times_power_of_two(samples, -weighting.exponents_of(trwf))
+
     def _judge_samples(self) -> None:
         """A wrong byte order of floats is beyond doubt, and is put right. For the rest the remedy is named."""
         layout, given, width = self.layout, self._given, SAMPLE_BYTES[self.layout.code]
-        numbers = np.unique(np.linspace(0, layout.count - 1, _JUDGED_TRACES).astype(int))
         skipped = max(0, layout.samples - _JUDGED_SAMPLES) // 2 * width
         part = slice(layout.header_bytes + skipped, layout.header_bytes + skipped + _JUDGED_SAMPLES * width)
-        raw = np.concatenate([self._records(slice(k, k + 1))[:, part] for k in numbers])
+        raw = np.ascontiguousarray(self._judged[:, part])
         if not given.sample_endian and sample_codes.seem_swapped(raw, layout.code, self._order):
             other = OTHER[layout.endian]
             said = f"the headers are {layout.endian}-endian, but the samples"
@@ -138,7 +192,9 @@ class Tape:
     def traces(self, part: slice) -> Array:
         records = self._records(part)
         samples = decode_samples(records[:, self.layout.header_bytes :], self.layout.code, self._sample_order)
-        delays = self._delays(self._checked_columns(records))
+        columns = self._checked_columns(records)
+        samples, delays = self._weighted(samples, columns, part.start), self._delays(columns)
+        self._compare_settings(records, part)
         for k in np.flatnonzero(delays != self._delay)[:1]:
             number = part.start + k + 1
             self._warn_once(
@@ -170,10 +226,13 @@ class Tape:
     def header_cube(self) -> Cube:
         if self.layout.additional:
             warn("of each trace's additional headers, only what SEG00001 gives for the usual keys is kept")
-        return self._lazy(header_table(1, self.unit), self.headers)
+        like = header_table(1, self.unit)
+        marks = {weighting.APPLIED: "y"} if self._is_weighted else {}
+        return self._lazy(replace(like, header={**like.header, **marks}), self.headers)
 
     def trace_cube(self) -> Cube:
         self._judge_samples()
+        self._judge_correlation()
         return self._lazy(Cube(np.zeros(self.time.n, np.float32), [self.time]), self.traces)
 
 

@@ -8,9 +8,20 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, release_pages, size_of
 from rsf_py.core.errors import RsfError, warn
-from rsf_py.formats.sample_codes import IBM, IEEE, encode_samples
+from rsf_py.core.units import unit_of
+from rsf_py.formats.sample_codes import FLOATS, encode_samples
 from rsf_py.formats.tape_headers import layout as at
-from rsf_py.formats.tape_headers.axes import LONGEST, SU_DEPTH, SU_FLOATS, field_scale, is_time, su_floats
+from rsf_py.formats.tape_headers import weighting
+from rsf_py.formats.tape_headers.axes import (
+    LONGEST,
+    SU_DEPTH,
+    SU_FLOATS,
+    field_scale,
+    in_tape_units,
+    is_time,
+    su_floats,
+    tape_length,
+)
 from rsf_py.formats.tape_headers.cards import TEXT_BYTES, text_header
 from rsf_py.formats.tape_headers.keys import Places, write_placed
 from rsf_py.formats.tape_headers.layout import ORDERS, REEL_BYTES, Endian, Reel
@@ -18,7 +29,7 @@ from rsf_py.formats.trace_headers import KEYS, header_dtype, start_times
 
 _BLOCK_SAMPLES = 1 << 21
 _LATEST = 32767  # of delrt
-_UNIT_CODES = {"m": 1, "km": 1, "ft": 2, "feet": 2, "kft": 2}
+_UNIT_CODES = {symbol: code for code, symbol in at.LENGTH_UNITS.items()}
 
 
 def _interval(time: Axis) -> tuple[int, float]:
@@ -31,6 +42,17 @@ def _interval(time: Axis) -> tuple[int, float]:
         )
     whole = round(exact) * (round(exact) <= LONGEST)
     return whole, 0.0 if abs(whole - exact) <= 1e-4 * whole else float(f"{exact:.15g}")
+
+
+def _measurement_system(unit: str, first: Axis) -> int:
+    """The binary header's code for the unit of the trace headers' lengths, and of axis 1 if that is depth; or 0."""
+    in_headers, in_depth = tape_length(unit), tape_length(first.unit)
+    if in_headers and in_headers != unit_of(unit):
+        raise RsfError(f"tfile= has length_unit={unit}, but a tape's lengths are in m or ft")
+    if in_headers and in_depth and in_headers != in_depth:
+        raise RsfError(f"axis 1 is in {first.unit} and the positions are in {unit}, but a tape has one unit of length")
+    held = in_headers if unit else in_depth
+    return _UNIT_CODES[held.symbol] if held else 0
 
 
 def reel_headers(data: Cube, code: int, endian: Endian, unit: str, text: bytes | None, binary: bytes | None) -> bytes:
@@ -48,7 +70,7 @@ def reel_headers(data: Cube, code: int, endian: Endian, unit: str, text: bytes |
         at.FORMAT: ("H", code),
         at.EXTENDED: ("H", 0),
     }
-    if unit_code := _UNIT_CODES.get(unit or time.unit):
+    if unit_code := _measurement_system(unit, time):
         fields[at.UNITS] = ("H", unit_code)
     if revision == 2 or not binary:
         reel[at.REVISION - 1 : at.REVISION + 1] = bytes([revision, 0])
@@ -72,6 +94,10 @@ def segy_fields(time: Axis, columns: Mapping[str, Array]) -> tuple[dict[str, Any
         whole = [own for own in steps if abs(origin / own - round(origin / own)) <= 1e-3 and round(origin / own)]
         step = min([own for own in whole if own >= 1], default=(whole or steps[-1:] or [step])[0])
         fields["tscalar"], moved = round(step if step >= 1 else -1 / step), origin / step - columns["delrt"][0]
+    if round(moved) and "tscalar" not in fields:
+        steps_of_all = start_times(np.ones(1), columns["tscalar"])
+        if np.ptp(steps_of_all):  # the same shift is another number of each trace's steps
+            fields["delrt"] = columns["delrt"] + np.rint(round(moved) * (step / steps_of_all - 1)).astype(np.int64)
     if abs(moved - round(moved)) > 1e-3:
         warn(f"o1={time.o:g} is rounded: the trace headers hold it in steps of {step / field_scale(time):g}")
     return fields, round(moved)
@@ -79,14 +105,15 @@ def segy_fields(time: Axis, columns: Mapping[str, Array]) -> tuple[dict[str, Any
 
 def su_fields(data: Cube, columns: Mapping[str, Array], is_bare: bool) -> tuple[dict[str, Any], int]:
     """The same for SU, whose floats take what the integers cannot hold. Floats that are right are left alone."""
-    time, across, had = data.axes[0], data.axis(2), su_floats(columns)
+    time, across, had = data.axes[0], in_tape_units(data.axis(2)), su_floats(columns)
     (whole, fine), origin = _interval(time), time.o * field_scale(time)
     fields: dict[str, Any] = {"dt": whole}
     floats = {}
     if not is_time(time):
-        floats, origin = {"d1": time.d, "f1": time.o}, origin * (abs(origin) <= _LATEST)
+        depth = in_tape_units(time)
+        floats, origin = {"d1": depth.d, "f1": depth.o}, origin * (abs(origin) <= _LATEST)
         fields["trid"] = np.where(np.isin(columns["trid"], (0, 1)), SU_DEPTH, columns["trid"])
-        if "depth" not in time.label.lower() and time.unit not in _UNIT_CODES and (fields["trid"] == SU_DEPTH).any():
+        if "depth" not in time.label.lower() and not tape_length(time.unit) and (fields["trid"] == SU_DEPTH).any():
             warn(f"SU has no labels, so axis 1 ({time.label or time.unit}) is marked as depth")
     elif (columns["trid"] == SU_DEPTH).any():
         fields["trid"] = np.where(columns["trid"] == SU_DEPTH, 1, columns["trid"])
@@ -124,6 +151,13 @@ def trace_records(
         columns = dict(zip(KEYS, rows.T, strict=False))
         columns |= {key: np.broadcast_to(values, count)[part] for key, values in fields.items()}
         columns["delrt"] = columns["delrt"].astype(np.int64) + moved
+        if weighting.is_applied(headers):
+            # Integers are stored as they were recorded. Floats hold the values themselves, and need no factor.
+            exponents = weighting.exponents_of(columns["trwf"])
+            if code in FLOATS:
+                columns["trwf"] = columns["trwf"] - exponents
+            else:
+                samples = weighting.times_power_of_two(samples, exponents)
         records = np.zeros(len(rows), header_dtype(order))
         for key, values in columns.items():
             with np.errstate(invalid="ignore"):
@@ -134,11 +168,16 @@ def trace_records(
         if places and (lost := write_placed(raw, columns, places, order, start)) and not said_lost:
             said_lost = True
             warn(f"the keys at other bytes are written over {', '.join(sorted(lost))}")
-        encoded = encode_samples(np.ascontiguousarray(samples), code, order, start)
+        try:
+            encoded = encode_samples(np.ascontiguousarray(samples), code, order, start)
+        except RsfError as error:
+            if weighting.is_applied(headers) and columns["trwf"].any():
+                raise RsfError(f"{error}; that is with 2^trwf, which headermath key=trwf output=0 removes") from None
+            raise
         if not said and (broken := np.flatnonzero(~np.isfinite(samples).all(axis=1))).size:
             said = True
             warn(f"some samples are not finite, first in trace {start + broken[0] + 1}")
-        if not said and code not in (IBM, IEEE) and (samples != np.rint(samples)).any():
+        if not said and code not in FLOATS and (samples != np.rint(samples)).any():
             said = True
             warn(f"format={code} holds whole numbers, so the samples are rounded; scale them first")
         yield np.concatenate([raw, encoded], axis=1).tobytes()

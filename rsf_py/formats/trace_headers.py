@@ -27,6 +27,8 @@ _KEYS_BY_WIDTH = (
     (4, "unass1 unass2"),
 )
 KEYS = tuple(key for _, keys in _KEYS_BY_WIDTH for key in keys.split())
+LENGTH_KEYS = frozenset("offset gelev selev sdepth gdel sdel swdep gwdep sx sy gx gy cdpx cdpy".split())
+TIME_KEYS = frozenset("sut gut sstat gstat tstat laga lagb delrt muts mute".split())  # milliseconds, under tscalar
 
 
 @cache

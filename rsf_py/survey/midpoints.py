@@ -5,6 +5,7 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
 from rsf_py.survey.positions import SETTLE, Positions
+from rsf_py.survey.selection import traces_text
 
 _MOST_BINS_PER_TRACE = 20
 _MOST_REPEATS = 4  # of one trace's place, on average
@@ -15,6 +16,8 @@ def midpoint_axis(positions: Positions, is_overruled: bool = False) -> Axis:
     x, cdp, believed = positions.midpoints, positions.keys["cdp"], positions.believed
     if believed.geometry is None and not positions.from_cdp:
         _require_both_ends(positions)
+    if positions.misfit and not is_overruled:
+        _require_no_stretch(x, positions.misfit.traces, positions.numbers)
     step = (believed.dcdp or 1.0) * _stride(cdp) if positions.from_cdp else _step_of_coordinates(positions)
     if believed.geometry is None and (places := len(np.unique(x + 1j * _offsets(positions)))) * _MOST_REPEATS < len(x):
         raise RsfError(
@@ -29,6 +32,16 @@ def midpoint_axis(positions: Positions, is_overruled: bool = False) -> Axis:
             "traces; check the headers, or give ox=, dx= and nx="
         )
     return axis
+
+
+def _require_no_stretch(midpoints: Array, strays: Array, numbers: Array) -> None:
+    """Far strays would leave the line in a corner of an output that is mostly empty."""
+    if not strays.all() and np.ptp(midpoints) > 2 * np.ptp(line := midpoints[~strays]):
+        raise RsfError(
+            f"the line's midpoints run from {line.min():.8g} to {line.max():.8g}, but with "
+            f"{traces_text(numbers[strays])} from {midpoints.min():.8g} to {midpoints.max():.8g}; mend the headers, "
+            "or choose the bins with ox=, dx= and nx="
+        )
 
 
 def _offsets(positions: Positions) -> Array:
@@ -84,12 +97,15 @@ def _midpoint_step(x: Array, sources: Array) -> float:
     """With no cdp numbers to go by: that of a regular grid, the step within shot gathers, or else one that gives
     square-root fold.
     """
-    between = np.diff(np.unique(x))
-    between = between[between > np.ptp(x) / len(x)]  # the rest is the rounding of coordinates
-    if 0 < len(between) <= len(x) / 1.5 and (step := lattice_step(x, float(np.median(between)))):
-        return step
     order = np.lexsort((x, sources))
     within_shots = np.diff(x[order])[np.diff(sources[order]) == 0]
+    between = np.diff(np.unique(x))
+    between = between[between > np.ptp(x) / len(x)]  # the rest is the rounding of coordinates
+    step = lattice_step(x, float(np.median(between))) if 0 < len(between) <= len(x) / 1.5 else None
+    # A long gap in the line looks like the step of a grid, with each piece of the line on one point of it.
+    has_shots = 2 * np.count_nonzero(within_shots) >= len(x)
+    if step and not (has_shots and step > 2 * np.median(within_shots[within_shots > 0])):
+        return step
     gaps = within_shots[within_shots > 0] if np.any(within_shots > 0) else np.diff(np.unique(x))
     if not gaps.size:
         return 1.0

@@ -8,12 +8,16 @@ import numpy as np
 
 from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, warn
+from rsf_py.formats.trace_headers import start_times
+from rsf_py.formats.trace_kinds import is_standard
+from rsf_py.survey.line_checks import Misfit, misfit_of, misfit_of_cdp, principal_direction
+from rsf_py.survey.selection import chosen_traces, refuse
+from rsf_py.survey.selection import is_live as is_live
 
 Headers = Mapping[str, Array]  # by key, with sx, sy, gx and gy already scaled by scalco
 
 SETTLE = "say which is right with geometry=coordinates, or geometry=cdp dcdp=SPACING"
-_NOT_DATA = (2, 3)  # trid: dead, dummy
 _ANGLES = (2, 3, 4)  # counit: seconds of arc, degrees, and degrees with minutes and seconds
 
 
@@ -28,10 +32,21 @@ class Believed:
         only if they disagree.
     dcdp
         The distance between cdp numbers, in the data's unit of length, if the coordinates do not give it.
+    component
+        The trid of the traces to take, if tfile= has several components: 11 is pressure, 12 vertical, 13 cross-line
+        and 14 in-line. Several codes are taken together. All other traces count as dead.
     """
 
     geometry: Literal["coordinates", "cdp"] | None = None
     dcdp: Positive | None = None
+    component: tuple[int, ...] = ()
+
+    def require_unset(self) -> None:
+        """For a program that was given no trace headers."""
+        if self.component:
+            raise RsfError("component= is about trace headers, so it needs tfile=")
+        if self.geometry or self.dcdp:
+            raise RsfError("geometry= and dcdp= are about trace headers, so they need tfile=")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +62,7 @@ class Positions:
     from_cdp: bool
     believed: Believed
     unit: str
+    misfit: Misfit | None = None  # which the user has been warned of
 
     @property
     def numbers(self) -> Array:
@@ -60,26 +76,55 @@ class Positions:
         return spread
 
 
-def is_live(trid: Array) -> Array:
-    return ~np.isin(trid, _NOT_DATA)
-
-
-def positions_of(headers: Headers, unit: str, believed: Believed) -> Positions:
-    live = is_live(headers["trid"])
-    if not live.any():
-        raise RsfError("every trace is marked dead (trid is 2 or 3)")
-    wanted = ("sx", "sy", "gx", "gy", "cdp", "offset", "delrt", "counit", "scalco")
+def positions_of(headers: Headers, unit: str, believed: Believed, to_draw: bool = False) -> Positions:
+    """A chart shows what is wrong, so `to_draw` only warns of mixed components, and of strays with wrong offsets."""
+    live = chosen_traces(headers["trid"], believed.component, warn if to_draw else refuse)
+    wanted = ("sx", "sy", "gx", "gy", "cdp", "offset", "fldr", "counit", "scalco")
     keys, numbers = {key: np.asarray(headers[key][live], np.float64) for key in wanted}, np.flatnonzero(live) + 1
-    for late in numbers[keys["delrt"] != keys["delrt"][0]][:1]:
-        raise RsfError(f"trace {late} has another delrt than trace {numbers[0]}; all must start at one time")
+    _check_times(headers, live, numbers)
     has_coordinates = any(keys[key].any() for key in ("sx", "sy", "gx", "gy"))
     if believed.geometry == "coordinates" and not has_coordinates:
         raise RsfError("geometry=coordinates, but sx and gx are all zero; geometry=cdp uses cdp and offset")
     if not has_coordinates and not keys["offset"].any() and not keys["cdp"].any():
         raise RsfError("sx, gx, cdp and offset are all zero in tfile=; fill them in, or give gathers without tfile=")
     from_cdp = believed.geometry == "cdp" or not has_coordinates
-    places = _from_cdp(keys, believed.dcdp) if from_cdp else _from_coordinates(keys, numbers, believed)
-    return Positions(live, *places, keys, from_cdp, believed, unit)
+    if from_cdp:
+        places, misfit = _from_cdp(keys, believed.dcdp), _misfit_by_cdp(keys, numbers)
+    else:
+        sources, receivers, misfit = _coordinates(keys, numbers, believed, to_draw)
+        places = _along_the_line(sources, receivers, keys["cdp"], misfit)
+    if misfit:
+        warn(misfit.message)
+    return Positions(live, *places, keys, from_cdp, believed, unit, misfit)
+
+
+def _check_times(headers: Headers, live: Array, numbers: Array) -> None:
+    starts = start_times(headers["delrt"][live], headers["tscalar"][live])
+    for late in numbers[starts != starts[0]][:1]:
+        raise RsfError(f"trace {late} has another delrt than trace {numbers[0]}; all must start at one time")
+    intervals = headers["dt"][live].astype(np.int64) % (1 << 16)
+    stated = np.flatnonzero((intervals != 0) & is_standard(headers["trid"][live]))
+    for k in stated[intervals[stated] != intervals[stated[:1]]][:1]:
+        warn(
+            f"trace {numbers[k]} has dt={intervals[k]} and trace {numbers[stated[0]]} dt={intervals[stated[0]]}, but "
+            "all are taken to have the interval d1; if they do have it, mend the key with headermath key=dt"
+        )
+
+
+def _ends(keys: Headers) -> tuple[Array, Array]:
+    return keys["sx"] + 1j * keys["sy"], keys["gx"] + 1j * keys["gy"]
+
+
+def _areal_misfit(keys: Headers, numbers: Array) -> Misfit | None:
+    """For coordinates that do not give the positions, but still show that the traces are no line."""
+    misfit = misfit_of(*_ends(keys), numbers, keys["fldr"])
+    return misfit if misfit and misfit.traces.all() else None
+
+
+def _misfit_by_cdp(keys: Headers, numbers: Array) -> Misfit | None:
+    sources, receivers = _ends(keys)
+    are_borne_out = keys["offset"].any() and not differing(keys["offset"], np.abs(receivers - sources)).size
+    return (_areal_misfit(keys, numbers) if are_borne_out else None) or misfit_of_cdp(keys["cdp"], numbers)
 
 
 def _from_cdp(keys: Headers, spacing: float | None) -> tuple[Array, Array, Array, Array]:
@@ -95,26 +140,47 @@ def _from_cdp(keys: Headers, spacing: float | None) -> tuple[Array, Array, Array
     return midpoints - offsets / 2, midpoints + offsets / 2, midpoints, np.abs(offsets)
 
 
-def _from_coordinates(keys: Headers, numbers: Array, believed: Believed) -> tuple[Array, Array, Array, Array]:
-    sources, receivers, offsets = keys["sx"] + 1j * keys["sy"], keys["gx"] + 1j * keys["gy"], keys["offset"]
+def _coordinates(
+    keys: Headers, numbers: Array, believed: Believed, to_draw: bool
+) -> tuple[Array, Array, Misfit | None]:
+    """Each trace's source and receiver as x + iy, and what in them does not fit a line."""
+    (sources, receivers), offsets = _ends(keys), keys["offset"]
     # Offsets are lengths, so where there are any they show whether the coordinates are.
     if believed.geometry is None and not offsets.any() and np.isin(keys["counit"], _ANGLES).any():
         raise RsfError("counit says that sx and gx are angles; if they are lengths, give geometry=coordinates")
-    if believed.geometry is None and (wrong := differing(offsets, np.abs(receivers - sources))).size:
-        if differing(offsets, np.abs(keys["gx"] - keys["sx"])).size:
-            k, remedy = wrong[0], f"; {SETTLE}"
-            if (right := _fitting_scalco(keys)) is not None:
-                remedy = (
-                    f" with its scalco={keys['scalco'][k]:g}. The offsets fit scalco={right}: mend the headers with "
-                    f"headermath key=scalco output={right}, or {SETTLE}"
-                )
-            raise RsfError(
-                f"the headers disagree: trace {numbers[k]} has offset={offsets[k]:g}, but its "
-                f"sx and gx are {abs(receivers[k] - sources[k]):g} apart{remedy}"
-            )
-        sources.imag = receivers.imag = 0  # sy and gy hold something else
-    along = np.conj(_direction(np.r_[sources, receivers]))
-    if along != 1 and np.ptp(keys["cdp"]) and np.cov(((sources + receivers) * along).real, keys["cdp"])[0, 1] < 0:
+    if believed.geometry or not (wrong := differing(offsets, np.abs(receivers - sources))).size:
+        return sources, receivers, misfit_of(sources, receivers, numbers, keys["fldr"])
+    if not differing(offsets, np.abs(keys["gx"] - keys["sx"])).size:
+        # Either sy and gy hold something else, or the offsets of a 3-D survey are measured along its lines.
+        are_places = np.ptp(keys["gy"]) > 0 and np.abs(keys["gy"] - keys["sy"]).max() < np.ptp(keys["gx"])
+        sources.imag = receivers.imag = 0
+        areal = _areal_misfit(keys, numbers) if are_places else None
+        return sources, receivers, areal or misfit_of(sources, receivers, numbers, keys["fldr"])
+    k, remedy = wrong[0], f"; {SETTLE}"
+    if (right := _fitting_scalco(keys)) is not None:
+        remedy = (
+            f" with its scalco={keys['scalco'][k]:g}. The offsets fit scalco={right}: mend the headers with "
+            f"headermath key=scalco output={right}, or {SETTLE}"
+        )
+    elif keys["counit"][k] in _ANGLES and 2 * len(wrong) > len(offsets):
+        remedy = f", and counit={keys['counit'][k]:g} says that they are angles{remedy}"
+    elif (misfit := misfit_of(sources, receivers, numbers, keys["fldr"])) and misfit.traces[k]:
+        if to_draw:
+            return sources, receivers, misfit
+        remedy = f"; {misfit.message}; or {SETTLE}"
+    raise RsfError(
+        f"the headers disagree: trace {numbers[k]} has offset={offsets[k]:g}, but its "
+        f"sx and gx are {abs(receivers[k] - sources[k]):g} apart{remedy}"
+    )
+
+
+def _along_the_line(
+    sources: Array, receivers: Array, cdp: Array, misfit: Misfit | None
+) -> tuple[Array, Array, Array, Array]:
+    """Sources, receivers, midpoints and distances. Stray traces have no say in the line's direction."""
+    kept = ~misfit.traces if misfit and not misfit.traces.all() else slice(None)
+    along = np.conj(_direction(np.r_[sources[kept], receivers[kept]]))
+    if along != 1 and np.ptp(cdp[kept]) and np.cov(((sources + receivers) * along).real[kept], cdp[kept])[0, 1] < 0:
         along = -along
     midpoints = (sources + receivers) / 2
     return (sources * along).real, (receivers * along).real, (midpoints * along).real, np.abs(receivers - sources)
@@ -135,8 +201,8 @@ def _fitting_scalco(keys: Headers) -> int | None:
 
 def _direction(positions: Array) -> complex:
     """Of the line, as a unit complex number. A line that runs within 1° of the x axis keeps its x coordinates."""
-    angle = np.angle(np.mean((positions - positions.mean()) ** 2)) / 2
-    return 1 + 0j if abs(angle) < np.radians(1) else complex(np.exp(1j * angle))
+    direction = principal_direction(positions - positions.mean())
+    return 1 + 0j if abs(np.angle(direction)) < np.radians(1) else direction
 
 
 def differing(offsets: Array, distances: Array) -> Array:

@@ -7,14 +7,12 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
-from rsf_py.formats.trace_headers import KEYS, header_table
+from rsf_py.core.units import FOOT, METRE, Unit, kind_of_unit, unit_of
+from rsf_py.formats.trace_headers import KEYS, LENGTH_KEYS, TIME_KEYS, header_table
 
 LONGEST = 65535  # samples, and microseconds, in a field of two bytes
 SU_FLOATS = {"d1": "cdpx", "f1": "cdpy", "d2": "iline", "f2": "xline"}  # SU keeps its axes in these keys' bytes
 SU_DEPTH, _SU_FIRST_OWN = 130, 109  # values of trid
-# The headers' fields are for milliseconds and microseconds. For depth, they hold metres or feet and thousandths.
-_MILLISECONDS = {"s": 1e3, "sec": 1e3, "ms": 1.0, "us": 1e-3, "µs": 1e-3, "ns": 1e-6}
-_LENGTHS = {"m": 1.0, "ft": 1.0, "feet": 1.0, "km": 1e3, "kft": 1e3}
 _ROLES = {name: name for name in ("offset", "half-offset", "shot", "receiver", "midpoint")} | {"distance": "midpoint"}
 _COUNTED = {key: key for key in KEYS if key not in ("ns", "dt", "delrt", "offset")} | {
     **dict.fromkeys(("inline", "in-line"), "iline"),
@@ -25,23 +23,51 @@ _COUNTED = {key: key for key in KEYS if key not in ("ns", "dt", "delrt", "offset
 
 def is_time(axis: Axis) -> bool:
     label = axis.label.lower()
-    return "depth" not in label and (axis.unit in _MILLISECONDS or (not axis.unit and (not label or "time" in label)))
+    is_unstated = not axis.unit and (not label or "time" in label)
+    return "depth" not in label and (kind_of_unit(axis.unit) == "time" or is_unstated)
+
+
+def tape_length(unit: str) -> Unit | None:
+    """Headers hold metres or feet: the one for lengths in this unit, or None if it is no length."""
+    stated = unit_of(unit)
+    return (FOOT if stated.is_imperial else METRE) if stated and stated.kind == "length" else None
+
+
+def _to_tape_length(unit: str) -> float:
+    stated, held = unit_of(unit), tape_length(unit)
+    return float(f"{stated.factor_to(held):.15g}") if stated and held else 1.0
 
 
 def field_scale(axis: Axis) -> float:
-    """What the field for milliseconds holds for one unit of axis 1."""
+    """What the field for milliseconds holds for one unit of axis 1. For depth, it holds metres or feet."""
     if is_time(axis):
-        return _MILLISECONDS.get(axis.unit, 1e3)
-    return _LENGTHS.get(axis.unit) or (1e3 if axis.d * 1e6 <= LONGEST else 1.0)
+        return float(f"{stated.size * 1e3:.15g}") if (stated := unit_of(axis.unit)) else 1e3
+    if tape_length(axis.unit):
+        return _to_tape_length(axis.unit)
+    return _unitless_scale(axis)
+
+
+def _unitless_scale(axis: Axis) -> float:
+    return 1e3 if axis.d * 1e6 <= LONGEST else 1.0
+
+
+def in_tape_units(axis: Axis) -> Axis:
+    """In seconds, metres or feet, if it states a time or a length: SU's floats have no unit."""
+    stated = unit_of(axis.unit)
+    factor = stated.size if stated and stated.kind == "time" else _to_tape_length(axis.unit)
+    return replace(axis, o=axis.o * factor, d=axis.d * factor)
 
 
 def as_noted(time: Axis, noted: Axis) -> Axis:
     """What was read as seconds, in the unit that the text header gives. The fields win, unless they only round it."""
-    factor = 1e3 / field_scale(noted)
+    # Version 0.1 knew fewer units, and wrote an axis in one of the others as if it had none.
+    scales = (field_scale(noted), _unitless_scale(noted))
+    scale = next((scale for scale in scales if np.isclose(time.d * 1e3 / scale, noted.d, 1e-4, 0)), scales[0])
+    factor = 1e3 / scale
     o, d = float(f"{time.o * factor:.15g}"), float(f"{time.d * factor:.15g}")
     if is_time(noted):
         noted = replace(noted, label=noted.label or time.label, unit=noted.unit or time.unit)
-    is_rounded = abs(o - noted.o) <= 0.5 / field_scale(noted)
+    is_rounded = abs(o - noted.o) <= 0.5 / scale
     return replace(noted, n=time.n, o=noted.o if is_rounded else o, d=noted.d if np.isclose(d, noted.d, 1e-4, 0) else d)
 
 
@@ -91,8 +117,9 @@ def headers_from_axes(data: Cube, is_su: bool = False) -> Cube:
     per_unit = _per_unit(np.array(list(lengths.values())), min([step for step in steps if step] + [1.0]))
     columns |= {key: np.rint(values * per_unit) for key, values in lengths.items()}
     columns |= {"offset": np.rint(receivers - sources), "scalco": -per_unit if per_unit > 1 else 1}
-    columns |= {key: np.rint(data.axis(number).values[index(number)]) for key, number in counted.items()}
-    return header_table(len(numbers), _one_unit(data, sorted(roles.values())), **columns)
+    columns |= {key: np.rint(_as_key(data.axis(number), key)[index(number)]) for key, number in counted.items()}
+    with_lengths = [*roles.values(), *(number for key, number in counted.items() if key in LENGTH_KEYS)]
+    return header_table(len(numbers), _one_unit(data, sorted(with_lengths)), **columns)
 
 
 def _meanings(data: Cube, is_su: bool) -> tuple[dict[str, int], dict[str, int]]:
@@ -104,7 +131,7 @@ def _meanings(data: Cube, is_su: bool) -> tuple[dict[str, int], dict[str, int]]:
         role, key = _ROLES.get(axis.label.lower()), _COUNTED.get(axis.label.lower())
         if role and (role := "y" if role in roles else role) not in roles:
             roles[role] = number
-        elif key and key not in counted and _are_integers(axis.values):
+        elif key and key not in counted and _are_integers(_as_key(axis, key)):
             counted[key] = number
     unused = ["midpoint"] * ("shot" in roles) + ["half-offset"] * ("offset" in roles)
     if "receiver" in roles:
@@ -127,11 +154,24 @@ def _are_integers(values: Array) -> bool:
 
 
 def _lengths(axis: Axis) -> Array:
-    return axis.values * (1000 if axis.unit == "km" else 1)
+    return axis.values * _to_tape_length(axis.unit)
+
+
+def _as_key(axis: Axis, key: str) -> Array:
+    """The values of an axis that is labelled as that key, in the key's unit."""
+    if key in TIME_KEYS and kind_of_unit(axis.unit) == "time":
+        return in_tape_units(axis).values * 1e3
+    return _lengths(axis) if key in LENGTH_KEYS else axis.values
 
 
 def _one_unit(data: Cube, numbers: list[int]) -> str:
-    units = {"m" if unit == "km" else unit: number for number in numbers if (unit := data.axis(number).unit)}
+    units = {}
+    for number in numbers:
+        axis = data.axis(number)
+        if kind_of_unit(axis.unit) not in (None, "length"):
+            raise RsfError(f"axis {number} is labelled {axis.label}, but unit{number}={axis.unit} is no length")
+        if axis.unit:
+            units[held.symbol if (held := tape_length(axis.unit)) else axis.unit] = number
     if len(units) > 1:
         one, other, *_ = sorted(units.values())
         raise RsfError(

@@ -1,7 +1,7 @@
 """Keys that are not where the first SEG-Y had them: moved by the user or by a stanza, or in an additional header."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import BinaryIO
 
 import numpy as np
@@ -115,12 +115,24 @@ def _is_extension(records: Array) -> Array:
     return np.isin(_field(records, 2 * HEADER_BYTES - 8, "S8"), EXTENSION_NAMES)
 
 
-def extension_interval(first: Array, layout: Layout) -> float:
+def extension_intervals(records: Array, layout: Layout) -> Array:
     """In microseconds, or 0."""
-    if not layout.additional or not _is_extension(first)[0]:
-        return 0.0
-    value = float(_field(first, HEADER_BYTES + 144, ORDERS[layout.endian] + "f8")[0])
-    return value if 1e-9 < value < 1e12 else 0.0
+    if not layout.additional:
+        return np.zeros(len(records))
+    values = _field(records, HEADER_BYTES + 144, ORDERS[layout.endian] + "f8")
+    with np.errstate(invalid="ignore"):
+        return np.where(_is_extension(records) & (values > 1e-9) & (values < 1e12), values, 0.0)
+
+
+def bytes_of(names: Iterable[str], places: Places) -> list[int]:
+    """Where in a trace header those keys lie, counted from 0."""
+    spans = ({**_USUAL, **places}[name] for name in names)
+    return sorted({byte for offset, width in spans for byte in range(offset, offset + width)})
+
+
+def is_displaced(name: str, places: Places) -> bool:
+    """Whether another key has been moved into the bytes of this one."""
+    return not set(bytes_of([name], places)).isdisjoint(bytes_of(places.keys() - {name}, places))
 
 
 def read_extension(records: Array, usual: Mapping[str, Array], order: str) -> tuple[dict[str, Array], list[str]]:

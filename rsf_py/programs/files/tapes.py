@@ -97,6 +97,7 @@ def segyread(
     format: Literal[1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16] | None = None,
     ns: Count | None = None,
     sampleorder: Endian | None = None,
+    weighting: bool | None = None,
     read: Part = "b",
     wanted: frozenset[str] = frozenset(),
     **keys: Whole,
@@ -104,6 +105,7 @@ def segyread(
     """Read a SEG-Y file, whatever its byte order and sample format.
 
     The binary header gives the number of samples, and the first trace's delay the start time. Revision 2 is read too.
+    A warning names the first trace whose interval, gain or unit is not that of the others.
 
     Parameters
     ----------
@@ -120,6 +122,9 @@ def segyread(
         Number of samples in a trace, if the file's is wrong.
     sampleorder
         The samples' byte order, if it is not that of the headers.
+    weighting
+        Multiply each trace by its weighting factor, 2 to the power of −trwf. By default that is done if the samples are
+        integers, since floats have usually had it applied.
     read
         What goes to standard output: the traces with b or d, and with h the trace headers, for which the samples are
         not read.
@@ -133,7 +138,8 @@ def segyread(
     rsf segyread tape=shot.sgy tfile=headers.rsf hfile=text.txt > shot.rsf
     """
     with about(path := _chosen(redirected, tape)):
-        file = segy.open_segy(path, segy.Overrides(d1, byteorder, format, ns, sampleorder, given_places(keys)))
+        given = segy.Overrides(d1, byteorder, format, ns, sampleorder, given_places(keys), weighting)
+        file = segy.open_segy(path, given)
         reel = file.reel.raw if file.reel else b""
         return Reel(*_cubes(file, read, wanted), text_of(reel, "hfile" in wanted).encode(), reel[TEXT_BYTES:])
 
@@ -154,6 +160,7 @@ def suread(
     ns: Count | None = None,
     format: Literal[1, 2, 5] | None = None,
     sampleorder: Endian | None = None,
+    weighting: bool | None = None,
     read: Part = "b",
     wanted: frozenset[str] = frozenset(),
     **keys: Whole,
@@ -176,6 +183,9 @@ def suread(
         The SEG-Y code of the sample format, if it is not 5 for IEEE floats: 1 for IBM floats, or 2 for integers.
     sampleorder
         The samples' byte order, if it is not that of the headers.
+    weighting
+        Multiply each trace by its weighting factor, 2 to the power of −trwf. By default that is not done, since SU
+        applies it when it reads SEG-Y.
     read
         What goes to standard output: the traces with b or d, and with h the trace headers, for which the samples are
         not read.
@@ -191,7 +201,7 @@ def suread(
     with about(path := _chosen(redirected, tape)):
         if ns and 4 * ns > path.stat().st_size:
             raise RsfError(f"ns={ns}, but the whole file has only {path.stat().st_size} bytes")
-        given = segy.Overrides(d1, byteorder, format, ns, sampleorder, given_places(keys))
+        given = segy.Overrides(d1, byteorder, format, ns, sampleorder, given_places(keys), weighting)
         return _cubes(segy.open_su(path, given), read, wanted)
 
 
@@ -231,6 +241,7 @@ def segywrite(
     Without tfile= the traces are numbered, and axes labelled Offset, Half-offset, Receiver, Shot, Midpoint or Distance
     give their positions. Of two axes with the same label, the second gives y. An axis labelled Inline, Crossline, or as
     a key such as cdp, gives that key. If unit1 is a length, the interval is written in thousandths of a metre or foot.
+    Stated units are converted: times to milliseconds, metric lengths to metres, and imperial ones to feet.
 
     Parameters
     ----------

@@ -11,8 +11,10 @@ from rsf_py.core.errors import NotReal, RsfError, warn
 from rsf_py.core.slabs import is_large, lazy, rows_of, scratch_file
 from rsf_py.definition.program import Parts, Values, program
 from rsf_py.formats.trace_headers import columns_for
+from rsf_py.formats.trace_kinds import is_dead
 from rsf_py.programs.headers.geometry import trace_positions
-from rsf_py.survey.positions import Believed, is_live
+from rsf_py.survey.positions import Believed
+from rsf_py.survey.selection import chosen_traces
 from rsf_py.survey.spreads import Spread, spreads_of
 
 _MOST_NAMED = 20  # traces of each fault in the message
@@ -23,8 +25,7 @@ _LENGTHS_IN_TRACE = 20  # of decon's filter, by default: enough samples for a st
 def _shots(data: Cube, tfile: Cube | None, believed: Believed) -> list[Spread] | None:
     if tfile is not None:
         return spreads_of(trace_positions(data, tfile, believed), columns_for(data, tfile)["fldr"])
-    if believed != Believed():
-        raise RsfError("geometry= and dcdp= are about trace headers, so they need tfile=")
+    believed.require_unset()
     return None
 
 
@@ -98,7 +99,7 @@ def tracekill(
     """
     from rsf_py.processing.bad_traces import FAULTS, faults_of
 
-    traces, names = _traces(data), [*FAULTS, "as asked"]
+    traces, names = _traces(data), [*FAULTS, "auxiliary or of another component", "as asked"]
     for name, numbers in (("kill", kill), ("keep", keep)):
         if max(numbers, default=0) > len(traces):
             raise RsfError(f"{name}= names trace {max(numbers)}, but there are only {len(traces)}")
@@ -111,7 +112,9 @@ def tracekill(
         along = [(rows, offsets) for rows in np.arange(len(traces)).reshape(-1, second.n)]
         faults = faults_of(traces, _shots(data, tfile, believed) or along, factor)
         if tfile is not None:
-            faults[~is_live(columns_for(data, tfile)["trid"])] = names.index("dead")
+            trid = columns_for(data, tfile)["trid"]
+            faults[~chosen_traces(trid, believed.component)] = names.index("auxiliary or of another component")
+            faults[is_dead(trid)] = names.index("dead")
     faults[np.array(kill, int) - 1], faults[np.array(keep, int) - 1] = names.index("as asked"), 0
     if faults.any():
         lists = [_listed(names[fault], np.flatnonzero(faults == fault)) for fault in np.unique(faults[faults > 0])]

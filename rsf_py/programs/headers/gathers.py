@@ -63,7 +63,8 @@ def cmpbin(
     """Sort traces in any order into CMP gathers: time × half-offset × midpoint, as nmo, vscan and crs take them.
 
     Offsets lose their sign. Each trace goes to the nearest bin, those that share one are averaged, and empty bins are
-    zero. Dead traces are left out. If the offsets are irregular, give offset= to the programs that follow.
+    zero. Dead and auxiliary traces are left out. If the offsets are irregular, give offset= to the programs that
+    follow.
 
     Parameters
     ----------

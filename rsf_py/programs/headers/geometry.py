@@ -3,7 +3,6 @@
 import numpy as np
 
 from rsf_py.core.cube import Array, Cube
-from rsf_py.core.errors import RsfError
 from rsf_py.formats.trace_headers import columns_for
 from rsf_py.survey import shots
 from rsf_py.survey.positions import Believed, Positions, positions_of
@@ -18,8 +17,7 @@ def trace_ends(data: Cube, tfile: Cube | None, believed: Believed) -> tuple[Arra
     if tfile is not None:
         positions = trace_positions(data, tfile, believed)
         return *shots.ends_of(positions), positions.unit
-    if believed != Believed():
-        raise RsfError("geometry= and dcdp= are about trace headers, so they need tfile=")
+    believed.require_unset()
     sources, receivers = shots.positions_of_cube(data)
     return sources, receivers, np.ones(len(sources), bool), data.axis(2).unit
 

@@ -11,7 +11,9 @@ from rsf_py.core.errors import RsfError, about, suggestion, warn
 from rsf_py.core.slabs import lazy, rows_of
 from rsf_py.definition.program import Parts, Values, program
 from rsf_py.formats.trace_headers import KEYS
+from rsf_py.formats.trace_kinds import is_dead
 from rsf_py.numerics.expression import parse_expression
+from rsf_py.survey.selection import chosen_traces
 
 _OF_SEGY = frozenset({"segy", "desc", "memsize"})
 
@@ -222,6 +224,18 @@ class Binned(NamedTuple):
     map: Cube
 
 
+def _to_bin(head: Cube, columns: tuple[int, int], component: tuple[int, ...]) -> Array:
+    """Whether each trace goes into the cube. Dead ones keep their places, and an axis of trid holds every kind."""
+    table, names = _table(head), _names(head)
+    if not component and ("trid" not in names or names.index("trid") in columns):
+        return np.ones(len(table), bool)
+    trid = table[:, _column(head, "trid")]
+    if component:
+        return chosen_traces(trid, component)
+    dead = is_dead(trid)
+    return dead if dead.all() else dead | chosen_traces(trid, (), warn)
+
+
 @program(not_finite="accept", first=("xk", "yk", "mask"))
 def intbin(
     data: Cube,
@@ -236,10 +250,12 @@ def intbin(
     ymin: int | None = None,
     ymax: int | None = None,
     inv: bool = False,
+    component: tuple[int, ...] = (),
 ) -> Binned:
     """Put traces in a cube by two integer keys of their headers.
 
     Each whole value of a key has a bin. Empty bins are zero, and of several traces in one bin the last stays.
+    Auxiliary traces, such as sweeps, are left out, unless one of the keys is trid.
 
     Parameters
     ----------
@@ -263,6 +279,9 @@ def intbin(
         The greatest value of axis 3's key to keep; by default the greatest in the headers.
     inv
         Go back from the cube to the traces, in the order of the headers.
+    component
+        The trid of the traces to take, if head= has several components or to take auxiliary traces: 11 is pressure,
+        12 vertical, 13 cross-line and 14 in-line. Several codes are taken together.
 
     Examples
     --------
@@ -276,7 +295,8 @@ def intbin(
     keys, axes = np.array([table[:, column] for column in columns]), []
     if (keys != np.rint(keys)).any():
         raise RsfError("the keys must be whole numbers")
-    for values, column, low, high in zip(keys, columns, (xmin, ymin), (xmax, ymax), strict=True):
+    taken = _to_bin(head, columns, component)
+    for values, column, low, high in zip(keys[:, taken], columns, (xmin, ymin), (xmax, ymax), strict=True):
         low, high = int(values.min()) if low is None else low, int(values.max()) if high is None else high
         if high < low:
             raise RsfError(f"the range of {_names(head)[column]} is empty: it would run from {low} to {high}")
@@ -284,7 +304,7 @@ def intbin(
     if size_of(axes) > max(1000 * len(table), 1 << 20):
         raise RsfError(f"{axes[0].n} by {axes[1].n} bins for {len(table)} traces: the keys must count, as cdp does")
     x, y = (values.astype(np.int64) - int(axis.o) for values, axis in zip(keys, axes, strict=True))
-    inside = (x >= 0) & (x < axes[0].n) & (y >= 0) & (y < axes[1].n)
+    inside = taken & (x >= 0) & (x < axes[0].n) & (y >= 0) & (y < axes[1].n)
     bins, rows = np.where(inside, y * axes[0].n + x, -1), np.full(size_of(axes), -1, np.int64)
     np.maximum.at(rows, bins[inside], np.flatnonzero(inside))
     if inv and size_of(data.axes[1:]) != len(rows):

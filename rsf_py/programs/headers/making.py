@@ -9,13 +9,14 @@ import numpy as np
 from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Array, Cube, size_of
 from rsf_py.core.errors import RsfError, about, suggestion, warn
+from rsf_py.core.units import unit_of, units_differ
 from rsf_py.definition.program import Values, program
 from rsf_py.formats.tables import Table, read_table
-from rsf_py.formats.trace_headers import KEYS, header_columns, header_table
+from rsf_py.formats.tape_headers.axes import field_scale, is_time, tape_length
+from rsf_py.formats.trace_headers import KEYS, LENGTH_KEYS, header_columns, header_table
 from rsf_py.programs.headers.key_values import SCALAR_OF, matching_rows, offsets_between, true_values, with_values
 
 _LONGEST = 65535  # samples, and microseconds, in a key of two bytes
-_UNITS = dict.fromkeys(("m", "metre", "metres", "meter", "meters"), "m") | dict.fromkeys(("ft", "feet", "foot"), "ft")
 
 
 def _integers(headers: Cube, traces: int) -> Array:
@@ -50,7 +51,8 @@ def segyheader(
 ) -> Cube:
     """Make trace headers for the input, or replace keys in those of tfile=, for segywrite and other programs.
 
-    The keys ns, dt and delrt describe the input's times. New headers also number the traces, and are otherwise zero.
+    The keys ns, dt and delrt describe the input's axis 1, converted from its unit as segywrite does. New headers also
+    number the traces, and are otherwise zero.
 
     Parameters
     ----------
@@ -78,14 +80,16 @@ def segyheader(
     headers = header_table(count, "", tracl=numbers, tracr=numbers, trid=1) if tfile is None else tfile
     with about("tfile="):
         table = _integers(headers, count)
-    samples, interval, true = n1 or time.n, (d1 or time.d) * 1e6, {}
+    # The keys hold milliseconds, or metres or feet, and thousandths of them.
+    scale = field_scale(time) if is_time(time) or tape_length(time.unit) else 1e3
+    samples, interval, true = n1 or time.n, d1 * 1e6 if d1 else time.d * scale * 1e3, {}
     if not (0.5 < interval <= _LONGEST and abs(interval - round(interval)) <= 1e-4 * interval):
         if "dt" not in keys:
             warn(f"d1={d1 or time.d:g} is no whole number of microseconds up to {_LONGEST}, so dt is 0")
         interval = 0
     times: dict[str, float] = {"ns": samples * (samples <= _LONGEST), "dt": round(interval)}
     if o1 is not None or tfile is None:
-        times["delrt"] = 1000 * (time.o if o1 is None else o1)
+        times["delrt"] = scale * time.o if o1 is None else 1000 * o1
     stored = {key: np.full(count, value) for key, value in times.items()}
     for key, given in keys.items():
         values = np.asarray(given.data).ravel()
@@ -137,11 +141,11 @@ def _rows_for(found: Table, traces: Array, match: tuple[str, ...], may_miss: boo
 def _unit_of(found: Table, unit: str) -> str:
     """That of the headers' lengths, which the table's titles may give but not contradict."""
     for key, stated in found.units.items():
-        own = _UNITS.get(stated.lower(), "km" * (stated.lower() == "km"))
-        if own and (key in SCALAR_OF or key == "offset"):
-            if own == "km" or unit not in ("", own):
+        length = unit_of(stated)
+        if length and length.kind == "length" and key in LENGTH_KEYS:
+            if length != tape_length(stated) or units_differ(unit, stated):
                 raise RsfError(f"its {key} is in {stated}, but the headers' lengths are in {unit or 'm or ft'}")
-            unit = own
+            unit = length.symbol
     return unit
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array, Axis, Cube, size_of
+from rsf_py.core.errors import RsfError
 from rsf_py.definition.program import program
 from rsf_py.formats.trace_headers import header_columns
 from rsf_py.numerics.memory import require_room
@@ -16,13 +17,25 @@ from rsf_py.plot.picture import Picture
 from rsf_py.programs.plots.sections import graph
 from rsf_py.survey.bins import bins_of
 from rsf_py.survey.gathers import Bins
-from rsf_py.survey.positions import positions_of
+from rsf_py.survey.positions import Positions, positions_of
 
 _MOST_POINTS = 100_000  # more only make a larger file
+_BINS_OF_NO_LINE = 200
 
 
 def _points(x: Array, y: Array) -> Cube:
     return Cube(np.unique(x + 1j * y).astype(np.complex64))
+
+
+def _bins(positions: Positions, midpoints: Bins) -> Axis:
+    """Traces that do not fit a line may suggest no bins, and are then counted in equal ones."""
+    try:
+        return midpoints.axis_for(positions)
+    except RsfError:
+        if not positions.misfit:
+            raise
+    step = float(np.ptp(positions.midpoints)) / _BINS_OF_NO_LINE or 1.0
+    return midpoints.axis(Axis(_BINS_OF_NO_LINE + 1, float(positions.midpoints.min()), step, unit=positions.unit))
 
 
 @program(first=("title", "dx"))
@@ -36,7 +49,8 @@ def foldplot(
     """Draw a line's stacking chart from its trace headers, with the fold under it.
 
     Each shot is a row of the chart, with a dot at each live receiver. Of a long line, evenly chosen shots are drawn.
-    The fold counts the traces that trid does not mark as dead, in the midpoint bins of cmpbin and crs.
+    The fold counts the traces that trid does not mark as dead or auxiliary, in the midpoint bins of cmpbin and crs.
+    Stray traces, several components and surveys that are no line are drawn too, with a warning.
 
     Parameters
     ----------
@@ -52,8 +66,8 @@ def foldplot(
     rsf foldplot < headers.rsf > geometry.png
     """
     keys = header_columns(headers, size_of(headers.axes[1:]))
-    positions = positions_of(keys, headers.header.get("length_unit", ""), midpoints)
-    along, sources, receivers = midpoints.axis_for(positions), positions.sources, positions.receivers
+    positions = positions_of(keys, headers.header.get("length_unit", ""), midpoints, to_draw=True)
+    along, sources, receivers = _bins(positions, midpoints), positions.sources, positions.receivers
     require_room([along], 200)
     bins = bins_of(positions.midpoints, along)
     fold = np.bincount(bins[bins >= 0], minlength=along.n)

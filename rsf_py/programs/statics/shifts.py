@@ -11,9 +11,11 @@ from rsf_py.core.errors import RsfError, suggestion, warn
 from rsf_py.definition.program import program
 from rsf_py.formats.text import number_text
 from rsf_py.formats.trace_headers import KEYS, columns_for, scaled, start_times
+from rsf_py.formats.trace_kinds import is_auxiliary
 from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.programs.moveout.traces import trace_by_trace
-from rsf_py.survey.positions import Believed, is_live
+from rsf_py.survey.positions import Believed
+from rsf_py.survey.selection import chosen_traces
 
 
 class Shifted(NamedTuple):
@@ -102,7 +104,7 @@ def elevstatics(
     """
     keys = columns_for(data, tfile)
     source, depth, receiver = (scaled(keys[key], keys["scalel"]) for key in ("selev", "sdepth", "gelev"))
-    live, up = is_live(keys["trid"]), start_times(keys["sut"], keys["tscalar"]) / 1000
+    live, up = chosen_traces(keys["trid"], believed.component), start_times(keys["sut"], keys["tscalar"]) / 1000
     if not (source[live].any() or receiver[live].any() or depth[live].any()):
         raise RsfError("selev, gelev and sdepth are all zero in tfile=; segyheader or headertable fills them in")
     for name, own, other in (("selev", source, receiver), ("gelev", receiver, source)):
@@ -127,7 +129,7 @@ def elevstatics(
 def headerstatics(data: Cube, *, tfile: Cube, keys: str = "sstat,gstat", inv: bool = False) -> Shifted:
     """Apply the static corrections that the trace headers hold, in milliseconds.
 
-    A correction is added to the times, so a negative one moves its trace earlier.
+    A correction is added to the times, so a negative one moves its trace earlier. Auxiliary traces do not move.
 
     Parameters
     ----------
@@ -150,8 +152,10 @@ def headerstatics(data: Cube, *, tfile: Cube, keys: str = "sstat,gstat", inv: bo
         if name not in KEYS:
             raise RsfError(f"keys=: the headers have no key {name}{suggestion(name, KEYS)}")
     corrections = start_times(np.sum([columns[name] for name in names], axis=0, dtype=float), columns["tscalar"]) / 1000
+    is_data = ~is_auxiliary(columns["trid"])
+    corrections *= is_data
     if not corrections.any():
         warn(f"the corrections in {keys} are all zero, so nothing moves")
-    elif "tstat" not in names and columns["tstat"].any() and not inv:
+    elif "tstat" not in names and columns["tstat"][is_data].any() and not inv:
         warn("tstat is not zero, which says that statics have been applied already")
     return without_delays(data, corrections if inv else -corrections)

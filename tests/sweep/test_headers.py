@@ -1,0 +1,117 @@
+"""Every program that takes trace headers treats auxiliary traces, components and geometry that is no line alike."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+from rsf_py import Axis, Cube, RsfError, RsfWarning
+from rsf_py.formats.trace_headers import KEYS
+from rsf_py.plot.picture import Picture
+from rsf_py.plot.storage import picture_bytes
+from rsf_py.programs.catalogue import all_programs
+from tests.sweep.base_calls import base_calls, cubes
+from tests.sweep.running import from_python
+
+# These copy, list or edit every trace's header, whatever the trace is. headersort's head= is one key.
+CARRYING = {"headerattr", "headermath", "headersort", "headertable", "segyheader", "segywrite", "suwrite"}
+# One moves each trace by its own keys, and the other sorts by any two, so any survey suits them.
+WITHOUT_POSITIONS = {"headerstatics", "intbin"}
+
+
+def headers_key(trial):
+    tables = (cubes()["headers"], cubes()["streamer_headers"])
+    return next((key for key, value in trial.arguments.items() if any(value is table for table in tables)), None)
+
+
+CALLS = {
+    name: trials[0]
+    for name, program in all_programs().items()
+    if name not in CARRYING and (trials := [trial for trial in base_calls(program) if headers_key(trial)])
+}
+CALLS["elevstatics"] = base_calls(all_programs()["elevstatics"])[-1]  # only uphole=y uses positions
+CALLS["tracekill"] = CALLS["tracekill"]._replace(arguments={"<": cubes()["traces"], "tfile": cubes()["headers"]})
+PLACING = sorted(CALLS.keys() - WITHOUT_POSITIONS)
+
+
+def table_of(name):
+    return np.array(CALLS[name].arguments[headers_key(CALLS[name])].data)
+
+
+def changed(table, **keys):
+    table = table.copy()
+    for key, values in keys.items():
+        table[:, KEYS.index(key)] = values
+    return table
+
+
+def outcome(name, table, traces=None, **more):
+    """The result, or None if it is refused, and all that was said."""
+    trial, across = CALLS[name], Axis(len(table), label="Trace")
+    arguments, key = trial.arguments | more, headers_key(trial)
+    if key != "<":
+        given = arguments["<"]
+        samples = np.resize(given.data, (len(table), given.axes[0].n)) if traces is None else traces
+        arguments["<"] = Cube(samples, [given.axes[0], across])
+    arguments[key] = arguments[key].with_samples(table, [arguments[key].axes[0], across])
+    with warnings.catch_warnings(record=True, action="always", category=RsfWarning) as said:
+        try:
+            result, error = from_python(trial._replace(arguments=arguments)), ""
+        except RsfError as refusal:
+            result, error = None, str(refusal)
+    return result, " ".join([*(str(warning.message) for warning in said), error])
+
+
+def assert_unchanged_by(name, codes, **more):
+    """Traces with those codes and wild samples are put first, with the headers of data traces and with empty ones."""
+    table, traces = changed(table_of(name), trid=12), cubes()["traces"].data
+    extra = changed(np.r_[table[: len(codes) - 1], 0 * table[:1]], trid=codes)
+    wild = 1e6 * np.random.default_rng(0).standard_normal((len(codes), traces.shape[1]), np.float32)
+    expected, said_before = outcome(name, table, traces)
+    found, said = outcome(name, np.r_[extra, table], np.r_[wild, traces], **more)
+    assert said == said_before or name == "tracekill"
+    for plain, other in zip(
+        *(result if isinstance(result, tuple) else [result] for result in (expected, found)), strict=True
+    ):
+        if isinstance(plain, Picture):
+            assert picture_bytes(plain) == picture_bytes(other)
+        else:
+            is_list = plain.axes[-1].label == "Trace"
+            samples = other.data[len(codes) :] if is_list else other.data
+            np.testing.assert_allclose(samples, plain.data, atol=1e-6 * np.abs(plain.data).max())
+
+
+def test_no_program_with_trace_headers_is_left_out():
+    taking = {name for name, program in all_programs().items() if {"tfile", "head"} & set(program.signature.parameters)}
+    assert taking - CARRYING <= CALLS.keys() and "foldplot" in CALLS
+
+
+@pytest.mark.parametrize("name", sorted(CALLS))
+def test_auxiliary_traces_change_nothing(name):
+    assert_unchanged_by(name, [4, 5, 9, 21, 6])
+
+
+@pytest.mark.parametrize("name", sorted(CALLS.keys() - {"headerstatics"}))
+def test_components_are_not_mixed_in_silence_and_one_can_be_chosen(name):
+    table = table_of(name)
+    result, said = outcome(name, np.concatenate([changed(table, trid=code) for code in (12, 13, 14)]))
+    assert "trid=13 (cross-line, first in trace 16)" in said and "component=12" in said
+    assert (result is not None) == (name in ("foldplot", "intbin"))
+    assert_unchanged_by(name, [13, 14, 11], component=12)
+
+
+@pytest.mark.parametrize("name", PLACING)
+def test_lines_side_by_side_are_never_silent(name):
+    table = table_of(name)
+    result, said = outcome(name, np.r_[table, changed(table, sy=400, gy=400)])
+    assert "traces 1-30 are no 2-D line" in said
+    assert result is not None or name != "foldplot"
+
+
+@pytest.mark.parametrize("name", PLACING)
+def test_a_stray_shot_is_never_silent(name):
+    table = table_of(name)
+    stray = changed(table[:5], fldr=9, sy=30_000, gy=30_000)
+    result, said = outcome(name, np.r_[table, stray])
+    assert "traces 16-20 (fldr=9) stray from the line" in said
+    assert result is not None or name != "foldplot"
