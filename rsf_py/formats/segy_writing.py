@@ -45,12 +45,10 @@ def _interval(time: Axis) -> tuple[int, float]:
 
 
 def _measurement_system(unit: str, first: Axis) -> int:
-    """The binary header's code for the unit of the trace headers' lengths, and of axis 1 if that is depth; or 0."""
+    """The binary header's code for the unit of the trace headers' lengths, or else of a depth axis; or 0."""
     in_headers, in_depth = tape_length(unit), tape_length(first.unit)
     if in_headers and in_headers != unit_of(unit):
         raise RsfError(f"tfile= has length_unit={unit}, but a tape's lengths are in m or ft")
-    if in_headers and in_depth and in_headers != in_depth:
-        raise RsfError(f"axis 1 is in {first.unit} and the positions are in {unit}, but a tape has one unit of length")
     held = in_headers if unit else in_depth
     return _UNIT_CODES[held.symbol] if held else 0
 

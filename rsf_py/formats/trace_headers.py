@@ -50,7 +50,7 @@ def columns_for(data: Cube, tfile: Cube) -> dict[str, Array]:
 
 
 def header_columns(headers: Cube, traces: int) -> dict[str, Array]:
-    """The values of each key, for data of that many traces. Coordinates come scaled by scalco."""
+    """The values of each key, for data of that many traces. Coordinates come scaled, and "start" is delrt scaled."""
     if headers.axes[0].n < len(KEYS):
         raise RsfError(f"it has n1={headers.axes[0].n}, but trace headers have {len(KEYS)} keys")
     if np.iscomplexobj(headers.data):
@@ -59,6 +59,7 @@ def header_columns(headers: Cube, traces: int) -> dict[str, Array]:
     if len(table) != traces:
         raise RsfError(f"it describes {len(table)} traces, but the data have {traces}")
     columns = {key: table[:, column] for column, key in enumerate(KEYS)}
+    columns["start"] = start_times(columns["delrt"], columns["tscalar"])
     return columns | {key: scaled(columns[key], columns["scalco"]) for key in ("sx", "sy", "gx", "gy")}
 
 

@@ -17,6 +17,7 @@ _FEW_STATIONS, _FEW_TRACES, _MINORITY = 2, 0.05, 1 / 3  # a count, and two share
 _FAR, _VERY_FAR = 3, 20  # times as far out as all the other traces
 _WIDE_IN_SPACINGS, _WIDE_IN_REACHES = 3.5, 0.03  # a line is narrower than the greater of these
 _SKID_IN_SPACINGS, _SKID_IN_REACHES = 5, 0.1  # and the middle half of its shots are skidded less than this
+_WIDE_WITHOUT_SPREADS = 0.25  # of the reach
 _ASIDE_IN_REACHES = 0.75  # a lone station further from the line than this is astray
 _STRIP = 1.5  # spacings along the line, within which its width is measured
 
@@ -136,6 +137,8 @@ def _across_the_line(sources: Array, receivers: Array) -> tuple[str, Array]:
     # Short lines side by side are longest across, so the spreads know the direction better than the whole does.
     if spreads:
         direction = principal_direction(np.concatenate([spread - spread.mean() for spread in spreads]))
+    else:  # where every trace has stations of its own, their spacing is only their scatter
+        least = max(least, _WIDE_WITHOUT_SPREADS * reach)
     sources, receivers = (sources - centre) / direction, (receivers - centre) / direction
     wide, strip = max(_WIDE_IN_SPACINGS * spacing, least), _STRIP * spacing
     if spreads and (width := np.median([_own_width(spread, strip) for spread in spreads])) > wide:
@@ -147,7 +150,7 @@ def _across_the_line(sources: Array, receivers: Array) -> tuple[str, Array]:
     source_aside = np.abs(shots.imag - _running_median(shots.imag))[shot]
     # Skids move only sources, and feathering only receivers. Both ends of a trace are off on another line.
     beside = (source_aside > wide) & (np.abs(receivers.imag - track) > wide)
-    widths = np.minimum(source_widths, receiver_widths)
+    widths = np.minimum(np.maximum(source_widths, source_aside), receiver_widths)
     astray = np.bincount(shot, beside) > np.bincount(shot) / 2
     if astray.sum() > 2 * _FEW_STATIONS or np.mean(widths > wide) > _MINORITY:
         width = np.median(receiver_widths[beside | (widths > wide)])

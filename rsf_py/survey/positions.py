@@ -9,13 +9,12 @@ import numpy as np
 from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError, warn
-from rsf_py.formats.trace_headers import start_times
-from rsf_py.formats.trace_kinds import is_standard
+from rsf_py.core.trace_kinds import is_standard
 from rsf_py.survey.line_checks import Misfit, misfit_of, misfit_of_cdp, principal_direction
 from rsf_py.survey.selection import chosen_traces, refuse
 from rsf_py.survey.selection import is_live as is_live
 
-Headers = Mapping[str, Array]  # by key, with sx, sy, gx and gy already scaled by scalco
+Headers = Mapping[str, Array]  # by key, with sx, sy, gx and gy already scaled by scalco, and delrt scaled as "start"
 
 SETTLE = "say which is right with geometry=coordinates, or geometry=cdp dcdp=SPACING"
 _ANGLES = (2, 3, 4)  # counit: seconds of arc, degrees, and degrees with minutes and seconds
@@ -99,7 +98,7 @@ def positions_of(headers: Headers, unit: str, believed: Believed, to_draw: bool 
 
 
 def _check_times(headers: Headers, live: Array, numbers: Array) -> None:
-    starts = start_times(headers["delrt"][live], headers["tscalar"][live])
+    starts = headers["start"][live]
     for late in numbers[starts != starts[0]][:1]:
         raise RsfError(f"trace {late} has another delrt than trace {numbers[0]}; all must start at one time")
     intervals = headers["dt"][live].astype(np.int64) % (1 << 16)
@@ -115,16 +114,20 @@ def _ends(keys: Headers) -> tuple[Array, Array]:
     return keys["sx"] + 1j * keys["sy"], keys["gx"] + 1j * keys["gy"]
 
 
-def _areal_misfit(keys: Headers, numbers: Array) -> Misfit | None:
+def _areal_misfit(sources: Array, receivers: Array, keys: Headers, numbers: Array) -> Misfit | None:
     """For coordinates that do not give the positions, but still show that the traces are no line."""
-    misfit = misfit_of(*_ends(keys), numbers, keys["fldr"])
+    misfit = misfit_of(sources, receivers, numbers, keys["fldr"])
     return misfit if misfit and misfit.traces.all() else None
 
 
 def _misfit_by_cdp(keys: Headers, numbers: Array) -> Misfit | None:
-    sources, receivers = _ends(keys)
-    are_borne_out = keys["offset"].any() and not differing(keys["offset"], np.abs(receivers - sources)).size
-    return (_areal_misfit(keys, numbers) if are_borne_out else None) or misfit_of_cdp(keys["cdp"], numbers)
+    (sources, receivers), offsets = _ends(keys), keys["offset"]
+    if not (offsets.any() or receivers.any()):  # a stack may have its positions in sx and sy alone
+        receivers = sources
+    distances = np.abs(receivers - sources)
+    are_borne_out = not (differing(offsets, distances).size if offsets.any() else distances.any())
+    areal = _areal_misfit(sources, receivers, keys, numbers) if are_borne_out else None
+    return areal or misfit_of_cdp(keys["cdp"], numbers)
 
 
 def _from_cdp(keys: Headers, spacing: float | None) -> tuple[Array, Array, Array, Array]:
@@ -154,7 +157,7 @@ def _coordinates(
         # Either sy and gy hold something else, or the offsets of a 3-D survey are measured along its lines.
         are_places = np.ptp(keys["gy"]) > 0 and np.abs(keys["gy"] - keys["sy"]).max() < np.ptp(keys["gx"])
         sources.imag = receivers.imag = 0
-        areal = _areal_misfit(keys, numbers) if are_places else None
+        areal = _areal_misfit(*_ends(keys), keys, numbers) if are_places else None
         return sources, receivers, areal or misfit_of(sources, receivers, numbers, keys["fldr"])
     k, remedy = wrong[0], f"; {SETTLE}"
     if (right := _fitting_scalco(keys)) is not None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError, warn
-from rsf_py.formats.trace_kinds import COMPONENT_NAMES, UNKNOWN, holds_codes, is_auxiliary, is_dead, is_standard
+from rsf_py.core.trace_kinds import COMPONENT_NAMES, UNKNOWN, holds_codes, is_auxiliary, is_dead, is_standard
 
 Objection = Callable[[str], None]  # either `refuse` or `warn`
 _MOST_LISTED = 5

@@ -199,7 +199,6 @@ def test_times_go_to_milliseconds(unit, size):
     ("axes", "cause"),
     [
         ((TIME, Axis(2, 0, 1, "Offset", "kft"), Axis(2, 0, 1, "Shot", "km")), "axis 2 is in kft and axis 3 in km"),
-        ((Axis(4, 0, 5, "Depth", "ft"), Axis(2, 0, 1, "Midpoint", "km")), "axis 1 is in ft"),
         ((TIME, Axis(2, 0, 1, "Offset", "ms")), "unit2=ms is no length"),
     ],
 )

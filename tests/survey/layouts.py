@@ -87,6 +87,9 @@ def areas():
         "two lines": joined(line, moved(line, 400j)),
         "two long lines": joined(*(moved(rolling(60, 240, shot_step=50), shift) for shift in (0, 400j))),
         "two staggered lines": joined(*(moved(rolling(12, shot_step=200), shift) for shift in (0, 110 + 400j))),
+        "two staggered split spreads": joined(
+            *(moved(rolling(10, 120, 50.0, 200.0, -2975.0), shift) for shift in (0, 90 + 400j))
+        ),
         "two short lines": joined(*(moved(rolling(6, 12), shift) for shift in (0, 400j))),
         "two lines of three shots": joined(*(moved(rolling(3, 12), shift) for shift in (0, 400j))),
         "two distant lines": joined(line, moved(line, 5000j)),

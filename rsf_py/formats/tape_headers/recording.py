@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsf_py.core.cube import Array
+from rsf_py.core.trace_kinds import has_auxiliary_code, is_dead, is_standard
 from rsf_py.formats.tape_headers import weighting
 from rsf_py.formats.tape_headers.layout import REVISION, Reel
-from rsf_py.formats.trace_kinds import has_auxiliary_code, is_dead, is_standard
 
 Columns = Mapping[str, Array]
 

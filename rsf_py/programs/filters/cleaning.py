@@ -9,9 +9,9 @@ from rsf_py.core.bounds import Bounds, Count, Fraction, NonNegative, Positive
 from rsf_py.core.cube import Array, Axis, Cube, release_pages, shape_of, size_of
 from rsf_py.core.errors import NotReal, RsfError, warn
 from rsf_py.core.slabs import is_large, lazy, rows_of, scratch_file
+from rsf_py.core.trace_kinds import is_dead
 from rsf_py.definition.program import Parts, Values, program
 from rsf_py.formats.trace_headers import columns_for
-from rsf_py.formats.trace_kinds import is_dead
 from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.survey.positions import Believed
 from rsf_py.survey.selection import chosen_traces

@@ -8,10 +8,10 @@ import numpy as np
 from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, suggestion, warn
+from rsf_py.core.trace_kinds import is_auxiliary
 from rsf_py.definition.program import program
 from rsf_py.formats.text import number_text
 from rsf_py.formats.trace_headers import KEYS, columns_for, scaled, start_times
-from rsf_py.formats.trace_kinds import is_auxiliary
 from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.programs.moveout.traces import trace_by_trace
 from rsf_py.survey.positions import Believed
