@@ -8,6 +8,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import Attributed, RsfError, on_behalf_of, warn, warnings_given
+from rsf_py.core.quantities import SPEEDS
 from rsf_py.core.shares import WHOLE
 from rsf_py.core.slabs import LazyCube, is_large, lazy, settled, slab_of, weight_of
 from rsf_py.definition.program import Program, Values
@@ -35,9 +36,11 @@ def result_of(
         except RsfError as error:
             if not doubts or "unit" in str(error) or isinstance(error, Attributed):
                 raise
-            raise RsfError(f"{error}; {doubts[0]}") from error  # the likely cause, and still one line
-        for doubt in () if any("unit" in message for message in said) else doubts:
-            warn(doubt)
+            raise RsfError(f"{error}; {'; '.join(doubts)}") from error  # the likely cause, and still one line
+        has_doubted_speed = any("velocity" in message and "unit" in message for message in said)
+        for doubt, quantity in doubts.items():
+            if not (has_doubted_speed and quantity in SPEEDS):
+                warn(doubt)
     finally:
         warnings_given.reset(token)
     if said or arguments.get("share", WHOLE) != WHOLE:  # a part of the work may well be empty

@@ -82,8 +82,10 @@ def test_depths_are_labelled_with_the_unit_of_the_velocity():
         ("window n2=1 | time2depth velocities=1.5 dz=2 nz=400", "dz=2 is more than the whole input"),
         ("window n2=1 | time2depth velocities=1500 | depth2time velocities=1500 dt=4", "dt=4 is more than"),
         ("window n2=1 | time2depth velocities=1500 | depth2time velocities=1.5", "velocities=1.5 is far too slow"),
-        ("window n2=1 | timemig velocities=1500 aperture=2", "aperture=2 does not reach the next trace"),
+        ("window n2=1 | timemig velocities=1500 aperture=2", "aperture=2 is far short of the next trace"),
         ("mutter v0=1500 tp=100", "tp=100 lies far beyond the record"),
+        ("put d1=4 | inmo velocities=1500", "is the input's d1=4 in seconds?"),
+        ("vscan v0=1400 dv=0.02 nv=9", "dv=0.02 is tiny beside v0=1400"),
         ("bandpass fhi=0.06", "fhi=0.06 is less than half a cycle"),
         ("put label2=Offset | nmo velocities=1500", "give half=n"),
         ("put label2='Source-receiver offset' | mutter v0=1500", "give half=n"),
@@ -96,6 +98,11 @@ def test_a_slip_gets_one_warning_that_names_it(flow, named, capsys):
     run(flow, gathers())
     (line,) = capsys.readouterr().err.splitlines()
     assert named in line and ": warning: " in line
+
+
+def test_a_mute_that_starts_after_the_record_names_its_time(capsys):
+    run("mutter v0=1500 t0=50", gathers())
+    assert "t0=50 lies far beyond the record" in capsys.readouterr().err
 
 
 def test_times_in_milliseconds_are_doubted_without_a_record_too():

@@ -16,12 +16,12 @@ from rsf_py.flow.units.scale import Scale
 class Prepared(NamedTuple):
     positional: list[Any]
     arguments: dict[str, Any]
-    doubts: list[str]  # the texts of warnings about numbers that cannot be right for the data
+    doubts: dict[str, Quantity]  # warnings about numbers that cannot be right for the data, with what those measure
 
 
 def prepared(program: Program, values: Values, positional: Sequence[Any], arguments: Mapping[str, Any]) -> Prepared:
     """Convert and match the files, and judge the numbers, as the types in the program's signature ask."""
-    signature, call = program.signature, Prepared(list(positional), dict(arguments), [])
+    signature, call = program.signature, Prepared(list(positional), dict(arguments), {})
     data = positional[0] if signature.standard_input and isinstance(positional[0], Cube) else None
     scale = Scale(data, arguments)
     if data and signature.standard_input and signature.standard_input.kind.quantity:
@@ -40,6 +40,6 @@ def prepared(program: Program, values: Values, positional: Sequence[Any], argume
             doubt = doubt_about_offsets(data, values)
         elif kind.quantity and given is not None:
             doubt = doubt_about(name, given, kind.quantity, scale, values)
-        if doubt:
-            call.doubts.append(doubt)
+        if doubt and kind.quantity:
+            call.doubts[doubt] = kind.quantity
     return call

@@ -20,6 +20,8 @@ _TYPED_IN_METRES = (100.0, 3e4)  # or in feet, per second
 # The traces that a wave crosses in one time sample. A third of a trace is usual.
 _CROSSED_IF_UNITS_AGREE = (0.03, 10.0)
 _CROSSED_AT_THE_EXTREMES = (0.005, 20.0)
+_LEAST_SHARE_OF_SPACING = {Quantity.APERTURE: 0.5, Quantity.STEP: 0.01}
+_LONGEST_STEP = 0.2  # seconds between two samples
 _LONGEST_RECORD = 60.0  # seconds
 
 
@@ -44,11 +46,11 @@ def doubt_about(name: str, given: Any, quantity: Quantity, scale: Scale, values:
         return _doubt_about_speed(subject, speed, quantity, scale, given if is_file else None)
     largest = float(np.abs(numbers).max())
     subject += f" holds values up to {largest:.4g}, which" * is_file
-    if quantity is Quantity.APERTURE:
-        if scale.finest_spacing and largest < scale.finest_spacing / 2:
+    if quantity in _LEAST_SHARE_OF_SPACING:
+        if scale.finest_spacing and largest < scale.finest_spacing * _LEAST_SHARE_OF_SPACING[quantity]:
             unit = f" {scale.length_unit.symbol}" if scale.length_unit else ""
             return (
-                f"{subject} does not reach the next trace, about {scale.finest_spacing:.4g}{unit} away: "
+                f"{subject} is far short of the next trace, about {scale.finest_spacing:.4g}{unit} away: "
                 "is it in the data's unit of length?"
             )
         return None
@@ -88,10 +90,12 @@ def _doubt_about_speed(subject: str, speed: float, quantity: Quantity, scale: Sc
     if not time or not spacing:
         return None
     in_si = speed * length.per(scale.time_unit).size if length else None
+    crossed = speed * time.d / spacing
     if in_si and is_speed_of_a_wave(in_si):
+        if scale.time_unit == SECOND and time.d > _LONGEST_STEP and crossed > _CROSSED_AT_THE_EXTREMES[1]:
+            return f"{subject} crosses {crossed:.0f} traces in one time sample: is the input's d1={time.d:g} in seconds?"
         return None
     fewest, most = _CROSSED_IF_UNITS_AGREE if length else _CROSSED_AT_THE_EXTREMES
-    crossed = speed * time.d / spacing
     # A huge speed is a way to ask for a level mute or for no moveout. Only one that looks like m/s is a slip.
     if crossed < fewest and (length or speed < _TYPED_IN_METRES[0]):
         fault = "slow"
@@ -146,8 +150,10 @@ def _doubt_about_times(
         is_far = largest > 2 * length
     elif is_list:  # the times of a velocity function may well run on past a short record
         is_far = largest > 100 * end or (largest > 10 * end and largest * unit.size > _LONGEST_RECORD)
-    else:  # tmax=99 or tmax=1e9 means no limit, and would be no time of this record in milliseconds either
+    elif subject.startswith("tmax="):  # 99 or 1e9 means no limit, and is no time of this record in ms either
         is_far = end / 20 < largest / 1000 < end
+    else:
+        is_far = largest > 2 * end
     if not is_far:
         return None
     wanted = "seconds" if unit == SECOND else unit.symbol

@@ -8,7 +8,7 @@ import numpy as np
 
 from rsf_py.core.bounds import Count, Fraction, Whole
 from rsf_py.core.cube import Array, Axis, Cube, size_of
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import GatherVelocities, HalfOffsets, Offsets, Quantity, TraceFlags
 from rsf_py.definition.program import Values, program
 from rsf_py.numerics.memory import require_room
@@ -22,6 +22,7 @@ Moved = Callable[[Array, Array, Array], Array]  # from spline coefficients, squa
 
 _OF_THE_SPLINES = frozenset({"extend"})
 _SAMPLES_AT_ONCE = 1 << 18
+_FINEST_SCAN = 1e-4  # of the velocity; no semblance tells closer trials apart
 _TRIALS_AT_ONCE = 256
 
 
@@ -284,6 +285,8 @@ def vscan(
     from rsf_py.core.threads import map_threads
     from rsf_py.processing import velocity_scan
 
+    if nv > 2 and 0 < abs(dv) < _FINEST_SCAN * abs(v0):
+        warn(f"dv={dv:g} is tiny beside v0={v0:g}: are they in the same unit?")
     time, is_live = _time_of(data), _live(data, mask)
     if tfile is None:
         beyond, length_unit = list(data.axes[2:]), data.axis(2).unit
