@@ -20,7 +20,7 @@ class Quantity(Enum):
     DURATION = auto()  # shorter than the record
     FREQUENCY = auto()  # a peak or an upper limit, so at least a few cycles fit the record
     APERTURE = auto()  # a distance that spans several traces
-    STEP = auto()  # between bins, so not far finer than the traces
+    DISTANCE = auto()  # such as the step between bins; it may be under the traces' spacing, but not far under
     HALF_OFFSETS = auto()  # the switch that says whether axis 2 holds half of each offset
 
 
@@ -50,7 +50,7 @@ DurationOrZero = Annotated[NonNegative, Quantity.DURATION]
 Frequency = Annotated[Positive, Quantity.FREQUENCY]
 Reach = Annotated[Positive, Quantity.APERTURE]
 ReachOrZero = Annotated[NonNegative, Quantity.APERTURE]
-BinStep = Annotated[Positive, Quantity.STEP]
+Distance = Annotated[Positive, Quantity.DISTANCE]
 HalfOffsets = Annotated[bool, Quantity.HALF_OFFSETS]
 
 VelocityModel = Annotated[Cube, Quantity.MODEL_SPEED]

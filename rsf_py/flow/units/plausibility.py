@@ -20,7 +20,7 @@ _TYPED_IN_METRES = (100.0, 3e4)  # or in feet, per second
 # The traces that a wave crosses in one time sample. A third of a trace is usual.
 _CROSSED_IF_UNITS_AGREE = (0.03, 10.0)
 _CROSSED_AT_THE_EXTREMES = (0.005, 20.0)
-_LEAST_SHARE_OF_SPACING = {Quantity.APERTURE: 0.5, Quantity.STEP: 0.01}
+_LEAST_SHARE_OF_SPACING = {Quantity.APERTURE: 0.5, Quantity.DISTANCE: 0.03}
 _LONGEST_STEP = 0.2  # seconds between two samples
 _LONGEST_RECORD = 60.0  # seconds
 
@@ -93,7 +93,7 @@ def _doubt_about_speed(subject: str, speed: float, quantity: Quantity, scale: Sc
     crossed = speed * time.d / spacing
     if in_si and is_speed_of_a_wave(in_si):
         if scale.time_unit == SECOND and time.d > _LONGEST_STEP and crossed > _CROSSED_AT_THE_EXTREMES[1]:
-            return f"{subject} crosses {crossed:.0f} traces in one time sample: is the input's d1={time.d:g} in seconds?"
+            return f"{subject} crosses {crossed:.0f} traces in one sample: is the input's d1={time.d:g} in seconds?"
         return None
     fewest, most = _CROSSED_IF_UNITS_AGREE if length else _CROSSED_AT_THE_EXTREMES
     # A huge speed is a way to ask for a level mute or for no moveout. Only one that looks like m/s is a slip.

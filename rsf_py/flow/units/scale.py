@@ -79,8 +79,10 @@ class Scale:
     @cached_property
     def finest_spacing(self) -> float | None:
         """No more than the true distance between neighbouring traces."""
-        if self.offsets is None or not self.spacing:
-            return self.spacing
+        if not self.spacing or self.data is None:
+            return None
+        if self.offsets is None:
+            return min(abs(axis.d) for axis in self.data.axes[1:] if axis.n > 1)
         return float(np.diff(np.unique(self.offsets)).min(initial=self.spacing))
 
 

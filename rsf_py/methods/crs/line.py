@@ -8,6 +8,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, release_pages
 from rsf_py.core.errors import NotReal, RsfError, warn
+from rsf_py.core.units import units_differ
 from rsf_py.methods.crs.settings import Geometry
 from rsf_py.numerics.spectra import dominant_frequency
 from rsf_py.survey.positions import Positions
@@ -96,7 +97,7 @@ def line_of_gathers(data: Cube, choice: Geometry) -> Line:
     for number, axis in ((2, offsets), (3, midpoints)):
         if axis.n > 1 and not axis.d:
             raise RsfError(f"the input has d{number}=0; set it with put")
-    if offsets.unit and midpoints.unit and offsets.unit != midpoints.unit:
+    if units_differ(offsets.unit, midpoints.unit):
         raise RsfError(
             f"the half-offsets are in {offsets.unit} and the midpoints in {midpoints.unit}; give both one unit"
         )

@@ -8,6 +8,7 @@ import numpy as np
 from rsf_py.core.bounds import Bounds, Count, Fraction, NonNegative, Positive, SmallWhole
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError
+from rsf_py.core.quantities import Distance, Duration, Frequency, Speed, Time
 from rsf_py.processing.velocity import check_pairs
 from rsf_py.survey.gathers import Bins
 
@@ -15,7 +16,7 @@ Angle = Annotated[float, Bounds(at_least=-89, at_most=89)]
 Refinements = Annotated[int, Bounds(at_least=0, at_most=20)]
 
 
-def schedule(values: tuple[float, ...], times: tuple[float, ...], at: Array) -> Array:
+def schedule(values: tuple[float, ...], times: tuple[Time, ...], at: Array) -> Array:
     """Values interpolated linearly in time. Without times, they are spread evenly over `at`."""
     return np.interp(at, times or np.linspace(at[0], at[-1], len(values)), values)
 
@@ -76,16 +77,16 @@ class Aperture:
         Last zero-offset time to work on, in seconds; by default the end of the record. The output is zero after it.
     """
 
-    v0: Positive
-    fdom: Positive | None = None
-    window: Positive | None = None
-    hmax: tuple[Positive, ...] = ()
-    htimes: tuple[float, ...] = ()
-    xmax: tuple[Positive, ...] = ()
-    xtimes: tuple[float, ...] = ()
+    v0: Speed
+    fdom: Frequency | None = None
+    window: Duration | None = None
+    hmax: tuple[Distance, ...] = ()
+    htimes: tuple[Time, ...] = ()
+    xmax: tuple[Distance, ...] = ()
+    xtimes: tuple[Time, ...] = ()
     taper: Fraction = 0.3
-    tmin: float | None = None
-    tmax: float | None = None
+    tmin: Time | None = None
+    tmax: Time | None = None
 
     def __post_init__(self) -> None:
         _check_schedule(self, "hmax", "htimes")
@@ -108,8 +109,8 @@ class Limits:
         Highest emergence angle, in degrees.
     """
 
-    vmin: Positive | None = None
-    vmax: Positive | None = None
+    vmin: Speed | None = None
+    vmax: Speed | None = None
     amin: Angle = -60.0
     amax: Angle = 60.0
 
@@ -139,8 +140,8 @@ class Guide:
         How far a stacking velocity may be from the guide's, as a share of that. A dip β raises it by 1 / cos β.
     """
 
-    vguide: tuple[Positive, ...] = ()
-    tguide: tuple[float, ...] = ()
+    vguide: tuple[Speed, ...] = ()
+    tguide: tuple[Time, ...] = ()
     vtol: Annotated[float, Bounds(at_least=1e-3, at_most=0.9)] = 0.1
 
     def __post_init__(self) -> None:
@@ -165,10 +166,10 @@ class CmpSearch:
         The zero-offset times of the values of qthreshold, in seconds; by default evenly spread over the record.
     """
 
-    qstep: Positive | None = None
+    qstep: Duration | None = None
     qrefine: Refinements = 3
     qthreshold: tuple[Fraction, ...] = ()
-    qtimes: tuple[float, ...] = ()
+    qtimes: tuple[Time, ...] = ()
 
     def __post_init__(self) -> None:
         _check_schedule(self, "qthreshold", "qtimes")
@@ -220,7 +221,7 @@ class CurvatureSearch:
         Number of times that knstep is then halved about the best value.
     """
 
-    knstep: Positive | None = None
+    knstep: Duration | None = None
     knrefine: Refinements = 3
 
 
@@ -271,7 +272,7 @@ class Optimisation:
     gather: Literal["full", "end-on", "split-spread", "common-offset"] = "full"
     hgather: Positive | None = None
     threshold: tuple[Fraction, ...] = (0.05, 0.02)
-    times: tuple[float, ...] = ()
+    times: tuple[Time, ...] = ()
     niter: Count = 100
     tolerance: Annotated[float, Bounds(above=0, at_most=0.1)] = 1e-4
     dangle: Positive | None = None
@@ -352,7 +353,7 @@ class Supergathers:
     """
 
     oh: float | None = None
-    dh: Positive | None = None
+    dh: Distance | None = None
     nh: Count | None = None
     hwidth: Positive | None = None
     fresnel: Positive = 1.0

@@ -6,6 +6,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.units import time_unit
 from rsf_py.definition.program import Parts, Values
 from rsf_py.formats.text import number_text
 from rsf_py.methods.crs.line import line_of_gathers, line_of_section, line_of_traces
@@ -104,6 +105,7 @@ def as_cubes(sweep: "Sweep", **sections: Array) -> list[Cube]:
     for name, values in sections.items():
         label, unit = _QUANTITIES[name]
         unit = unit.format(line.output.unit) if line.output.unit or "{}" not in unit else ""
+        unit = unit.replace("/s", f"/{time_unit(line.time).symbol}")
         header = {key: text for key, text in (("label", label), ("unit", unit)) if text}
         axes = [line.time, line.output, Axis(len(values), 1, 1, "Dip")][: values.ndim]
         cubes.append(Cube(np.asarray(values, np.float32), axes, {**header, "fdom": number_text(sweep.frequency)}))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rsf_py.core.cube import Cube
+from rsf_py.core.quantities import LineVelocities
 from rsf_py.definition.program import program
 from rsf_py.formats.text import number_text
 from rsf_py.methods.crs.settings import (
@@ -54,7 +55,7 @@ def crssmooth(
     tfile: Cube | None = None,
     geometry: Geometry = Geometry(),
     limits: Limits = Limits(),
-    guide: Cube | None = None,
+    guide: LineVelocities | None = None,
     pairs: Guide = Guide(),
     smoothing: Smoothing = Smoothing(),
 ) -> Smoothed:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rsf_py.core.cube import Cube
+from rsf_py.core.quantities import LineVelocities
 from rsf_py.definition.program import Parts, program
 from rsf_py.methods.crs.settings import (
     AngleSearch,
@@ -42,7 +43,7 @@ def cmpscan(
     tfile: Cube | None = None,
     geometry: Geometry = Geometry(),
     limits: Limits = Limits(),
-    guide: Cube | None = None,
+    guide: LineVelocities | None = None,
     pairs: Guide = Guide(),
     search: CmpSearch = CmpSearch(),
 ) -> Searched:
@@ -249,7 +250,7 @@ def crsopt(
     tfile: Cube | None = None,
     geometry: Geometry = Geometry(),
     limits: Limits = Limits(),
-    guide: Cube | None = None,
+    guide: LineVelocities | None = None,
     pairs: Guide = Guide(),
     optimisation: Optimisation = Optimisation(),
 ) -> Improved:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rsf_py.core.cube import Array, Cube
+from rsf_py.core.quantities import LineVelocities
 from rsf_py.core.shares import WHOLE, Share
 from rsf_py.definition.program import program
 from rsf_py.methods.crs.settings import (
@@ -84,7 +85,7 @@ def crs(
     optimisation: Optimisation = Optimisation(),
     geometry: Geometry = Geometry(),
     limits: Limits = Limits(),
-    guide: Cube | None = None,
+    guide: LineVelocities | None = None,
     pairs: Guide = Guide(),
     q_search: CmpSearch = CmpSearch(),
     angle_search: AngleSearch = AngleSearch(),

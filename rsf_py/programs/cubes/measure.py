@@ -7,12 +7,13 @@ import numpy as np
 from rsf_py.core.bounds import Count
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError
+from rsf_py.core.quantities import TraceTimes
 from rsf_py.definition.program import Parts, program
 from rsf_py.numerics.memory import require_room
 
 
 @program(not_finite="accept", steps=(1,))
-def horizon(section: Cube, *, times: Cube) -> Cube:
+def horizon(section: Cube, *, times: TraceTimes) -> Cube:
     """Take from each trace the sample nearest to a given time. The output has the shape of times=.
 
     The nearest sample, because attributes picked at neighbouring samples need not belong to one event.

@@ -9,6 +9,7 @@ from rsf_py.core.bounds import Bounds, Count, Percentile, Positive, Whole
 from rsf_py.core.conditions import Case, Setting, is_off, only_with, overridden_by, same_as
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import OutOfRange, RsfError
+from rsf_py.core.quantities import OnTheSameGrid
 from rsf_py.definition.program import program
 from rsf_py.plot.colours import LINE_COLOURS, line_colour
 from rsf_py.plot.cosmetics import COSMETICS
@@ -39,7 +40,7 @@ def grey(
     *,
     clipping: Clipping = Clipping(),
     shading: Shading = Shading(),
-    mask: Cube | None = None,
+    mask: OnTheSameGrid | None = None,
     threshold: float = 0.5,
     frame: Frame = Frame(),
 ) -> Picture:
@@ -97,7 +98,7 @@ def graph(
     wherelegend: LegendPlace = "best",
     log2: bool = False,
     pclip: Percentile = 100.0,
-    mask: Cube | None = None,
+    mask: OnTheSameGrid | None = None,
     threshold: float = 0.5,
     frame: Frame = Frame(),
 ) -> Picture:
