@@ -5,9 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from rsf_py.core.bounds import Count, Positive
+from rsf_py.core.bounds import Count
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
+from rsf_py.core.quantities import Distance
 from rsf_py.survey.midpoints import midpoint_axis
 from rsf_py.survey.positions import Believed, Positions
 
@@ -27,7 +28,7 @@ class Bins(Believed):
     """
 
     ox: float | None = None
-    dx: Positive | None = None
+    dx: Distance | None = None
     nx: Count | None = None
 
     def natural_axis(self, positions: Positions) -> Axis:

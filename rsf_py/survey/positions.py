@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.quantities import Distance
 from rsf_py.core.trace_kinds import is_standard
 from rsf_py.survey.line_checks import Misfit, misfit_of, misfit_of_cdp, principal_direction
 from rsf_py.survey.selection import chosen_traces, refuse
@@ -37,7 +37,7 @@ class Believed:
     """
 
     geometry: Literal["coordinates", "cdp"] | None = None
-    dcdp: Positive | None = None
+    dcdp: Distance | None = None
     component: tuple[int, ...] = ()
 
     def require_unset(self) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, release_pages, size_of
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.units import units_differ
 from rsf_py.survey.positions import Positions, differing
 
 
@@ -66,7 +67,7 @@ def positions_of_cube(data: Cube) -> tuple[Array, Array]:
     _, across, shots = data.with_rank(3).axes
     if across.label == "Trace":
         raise RsfError("the input is a list of traces: give their headers as tfile=")
-    if across.unit and shots.unit and across.unit != shots.unit:
+    if units_differ(across.unit, shots.unit):
         raise RsfError(f"axis 2 is in {across.unit} and axis 3 in {shots.unit}; give both one unit")
     sources = shots.values.repeat(across.n)
     return sources, np.tile(across.values, shots.n) + (0 if across.label == "Receiver" else sources)

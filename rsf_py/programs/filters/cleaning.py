@@ -5,9 +5,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from rsf_py.core.bounds import Bounds, Count, Fraction, NonNegative, Positive
+from rsf_py.core.bounds import Bounds, Count, Fraction
 from rsf_py.core.cube import Array, Axis, Cube, release_pages, shape_of, size_of
 from rsf_py.core.errors import NotReal, RsfError, warn
+from rsf_py.core.quantities import Duration, DurationOrZero, Speed, Time
 from rsf_py.core.slabs import is_large, lazy, rows_of, scratch_file
 from rsf_py.core.trace_kinds import is_dead
 from rsf_py.definition.program import Parts, Values, program
@@ -136,11 +137,11 @@ def tracekill(
 def decon(
     data: Cube,
     *,
-    gap: NonNegative = 0.0,
-    length: Positive | None = None,
+    gap: DurationOrZero = 0.0,
+    length: Duration | None = None,
     white: Fraction = 0.001,
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: Time | None = None,
+    tmax: Time | None = None,
 ) -> Cube:
     """Deconvolve each trace by its own Wiener–Levinson prediction-error filter: spiking, or gapped.
 
@@ -200,8 +201,8 @@ def _check_fan(values: Values) -> None:
 def fanfilter(
     data: Cube,
     *,
-    v1: Positive,
-    v2: Positive | None = None,
+    v1: Speed,
+    v2: Speed | None = None,
     tfile: Cube | None = None,
     half: bool | None = None,
     believed: Believed = Believed(),

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsf_py.core.bounds import Count, NonNegative, Positive
+from rsf_py.core.bounds import Count, NonNegative
 from rsf_py.core.cube import Array, Axis, Cube, release_pages, shape_of, size_of
 from rsf_py.core.errors import NotReal, OutOfRange, warn
+from rsf_py.core.quantities import Distance
 from rsf_py.core.slabs import lazy
 from rsf_py.definition.program import program
 from rsf_py.formats.trace_headers import columns_for
@@ -57,7 +58,7 @@ def cmpbin(
     midpoints: Bins = Bins(),
     half: bool = True,
     oh: NonNegative | None = None,
-    dh: Positive | None = None,
+    dh: Distance | None = None,
     nh: Count | None = None,
 ) -> Gathers:
     """Sort traces in any order into CMP gathers: time × half-offset × midpoint, as nmo, vscan and crs take them.

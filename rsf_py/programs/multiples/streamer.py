@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import numpy as np
 
-from rsf_py.core.bounds import Bounds, NonNegative, Positive
+from rsf_py.core.bounds import Bounds
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.quantities import Frequency, ReachOrZero
 from rsf_py.definition.program import program
 from rsf_py.formats.trace_headers import columns_for
 from rsf_py.programs.headers.geometry import trace_ends, trace_positions
@@ -52,8 +53,8 @@ def srme(
     tfile: Cube | None = None,
     believed: Believed = Believed(),
     niter: Annotated[int, Bounds(at_least=1, at_most=50)] | None = None,
-    aperture: NonNegative | None = None,
-    fmax: Positive | None = None,
+    aperture: ReachOrZero | None = None,
+    fmax: Frequency | None = None,
     tpow: Annotated[float, Bounds(at_least=-4, at_most=4)] | None = None,
 ) -> Eliminated:
     r"""Remove the surface multiples from the traces of a 2-D marine line. It needs no velocity and no wavelet.

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, suggestion, warn
+from rsf_py.core.quantities import Speed, TraceDelays
 from rsf_py.core.trace_kinds import is_auxiliary
+from rsf_py.core.units import time_unit
 from rsf_py.definition.program import program
 from rsf_py.formats.text import number_text
 from rsf_py.formats.trace_headers import KEYS, columns_for, scaled, start_times
@@ -43,8 +44,13 @@ def without_delays(data: Cube, delays: Array) -> Shifted:
     return Shifted(traces, Cube(np.asarray(delays, np.float32).reshape(shape_of(axes)), axes, header))
 
 
+def _in_time_of(data: Cube, milliseconds: Array, scalars: Array) -> Array:
+    """Times from the trace headers, in the unit of the data's axis 1."""
+    return start_times(milliseconds, scalars) / (1000 * time_unit(data.axes[0]).size)
+
+
 @program(ignores=frozenset({"extend", "eps"}), steps=(1,), first=("inv",))
-def datstretch(data: Cube, *, datum: Cube, inv: bool = False) -> Cube:
+def datstretch(data: Cube, *, datum: TraceDelays, inv: bool = False) -> Cube:
     """Shift each trace in time by its own amount, such as a static.
 
     Parameters
@@ -72,7 +78,7 @@ def elevstatics(
     data: Cube,
     *,
     tfile: Cube,
-    v: Positive | None = None,
+    v: Speed | None = None,
     datum: float | None = None,
     uphole: bool = False,
     believed: Believed = Believed(),
@@ -104,7 +110,7 @@ def elevstatics(
     """
     keys = columns_for(data, tfile)
     source, depth, receiver = (scaled(keys[key], keys["scalel"]) for key in ("selev", "sdepth", "gelev"))
-    live, up = chosen_traces(keys["trid"], believed.component), start_times(keys["sut"], keys["tscalar"]) / 1000
+    live, up = chosen_traces(keys["trid"], believed.component), _in_time_of(data, keys["sut"], keys["tscalar"])
     if not (source[live].any() or receiver[live].any() or depth[live].any()):
         raise RsfError("selev, gelev and sdepth are all zero in tfile=; segyheader or headertable fills them in")
     for name, own, other in (("selev", source, receiver), ("gelev", receiver, source)):
@@ -151,7 +157,7 @@ def headerstatics(data: Cube, *, tfile: Cube, keys: str = "sstat,gstat", inv: bo
     for name in names:
         if name not in KEYS:
             raise RsfError(f"keys=: the headers have no key {name}{suggestion(name, KEYS)}")
-    corrections = start_times(np.sum([columns[name] for name in names], axis=0, dtype=float), columns["tscalar"]) / 1000
+    corrections = _in_time_of(data, np.sum([columns[name] for name in names], axis=0, dtype=float), columns["tscalar"])
     is_data = ~is_auxiliary(columns["trid"])
     corrections *= is_data
     if not corrections.any():
