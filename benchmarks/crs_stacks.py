@@ -30,7 +30,7 @@ from rsf_py.plot.render import render
 
 PAPER = Path(__file__).parents[1] / "papers" / "crs_powell"
 PLAIN: dict[str, Any] = {"smooth": False, "fresnel": 0, "livefold": False, "fade": False}
-SEEDS = range(100, 110)  # of the random signs; the fade was chosen on others
+SEEDS = range(300, 310)  # of the random signs; the fade was chosen on others
 TITLES = ("CRS", "Plain CRS", "CMP stack")
 
 

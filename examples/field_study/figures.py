@@ -55,7 +55,7 @@ def sections() -> None:
     Plot("coherence", f'grey color=viridis allpos=y clip=1 scalebar=y title=Coherence {PANEL}')
     Result("coherence", "crs_stack coherence", "SideBySideAniso",
            caption="The CRS stack, and the coherence along its operators. Where that is near zero the operators fit "
-                   "only noise, and the stack fades.")
+                   "only noise, and the stack fades, except at the top, where too few traces are live to tell.")
     Result("migration", "crs_stack migrated depth", "SideBySideAniso shareclip=y",
            caption="The CRS stack, its Kirchhoff time migration, and that in depth by Dix's interval velocities.")
     Result("tape", "migrated.sgy", "segyread | grey pclip=99", caption="The SEG-Y file that goes out, read back.")

@@ -30,7 +30,8 @@ _GAIN_SMOOTHED, _GAIN_SEARCHED = 1, 3
 _ONCE_IN_A_HUNDRED = 2.326  # standard deviations
 _PERIODS = 2.0  # either way in time, over which the evidence is averaged, so that a wavelet is scaled as a whole
 _MOST_EVIDENCE = 4.0  # of one sample, so that a strong event does not vouch for the noise beside it
-_CLEAR_EVIDENCE = 1.5  # noise reaches this average almost nowhere
+_CLEAR_EVIDENCE = 2.0  # noise reaches this average almost nowhere
+_LEAST_CLEAR = 0.25  # the share of a weighted stack's energy that must be clear; in noise it is a few per cent at most
 _FOLDS_TO_JUDGE = (4, 8)  # three attributes and an amplitude fit any four traces
 _HIGHEST_SEMBLANCE = 0.999
 _STRETCH, _MOST_STRETCHES = 64, 16  # the fewest midpoints that are judged together, and the most such stretches
@@ -99,7 +100,7 @@ def fade_of(sweep: Sweep, measured: Plain, smoothed: bool) -> Fade:
 
 
 def is_mostly_noise(fade: Fade) -> bool:
-    """Whether most of the weighted stack's energy is doubtful in every stretch of the line."""
+    """Whether little of the weighted stack's energy is clear in every stretch of the line."""
     return is_line_mostly_noise(len(fade.weights), fade.energies)
 
 
@@ -112,7 +113,7 @@ def is_line_mostly_noise(midpoints: int, energies: Callable[[slice], tuple[float
     stretches, any_doubt = min(max(midpoints // _STRETCH, 1), _MOST_STRETCHES), False
     for number in reversed(range(stretches)):
         clear, doubtful = energies(Share(number, stretches).part(midpoints))
-        if clear > doubtful:
+        if clear > _LEAST_CLEAR * (clear + doubtful):
             return False
         any_doubt |= doubtful > 0
     return any_doubt
