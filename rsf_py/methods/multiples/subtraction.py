@@ -44,7 +44,7 @@ class FilterBank:
 
     def forward(self, filters: Array) -> Array:
         rows = filters.reshape(*self.patches, -1, 1)
-        strips = np.array([self._cut(self._shifted, row) @ own for row, own in enumerate(rows)])
+        strips = np.array([self._cut(self._shifted, row) @ taps for row, taps in enumerate(rows)])
         whole = (
             strips.reshape(*self.patches, *self.patch_size)
             .swapaxes(1, 2)
@@ -97,12 +97,43 @@ def quietness(rest: Array, samples: float, floor: float) -> Array:
     return 1 / np.sqrt(energy / (energy.mean() or 1) + floor)
 
 
+def _inverse_by_patch(
+    blocks: Array, patches: tuple[int, ...], energy: float, settings: Filters
+) -> Callable[[Array], Array]:
+    """A preconditioner that solves for each patch's filter with its neighbours held fixed."""
+    down, across = (np.minimum(np.arange(n), 1) + np.minimum(np.arange(n)[::-1], 1) for n in patches)
+    neighbours = np.add.outer(down, across).reshape(-1, 1, 1)
+    diagonal = energy * (settings.epsilon**2 * neighbours * (neighbours + 1) + settings.damping**2)
+    inverses = np.linalg.inv(blocks + diagonal * np.eye(blocks.shape[1]))
+    return lambda filters: (inverses @ filters[..., None])[..., 0]
+
+
+def _inverse_of_mean(
+    blocks: Array, patches: tuple[int, ...], energy: float, settings: Filters
+) -> Callable[[Array], Array]:
+    """A preconditioner that is exact if all patches have the same block. Cosines are the Laplacian's eigenvectors."""
+    energies, shapes = np.linalg.eigh(blocks.mean(axis=0))
+    angles = [np.pi * np.arange(n) / n for n in patches]
+    rows, columns = (np.cos(np.outer(angle, np.arange(len(angle)) + 0.5)) for angle in angles)
+    rows, columns = (cosines / np.linalg.norm(cosines, axis=1, keepdims=True) for cosines in (rows, columns))
+    curvatures = np.add.outer(*(2 - 2 * np.cos(angle) for angle in angles))
+    penalties = energy * ((settings.epsilon * curvatures[..., None]) ** 2 + settings.damping**2)
+    gains = 1 / (np.maximum(energies, 0) + penalties)
+
+    def inverse(filters: Array) -> Array:
+        spectrum = columns @ (rows @ (filters @ shapes).reshape(len(rows), -1)).reshape(gains.shape)
+        return (rows.T @ (columns.T @ (gains * spectrum)).reshape(len(rows), -1)).reshape(filters.shape) @ shapes.T
+
+    return inverse
+
+
 def matcher(
-    prediction: Array, filters: Filters, rough: bool = False, weights: Array | None = None
+    prediction: Array, filters: Filters, rough: bool = False, weights: Array | None = None, tied: bool = False
 ) -> Callable[[Array], Array]:
     """From data to M f, which is linear. A `rough` one is good enough to compare settings.
 
-    `weights` are those of the data's samples in the fit.
+    `weights` are those of the data's samples in the fit. `tied` finds the same filters in fewer iterations if epsilon
+    is about 1 or more.
     """
     if not prediction.any():
         return lambda data: np.zeros(data.shape)
@@ -112,20 +143,18 @@ def matcher(
     squares = None if weights is None else np.square(weights, dtype=np.float64)
     blocks = bank.normal_blocks(squares)
     energy = float(np.einsum("pii->", blocks)) / (len(blocks) * blocks.shape[1])
-    down, across = (np.minimum(np.arange(n), 1) + np.minimum(np.arange(n)[::-1], 1) for n in bank.patches)
-    neighbours = np.add.outer(down, across).reshape(-1, 1, 1)
-    diagonal = energy * (epsilon**2 * neighbours * (neighbours + 1) + damping**2)
-    inverses = np.linalg.inv(blocks + diagonal * np.eye(blocks.shape[1]))
+    preconditioner = _inverse_of_mean if tied else _inverse_by_patch
+    inverse = preconditioner(blocks, bank.patches, energy, filters)
 
-    def normal(own: Array) -> Array:
-        roughness = laplacian(laplacian(own, bank.patches), bank.patches)
-        return (blocks @ own[..., None])[..., 0] + energy * (epsilon**2 * roughness + damping**2 * own)
+    def normal(taps: Array) -> Array:
+        roughness = laplacian(laplacian(taps, bank.patches), bank.patches)
+        return (blocks @ taps[..., None])[..., 0] + energy * (epsilon**2 * roughness + damping**2 * taps)
 
     def matched(data: Array) -> Array:
         found, converged = conjugate_gradients(
             normal,
             bank.adjoint(data.astype(np.float64) if squares is None else data * squares),
-            lambda own: (inverses @ own[..., None])[..., 0],
+            inverse,
             _ROUGHLY if rough else _TOLERANCE,
             _MOST_ITERATIONS,
         )
@@ -137,13 +166,3 @@ def matcher(
         return bank.forward(found)
 
     return matched
-
-
-def match_staggered(prediction: Array, data: Array, filters: Filters, grids: int = 4) -> Array:
-    """The mean over several grids of patches, so that it does not matter where an event crosses a patch's edge."""
-    total = np.zeros(data.shape)
-    for k in range(grids):
-        across, down = (k * min(size, n) // grids for size, n in zip(filters.patch, data.shape, strict=True))
-        before = [(across, 0), (down, 0)]
-        total += matcher(np.pad(prediction, before), filters)(np.pad(data, before))[across:, down:]
-    return total / grids

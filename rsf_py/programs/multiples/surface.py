@@ -107,9 +107,10 @@ def adaptsub(
     The filters vary smoothly from patch to patch. Each panel of axes 1 and 2 is treated alone. Longer filters, smaller
     patches and a smaller eps= remove more, and harm the primaries more.
 
-    By default each panel gets the filters with the least estimated error. Giving any of their six settings skips that
-    search, which takes most of the time; the others are then nf1=11 nf2=3 patch1=30 patch2=30 eps=3 damp=0.03. A
-    setting's second value, if it has one, is for the second pass.
+    By default the match is cautious. It gives little weight to primaries, and subtracts nothing where the data lack
+    a predicted event or where the prediction fits no better than by chance. Giving any of the filters' six settings
+    makes one plain least-squares fit instead, which is faster and has none of these guards; the others are then nf1=11
+    nf2=3 patch1=30 patch2=30 eps=3 damp=0.03. A setting's second value, if it has one, is for the second pass.
 
     Parameters
     ----------
@@ -133,7 +134,7 @@ def adaptsub(
         the whole panel.
     robust
         Give little weight to samples where much is left, as srme does, with stiff filters unless settings are given.
-        This spares a strong primary that runs along a multiple, but needs a prediction that is good everywhere.
+        This replaces the default match, and needs a prediction that is good everywhere.
 
     Examples
     --------
@@ -144,8 +145,9 @@ def adaptsub(
     """
     from rsf_py.core.progress import with_progress
     from rsf_py.core.threads import blas_threads
-    from rsf_py.methods.multiples.choosing import chosen_filters, for_second_pass, match_robustly
-    from rsf_py.methods.multiples.subtraction import match_staggered, matcher
+    from rsf_py.methods.multiples.cautious import match_cautiously, restore_cautiously
+    from rsf_py.methods.multiples.choosing import for_second_pass, match_robustly
+    from rsf_py.methods.multiples.subtraction import matcher
 
     require_same_size(data, prediction, "prediction=")
     if not all(
@@ -161,14 +163,15 @@ def adaptsub(
         for number in with_progress(range(len(panels)), len(panels), "subtraction"):
             panel = panels[number]
             if robust:
-                matched, filters = match_robustly(predicted[number], panel, given[0] if given else None)
+                matched = match_robustly(predicted[number], panel, given[0] if given else None)
             elif given:
                 matched = matcher(predicted[number], given[0])(panel)
             else:
-                filters = chosen_filters(predicted[number], panel)
-                matched = match_staggered(predicted[number], panel, filters)
+                matched = match_cautiously(predicted[number], panel)
             primaries = first = panel - matched
-            if second:
-                primaries = matcher(first, given[1] if given else for_second_pass(filters, panel.shape))(panel)
+            if second and (given or robust):
+                primaries = matcher(first, given[1] if given else for_second_pass(panel))(panel)
+            elif second:
+                primaries = restore_cautiously(first, panel)
             results[:, number] = primaries, matched, first
     return Subtracted(*(data.with_samples(result.reshape(data.data.shape)) for result in results))

@@ -57,7 +57,8 @@ def test_the_filter_banks_dot_product_and_the_solution_of_the_normal_equations()
     weight = np.sqrt(np.sum(matrix**2) / 54)
     system = np.vstack([matrix, 0.7 * weight * np.kron(rough, np.eye(6)), 0.1 * weight * np.eye(54)])
     wanted = matrix @ np.linalg.lstsq(system, np.r_[data.ravel(), np.zeros(108)], rcond=None)[0]
-    assert relative_error(matcher(prediction, Filters((2, 3), (4, 5), 0.7, 0.1))(data), wanted) < 1e-5
+    for tied in (False, True):
+        assert relative_error(matcher(prediction, Filters((2, 3), (4, 5), 0.7, 0.1), tied=tied)(data), wanted) < 1e-5
 
 
 def test_a_prediction_of_the_wrong_scale_time_and_wavelet_is_removed():
@@ -82,13 +83,13 @@ def events(dt, gains):
 
 
 @pytest.mark.parametrize("dt", [0.002, 0.008])
-def test_the_chosen_filters_follow_a_prediction_that_needs_it_at_any_sampling(dt):
+def test_the_default_filters_follow_a_prediction_that_needs_it_at_any_sampling(dt):
     primaries, data = events(dt, (-1, -3, -0.7))
     chosen, stiff = (run(f"adaptsub prediction=p.rsf {how}", data).data for how in ("", "patch1=999 patch2=999"))
     assert relative_error(chosen, primaries) < 0.5 * relative_error(stiff, primaries)
 
 
-def test_the_chosen_filters_spare_the_primaries_from_a_prediction_of_nothing():
+def test_the_default_filters_spare_the_primaries_from_a_prediction_of_nothing():
     random = np.random.default_rng(3)
     data, unrelated = (run("smooth rect1=3 rect2=4", Cube(np.float32(own))) for own in random.normal(size=(2, 60, 150)))
     write("p.rsf", unrelated)
@@ -104,7 +105,7 @@ def test_empty_traces_beside_the_data_do_not_free_the_filters():
         write("p.rsf", run(f"pad beg2={margin} end2={margin}", unrelated))
         padded = run(f"pad beg2={margin} end2={margin}", data)
         taken.append(relative_error(run("adaptsub prediction=p.rsf", padded).data, padded.data))
-    assert taken[1] < 1.5 * taken[0]
+    assert taken[1] <= 1.5 * taken[0]
 
 
 def test_robust_matching_spares_a_primary_that_runs_along_a_multiple():
