@@ -1,7 +1,7 @@
 """What Artman, Alvarez and Matson claim, and what is measured to test it.
 
 Depths are picked at zero angle. The multiple energy that is left is all that differs from the image of the data
-without multiples, so harm to the primaries counts against it too. `adaptsub` chooses its filters from the image
+without multiples, so harm to the primaries counts against it too. `adaptsub` sees only the image
 and the prediction, and its controls have a prediction that is upside down.
 """
 
@@ -113,8 +113,7 @@ Claim("gap_prediction", "The gap changes the prediction only a little: its corre
       control="wrong_multiples_angles all_multiples_angles", measure=correlation, at_least=0.707, basis=HALF)
 
 Claim("flat_quarter", "The defaults leave only a quarter of the flat model's multiples.", own=True,
-      sources="all_first all_image_angles primaries_image_angles", measure=removed, at_least=12, unit="dB",
-      not_reproduced="the search stops early, as it takes the multiples that are left for primaries to be spared.")
+      sources="all_first all_image_angles primaries_image_angles", measure=removed, at_least=12, unit="dB")
 for name, (words, _, prefix, _, primaries) in CASES.items():
     Claim("salt_second" if name == "salt" else "flat_default_second", "After the default first pass, which spares the "
           f"primaries, the second changes little on {words}: its gain.", own=True, measure=removed,

@@ -47,7 +47,7 @@ def flat_gathers() -> None:
 
 
 def flat_subtraction(numbers: tuple[str, str], words: str, primaries: str) -> None:
-    for part, title in (("image_angles", "Image"), ("matched", "Matched prediction"), ("first", "Chosen filters"),
+    for part, title in (("image_angles", "Image"), ("matched", "Matched prediction"), ("first", "Default filters"),
                         ("second", "Second pass"), ("free_first", "Free filters"), ("free_second", "Second pass")):
         Plot(part, f"grey pclip=99.8 gpow=0.7 title='{title}' {NARROW}")
     results = {"free_first": "a", "free_second": "b", "first": "c"}
@@ -63,7 +63,7 @@ def flat_subtraction(numbers: tuple[str, str], words: str, primaries: str) -> No
            "Panels columns=4 shareclip=y screenratio=0.8", figure=numbers[1],
            caption=f"Angle gathers of the flat model{words}, at one clip. (a) The image less a prediction matched so "
                    "freely that it takes primaries, and (b) that matched to the image in a second pass. (c) One pass "
-                   "with the filters of the figure before, which are chosen from the data. (d) The image. (e to g) The "
+                   "with the default filters, as in the figure before. (d) The image. (e to g) The "
                    "differences of (a to c) from the image of the primaries alone.")
 
 

@@ -127,7 +127,7 @@ def _claims() -> None:
           sources=f"folds_srme_image {images}", control=f"folds_with_image {images}", measure=removed, **tenth)
     Claim("image_space", f"{BEYOND} So does the image space, with adaptsub's defaults.",
           sources=f"folds_plain_result {images}", measure=removed, **tenth,
-          not_reproduced="the filters turn the first multiple into a primary that runs along it.")
+          not_reproduced="part of the first multiple is left where a strong primary runs along it.")
     Claim("image_space_robust", f"{BEYOND} So does it with robust=y, which matches as srme does. Control: the near "
           "offsets left empty.", sources=f"folds_filled_result {images}", control=f"folds_unfilled_result {images}",
           measure=removed, **tenth,
