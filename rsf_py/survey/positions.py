@@ -19,6 +19,11 @@ Headers = Mapping[str, Array]  # by key, with sx, sy, gx and gy already scaled b
 SETTLE = "say which is right with geometry=coordinates, or geometry=cdp dcdp=SPACING"
 _ANGLES = (2, 3, 4)  # counit: seconds of arc, degrees, and degrees with minutes and seconds
 
+# What a program does with the positions. It combines the traces of a "line". A "chart" shows what is wrong, so it only
+# warns. A program that treats "traces" apart may have several components, and if it needs only their "offsets", the
+# survey need not be a line either.
+Use = Literal["line", "chart", "traces", "offsets"]
+
 
 @dataclass(frozen=True)
 class Believed:
@@ -75,9 +80,10 @@ class Positions:
         return spread
 
 
-def positions_of(headers: Headers, unit: str, believed: Believed, to_draw: bool = False) -> Positions:
-    """A chart shows what is wrong, so `to_draw` only warns of mixed components, and of strays with wrong offsets."""
-    live = chosen_traces(headers["trid"], believed.component, warn if to_draw else refuse)
+def positions_of(headers: Headers, unit: str, believed: Believed, use: Use = "line") -> Positions:
+    """Place the live traces, and object to what does not suit their `use`."""
+    objections = {"line": refuse, "chart": warn, "traces": None, "offsets": None}
+    live, to_draw = chosen_traces(headers["trid"], believed.component, objections[use]), use == "chart"
     wanted = ("sx", "sy", "gx", "gy", "cdp", "offset", "fldr", "counit", "scalco")
     keys, numbers = {key: np.asarray(headers[key][live], np.float64) for key in wanted}, np.flatnonzero(live) + 1
     _check_times(headers, live, numbers)
@@ -92,7 +98,7 @@ def positions_of(headers: Headers, unit: str, believed: Believed, to_draw: bool 
     else:
         sources, receivers, misfit = _coordinates(keys, numbers, believed, to_draw)
         places = _along_the_line(sources, receivers, keys["cdp"], misfit)
-    if misfit:
+    if misfit and not (use == "offsets" and misfit.traces.all()):
         warn(misfit.message)
     return Positions(live, *places, keys, from_cdp, believed, unit, misfit)
 

@@ -8,7 +8,7 @@ from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.trace_kinds import COMPONENT_NAMES, UNKNOWN, holds_codes, is_auxiliary, is_dead, is_standard
 
-Objection = Callable[[str], None]  # either `refuse` or `warn`
+Objection = Callable[[str], None]  # `refuse` or `warn`
 _MOST_LISTED = 5
 
 
@@ -21,8 +21,11 @@ def is_live(trid: Array) -> Array:
     return ~(is_dead(trid) | is_auxiliary(trid))
 
 
-def chosen_traces(trid: Array, component: Sequence[int], object_to: Objection = refuse) -> Array:
-    """Whether each trace has one of the codes in `component`, or if none is given, whether it is live."""
+def chosen_traces(trid: Array, component: Sequence[int], object_to: Objection | None = refuse) -> Array:
+    """Whether each trace has one of the codes in `component`, or if none is given, whether it is live.
+
+    Several components meet `object_to`. It is None for a program that treats each trace apart, and so mixes nothing.
+    """
     if component:
         for code in (code for code in component if code not in trid):
             raise RsfError(f"component={code}, but no trace has that trid; the headers have {_kinds(trid)}")
@@ -34,7 +37,7 @@ def chosen_traces(trid: Array, component: Sequence[int], object_to: Objection = 
         raise RsfError(f"every trace is dead or auxiliary, with {_kinds(trid)}; component= takes such traces as data")
     stated = live & (trid != UNKNOWN)
     codes = np.unique(trid[stated])
-    if len(codes) > 1 and holds_codes(trid):
+    if object_to and len(codes) > 1 and holds_codes(trid):
         first, standard = f"{codes[is_standard(codes).argmax()]:g}", np.count_nonzero(is_standard(codes))
         remedy = f"choose one, as with component={first}, or list those that belong together"
         if standard > 1:

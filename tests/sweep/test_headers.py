@@ -17,6 +17,9 @@ from tests.sweep.running import from_python
 CARRYING = {"headerattr", "headermath", "headersort", "headertable", "segyheader", "segywrite", "suwrite"}
 # One moves each trace by its own keys, and the other sorts by any two, so any survey suits them.
 WITHOUT_POSITIONS = {"headerstatics", "intbin"}
+# These treat each trace apart. In the sweep's calls, the first two need nothing but its offset.
+BY_OFFSET = {"inmo", "mutter"}
+TRACE_BY_TRACE = {*BY_OFFSET, "nmo", "elevstatics", "headerstatics"}
 
 
 def headers_key(trial):
@@ -91,7 +94,7 @@ def test_auxiliary_traces_change_nothing(name):
     assert_unchanged_by(name, [4, 5, 9, 21, 6])
 
 
-@pytest.mark.parametrize("name", sorted(CALLS.keys() - {"headerstatics"}))
+@pytest.mark.parametrize("name", sorted(CALLS.keys() - TRACE_BY_TRACE))
 def test_components_are_not_mixed_in_silence_and_one_can_be_chosen(name):
     table = table_of(name)
     result, said = outcome(name, np.concatenate([changed(table, trid=code) for code in (12, 13, 14)]))
@@ -100,7 +103,26 @@ def test_components_are_not_mixed_in_silence_and_one_can_be_chosen(name):
     assert_unchanged_by(name, [13, 14, 11], component=12)
 
 
-@pytest.mark.parametrize("name", PLACING)
+@pytest.mark.parametrize("name", sorted(TRACE_BY_TRACE))
+def test_programs_that_treat_traces_apart_take_all_components(name):
+    table = table_of(name)
+    one, said_of_one = outcome(name, table)
+    three, said = outcome(name, np.concatenate([changed(table, trid=code) for code in (12, 13, 14)]))
+    np.testing.assert_array_equal(three.data, np.tile(one.data, (3, 1)))
+    assert said == said_of_one
+    if name != "headerstatics":
+        assert_unchanged_by(name, [13, 14, 11], component=12)
+
+
+@pytest.mark.parametrize("name", sorted(BY_OFFSET))
+def test_programs_that_need_only_offsets_take_lines_side_by_side(name):
+    table = table_of(name)
+    result, said = outcome(name, np.r_[table, changed(table, sy=400, gy=400)])
+    np.testing.assert_array_equal(result.data, np.tile(outcome(name, table)[0].data, (2, 1)))
+    assert not said.strip()
+
+
+@pytest.mark.parametrize("name", sorted({*PLACING} - BY_OFFSET))
 def test_lines_side_by_side_are_never_silent(name):
     table = table_of(name)
     result, said = outcome(name, np.r_[table, changed(table, sy=400, gy=400)])

@@ -92,8 +92,7 @@ def line_of_gathers(data: Cube, choice: Geometry) -> Line:
     _, offsets, midpoints = data.with_rank(3).axes
     if offsets.label == "Trace":
         raise RsfError("the input is a list of traces: give their headers as tfile=")
-    if choice.geometry or choice.dcdp:
-        raise RsfError("geometry= and dcdp= are about trace headers, so they need tfile=")
+    choice.require_unset()
     for number, axis in ((2, offsets), (3, midpoints)):
         if axis.n > 1 and not axis.d:
             raise RsfError(f"the input has d{number}=0; set it with put")

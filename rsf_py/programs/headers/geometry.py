@@ -5,11 +5,11 @@ import numpy as np
 from rsf_py.core.cube import Array, Cube
 from rsf_py.formats.trace_headers import columns_for
 from rsf_py.survey import shots
-from rsf_py.survey.positions import Believed, Positions, positions_of
+from rsf_py.survey.positions import Believed, Positions, Use, positions_of
 
 
-def trace_positions(data: Cube, tfile: Cube, believed: Believed) -> Positions:
-    return positions_of(columns_for(data, tfile), tfile.header.get("length_unit", ""), believed)
+def trace_positions(data: Cube, tfile: Cube, believed: Believed, use: Use = "line") -> Positions:
+    return positions_of(columns_for(data, tfile), tfile.header.get("length_unit", ""), believed, use)
 
 
 def trace_ends(data: Cube, tfile: Cube | None, believed: Believed) -> tuple[Array, Array, Array, str]:

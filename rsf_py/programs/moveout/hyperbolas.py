@@ -98,7 +98,8 @@ def _moved(
     time, live = _time_of(data), _live(data, mask)
     reference, left = ((1 + units.half) * h0) ** 2, ~live if keeps_masked and live is not None else None
     if tfile is not None:
-        positions = placed(data, tfile, believed)[0]
+        varies_along_line = velocity is not None and size_of(velocity.axes[1:]) > 1
+        positions = placed(data, tfile, believed, "traces" if varies_along_line else "offsets")[0]
         field = velocity_along(velocity, pairs, time, positions.midpoints)
         midpoints, offsets = map(positions.for_all_traces, (positions.midpoints, positions.distances))
         live = positions.live if live is None else positions.live & live

@@ -100,7 +100,7 @@ def mutter(
     if tfile is None:
         offsets, x0 = whole_offsets(data, offset, half, stagger), (1 + half) * x0
     else:
-        positions = placed(data, tfile, believed)[0]
+        positions = placed(data, tfile, believed, "offsets" if (abs or hyper) and not x0 else "traces")[0]
         offsets = positions.for_all_traces(signed_offsets(positions))
     is_gone = kept(offsets, np.array([t.min(), t.max()])).max(axis=-1) == 0
     if is_gone.mean() >= _WIPED_OUT or (is_gone.any() and is_gone[offsets != x0].all()):

@@ -13,7 +13,7 @@ from rsf_py.formats.trace_headers import columns_for
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.survey.gathers import Bins, bin_numbers, members
-from rsf_py.survey.positions import Believed, Positions
+from rsf_py.survey.positions import Believed, Positions, Use
 
 
 def halo_of_headers(values: Values) -> float | None:
@@ -26,16 +26,16 @@ def check_headers(values: Values) -> None:
         if "offset" in values:
             raise RsfError("offset= and tfile= exclude one another: the headers give the offsets")
     else:
-        for name in sorted({"geometry", "dcdp", "ox", "dx", "nx"} & set(values)):
+        for name in sorted({"geometry", "dcdp", "component", "ox", "dx", "nx"} & set(values)):
             raise RsfError(f"{name}= is about trace headers, so it needs tfile=")
 
 
-def placed(data: Cube, tfile: Cube, believed: Believed) -> tuple[Positions, bool]:
+def placed(data: Cube, tfile: Cube, believed: Believed, use: Use = "line") -> tuple[Positions, bool]:
     """Headers that have only cdp and offset serve without dcdp=. The second result tells if they did."""
     columns = columns_for(data, tfile)
     has_coordinates = any(columns[key].any() for key in ("sx", "sy", "gx", "gy"))
     is_counted = believed.dcdp is None and (believed.geometry == "cdp" or not has_coordinates)
-    return trace_positions(data, tfile, replace(believed, dcdp=1.0) if is_counted else believed), is_counted
+    return trace_positions(data, tfile, replace(believed, dcdp=1.0) if is_counted else believed, use), is_counted
 
 
 def cmp_gathers(data: Cube, tfile: Cube, bins: Bins) -> tuple[Axis, list[Array], Array]:

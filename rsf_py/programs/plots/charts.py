@@ -66,7 +66,7 @@ def foldplot(
     rsf foldplot < headers.rsf > geometry.png
     """
     keys = header_columns(headers, size_of(headers.axes[1:]))
-    positions = positions_of(keys, headers.header.get("length_unit", ""), midpoints, to_draw=True)
+    positions = positions_of(keys, headers.header.get("length_unit", ""), midpoints, "chart")
     along, sources, receivers = _bins(positions, midpoints), positions.sources, positions.receivers
     require_room([along], 200)
     bins = bins_of(positions.midpoints, along)

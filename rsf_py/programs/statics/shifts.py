@@ -110,7 +110,7 @@ def elevstatics(
     """
     keys = columns_for(data, tfile)
     source, depth, receiver = (scaled(keys[key], keys["scalel"]) for key in ("selev", "sdepth", "gelev"))
-    live, up = chosen_traces(keys["trid"], believed.component), _in_time_of(data, keys["sut"], keys["tscalar"])
+    live, up = chosen_traces(keys["trid"], believed.component, None), _in_time_of(data, keys["sut"], keys["tscalar"])
     if not (source[live].any() or receiver[live].any() or depth[live].any()):
         raise RsfError("selev, gelev and sdepth are all zero in tfile=; segyheader or headertable fills them in")
     for name, own, other in (("selev", source, receiver), ("gelev", receiver, source)):
@@ -124,7 +124,7 @@ def elevstatics(
     level = float(f"{receiver[live].mean():.4g}") if datum is None else datum
     delays = (source - depth + receiver - 2 * level) / velocity
     if uphole:
-        positions, is_timed = trace_positions(data, tfile, believed), timed[live]
+        positions, is_timed = trace_positions(data, tfile, believed, "traces"), timed[live]
         places, shot = np.unique(positions.sources[is_timed], return_inverse=True)
         slower = np.bincount(shot, (up - depth / velocity)[timed]) / np.bincount(shot)
         delays[live] += np.interp(positions.receivers, places, slower)
