@@ -1,11 +1,12 @@
 """The settings of the CRS stages. What is left as None is chosen from the data."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count, Fraction, NonNegative, Positive, SmallWhole
+from rsf_py.core.conditions import not_with, only_with
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import Distance, Duration, Frequency, Speed, Time
@@ -208,6 +209,8 @@ class AngleSearch:
     diprel: Fraction = 0.4
     every: Count | None = None
 
+    conditions: ClassVar = (only_with("dipabs diprel", "dips>1"),)
+
 
 @dataclass(frozen=True)
 class CurvatureSearch:
@@ -282,6 +285,12 @@ class Optimisation:
     start: Angle | None = None
     wide: SmallWhole = 0
 
+    conditions: ClassVar = (
+        only_with("dangle drnip dtheta rs", "method=nelder-mead", "method=powell"),
+        only_with("hgather", "gather=common-offset"),
+        not_with("threshold times niter tolerance", "method=pragmatic"),
+    )
+
     def __post_init__(self) -> None:
         _check_schedule(self, "threshold", "times")
         if self.gather != "full" and self.method != "spg":
@@ -329,6 +338,8 @@ class Stacking:
     fresnel: NonNegative = 2.0
     detail: bool = True
     fade: bool | None = None
+
+    conditions: ClassVar = (not_with("detail", "fresnel=0"),)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py.core.conditions import Case, only_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import LineVelocities
 from rsf_py.definition.program import program
@@ -113,7 +114,25 @@ class Stacked(NamedTuple):
     coherence: Cube | None = None
 
 
-@program(parts=around_midpoints(3), steps=(), first=("tfile", "fresnel", "hmax", "xmax", "coherence"))
+def _fades(fade: bool | None, fresnel: float, detail: bool) -> bool:
+    return bool(fresnel and detail) if fade is None else fade
+
+
+@program(
+    parts=around_midpoints(3),
+    steps=(),
+    first=("tfile", "fresnel", "hmax", "xmax", "coherence"),
+    conditions=(
+        only_with("livefold", "coherence="),
+        only_with(
+            "smooth",
+            Case(
+                "a stack that fades, as with fade=y",
+                lambda given: _fades(given["fade"], given["fresnel"], given["detail"]),
+            ),
+        ),
+    ),
+)
 def crsstack(
     data: Cube,
     *,
@@ -162,7 +181,7 @@ def crsstack(
 
     sweep = prestack(data, tfile, geometry, aperture)
     found, sections = as_attributes(sweep, angle=angle, kn=kn, knip=knip), {}
-    fades = bool(stacking.fresnel and stacking.detail) if stacking.fade is None else stacking.fade
+    fades = _fades(stacking.fade, stacking.fresnel, stacking.detail)
     if fades or "coherence" in wanted or not stacking.fresnel:
         plain = plain_stack(sweep, found, "coherence" if stacking.fresnel else "CRS stack")
         sections = {"coherence": plain.coherence if livefold else plain.semblance}

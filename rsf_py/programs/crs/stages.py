@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import LineVelocities
 from rsf_py.definition.program import Parts, program
@@ -83,7 +84,9 @@ def cmpscan(
     return Searched(*as_cubes(sweep, q=q, coherence=coherence))
 
 
-@program(parts=Parts(3), steps=(), first=("tfile", "hmax", "coherence"))
+@program(
+    parts=Parts(3), steps=(), first=("tfile", "hmax", "coherence"), conditions=(only_with("livefold", "coherence="),)
+)
 def cmpstack(
     data: Cube,
     *,

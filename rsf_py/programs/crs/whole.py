@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.quantities import LineVelocities
 from rsf_py.core.shares import WHOLE, Share
@@ -76,6 +77,7 @@ class CrsStack(NamedTuple):
     check=check_guide,
     steps=(),
     first=("tfile", "guide", "vguide", "tguide", "hmax", "fresnel", "vsmooth", "coherence"),
+    conditions=(only_with("xsmooth tsmooth", "smooth=y"), only_with("livefold", "coherence=")),
 )
 def crs(
     data: Cube,

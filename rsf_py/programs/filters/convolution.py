@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from rsf_py.core.bounds import Count, SmallCount
+from rsf_py.core.conditions import Case, is_off, only_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import SideFile
@@ -21,7 +22,18 @@ def _check_smooth(values: Values) -> None:
             raise RsfError(f"diff{number}=y and box{number}=y exclude one another")
 
 
-@program(parts=Parts(lambda values: max(values.get("rect", [0])) + 1), check=_check_smooth, first=("rect", "repeat"))
+@program(
+    parts=Parts(lambda values: max(values.get("rect", [0])) + 1),
+    check=_check_smooth,
+    first=("rect", "repeat"),
+    conditions=(
+        only_with("diff box", "rect#>1", unless=is_off),
+        only_with(
+            "repeat",
+            Case("a radius above 1, such as rect1=2", lambda setting: max(setting["rect"].values(), default=1) > 1),
+        ),
+    ),
+)
 def smooth(
     data: Cube,
     *,

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from rsf_py.core.bounds import Bounds
+from rsf_py.core.conditions import not_with, only_with
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.definition.program import Parts, program
@@ -21,7 +22,12 @@ def _ramp(values: Array, start: float, end: float) -> Array:
     return (np.clip(values, start, end) - start) / (end - start) if end > start else 1.0 * (values >= end)
 
 
-@program(parts=Parts(lambda values: values.get("dim", 2) + 1), steps=(), first=("v1", "v2", "v3", "v4", "pass"))
+@program(
+    parts=Parts(lambda values: values.get("dim", 2) + 1),
+    steps=(),
+    first=("v1", "v2", "v3", "v4", "pass"),
+    conditions=(only_with("v ang1 ang2 ang3 ang4", "angle=y"), not_with("v1 v2 v3 v4", "angle=y")),
+)
 def dipfilter(
     data: Cube,
     *,

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from rsf_py.core.bounds import AxisNumber, Bounds, Count, NonNegative, Positive
+from rsf_py.core.conditions import Setting, not_with, only_with, overridden_by
 from rsf_py.core.cube import Array, Axis, Cube, shape_of
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.quantities import Frequency
@@ -34,7 +35,12 @@ def _check_band(values: Values) -> None:
         raise RsfError("flo= is above fhi=")
 
 
-@program(parts=Parts(2), check=_check_band, ignores=frozenset({"verb"}))
+@program(
+    parts=Parts(2),
+    check=_check_band,
+    ignores=frozenset({"verb"}),
+    conditions=(only_with("nplo", "flo>0"), only_with("nphi", "fhi="), only_with("phase", "flo>0", "fhi=")),
+)
 def bandpass(
     data: Cube,
     *,
@@ -102,7 +108,11 @@ def _filtered(data: Cube, length: int, response: Array) -> Array:
     return fourier.irfft(spectra, length)[..., : data.axes[0].n]
 
 
-@program(parts=Parts(2))
+def _is_the_same_peak(freq: Setting) -> bool:
+    return bool(np.isclose(freq.value / 2, freq["frequency"] * abs(freq.data.axis(1).d)))
+
+
+@program(parts=Parts(2), conditions=(overridden_by("freq", "frequency=", unless=_is_the_same_peak),))
 def ricker1(data: Cube, *, frequency: Frequency | None = None, freq: Positive = 0.2, deriv: bool = False) -> Cube:
     """Convolve each trace with a Ricker wavelet.
 
@@ -129,7 +139,7 @@ def ricker1(data: Cube, *, frequency: Frequency | None = None, freq: Positive = 
     return data.with_samples(_filtered(data, length, response))
 
 
-@program(parts=Parts(2), ignores=frozenset({"order", "ref"}))
+@program(parts=Parts(2), ignores=frozenset({"order", "ref"}), conditions=(only_with("phase", "hilb=y"),))
 def envelope(data: Cube, *, hilb: bool = False, phase: float = 90.0) -> Cube:
     """Take each trace's envelope, or turn its phase.
 
@@ -179,7 +189,17 @@ def _restored(data: Cube, prefix: str, number: int, length: int) -> tuple[Axis, 
     return replace(before, label=label or ("Time" if axis.label == "Frequency" else "")), header
 
 
-@program(parts=Parts(2), ignores=frozenset({"verb", "wisdom", "memsize"}))
+def _was_padded_so_in_time(opt: Setting) -> bool:
+    """The way back may repeat the padding that the forward transform was given."""
+    count = opt.data.header.get("fft_n1", "")
+    return bool(count.isdecimal() and even_length(int(count), opt.value) == 2 * (opt.data.axis(1).n - 1))
+
+
+@program(
+    parts=Parts(2),
+    ignores=frozenset({"verb", "wisdom", "memsize"}),
+    conditions=(not_with("opt", "inv=y", unless=_was_padded_so_in_time),),
+)
 def fft1(data: Cube, *, inv: bool = False, sym: bool = False, opt: bool = True) -> Cube:
     """Take real traces to frequency, or back. Phases refer to time zero.
 
@@ -220,7 +240,23 @@ def fft1(data: Cube, *, inv: bool = False, sym: bool = False, opt: bool = True) 
     )
 
 
-@program(parts=Parts(lambda values: values.get("axis", 2) + 1))
+def _padded_length(count: int, pad: int, fast: bool, even: bool) -> int:
+    length = fourier.next_fast_len(count * pad, True) if fast else count * pad
+    return length + even * (length % 2)
+
+
+def _was_padded_so(setting: Setting) -> bool:
+    """The way back may repeat the padding that the forward transform was given."""
+    length, count = setting.data.axis(setting["axis"]).n, setting.data.header.get(f"fft3_n{setting['axis']}", "")
+    if not count.isdecimal() or not 0 < int(count) * setting["pad"] <= length:
+        return False
+    return bool(_padded_length(int(count), setting["pad"], setting["opt"], setting["even"]) == length)
+
+
+@program(
+    parts=Parts(lambda values: values.get("axis", 2) + 1),
+    conditions=(not_with("opt pad even", "inv=y", unless=_was_padded_so),),
+)
 def fft3(
     data: Cube,
     *,
@@ -266,8 +302,8 @@ def fft3(
         length, (axes[axis - 1], header) = given.n, _restored(whole, "fft3", axis, given.n)
     else:
         require_memory(8 * samples.size * pad, "the padded transform")
-        length = fourier.next_fast_len(given.n * pad, True) if opt else given.n * pad
-        length, header, step = length + even * (length % 2), _remembered(whole, "fft3", axis), _step(whole, axis)
+        length = _padded_length(given.n, pad, opt, even)
+        header, step = _remembered(whole, "fft3", axis), _step(whole, axis)
         axes[axis - 1] = _reciprocal(given, length, -0.5 / step, 1 / (length * step), "Wavenumber")
     centring = np.where(np.arange(axes[axis - 1].n if inv else given.n) % 2, -1, 1).astype(np.float32)
     plus = inv if sign is None else sign

@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count, NonNegative, Whole
+from rsf_py.core.conditions import Case, overridden_by
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.definition.parameters import NO_AXES, PerAxis
@@ -61,7 +62,12 @@ def clip2(data: Cube, *, lower: float | None = None, upper: float | None = None)
     return data.with_samples(np.clip(data.floats(), *limits))
 
 
-@program(name="pow", parts=Parts(lambda values: max(values.get("pow", [1])) + 1), not_finite="warn")
+@program(
+    name="pow",
+    parts=Parts(lambda values: max(values.get("pow", [1])) + 1),
+    not_finite="warn",
+    conditions=(overridden_by("tpow", Case("pow1=", lambda tpow: tpow["pow"].get(1, tpow.value) != tpow.value)),),
+)
 def power_gain(data: Cube, *, pow: PerAxis[float] = NO_AXES, tpow: float = 0.0) -> Cube:
     """Multiply by powers of the coordinates, as for a gain that grows with time.
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count, Fraction, Positive, SmallCount
+from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Cube, require_same_size
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.quantities import Duration, Frequency, OnTheSameGrid, Speed
@@ -26,7 +27,7 @@ class Separated(NamedTuple):
     down: Cube
 
 
-@program(steps=(), first=("down", "field", "rho"))
+@program(steps=(), first=("down", "field", "rho"), conditions=(only_with("amax", "field=pressure"),))
 def updown(
     pressure: Cube,
     *,
@@ -129,7 +130,16 @@ def _check_mdd(values: Values) -> None:
         raise RsfError("v= is required: the velocity at the focal points. With causal=n it is not")
 
 
-@program(check=_check_mdd, steps=(), first=("v", "niter", "nt", "domain"))
+@program(
+    check=_check_mdd,
+    steps=(),
+    first=("v", "niter", "nt", "domain"),
+    conditions=(
+        only_with("niter tol causal v fk", "domain=time"),
+        only_with("v", "causal=y"),
+        only_with("eps", "domain=frequency"),
+    ),
+)
 def mdd(
     up: Cube,
     *,

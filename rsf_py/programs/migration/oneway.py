@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import VelocityModel
@@ -12,6 +13,7 @@ from rsf_py.core.shares import WHOLE, Share
 from rsf_py.definition.program import Parts, program
 from rsf_py.programs.headers.geometry import ordinary_shots
 from rsf_py.programs.migration.oneway_settings import (
+    APERTURE_IN_2D,
     Imaging,
     OneWay,
     References,
@@ -72,7 +74,12 @@ def migrated(
     return Migrated(cube(image), None if predicted is None else cube(predicted))
 
 
-@program(parts=Parts(3, combine="sum"), steps=(), first=("tfile", "wavelet", "fmax", "nh", "multiples"))
+@program(
+    parts=Parts(3, combine="sum"),
+    steps=(),
+    first=("tfile", "wavelet", "fmax", "nh", "multiples"),
+    conditions=(only_with("below fill", "multiples="),),
+)
 def shotmig(
     data: Cube,
     *,
@@ -141,7 +148,12 @@ def shotmig(
     return Migrated(image, migrated(medium, shots, oneway, imaging, True, share).multiples)
 
 
-@program(parts=Parts(3, combine="sum"), steps=(), first=("nh", "fmax", "oz"))
+@program(
+    parts=Parts(3, combine="sum"),
+    steps=(),
+    first=("nh", "fmax", "oz"),
+    conditions=(only_with("below", "multiples="), APERTURE_IN_2D),
+)
 def arealmig(
     data: Cube,
     *,

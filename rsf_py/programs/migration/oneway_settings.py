@@ -1,11 +1,12 @@
 """The parameters that the programs on one-way extrapolation share."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count, NonNegative, Positive, SmallCount
+from rsf_py.core.conditions import Case, not_with, only_with
 from rsf_py.core.cube import MOST_SAMPLES, Array, Axis, Cube
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.quantities import Frequency, ReachOrZero
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 PERIOD_KEY = "time_period"
 
 References = Annotated[int, Bounds(at_least=1, at_most=32)]
+# For the programs that take a velocity in 3-D, where the waves are followed through the whole model.
+APERTURE_IN_2D = not_with("aperture", Case("a velocity in 3-D", lambda setting: setting["velocity"].axis(3).n > 1))
 
 
 @dataclass(frozen=True)
@@ -115,6 +118,8 @@ class Imaging:
     condition: Literal["correlation", "deconvolution"] = "correlation"
     smooth: SmallCount = 31
     floor: Positive = 0.01
+
+    conditions: ClassVar = (only_with("smooth floor", "condition=deconvolution"),)
 
     def first_depth(self, name: Literal["oz", "below"], depth: Axis) -> int:
         given = getattr(self, name)

@@ -10,13 +10,13 @@ from rsf_py.definition.program import program
 from rsf_py.numerics.memory import require_memory, require_room
 from rsf_py.programs.headers.geometry import ordinary_shots
 from rsf_py.programs.migration.common_azimuth import volume_under
-from rsf_py.programs.migration.oneway_settings import OneWay, checked_medium, offset_cells
+from rsf_py.programs.migration.oneway_settings import APERTURE_IN_2D, OneWay, checked_medium, offset_cells
 from rsf_py.survey import shots as survey
 from rsf_py.survey.positions import Believed
 from rsf_py.waves.wavelets import require_unaliased_ricker, ricker_wavelet
 
 
-@program(unread=("like",), steps=(), first=("wavelet", "source", "fmax"))
+@program(unread=("like",), steps=(), first=("wavelet", "source", "fmax"), conditions=(APERTURE_IN_2D,))
 def bornmod(
     reflectivity: Cube,
     *,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rsf_py.core.bounds import Positive, Seed
+from rsf_py.core.conditions import Case, Setting, only_with
 from rsf_py.core.cube import Array, Cube, require_same_size
 from rsf_py.core.errors import RsfError, about, suggestion
 from rsf_py.core.quantities import SmoothField
@@ -66,7 +67,10 @@ def _past(distance: Array, edge: float) -> Array:
 _ALONG, _ANYWHERE = ("x",), ("x", "z")
 
 
-@program(check=_checking(datum=_ALONG, fold=(*_ANYWHERE, "depth"), faults=("z",), growth=(*_ANYWHERE, "depth")))
+@program(
+    check=_checking(datum=_ALONG, fold=(*_ANYWHERE, "depth"), faults=("z",), growth=(*_ANYWHERE, "depth")),
+    conditions=(only_with("edge", "faults="), only_with("growth", "fold=", "faults=")),
+)
 def deform(
     age: Cube,
     *,
@@ -114,9 +118,18 @@ def deform(
     return grid.cube(grid.samples - top + grid.formula("growth", growth) * lift)
 
 
+def _names_age(setting: Setting) -> bool:
+    return "age" in parse_expression(setting["value"]).variables
+
+
 @program(
     check=_checking(seabed=_ALONG, value=(*_ANYWHERE, "depth", "beds", "age")),
     first=("seabed", "water", "px", "pz", "excess"),
+    conditions=(
+        only_with("excess radius", "px="),
+        only_with("px pz radius", "excess="),
+        only_with("age", Case("a value= that names age", _names_age)),
+    ),
 )
 def sediment(
     beds: Cube,

@@ -3,13 +3,18 @@
 import numpy as np
 
 from rsf_py.core.bounds import Count, Positive
+from rsf_py.core.conditions import is_off, only_with
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.definition.program import program
 from rsf_py.numerics.memory import require_room
 
 
-@program(steps=(), first=("dvdz", "dvdx"))
+@program(
+    steps=(),
+    first=("dvdz", "dvdx"),
+    conditions=(only_with("x0", "dvdx=", unless=is_off), only_with("z0", "dvdz=", unless=is_off)),
+)
 def unif2(
     surfaces: Cube,
     *,

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
 from rsf_py.core.bounds import Count, Fraction, Whole
+from rsf_py.core.conditions import not_with, only_with
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import GatherVelocities, HalfOffsets, Offsets, Quantity, TraceFlags
@@ -43,6 +44,8 @@ class Units(Stagger):
     half: HalfOffsets = True
     slowness: bool = False
     squared: bool = False
+
+    conditions: ClassVar = (not_with("half", "tfile=", unless=lambda half: half["h0"]),)
 
     def squared_slowness(self, given: Array) -> Array:
         if not ((given >= 0) if self.slowness else (given > 0)).all():
@@ -125,7 +128,14 @@ def _moved(
 
 
 @program(
-    parts=GATHERS, check=_check_moveout, ignores=_OF_THE_SPLINES, steps=(), first=("velocity", "tfile", "half", "str")
+    parts=GATHERS,
+    check=_check_moveout,
+    ignores=_OF_THE_SPLINES,
+    steps=(),
+    first=("velocity", "tfile", "half", "str"),
+    conditions=(
+        only_with("plain", "mask=", "mute>0", unless=lambda plain: plain.value == (plain["tfile"] is not None)),
+    ),
 )
 def nmo(
     data: Cube,
@@ -225,7 +235,12 @@ def inmo(
 
 
 @program(
-    parts=GATHERS, check=check_headers, ignores=_OF_THE_SPLINES, steps=(), first=("semblance", "tfile", "half", "str")
+    parts=GATHERS,
+    check=check_headers,
+    ignores=_OF_THE_SPLINES,
+    steps=(),
+    first=("semblance", "tfile", "half", "str"),
+    conditions=(only_with("nb", "semblance=y", "type=semblance", "type=s"),),
 )
 def vscan(
     data: Cube,

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
+from rsf_py.core.conditions import not_with, overridden_by
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import HalfOffsets, Offsets, Quantity, Speed, Time
@@ -22,7 +23,17 @@ def _check_mutter(values: Values) -> None:
         raise RsfError("apex= needs hyper=y, and takes the place of t0=")
 
 
-@program(parts=GATHERS, check=_check_mutter, not_finite="warn", first=("v0", "t0", "tp", "tfile", "half"))
+@program(
+    parts=GATHERS,
+    check=_check_mutter,
+    not_finite="warn",
+    first=("v0", "t0", "tp", "tfile", "half"),
+    conditions=(
+        overridden_by("v0", "slope0=", unless=lambda v0: np.isclose(v0.value * v0["slope0"], 1)),
+        not_with("abs", "hyper=y"),
+        not_with("half", "tfile="),
+    ),
+)
 def mutter(
     data: Cube,
     *,

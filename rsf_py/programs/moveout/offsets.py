@@ -1,10 +1,12 @@
 """The offsets of the traces in gathers: from axis 2, staggered from one midpoint to the next, or from a file."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from rsf_py.core.bounds import Whole
+from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Cube, size_of
 from rsf_py.core.errors import RsfError, about
 from rsf_py.definition.program import Parts, Values
@@ -25,6 +27,8 @@ class Stagger:
     """
 
     CDPtype: Whole | None = None
+
+    conditions: ClassVar = (overridden_by("CDPtype", "offset=", "tfile=", unless=lambda period: period.value <= 1),)
 
     def period(self, data: Cube, half: bool) -> int:
         if self.CDPtype or len(data.axes) < 3:

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from rsf_py.core.bounds import Whole
+from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError
 from rsf_py.core.slabs import LazyCube, is_large, over_slabs, settled
@@ -26,7 +27,16 @@ def _check_stack(values: Values) -> None:
 _PAST_THE_AXIS = Parts(lambda values: (values.get("axis", 2) or 9) + 1, halo_of_headers)
 
 
-@program(parts=_PAST_THE_AXIS, first=("axis", "tfile"), check=_check_stack, streams=True)
+@program(
+    parts=_PAST_THE_AXIS,
+    first=("axis", "tfile"),
+    check=_check_stack,
+    streams=True,
+    conditions=(
+        overridden_by("rms", "min=y", "max=y", "prod=y"),
+        overridden_by("norm", "rms=y", unless=lambda norm: norm["min"] or norm["max"] or norm["prod"]),
+    ),
+)
 def stack(
     data: Cube,
     *,

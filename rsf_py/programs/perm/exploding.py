@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rsf_py.core.bounds import Count, Positive, Seed, SmallCount
+from rsf_py.core.conditions import never_used, not_with, only_with
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import VelocityModel
@@ -17,6 +18,7 @@ from rsf_py.programs.headers.geometry import ordinary_shots
 from rsf_py.programs.migration.angles import offset_image
 from rsf_py.programs.migration.oneway import migrated
 from rsf_py.programs.migration.oneway_settings import (
+    APERTURE_IN_2D,
     PERIOD_KEY,
     Imaging,
     OneWay,
@@ -44,7 +46,10 @@ class ArealShots(NamedTuple):
     source: Cube
 
 
-@program(steps=(), first=("source", "comb", "encode", "fmax"))
+_SEED_OF_THE_CODES = only_with("seed", "encode=y")
+
+
+@program(steps=(), first=("source", "comb", "encode", "fmax"), conditions=(_SEED_OF_THE_CODES,))
 def perm(
     image: Cube,
     *,
@@ -132,7 +137,7 @@ def _experiments(count: int) -> Axis:
     return Axis(count, 1, 1, "Experiment")
 
 
-@program(steps=())
+@program(steps=(), conditions=(_SEED_OF_THE_CODES, only_with("wavelet", "source=", "encode=y")))
 def shotcomb(
     data: Cube,
     *,
@@ -195,6 +200,9 @@ def shotcomb(
     )
 
 
+HEADERS_OF_ORDINARY_SHOTS = not_with("geometry dcdp", "source=")
+
+
 def shots_of_either_kind(
     data: Cube,
     velocity: VelocityModel,
@@ -214,7 +222,11 @@ def shots_of_either_kind(
     return medium, survey.areal_shots(data, source, bool(medium.across))
 
 
-@program(steps=(), first=("nh", "source", "os", "ds", "ns"))
+@program(
+    steps=(),
+    first=("nh", "source", "os", "ds", "ns"),
+    conditions=(APERTURE_IN_2D, HEADERS_OF_ORDINARY_SHOTS, never_used("below", "no multiples are predicted here")),
+)
 def focusscan(
     data: Cube,
     *,

@@ -12,7 +12,7 @@ from rsf_py.core.quantities import Frequency, ReachOrZero, SideFile, VelocityMod
 from rsf_py.definition.program import program
 from rsf_py.numerics.memory import require_memory, require_room
 from rsf_py.programs.migration.oneway_settings import Imaging, OneWay
-from rsf_py.programs.perm.exploding import shots_of_either_kind
+from rsf_py.programs.perm.exploding import HEADERS_OF_ORDINARY_SHOTS, shots_of_either_kind
 from rsf_py.survey.positions import Believed
 
 _FOCUS_WIDTH = 0.3  # shortest wavelengths
@@ -31,7 +31,9 @@ class Updated(NamedTuple):
     history: Cube | None
 
 
-@program(steps=(), first=("source", "tfile", "fmax", "niter", "spacing", "mask"))
+@program(
+    steps=(), first=("source", "tfile", "fmax", "niter", "spacing", "mask"), conditions=(HEADERS_OF_ORDINARY_SHOTS,)
+)
 def wemva(
     data: Cube,
     *,
