@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from rsf_py.core.bounds import Count, Positive, Whole
+from rsf_py.core.conditions import not_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError, about
 from rsf_py.definition.program import program
@@ -81,12 +82,16 @@ def _cubes(tape: segy.Tape, read: Part, wanted: frozenset[str]) -> Traces:
     return Traces(headers if headers and read[0] == "h" else tape.trace_cube(), headers)
 
 
+_OF_THE_SAMPLES = not_with("sampleorder weighting", "read=h", "read=header")
+
+
 @program(
     alone=lambda values: "tape" in values,
     ignores=_OF_THE_MACHINE,
     not_finite="accept",
     only=PLACE_NAMES,
     first=("tape", "tfile", "hfile", "bfile"),
+    conditions=(_OF_THE_SAMPLES,),
 )
 def segyread(
     redirected: Path | None,
@@ -150,6 +155,7 @@ def segyread(
     not_finite="accept",
     only=PLACE_NAMES,
     first=("tape", "tfile"),
+    conditions=(_OF_THE_SAMPLES,),
 )
 def suread(
     redirected: Path | None,

@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count, Fraction
+from rsf_py.core.conditions import not_with
 from rsf_py.core.cube import Array, Axis, Cube, release_pages, shape_of, size_of
 from rsf_py.core.errors import NotReal, RsfError, warn
 from rsf_py.core.quantities import Duration, DurationOrZero, Speed, Time
@@ -59,7 +60,11 @@ def _listed(name: str, rows: Array) -> str:
     return f"{name} {','.join(str(row + 1) for row in rows[:_MOST_NAMED])}" + ",…" * (len(rows) > _MOST_NAMED)
 
 
-@program(not_finite="accept", first=("tfile", "mask", "factor", "kill"))
+@program(
+    not_finite="accept",
+    first=("tfile", "mask", "factor", "kill"),
+    conditions=(not_with("tfile factor keep geometry dcdp component", "auto=n"),),
+)
 def tracekill(
     data: Cube,
     *,
@@ -197,6 +202,7 @@ def _check_fan(values: Values) -> None:
     check=_check_fan,
     steps=(),
     first=("v2", "tfile"),
+    conditions=(not_with("half", "tfile="),),
 )
 def fanfilter(
     data: Cube,

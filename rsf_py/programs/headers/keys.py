@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rsf_py.core.bounds import Whole
+from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, about, suggestion, warn
 from rsf_py.core.slabs import lazy, rows_of
@@ -73,7 +74,17 @@ def _check_headermath(values: Values) -> None:
         raise RsfError(f"unknown parameter {name}=, which output= does not use")
 
 
-@program(parts=Parts(2), check=_check_headermath, ignores=_OF_SEGY, not_finite="accept")
+def _is_named(headers: Cube, number: int, name: str) -> bool:
+    return _names(headers)[number : number + 1] == [name]
+
+
+@program(
+    parts=Parts(2),
+    check=_check_headermath,
+    ignores=_OF_SEGY,
+    not_finite="accept",
+    conditions=(overridden_by("nkey", "key=", unless=lambda nkey: _is_named(nkey.data, nkey.value, nkey["key"])),),
+)
 def headermath(
     headers: Cube, /, *, output: str, key: str | None = None, nkey: Whole | None = None, **names: Whole
 ) -> Cube:
@@ -236,7 +247,14 @@ def _to_bin(head: Cube, columns: tuple[int, int], component: tuple[int, ...]) ->
     return dead if dead.all() else dead | chosen_traces(trid, (), warn)
 
 
-@program(not_finite="accept", first=("xk", "yk", "mask"))
+@program(
+    not_finite="accept",
+    first=("xk", "yk", "mask"),
+    conditions=(
+        overridden_by("xkey", "xk=", unless=lambda key: _is_named(key["head"], key.value, key["xk"])),
+        overridden_by("ykey", "yk=", unless=lambda key: _is_named(key["head"], key.value, key["yk"])),
+    ),
+)
 def intbin(
     data: Cube,
     *,

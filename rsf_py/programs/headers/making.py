@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from rsf_py.core.bounds import Count, Positive
+from rsf_py.core.conditions import only_with, overridden_by
 from rsf_py.core.cube import Array, Cube, size_of
 from rsf_py.core.errors import RsfError, about, suggestion, warn
 from rsf_py.core.units import unit_of, units_differ
@@ -38,7 +39,12 @@ def _decimals(values: Array) -> Array:
     return distinct.astype(str).astype(np.float64)[places]
 
 
-@program(check=_check_segyheader, not_finite="accept", first=("tfile",))
+@program(
+    check=_check_segyheader,
+    not_finite="accept",
+    first=("tfile",),
+    conditions=(overridden_by("n1", "ns="), overridden_by("d1", "dt="), overridden_by("o1", "delrt=")),
+)
 def segyheader(
     data: Cube,
     /,
@@ -149,7 +155,7 @@ def _unit_of(found: Table, unit: str) -> str:
     return unit
 
 
-@program(check=_check_headertable, first=("match", "columns", "offset"))
+@program(check=_check_headertable, first=("match", "columns", "offset"), conditions=(only_with("missing", "match="),))
 def headertable(
     headers: Cube,
     *,

@@ -200,7 +200,7 @@ def shotcomb(
     )
 
 
-HEADERS_OF_ORDINARY_SHOTS = not_with("geometry dcdp", "source=")
+HEADERS_OF_ORDINARY_SHOTS = not_with("geometry dcdp component", "source=")
 
 
 def shots_of_either_kind(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, suggestion, warn
 from rsf_py.core.quantities import Speed, TraceDelays
@@ -73,7 +74,7 @@ def datstretch(data: Cube, *, datum: TraceDelays, inv: bool = False) -> Cube:
     return without_delays(data, np.resize(given, count) * (-1 if inv else 1)).traces
 
 
-@program(steps=(1,), first=("v", "datum", "uphole", "shifts"))
+@program(steps=(1,), first=("v", "datum", "uphole", "shifts"), conditions=(only_with("geometry dcdp", "uphole=y"),))
 def elevstatics(
     data: Cube,
     *,
