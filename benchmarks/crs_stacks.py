@@ -29,7 +29,7 @@ from rsf_py.core.cube import Array
 from rsf_py.plot.render import render
 
 PAPER = Path(__file__).parents[1] / "papers" / "crs_powell"
-PLAIN: dict[str, Any] = {"smooth": False, "fresnel": 0, "livefold": False, "fade": False}
+PLAIN: dict[str, Any] = {"smooth": False, "fresnel": 0, "fade": False}
 SEEDS = range(300, 310)  # of the random signs; the fade was chosen on others
 TITLES = ("CRS", "Plain CRS", "CMP stack")
 

@@ -43,6 +43,8 @@ class Geometry(Bins):
 
     half: bool | None = None
 
+    conditions: ClassVar = (only_with("component", "tfile="),)
+
 
 @dataclass(frozen=True)
 class Aperture:

@@ -82,7 +82,7 @@ def _cubes(tape: segy.Tape, read: Part, wanted: frozenset[str]) -> Traces:
     return Traces(headers if headers and read[0] == "h" else tape.trace_cube(), headers)
 
 
-_OF_THE_SAMPLES = not_with("sampleorder weighting", "read=h", "read=header")
+_ORDER_OF_UNREAD_SAMPLES = not_with("sampleorder", "read=h", "read=header")
 
 
 @program(
@@ -91,7 +91,7 @@ _OF_THE_SAMPLES = not_with("sampleorder weighting", "read=h", "read=header")
     not_finite="accept",
     only=PLACE_NAMES,
     first=("tape", "tfile", "hfile", "bfile"),
-    conditions=(_OF_THE_SAMPLES,),
+    conditions=(_ORDER_OF_UNREAD_SAMPLES,),
 )
 def segyread(
     redirected: Path | None,
@@ -155,7 +155,7 @@ def segyread(
     not_finite="accept",
     only=PLACE_NAMES,
     first=("tape", "tfile"),
-    conditions=(_OF_THE_SAMPLES,),
+    conditions=(_ORDER_OF_UNREAD_SAMPLES,),
 )
 def suread(
     redirected: Path | None,
