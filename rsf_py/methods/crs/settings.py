@@ -43,8 +43,6 @@ class Geometry(Bins):
 
     half: bool | None = None
 
-    conditions: ClassVar = (only_with("component", "tfile="),)
-
 
 @dataclass(frozen=True)
 class Aperture:

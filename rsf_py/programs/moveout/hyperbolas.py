@@ -15,14 +15,7 @@ from rsf_py.definition.program import Values, program
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_along, velocity_of_each
 from rsf_py.programs.moveout.offsets import GATHERS, Stagger, trace_values, whole_offsets
-from rsf_py.programs.moveout.traces import (
-    COMPONENT_OF_HEADERS,
-    check_headers,
-    cmp_gathers,
-    placed,
-    trace_by_trace,
-    traces_of,
-)
+from rsf_py.programs.moveout.traces import check_headers, cmp_gathers, placed, trace_by_trace, traces_of
 from rsf_py.survey.gathers import Bins
 from rsf_py.survey.positions import Believed
 
@@ -141,7 +134,6 @@ def _moved(
     steps=(),
     first=("velocity", "tfile", "half", "str"),
     conditions=(
-        COMPONENT_OF_HEADERS,
         only_with("plain", "mask=", "mute>0", unless=lambda plain: plain.value == (plain["tfile"] is not None)),
     ),
 )
@@ -203,7 +195,6 @@ def nmo(
     ignores=_OF_THE_SPLINES | {"eps"},
     steps=(),
     first=("velocity", "tfile", "half"),
-    conditions=(COMPONENT_OF_HEADERS,),
 )
 def inmo(
     data: Cube,
@@ -249,10 +240,7 @@ def inmo(
     ignores=_OF_THE_SPLINES,
     steps=(),
     first=("semblance", "tfile", "half", "str"),
-    conditions=(
-        COMPONENT_OF_HEADERS,
-        only_with("nb", "semblance=y", "type=semblance", "type=s"),
-    ),
+    conditions=(only_with("nb", "semblance=y", "type=semblance", "type=s"),),
 )
 def vscan(
     data: Cube,

@@ -10,7 +10,7 @@ from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import HalfOffsets, Offsets, Quantity, Speed, Time
 from rsf_py.definition.program import Values, program
 from rsf_py.programs.moveout.offsets import GATHERS, Stagger, whole_offsets
-from rsf_py.programs.moveout.traces import COMPONENT_OF_HEADERS, check_headers, placed, trace_by_trace
+from rsf_py.programs.moveout.traces import check_headers, placed, trace_by_trace
 from rsf_py.survey.gathers import signed_offsets
 from rsf_py.survey.positions import Believed
 
@@ -29,7 +29,6 @@ def _check_mutter(values: Values) -> None:
     not_finite="warn",
     first=("v0", "t0", "tp", "tfile", "half"),
     conditions=(
-        COMPONENT_OF_HEADERS,
         overridden_by("v0", "slope0=", unless=lambda v0: np.isclose(v0.value * v0["slope0"], 1)),
         not_with("abs", "hyper=y"),
         not_with("half", "tfile="),

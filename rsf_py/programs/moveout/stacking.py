@@ -10,7 +10,7 @@ from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError
 from rsf_py.core.slabs import LazyCube, is_large, over_slabs, settled
 from rsf_py.definition.program import Parts, Values, program
-from rsf_py.programs.moveout.traces import COMPONENT_OF_HEADERS, check_headers, cmp_gathers, halo_of_headers, traces_of
+from rsf_py.programs.moveout.traces import check_headers, cmp_gathers, halo_of_headers, traces_of
 from rsf_py.survey.gathers import Bins
 
 
@@ -33,7 +33,6 @@ _PAST_THE_AXIS = Parts(lambda values: (values.get("axis", 2) or 9) + 1, halo_of_
     check=_check_stack,
     streams=True,
     conditions=(
-        COMPONENT_OF_HEADERS,
         overridden_by("rms", "min=y", "max=y", "prod=y"),
         overridden_by("norm", "rms=y", unless=lambda norm: norm["min"] or norm["max"] or norm["prod"]),
     ),

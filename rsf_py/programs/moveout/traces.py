@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.slabs import lazy, rows_of
@@ -15,8 +14,6 @@ from rsf_py.numerics.memory import require_room
 from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.survey.gathers import Bins, bin_numbers, members
 from rsf_py.survey.positions import Believed, Positions, Use
-
-COMPONENT_OF_HEADERS = only_with("component", "tfile=")
 
 
 def halo_of_headers(values: Values) -> float | None:
