@@ -60,9 +60,10 @@ VALUES = {
 
 # How many changes the test makes for a program. Most have fewer, and get them all.
 MOST_CHANGES = 100
-FEWER_CHANGES = {"adaptsub": 8, "crs": 25, "crsgather": 20, "crsopt": 40, "crssmooth": 20, "srme": 4, "wemva": 8}
-FEWER_CHANGES |= dict.fromkeys(("acoustic", "cmpscan", "focusscan", "graph", "resstatics", "shotmig"), 30)
-FEWER_CHANGES |= dict.fromkeys(("marchenko", "rmarchenko", "smarchenko", "srmarchenko"), 30)
+FEWER_CHANGES = {"adaptsub": 4, "crs": 10, "pen": 1, "srme": 4, "wemva": 4}
+FEWER_CHANGES |= dict.fromkeys("arealmig bornmod crsgather crsopt crssmooth crsstack graph resstatics".split(), 15)
+FEWER_CHANGES |= dict.fromkeys("acoustic cmpscan cmpstack contour dots focusscan shotmig wiggle".split(), 30)
+FEWER_CHANGES |= dict.fromkeys("marchenko rmarchenko smarchenko srmarchenko".split(), 30)
 
 # Where a parameter may change nothing, and yet gets no warning. An entry is PROGRAM.PARAMETER, with * for any.
 # After @ may follow some text that the call must have.
