@@ -10,9 +10,9 @@ from benchmarks.timing import DATA, best_times, peak_megabytes, report
 from rsf_py import Axis, Cube, read, sf, write
 from rsf_py.core.cube import Array
 from rsf_py.core.threads import map_threads
+from rsf_py.geometry import shots as survey
 from rsf_py.programs.migration.oneway import shotmig
 from rsf_py.programs.migration.oneway_settings import Imaging, OneWay
-from rsf_py.survey import shots as survey
 from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.oneway.band import Band
 from rsf_py.waves.oneway.oneway_plan import Plan

@@ -4,6 +4,7 @@ import numba
 import numpy as np
 
 from benchmarks.timing import best_times, report
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.methods.crs.like_gathers import best_trials
 from rsf_py.methods.crs.line import line_of_gathers
@@ -11,7 +12,6 @@ from rsf_py.methods.crs.scans import search
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby
 from rsf_py.methods.crs.settings import Aperture, Geometry
 from rsf_py.methods.crs.sweep import Midpoint, Sweep
-from rsf_py.numerics.simd import LANES
 
 TIMES, OFFSETS, SPACING, INTERVAL = 1501, 84, 30.0, 0.004  # the CRS paper's gathers
 EVERYWHERE = (1e6,)

@@ -9,13 +9,15 @@ __all__ = ["Axis", "Cube", "Parts", "RsfError", "RsfWarning", "program", "read",
 if TYPE_CHECKING:
     from rsf_py.core.cube import Axis, Cube
     from rsf_py.core.errors import RsfError, RsfWarning
-    from rsf_py.definition.program import Parts, program
     from rsf_py.formats.rsf import read, write
+    from rsf_py.programs.definition.program import Parts, program
 else:
 
     def __getattr__(name: str) -> Any:
         """On first use, so that the command can prepare for NumPy's import."""
-        for home in ("core.errors", "core.cube", "definition.program", "formats.rsf") if name in __all__ else ():
+        for home in (
+            ("core.errors", "core.cube", "programs.definition.program", "formats.rsf") if name in __all__ else ()
+        ):
             if hasattr(module := importlib.import_module(f"{__name__}.{home}"), name):
                 return globals().setdefault(name, getattr(module, name))
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

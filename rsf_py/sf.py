@@ -6,12 +6,12 @@ the result is then a named tuple, with the main output first and the others in t
 
 from typing import Any
 
-from rsf_py.build.batch import batch
 from rsf_py.core.errors import suggestion
-from rsf_py.definition.parameters import python_name
-from rsf_py.flow.functions import function_of
 from rsf_py.plot.picture import NOTEBOOK_PENS
 from rsf_py.programs.catalogue import all_programs
+from rsf_py.programs.definition.parameters import python_name
+from rsf_py.workflow.build.batch import batch
+from rsf_py.workflow.flows.functions import function_of
 
 _PROGRAMS = {python_name(name): program for name, program in all_programs().items()}
 __all__ = ["batch", *_PROGRAMS]

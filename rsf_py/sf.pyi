@@ -1,10 +1,10 @@
-# Written by `python -m rsf_py.flow.functions > rsf_py/sf.pyi`.
+# Written by `python -m rsf_py.workflow.flows.functions > rsf_py/sf.pyi`.
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, overload
 
 from rsf_py.core.cube import Cube
-from rsf_py.build.batch import batch as batch
+from rsf_py.workflow.build.batch import batch as batch
 from rsf_py.plot.picture import Picture
 
 def Movie(first: Picture | None = ..., /, *others: Picture, shareclip: bool = ...) -> Picture: ...

@@ -13,8 +13,8 @@ import pytest
 
 import rsf_py
 from rsf_py.core.progress import COMPILING
-from rsf_py.flow.run import run_flow
-from rsf_py.flow.stages import connect, parse_flow
+from rsf_py.workflow.flows.run import run_flow
+from rsf_py.workflow.flows.stages import connect, parse_flow
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("RSF_PY_TEST_DATA") or ROOT.parent / "shared" / "data").absolute()

@@ -10,9 +10,9 @@ import pytest
 import rsf_py
 import rsf_py.proj
 from rsf_py.cli import manual
-from rsf_py.review.archive import Archive
+from rsf_py.paper.locks import Archive
 from tests.helpers import ROOT, reference, run, succeed, write_paper
-from tests.processing.land_line import LandLine
+from tests.methods.processing.land_line import LandLine
 from tests.tapes import write_segy
 
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from rsf_py.build.cache.folder import prune
 from rsf_py.core.errors import RsfError, about
+from rsf_py.workflow.build.cache.folder import prune
 
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
 _UNITS = {"": 1, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}

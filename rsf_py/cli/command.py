@@ -12,14 +12,14 @@ from typing import NoReturn
 
 from rsf_py import __version__
 from rsf_py.core.errors import RsfError, about, one_line, suggestion
-from rsf_py.definition.help import help_text, usage
-from rsf_py.definition.program import Program
-from rsf_py.flow.call import PACKED, Call, bind
-from rsf_py.flow.run import Storage, Stream, run_flow
-from rsf_py.flow.stages import Outside, Pipe, left_to_madagascar, parse_flow, stages_of
 from rsf_py.formats.disk.files import path_of_descriptor
 from rsf_py.formats.disk.standard_output import print_whole, redirected_to
+from rsf_py.programs.calling.call import PACKED, Call, bind
 from rsf_py.programs.catalogue import all_programs, find_program
+from rsf_py.programs.definition.help import help_text, usage
+from rsf_py.programs.definition.program import Program
+from rsf_py.workflow.flows.run import Storage, Stream, run_flow
+from rsf_py.workflow.flows.stages import Outside, Pipe, left_to_madagascar, parse_flow, stages_of
 
 _USAGE = """\
 rsf PROGRAM key=value... < in.rsf > out.rsf     run a program
@@ -75,7 +75,7 @@ def _run(arguments: list[str]) -> None:
         options[arguments[0]], arguments = arguments[1], arguments[2:]
     own = Path(options["--programs"]) if "--programs" in options else None
     if own:
-        from rsf_py.definition.own import programs_in
+        from rsf_py.programs.definition.user_programs import programs_in
 
         if not programs_in(own.absolute()):
             raise RsfError(f"--programs {own}: it must be a Python file that has a @program")
@@ -128,9 +128,9 @@ def _run_flow(arguments: list[str], own: Path | None, cluster: str) -> None:
         pipes[-1].finish_picture(storage.redirected)
         _refuse_terminal(pipes[-1].stages[-1])
     if cluster:
-        from rsf_py.build.cluster import address_of
-        from rsf_py.build.parts import in_shares
         from rsf_py.cli import remote_command
+        from rsf_py.workflow.build.cluster import address_of
+        from rsf_py.workflow.build.parts import in_shares
 
         address = address_of(cluster)
         storage = replace(storage, in_shares=partial(in_shares, cluster=address))

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from rsf_py.definition.help import help_rows, usage
-from rsf_py.definition.program import Program
 from rsf_py.programs.catalogue import by_heading
+from rsf_py.programs.definition.help import help_rows, usage
+from rsf_py.programs.definition.program import Program
 
 _WRITTEN = "<!-- Written by `python -m rsf_py.cli.manual docs`. -->"
 _LEGEND = "`rsf help PROGRAM` gives one entry, and `rsf help WORD` searches them. A `#` stands for an axis' number."

@@ -6,7 +6,7 @@ from pathlib import Path
 from rsf_py.core.errors import RsfError, about
 from rsf_py.formats.disk.files import replacing
 from rsf_py.formats.disk.partial import remove_leftovers
-from rsf_py.publish.archiving.pins import PYTHON, pins
+from rsf_py.paper.archiving.pins import PYTHON, pins
 
 _TEMPLATES = Path(__file__).with_name("new_paper_files")
 _NAMES = (

@@ -6,18 +6,18 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from rsf_py.build.cluster import run_on_cluster
-from rsf_py.build.job import STATE_FOLDER, Job
-from rsf_py.build.step import Step
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import about
-from rsf_py.flow.call import Call
-from rsf_py.flow.run import Storage, Stream, prepare_files
-from rsf_py.flow.stages import Pipe, name_of
 from rsf_py.formats import rsf
 from rsf_py.formats.datapath import samples_place
 from rsf_py.formats.disk.partial import partial_file
 from rsf_py.formats.disk.standard_output import standard_output
+from rsf_py.programs.calling.call import Call
+from rsf_py.workflow.build.cluster import run_on_cluster
+from rsf_py.workflow.build.job import STATE_FOLDER, Job
+from rsf_py.workflow.build.step import Step
+from rsf_py.workflow.flows.run import Storage, Stream, prepare_files
+from rsf_py.workflow.flows.stages import Pipe, name_of
 
 
 def send(text: str, pipes: list[Pipe], source: Stream | None, storage: Storage, cluster: str) -> None:

@@ -1,7 +1,7 @@
 """Types that say what a parameter measures, so that a program's signature is enough to check its units.
 
 A number is in the units of the data: of its time axis, and of its distances. A file may state other units, and is
-then converted. `rsf_py.flow.units` does this around every call.
+then converted. `rsf_py.programs.calling.units` does this around every call.
 """
 
 from dataclasses import dataclass

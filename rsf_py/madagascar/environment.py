@@ -10,8 +10,8 @@ from typing import Any
 import SCons.Environment
 import SCons.Util
 
-from rsf_py.flow.madagascar import search_path
 from rsf_py.madagascar import installation, rules
+from rsf_py.workflow.flows.madagascar import search_path
 
 # Of the settings with which Madagascar was compiled, these are not for a project's programs.
 _NOT_TAKEN = ("ENV", "PLATFORM", "TOOLS", "RSFROOT")

@@ -3,8 +3,8 @@
 import re
 from contextlib import suppress
 
-from rsf_py.definition.program import Program
 from rsf_py.madagascar.ignored import Ignored
+from rsf_py.programs.definition.program import Program
 
 PLOTS = ("grey", "graph", "wiggle", "contour", "dots", "grey3", "byte")
 # These change which data are shown, so a plot that has one is never drawn without it.

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import TypeVar
 
-from rsf_py.build.job import Job
-from rsf_py.build.step import Step
 from rsf_py.core.errors import RsfError
 from rsf_py.plot.picture import Picture
+from rsf_py.workflow.build.job import Job
+from rsf_py.workflow.build.step import Step
 
 Key = TypeVar("Key")
 

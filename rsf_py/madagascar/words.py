@@ -4,15 +4,15 @@ import re
 from collections.abc import Sequence
 
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.parameters import Parameter
-from rsf_py.definition.program import Program
-from rsf_py.flow import documented
-from rsf_py.flow.call import PACKED, bind
-from rsf_py.flow.namesakes import HEADER_SUFFIXES
 from rsf_py.madagascar import plots
 from rsf_py.madagascar.ignored import Ignored
+from rsf_py.programs.calling.call import PACKED, bind
 from rsf_py.programs.catalogue import our_program
+from rsf_py.programs.definition.parameters import Parameter
+from rsf_py.programs.definition.program import Program
 from rsf_py.programs.their_defaults import THEIR_DEFAULTS
+from rsf_py.workflow.flows import documented
+from rsf_py.workflow.flows.namesakes import HEADER_SUFFIXES
 
 _ASSIGNMENT = re.compile(r"(-{0,2}[A-Za-z_][\w.#-]*)=(.*)", re.DOTALL)
 _LEADING = {"integer": r"[-+]?\d+", "number": r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"}

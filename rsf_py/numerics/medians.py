@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from rsf_py._kernels.jit import kernel
 from rsf_py.core.cube import Array
 from rsf_py.core.threads import map_threads
-from rsf_py.numerics.jit import kernel
 
 BINS = 161  # odd, so that the middle of a span comes out exactly
 CELL = 8  # samples that share a histogram

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from rsf_py._kernels.jit import as_input, kernel, leaf
 from rsf_py.core.cube import Array
-from rsf_py.numerics.jit import as_input, kernel, leaf
 
 _SIDE = 16  # traces go side by side, so that the recursions fill vectors
 _FLOOR = 1e-100  # added to the input, it ends a decay before the denormal numbers, which are slow

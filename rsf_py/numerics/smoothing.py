@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from rsf_py._kernels.jit import as_input, kernel
 from rsf_py.core.cube import Array
-from rsf_py.numerics.jit import as_input, kernel
 from rsf_py.numerics.memory import require_memory
 
 _BLOCK = 1 << 20  # samples; larger cubes go panel by panel, since the sums are in double precision

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rsf_py._kernels.jit import kernel
 from rsf_py.core.cube import Array
-from rsf_py.numerics.jit import kernel
 
 
 def solve_banded(bands: Array, right: Array) -> Array:

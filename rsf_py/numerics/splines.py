@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from rsf_py._kernels.jit import as_input, kernel, leaf
 from rsf_py.core.cube import Array
-from rsf_py.numerics.jit import as_input, kernel, leaf
 from rsf_py.numerics.solvers import solve_banded
 
 PAD = 12  # samples at either end, over which a spline's coefficients die away

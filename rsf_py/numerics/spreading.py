@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsf_py._kernels.jit import kernel
 from rsf_py.core.cube import Array
 from rsf_py.numerics.interpolation import SINC_POINTS, sinc_weights
-from rsf_py.numerics.jit import kernel
 
 
 @dataclass(frozen=True, eq=False)

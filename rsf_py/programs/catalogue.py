@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from rsf_py.definition.equivalents import EQUIVALENTS, ONCE_PREFIXED
-from rsf_py.definition.program import PROGRAMS, Program
+from rsf_py.programs.definition.equivalents import EQUIVALENTS, ONCE_PREFIXED
+from rsf_py.programs.definition.program import PROGRAMS, Program
 
 # In the order of a processor's work. Each folder's docstring is its heading.
 FOLDERS = """files headers cubes arithmetic filters statics moveout crs modelling migration multiples perm
@@ -75,7 +75,7 @@ def find_program(name: str, own: Path | None = None) -> Program | None:
     """By name, first among those of a user's `own` file. The prefix `sf` means ours only for an equivalent."""
     theirs: dict[str, Program] = {}
     if own:
-        from rsf_py.definition.own import programs_in
+        from rsf_py.programs.definition.user_programs import programs_in
 
         theirs = programs_in(own.absolute())
     plain = name.removeprefix("sf")

@@ -3,13 +3,13 @@
 import os
 import sys
 
+from rsf_py.paper.needs import Needs
 from rsf_py.proj import features
 from rsf_py.proj.claims import Claim, Retired
 from rsf_py.proj.fetch import Fetch
 from rsf_py.proj.given import Given
 from rsf_py.proj.rules import End, Flow, Plot, Result
 from rsf_py.proj.variant import Variant
-from rsf_py.review.needs import Needs
 
 features.watch()
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from SCons.Node.FS import Dir
 
-from rsf_py.build.digests import MISSING
-from rsf_py.build.step import Step
 from rsf_py.proj.graph import below, children_of, step_of
 from rsf_py.proj.project import Project
+from rsf_py.workflow.build.digests import MISSING
+from rsf_py.workflow.build.step import Step
 
 
 def do_without(project: Project, wanted: Sequence[Any]) -> None:

@@ -13,15 +13,15 @@ import SCons.Node.Alias
 import SCons.Script
 from SCons.Node.FS import Base
 
-from rsf_py.build.job import Job
 from rsf_py.core.errors import RsfError, about, one_line
+from rsf_py.core.sources.names import is_installed
 from rsf_py.formats.disk.files import replacing
 from rsf_py.formats.text import parse_bool
+from rsf_py.paper.clone.manifest import MANIFEST
 from rsf_py.proj import build, publishing, targets
 from rsf_py.proj.graph import below, is_made, known_under, step_of
 from rsf_py.proj.project import PROJECTS, Project
-from rsf_py.review.clone.manifest import MANIFEST
-from rsf_py.sources.names import is_installed
+from rsf_py.workflow.build.job import Job
 
 _TRIAL = "archive:trial"  # in the unpacked copy; it checks all that `archive` does, and packs nothing
 _PACKAGE = str(Path(__file__).parents[1])
@@ -45,7 +45,7 @@ def in_place_of(wanted: Any) -> Any:
 
 
 def _target(project: Project, is_trial: bool) -> Any:
-    from rsf_py.publish.archiving.needed import downloads
+    from rsf_py.paper.archiving.needed import downloads
 
     paper, name = project.paper, f"{project.paper.name}:archive:zip"  # which no figure can be called
     if made := SCons.Node.Alias.default_ans.lookup(name):
@@ -62,8 +62,8 @@ def _target(project: Project, is_trial: bool) -> Any:
 
 
 def _archive(project: Project, with_fetched: bool, is_trial: bool) -> None:
-    from rsf_py.publish.archiving import packing, trial, zip_file
-    from rsf_py.review.testing import test
+    from rsf_py.paper.archiving import packing, trial, zip_file
+    from rsf_py.paper.testing import test
 
     paper = project.paper
     path = paper.folder / f"{paper.name}.zip"
@@ -105,7 +105,7 @@ def _require_replaceable(path: Path) -> None:
 
 def _read(project: Project) -> dict[Path, str]:
     """What our rules do not tell: the sources of SCons' own builders, and what the author's code has opened."""
-    from rsf_py.publish.archiving.needed import files_of_results
+    from rsf_py.paper.archiving.needed import files_of_results
 
     paper = project.paper
     results = map(project.node, files_of_results(paper))

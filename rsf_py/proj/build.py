@@ -13,12 +13,12 @@ from types import SimpleNamespace
 
 import SCons.Script
 
-from rsf_py.build.folder_lock import hold_for_build
-from rsf_py.build.job import Job
-from rsf_py.build.step import Step
-from rsf_py.build.workers import Pool
 from rsf_py.core.errors import RsfError
 from rsf_py.proj.progress import Progress
+from rsf_py.workflow.build.folder_lock import hold_for_build
+from rsf_py.workflow.build.job import Job
+from rsf_py.workflow.build.step import Step
+from rsf_py.workflow.build.workers import Pool
 
 # Workers keep these open too, so a folder stays held until a killed build's workers have ended.
 _held: list[int] = []
@@ -96,7 +96,7 @@ def scheduler() -> str:
     """The address of `cluster=`, or nothing."""
     if not (given := SCons.Script.ARGUMENTS.get("cluster")) or is_dry_run():
         return ""
-    from rsf_py.build.cluster import address_of
+    from rsf_py.workflow.build.cluster import address_of
 
     with _starting:
         return address_of(given)
@@ -114,14 +114,14 @@ def run(step: Step, job: Job, seconds: float | None) -> float:
     address = scheduler()
     if not address or step.has_parts or step.fetches:
         return workers().run(replace(job, cluster=address), seconds)
-    from rsf_py.build.cluster import run_on_cluster
+    from rsf_py.workflow.build.cluster import run_on_cluster
 
     return sum(run_on_cluster([replace(job, limit=seconds)], address, workers().stopped))
 
 
 def _fill_cluster() -> None:
     """Unless -j says otherwise, as many steps run at once as the cluster has room for."""
-    from rsf_py.build.cluster import slots
+    from rsf_py.workflow.build.cluster import slots
 
     try:
         SCons.Script.SetOption("num_jobs", max(slots(scheduler()), 2))

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from rsf_py.core.errors import RsfError
+from rsf_py.paper.claim import Expectation, Retirement, Statement
 from rsf_py.proj.declaring import declaring, names_of
 from rsf_py.proj.rules import Names, check_name, sources_of
-from rsf_py.review.claim import Expectation, Retirement, Statement
 
 
 def Claim(

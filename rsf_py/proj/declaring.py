@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from rsf_py.build.job import Job, Split
-from rsf_py.build.step import Step
 from rsf_py.core.errors import RsfError, one_line, suggestion
+from rsf_py.paper.needs import Needs, need_in_words
+from rsf_py.paper.paper import MARKS
 from rsf_py.proj import build
 from rsf_py.proj.names import FileNames
 from rsf_py.proj.project import Project, current_project
-from rsf_py.review.needs import Needs, need_in_words
-from rsf_py.review.paper import MARKS
+from rsf_py.workflow.build.job import Job, Split
+from rsf_py.workflow.build.step import Step
 
 _OF_VPLOT = ("vppen", "view", "color", "hires")
 _ON_THE_WAY = ("rsf_py.proj", "rsf_py.madagascar", "contextlib")  # modules between a rule's line and `declaring`

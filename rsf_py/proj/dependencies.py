@@ -8,9 +8,9 @@ import SCons.Node.Alias
 import SCons.Node.Python
 from SCons.Node.FS import Base, Dir, Entry
 
-from rsf_py.build.step import Step
 from rsf_py.proj.graph import below, is_made, known_under, name_of, step_of
 from rsf_py.proj.project import Project
+from rsf_py.workflow.build.step import Step
 
 
 def follow_short_names(project: Project, known: Sequence[Any]) -> None:

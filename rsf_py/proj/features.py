@@ -17,13 +17,13 @@ import SCons.Taskmaster
 from SCons.Errors import BuildError
 from SCons.Node.FS import Entry, File
 
-from rsf_py.build.step import Declared, Step
 from rsf_py.core.errors import RsfError, about, one_line
 from rsf_py.formats import rsf
 from rsf_py.formats.disk.files import replacing
 from rsf_py.proj import absent, archiving, build, dependencies, given, lacking, publishing, sharing
 from rsf_py.proj.graph import is_made, known_under, step_of
 from rsf_py.proj.project import BEFORE_A_PROJECT, PROJECTS, Project
+from rsf_py.workflow.build.step import Declared, Step
 
 
 @cache
@@ -114,7 +114,7 @@ def _settle(wanted: Sequence[Any]) -> None:
 def _share_results(projects: Sequence[Project]) -> None:
     if not (asked := sharing.asked_for()):
         return
-    from rsf_py.build.cache.results import SharedResults
+    from rsf_py.workflow.build.cache.results import SharedResults
 
     for project in projects:
         paper = project.paper

@@ -7,13 +7,13 @@ from typing import Any
 
 import SCons.Script
 
-from rsf_py.build.job import STATE_FOLDER
 from rsf_py.core.errors import RsfError
+from rsf_py.paper.given_files import remember
+from rsf_py.paper.needs import Needs, moved
 from rsf_py.proj import build
 from rsf_py.proj.declaring import declaring
 from rsf_py.proj.project import Project
-from rsf_py.review.given_files import remember
-from rsf_py.review.needs import Needs, moved
+from rsf_py.workflow.build.job import STATE_FOLDER
 
 
 def Given(name: str, suffix: str, how: str) -> tuple[Any, Needs]:

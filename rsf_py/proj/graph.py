@@ -6,8 +6,8 @@ from typing import Any
 
 from SCons.Node.FS import Base, Dir
 
-from rsf_py.build.step import Step
 from rsf_py.proj.project import Project
+from rsf_py.workflow.build.step import Step
 
 
 def step_of(node: Any) -> Step | None:

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 import SCons.Script.Main
 
-from rsf_py.build.step import Step
 from rsf_py.core.errors import RsfError, one_line
-from rsf_py.flow.call import is_near
-from rsf_py.flow.command import Outside, notice_of
+from rsf_py.paper.needs import named
+from rsf_py.programs.calling.call import is_near
 from rsf_py.programs.catalogue import all_programs
 from rsf_py.proj import build
 from rsf_py.proj.graph import below, children_of, is_made, step_of
 from rsf_py.proj.project import Project
-from rsf_py.review.needs import named
+from rsf_py.workflow.build.step import Step
+from rsf_py.workflow.flows.command import Outside, notice_of
 
 _NAMED_TARGETS = 6
 

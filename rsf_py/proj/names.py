@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rsf_py.build.job import Job
 from rsf_py.core.errors import RsfError
-from rsf_py.flow.call import Call
-from rsf_py.flow.stages import stages_of
-from rsf_py.review.needs import Needs
-from rsf_py.review.paper import Paper
+from rsf_py.paper.needs import Needs
+from rsf_py.paper.paper import Paper
+from rsf_py.programs.calling.call import Call
+from rsf_py.workflow.build.job import Job
+from rsf_py.workflow.flows.stages import stages_of
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import Any
 
 import SCons.Script
 
-from rsf_py.build.step import Step
 from rsf_py.core.errors import RsfError
-from rsf_py.review.archive import Archive
+from rsf_py.paper.locks import Archive
+from rsf_py.workflow.build.step import Step
 
 _EVERY = 15.0  # seconds between two lines
 _USUAL = 0.3  # seconds, for a step that has never been timed

@@ -13,18 +13,18 @@ import SCons.Node.FS
 import SCons.Script
 from SCons.Errors import BuildError
 
-from rsf_py.build.digests import MISSING
-from rsf_py.build.job import STATE_FOLDER, Job
-from rsf_py.build.ledger import Ledger, Restored
-from rsf_py.build.step import Step
 from rsf_py.core.errors import RsfError, about, one_line
+from rsf_py.paper.needs import Needs, is_memory, named, shortage
+from rsf_py.paper.paper import Paper
 from rsf_py.proj import build, sharing
-from rsf_py.review.needs import Needs, is_memory, named, shortage
-from rsf_py.review.paper import Paper
+from rsf_py.workflow.build.digests import MISSING
+from rsf_py.workflow.build.job import STATE_FOLDER, Job
+from rsf_py.workflow.build.ledger import Ledger, Restored
+from rsf_py.workflow.build.step import Step
 
 if TYPE_CHECKING:
-    from rsf_py.build.cache.keys import Key
-    from rsf_py.build.cache.results import SharedResults
+    from rsf_py.workflow.build.cache.keys import Key
+    from rsf_py.workflow.build.cache.results import SharedResults
 
 PROJECTS: dict[Path, "Project"] = {}
 BEFORE_A_PROJECT: list[Callable[[], None]] = []  # checks, which come before its folder is locked

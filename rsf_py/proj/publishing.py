@@ -16,11 +16,11 @@ import SCons.Script
 
 from rsf_py.core.errors import RsfError, about, one_line
 from rsf_py.formats.disk.files import write_whole
+from rsf_py.paper.clone.repository import Repository
+from rsf_py.paper.typesetting.outputs import MACROS, PDF, is_foreign, written
 from rsf_py.proj import build, sharing, targets
 from rsf_py.proj.graph import below, is_made, known_under, name_of, step_of
 from rsf_py.proj.project import PROJECTS, Project
-from rsf_py.publish.outputs import MACROS, PDF, is_foreign, written
-from rsf_py.review.clone.repository import Repository
 
 _OUR_ARGUMENTS = ("cache_seconds", "cluster", "er_minutes", "fetched")
 
@@ -68,7 +68,7 @@ def _target(project: Project) -> Any:
 
 def needed_nodes(project: Project) -> list[Any]:
     """What is built before typesetting: the ER and NR results, and any table that the manuscript names, unless CR."""
-    from rsf_py.review.manuscript.typesetting import quoted_names
+    from rsf_py.paper.typesetting.typesetting import quoted_names
 
     paper = project.paper
     names, for_cr = quoted_names(paper.folder) - {PDF}, paper.only_for_cr()
@@ -105,10 +105,10 @@ def _clean(nodes: Sequence[Any], project: Project) -> None:
 
 
 def write_pdf(project: Project) -> None:
-    from rsf_py.publish.contents import contents_of
-    from rsf_py.publish.macros import macro_files
-    from rsf_py.publish.manuscript import typeset
-    from rsf_py.review.manuscript.typesetting import MANUSCRIPT, quoted_names
+    from rsf_py.paper.typesetting.contents import contents_of
+    from rsf_py.paper.typesetting.macros import macro_files
+    from rsf_py.paper.typesetting.manuscript import typeset
+    from rsf_py.paper.typesetting.typesetting import MANUSCRIPT, quoted_names
 
     paper, folder = project.paper, project.paper.folder
     if project.is_read_only:

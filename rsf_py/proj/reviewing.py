@@ -10,15 +10,15 @@ from pathlib import Path
 import SCons.Node.FS
 import SCons.Script
 
-from rsf_py.build.job import Job
 from rsf_py.core.errors import RsfError, about, one_line
 from rsf_py.core.threads import thread_count
 from rsf_py.formats.text import parse_float
+from rsf_py.paper.audit import ER_MINUTES, audit
+from rsf_py.paper.report import remove_report, write_report
 from rsf_py.proj import build, sharing
 from rsf_py.proj.graph import is_made, known_under
 from rsf_py.proj.project import Project
-from rsf_py.review.audit import ER_MINUTES, audit
-from rsf_py.review.report import remove_report, write_report
+from rsf_py.workflow.build.job import Job
 
 
 def review(projects: Sequence[Project]) -> None:

@@ -10,16 +10,16 @@ from typing import Any
 
 import SCons.Script
 
-from rsf_py.build.job import Job, Split
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.own import OWN_FILE
+from rsf_py.paper.needs import Needs
+from rsf_py.paper.paper import Figure
 from rsf_py.plot.picture import Picture
 from rsf_py.programs.catalogue import find_program
+from rsf_py.programs.definition.user_programs import OWN_FILE
 from rsf_py.proj import build, targets
 from rsf_py.proj.declaring import add_rule, declaring, is_of_madagascar, mark_and_needs, names_of
 from rsf_py.proj.project import Project
-from rsf_py.review.needs import Needs
-from rsf_py.review.paper import Figure
+from rsf_py.workflow.build.job import Job, Split
 
 # A string holds names between spaces; in a list, each item is one name.
 Names = str | os.PathLike[str] | Sequence[Any] | None

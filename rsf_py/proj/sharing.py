@@ -19,7 +19,7 @@ from rsf_py.formats.text import parse_float
 from rsf_py.proj import build
 
 if TYPE_CHECKING:
-    from rsf_py.build.cache.results import Cache
+    from rsf_py.workflow.build.cache.results import Cache
 
 LONG_NAME = "results_cache"  # for a paper that has a cache= of its own
 _SLOW = "1"  # seconds
@@ -68,7 +68,7 @@ def folder_in(words: Iterable[str]) -> Path | None:
 def asked_for() -> "Cache | None":
     if not (folder := folder_in([*os.environ.get("SCONSFLAGS", "").split(), *sys.argv[1:]])):
         return None
-    from rsf_py.build.cache.results import Cache
+    from rsf_py.workflow.build.cache.results import Cache
 
     if os.path.lexists(folder) and not os.path.isdir(folder):
         raise RsfError(f"cache={folder}: it is not a folder")

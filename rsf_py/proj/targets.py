@@ -11,10 +11,10 @@ import SCons.Script
 from SCons.Errors import BuildError
 
 from rsf_py.core.errors import RsfError, one_line
+from rsf_py.paper.claim import Statement
+from rsf_py.paper.paper import Figure
 from rsf_py.proj import build
 from rsf_py.proj.project import PROJECTS, Project
-from rsf_py.review.claim import Statement
-from rsf_py.review.paper import Figure
 
 RESERVED_NAMES = ("cr", "lock", "test", "review", "claims")
 
@@ -80,8 +80,8 @@ def _lock_and_test(project: Project, prefix: str, figures: Sequence[Figure], cla
     ]
 
     def perform(verb: str) -> None:
-        from rsf_py.review.locking import lock
-        from rsf_py.review.testing import test
+        from rsf_py.paper.locking import lock
+        from rsf_py.paper.testing import test
 
         with build.archive_lock:
             {"lock": lock, "test": test}[verb](project.paper, figures, claims, whole=not prefix)

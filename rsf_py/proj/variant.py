@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from rsf_py.core.errors import RsfError
+from rsf_py.paper.needs import Needs
 from rsf_py.proj.declaring import declaring, mark_and_needs, names_of
-from rsf_py.review.needs import Needs
 
 
 @contextmanager

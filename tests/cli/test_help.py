@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from rsf_py.cli.manual import search
-from rsf_py.definition.help import help_rows
-from rsf_py.flow.run import run_flow
-from rsf_py.flow.stages import connect, parse_flow, stages_of
 from rsf_py.programs.catalogue import FOLDERS, all_programs, by_heading
+from rsf_py.programs.definition.help import help_rows
+from rsf_py.workflow.flows.run import run_flow
+from rsf_py.workflow.flows.stages import connect, parse_flow, stages_of
 from tests.helpers import ROOT, refused, succeed
 
 PROGRAMS = all_programs()

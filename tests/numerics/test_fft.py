@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from rsf_py.numerics import fft, simd
-from rsf_py.numerics.jit import kernel
+from rsf_py._kernels import fft, simd
+from rsf_py._kernels.jit import kernel
 from tests.helpers import relative_error
 
 RANDOM = np.random.default_rng(0)

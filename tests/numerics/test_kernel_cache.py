@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from rsf_py.numerics.jit import store
+from rsf_py._kernels.jit import store
 from tests.helpers import succeed
 
 
@@ -22,7 +22,7 @@ def load(monkeypatch):
 
     def load(number):
         path = Path("kernels.py").absolute()
-        path.write_text(f"from rsf_py.numerics.jit import kernel\n@kernel\ndef go(x): return x + {number}\n")
+        path.write_text(f"from rsf_py._kernels.jit import kernel\n@kernel\ndef go(x): return x + {number}\n")
         monkeypatch.setattr(store, "_IMPORTED_AT", time.time_ns())
         module = importlib.util.module_from_spec(importlib.util.spec_from_file_location("kernels", path))
         monkeypatch.setitem(sys.modules, "kernels", module)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from rsf_py._kernels.jit import helper, loader
 from rsf_py.core import progress
-from rsf_py.numerics.jit import helper, loader
 
 
 class Pair(NamedTuple):

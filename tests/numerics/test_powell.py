@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from rsf_py.numerics.jit import helper, kernel
+from rsf_py._kernels.jit import helper, kernel
 from rsf_py.numerics.optimisers.powell import powell_for
 
 SHAPES = ["bowl", "narrow well", "quartic", "cusp", "lopsided", "wavelet"]

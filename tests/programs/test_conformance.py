@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from rsf_py import read
-from rsf_py.flow.run import run_flow
-from rsf_py.flow.stages import parse_flow
 from rsf_py.formats.rsf import type_name
+from rsf_py.workflow.flows.run import run_flow
+from rsf_py.workflow.flows.stages import parse_flow
 from tests.helpers import flat_numbers, reference, reference_cases, relative_error
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from rsf_py import Axis, Cube, RsfError, write
-from rsf_py.definition.help import help_rows
-from rsf_py.flow.stages import parse_flow
 from rsf_py.programs.catalogue import all_programs
+from rsf_py.programs.definition.help import help_rows
+from rsf_py.workflow.flows.stages import parse_flow
 from tests.helpers import run
 
 RANDOM = Cube(

@@ -7,11 +7,11 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 from rsf_py import Axis, Cube, RsfError, RsfWarning, read, sf, write
-from rsf_py.flow.run import run_flow
-from rsf_py.flow.stages import parse_flow
 from rsf_py.programs.catalogue import our_program
 from rsf_py.programs.their_defaults import THEIR_DEFAULTS
 from rsf_py.waves.wavelets import ricker
+from rsf_py.workflow.flows.run import run_flow
+from rsf_py.workflow.flows.stages import parse_flow
 
 TIME, HALVES, MIDPOINTS = Axis(150, 0, 0.004), Axis(6, 20, 60), Axis(7, 0, 20)
 

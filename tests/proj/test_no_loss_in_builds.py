@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from rsf_py import RsfError, read, sf, write
-from rsf_py.build.job import Job
-from rsf_py.build.ledger import Ledger
-from rsf_py.build.step import Step
-from rsf_py.review.paper import Paper
+from rsf_py.paper.paper import Paper
+from rsf_py.workflow.build.job import Job
+from rsf_py.workflow.build.ledger import Ledger
+from rsf_py.workflow.build.step import Step
 from tests.helpers import built, shell, succeed, write_paper
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from rsf_py import read
-from rsf_py.build.digests import Digests
+from rsf_py.workflow.build.digests import Digests
 from tests.helpers import ENVIRONMENT, PATIENCE, ROOT, built, refused, succeed, wait_for, write_paper
 
 CHAIN = """
@@ -99,9 +99,9 @@ def test_only_the_code_that_a_flow_uses_counts(own_copy):
 
 
 def test_the_kernel_cache_follows_a_helper_in_another_file(own_copy):
-    Path("code/rsf_py/inner.py").write_text("from rsf_py.numerics.jit import helper\n@helper\ndef number(): return 1\n")
+    Path("code/rsf_py/inner.py").write_text("from rsf_py._kernels.jit import helper\n@helper\ndef number(): return 1\n")
     Path("code/rsf_py/outer.py").write_text(
-        "from rsf_py.inner import number\nfrom rsf_py.numerics.jit import kernel\n@kernel\ndef go(): return number()\n"
+        "from rsf_py.inner import number\nfrom rsf_py._kernels.jit import kernel\n@kernel\ndef go(): return number()\n"
     )
     command = "python -c 'from rsf_py.outer import go; print(go(), go.loaded_from_disk)'"
     assert [succeed(command, **own_copy) for _ in range(2)] == ["1 0\n", "1 1\n"]

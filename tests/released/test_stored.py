@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from rsf_py import read, write
-from rsf_py.build.cache.entry import Entry
+from rsf_py.workflow.build.cache.entry import Entry
 from tests.helpers import shell, succeed
 from tests.released.surface import as_read
 

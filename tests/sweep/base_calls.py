@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rsf_py import Axis, Cube, sf, write
-from rsf_py.definition.parameters import REQUIRED
-from rsf_py.definition.program import Program
 from rsf_py.formats.trace_headers import header_table
 from rsf_py.plot.picture import Picture
+from rsf_py.programs.definition.parameters import REQUIRED
+from rsf_py.programs.definition.program import Program
 from rsf_py.waves.wavelets import ricker
 
 

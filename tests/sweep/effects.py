@@ -18,13 +18,13 @@ import numpy as np
 
 from rsf_py import Cube, RsfError, sf
 from rsf_py.core.conditions import OTHER_KEYS
-from rsf_py.definition.idle import conditions_of
-from rsf_py.definition.parameters import Parameter
-from rsf_py.definition.program import Program
-from rsf_py.flow.call import bind
 from rsf_py.plot.picture import Picture
 from rsf_py.plot.storage import picture_bytes, read_picture
+from rsf_py.programs.calling.call import bind
 from rsf_py.programs.catalogue import all_programs
+from rsf_py.programs.definition.idle import conditions_of
+from rsf_py.programs.definition.parameters import Parameter
+from rsf_py.programs.definition.program import Program
 from tests.sweep.base_calls import Trial, base_calls, write_files
 from tests.sweep.effect_calls import VALUES, excuse_for, further_calls
 from tests.sweep.running import from_python

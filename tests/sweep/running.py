@@ -24,10 +24,10 @@ import numpy as np
 
 from rsf_py import Cube, RsfError, sf, write
 from rsf_py.core.errors import RsfWarning
-from rsf_py.flow.functions import function_of
 from rsf_py.plot.picture import Picture
 from rsf_py.plot.storage import picture_bytes
 from rsf_py.programs.catalogue import all_programs
+from rsf_py.workflow.flows.functions import function_of
 from tests.helpers import run
 from tests.sweep.base_calls import Trial, base_calls, write_files
 from tests.sweep.variations import trials

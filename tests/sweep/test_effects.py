@@ -3,8 +3,8 @@
 import pytest
 
 from rsf_py.core.conditions import OTHER_KEYS
-from rsf_py.definition.idle import conditions_of
 from rsf_py.programs.catalogue import all_programs
+from rsf_py.programs.definition.idle import conditions_of
 from tests.sweep.effect_calls import EXCUSES, FEWER_CHANGES, FURTHER_CALLS, MOST_CHANGES
 from tests.sweep.effects import findings
 

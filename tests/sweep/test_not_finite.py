@@ -11,9 +11,9 @@ import pytest
 
 from rsf_py import Axis, Cube, RsfError, sf, write
 from rsf_py.core.errors import RsfWarning
-from rsf_py.flow import guard
 from rsf_py.numerics import finite
 from rsf_py.plot.picture import Picture
+from rsf_py.programs.calling import guard
 from rsf_py.programs.catalogue import all_programs
 from tests.helpers import refused, run, shell, write_paper
 from tests.sweep.base_calls import base_calls, cubes, write_files

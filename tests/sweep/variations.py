@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from rsf_py import Axis, Cube, sf
-from rsf_py.definition.parameters import Parameter
-from rsf_py.definition.program import Program
 from rsf_py.plot.picture import Picture
+from rsf_py.programs.definition.parameters import Parameter
+from rsf_py.programs.definition.program import Program
 from tests.sweep.base_calls import Trial, base_calls, cubes
 
 INTEGERS = ["0", "-1", "1", "2", "1e30", "-1e30", str(2**31), str(10**9), str(10**17)]

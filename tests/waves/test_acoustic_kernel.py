@@ -9,8 +9,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from rsf_py import Axis, Cube
-from rsf_py.numerics import simd
-from rsf_py.numerics.jit import kernel
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import kernel
 from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.finite_difference import staggered_grid
 from rsf_py.waves.finite_difference.acoustic_kernel import Snapshots, propagate, sweeps_for, take_sweeps

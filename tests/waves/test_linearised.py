@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rsf_py import Axis, Cube
-from rsf_py.survey.shots import point_shots
+from rsf_py.geometry.shots import point_shots
 from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.oneway.band import band_between
 from rsf_py.waves.oneway.imaging import Target, migrate

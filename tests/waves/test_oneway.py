@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import hilbert
 
 from rsf_py import Axis, Cube, RsfError, read, write
-from rsf_py.numerics.fft import from_lanes, in_lanes
+from rsf_py._kernels.fft import from_lanes, in_lanes
 from rsf_py.waves.angles import slant_stack
 from rsf_py.waves.oneway.extrapolation import Extrapolator, Layers, Window
 from rsf_py.waves.oneway.imaging import Deconvolution

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rsf_py import Axis, Cube, RsfError, read, write
-from rsf_py.survey.shots import Experiment, Gather
+from rsf_py.geometry.shots import Experiment, Gather
 from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.finite_difference.acoustic import clock_for
 from rsf_py.waves.finite_difference.activity import everywhere

@@ -6,12 +6,12 @@ and no sample has to be moved from one lane to another.
 
 import numpy as np
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import leaf, slow_kernel
+from rsf_py._kernels.simd import LANES, TILE
 from rsf_py.core.cube import Array
 from rsf_py.methods.crs.semblance import HH, INDEX, RUN, START, WEIGHT, WEIGHTS, Gather, Nearby, select
-from rsf_py.numerics import simd
-from rsf_py.numerics.jit import leaf, slow_kernel
 from rsf_py.numerics.memory import aligned_zeros
-from rsf_py.numerics.simd import LANES, TILE
 
 FEWEST_GATHERS = 3  # with fewer, each alone is as quick
 MOST_SAMPLES = 1 << 21  # of one gather

@@ -9,9 +9,9 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis, Cube, release_pages
 from rsf_py.core.errors import NotReal, RsfError, warn
 from rsf_py.core.units import units_differ
+from rsf_py.geometry.positions import Positions
 from rsf_py.methods.crs.settings import Geometry
 from rsf_py.numerics.spectra import dominant_frequency
-from rsf_py.survey.positions import Positions
 
 _SPECTRUM_TRACES = 256
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels.jit import helper, leaf
 from rsf_py.core.cube import Array
 from rsf_py.methods.crs.semblance import Gather, moveout_covariance, semblance, semblance_gradient
-from rsf_py.numerics.jit import helper, leaf
 from rsf_py.numerics.optimisers.nelder_mead import nelder_mead_for
 from rsf_py.numerics.optimisers.powell import powell_for
 from rsf_py.numerics.optimisers.quasi_newton import quasi_newton_for

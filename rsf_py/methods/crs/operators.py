@@ -13,7 +13,7 @@ import numpy as np
 from rsf_py.core.cube import Array
 from rsf_py.methods.crs.settings import Limits
 from rsf_py.methods.crs.sweep import Sweep
-from rsf_py.processing.velocity import VelocityField
+from rsf_py.methods.processing.velocity import VelocityField
 
 A, B, C = range(3)  # the coefficients of crs.semblance
 

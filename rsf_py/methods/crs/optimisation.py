@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsf_py._kernels.jit import helper, slow_kernel
 from rsf_py.core.cube import Array
 from rsf_py.methods.crs import objectives
 from rsf_py.methods.crs.objectives import Controls, Problem
@@ -13,7 +14,6 @@ from rsf_py.methods.crs.operators import Attributes, B, C, Ranges, coefficient_b
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby, select, semblance
 from rsf_py.methods.crs.settings import Optimisation, schedule
 from rsf_py.methods.crs.sweep import Choice, Sweep
-from rsf_py.numerics.jit import helper, slow_kernel
 
 _WORTH_ANOTHER_TRY = 10  # tolerances by which a neighbour must beat a sample's own solution
 _WIDER_B = 3.0  # an optimiser may take K_N this many times as far as the search does

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import leaf, slow_kernel
 from rsf_py.core.cube import Array
 from rsf_py.methods.crs.semblance import HH, RUN, START, WEIGHT, WEIGHTS, Gather, Nearby, X, select, semblance, stacked
-from rsf_py.numerics import simd
-from rsf_py.numerics.jit import leaf, slow_kernel
 
 
 @slow_kernel

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.methods.crs import like_gathers
@@ -13,7 +14,6 @@ from rsf_py.methods.crs.scans import peaks, search, spectrum
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby
 from rsf_py.methods.crs.settings import AngleSearch, CmpSearch, CurvatureSearch, Limits, schedule
 from rsf_py.methods.crs.sweep import Midpoint, Sweep
-from rsf_py.numerics.simd import LANES
 
 _MOST_TRIALS = 20_000
 _MOST_EVEN_TRIALS = 200_000  # where dips conflict: few samples, and steps that do not widen

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import leaf
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
 from rsf_py.methods.crs.tiles import Tiles, window_lanes
-from rsf_py.numerics import simd
-from rsf_py.numerics.jit import leaf
-from rsf_py.numerics.simd import LANES
 
 RUN = LANES  # zero-offset samples that share one aperture
 

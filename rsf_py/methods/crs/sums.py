@@ -4,6 +4,9 @@ import math
 
 import numpy as np
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import kernel, leaf
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
 from rsf_py.methods.crs.semblance import (
     COUNT,
@@ -19,10 +22,7 @@ from rsf_py.methods.crs.semblance import (
     place_windows,
     select,
 )
-from rsf_py.numerics import simd
 from rsf_py.numerics.interpolation import SINC_POINTS, sinc_weights
-from rsf_py.numerics.jit import kernel, leaf
-from rsf_py.numerics.simd import LANES
 
 FRACTIONS = 256  # of a sample, that the table of weights tells apart
 SINC = np.ascontiguousarray(sinc_weights((np.arange(FRACTIONS) + 0.5) / FRACTIONS)[1], np.float32)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from rsf_py._kernels.simd import LANES, TILE
 from rsf_py.core.cube import Array, release_pages
 from rsf_py.core.errors import RsfError
 from rsf_py.methods.crs.line import Line
-from rsf_py.numerics.simd import LANES, TILE
 
 _COPIED_AT_ONCE = 128  # traces
 _CACHE_LINE = 16  # samples

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import kernel, leaf
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
-from rsf_py.numerics import simd
-from rsf_py.numerics.jit import kernel, leaf
-from rsf_py.numerics.simd import LANES
 
 Number = float | np.float32
 

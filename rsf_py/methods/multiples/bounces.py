@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import kernel
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.threads import map_threads
-from rsf_py.numerics import fourier, simd
-from rsf_py.numerics.jit import kernel
-from rsf_py.numerics.simd import LANES
+from rsf_py.numerics import fourier
 
 _CELL = 2 * LANES  # the real parts of some frequencies, then their imaginary parts
 _STATIONS_AT_ONCE = 384

@@ -5,10 +5,10 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.threads import map_threads
 from rsf_py.methods.multiples.stations import Layout, between
+from rsf_py.methods.processing.moveout import corrected
 from rsf_py.numerics.peaks import vertex
 from rsf_py.numerics.smoothing import triangle
 from rsf_py.numerics.splines import spline_coefficients
-from rsf_py.processing.moveout import corrected
 
 _SLOWNESSES = np.geomspace(0.01, 4, 150)  # in units of the record's length over the longest distance
 _GATHERS, _NEAR_TRACES = 6, 16  # that the commonest slowness is measured on

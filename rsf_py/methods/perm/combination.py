@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis
+from rsf_py.geometry.shots import Experiment, Gather
 from rsf_py.methods.perm.modelling import random_codes
 from rsf_py.numerics.spreading import spreading
-from rsf_py.survey.shots import Experiment, Gather
 
 
 def widest_crosstalk(shifts: Array) -> int:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.fft import in_lanes
+from rsf_py._kernels.jit import kernel
 from rsf_py.core.cube import Array, Axis
-from rsf_py.numerics import simd
-from rsf_py.numerics.fft import in_lanes
-from rsf_py.numerics.jit import kernel
 from rsf_py.waves.oneway.band import Band
 from rsf_py.waves.oneway.extrapolation import Extrapolator, WholeModel
 from rsf_py.waves.oneway.sharing import Sharing

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from rsf_py._kernels.jit import kernel
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
 from rsf_py.core.threads import map_threads
 from rsf_py.numerics import fourier
-from rsf_py.numerics.jit import kernel
 from rsf_py.numerics.memory import require_memory
 
 _OVERSAMPLING = 6  # of the input's kh, for cubic interpolation

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels.jit import kernel, leaf
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError
 from rsf_py.numerics.expression import OPERATORS, Expression, negated
-from rsf_py.numerics.jit import kernel, leaf
 from rsf_py.numerics.optimisers.nelder_mead import nelder_mead_for
 from rsf_py.numerics.optimisers.powell import powell_for
 

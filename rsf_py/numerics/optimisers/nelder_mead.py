@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from rsf_py._kernels.jit import helper, leaf
 from rsf_py.core.cube import Array
-from rsf_py.numerics.jit import helper, leaf
 
 
 def nelder_mead_for(value: Callable[..., float]) -> Callable[..., tuple[float, int]]:

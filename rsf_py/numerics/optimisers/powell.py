@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from rsf_py._kernels.jit import helper
 from rsf_py.core.cube import Array
-from rsf_py.numerics.jit import helper
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _GROWTH = (1 + math.sqrt(5)) / 2

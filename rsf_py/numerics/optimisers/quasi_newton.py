@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from rsf_py._kernels.jit import helper
 from rsf_py.core.cube import Array
-from rsf_py.numerics.jit import helper
 
 _SUFFICIENT = 1e-4
 _BACKTRACKS = 6

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from rsf_py._kernels.jit import helper
 from rsf_py.core.cube import Array
-from rsf_py.numerics.jit import helper
 
 _MEMORY = 10  # a step must improve on the worst of this many values
 _SUFFICIENT = 1e-4

@@ -11,11 +11,11 @@ from rsf_py.core.bounds import Count
 from rsf_py.core.conditions import OTHER_KEYS, Case, Setting, only_with
 from rsf_py.core.cube import MAX_AXES, Array, Cube, require_same_size, shape_of, size_of
 from rsf_py.core.errors import RsfError, about, suggestion, warn
-from rsf_py.definition.parameters import NO_AXES, PerAxis
-from rsf_py.definition.program import Parts, Values, program
 from rsf_py.numerics.expression import parse_expression
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.cubes.generate import described_axis, samples_keys
+from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
+from rsf_py.programs.definition.program import Parts, Values, program
 
 _BLOCK = 1 << 18  # samples evaluated at a time, so that temporaries stay in cache
 

@@ -9,7 +9,7 @@ from rsf_py.core.bounds import Percentile, Whole
 from rsf_py.core.conditions import Case, Setting, only_with, overridden_by, same_as
 from rsf_py.core.cube import Array, Cube, require_same_size
 from rsf_py.core.errors import RsfError, warn
-from rsf_py.definition.program import Parts, Reaction, Values, program
+from rsf_py.programs.definition.program import Parts, Reaction, Values, program
 from rsf_py.programs.filters.gain import check_order
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.units import time_unit
-from rsf_py.definition.program import Parts, Values
 from rsf_py.formats.text import number_text
 from rsf_py.methods.crs.line import line_of_gathers, line_of_section, line_of_traces
 from rsf_py.methods.crs.settings import (
@@ -16,7 +15,8 @@ from rsf_py.methods.crs.settings import (
     Guide,
     Limits,
 )
-from rsf_py.processing.velocity import field_of_cube, field_of_pairs
+from rsf_py.methods.processing.velocity import field_of_cube, field_of_pairs
+from rsf_py.programs.definition.program import Parts, Values
 from rsf_py.programs.headers.geometry import trace_positions
 
 if TYPE_CHECKING:

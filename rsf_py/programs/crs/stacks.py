@@ -7,7 +7,6 @@ import numpy as np
 from rsf_py.core.conditions import Case, only_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import LineVelocities
-from rsf_py.definition.program import program
 from rsf_py.formats.text import number_text
 from rsf_py.methods.crs.settings import (
     Aperture,
@@ -20,6 +19,7 @@ from rsf_py.methods.crs.settings import (
 )
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.crs.sections import around_midpoints, as_attributes, as_cubes, check_guide, prestack, ranges_of
+from rsf_py.programs.definition.program import program
 
 
 class Smoothed(NamedTuple):

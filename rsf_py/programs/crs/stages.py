@@ -7,7 +7,6 @@ import numpy as np
 from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import LineVelocities
-from rsf_py.definition.program import Parts, program
 from rsf_py.methods.crs.settings import (
     AngleSearch,
     Aperture,
@@ -29,6 +28,7 @@ from rsf_py.programs.crs.sections import (
     prestack,
     ranges_of,
 )
+from rsf_py.programs.definition.program import Parts, program
 
 
 @program(

@@ -9,7 +9,6 @@ from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.quantities import LineVelocities
 from rsf_py.core.shares import WHOLE, Share
-from rsf_py.definition.program import program
 from rsf_py.methods.crs.settings import (
     AngleSearch,
     Aperture,
@@ -23,6 +22,7 @@ from rsf_py.methods.crs.settings import (
     Stacking,
 )
 from rsf_py.programs.crs.sections import around_midpoints, as_cubes, check_guide, poststack, prestack, ranges_of
+from rsf_py.programs.definition.program import program
 
 if TYPE_CHECKING:
     from rsf_py.methods.crs.operators import Attributes

@@ -12,10 +12,10 @@ from rsf_py.core.conditions import Setting, is_off, not_with, only_with, overrid
 from rsf_py.core.cube import MAX_AXES, Axis, Cube, shape_of, size_of, sizes_text
 from rsf_py.core.errors import RsfError, suggestion, warn
 from rsf_py.core.slabs import is_large, settled, with_last_swapped
-from rsf_py.definition.parameters import NO_AXES, PerAxis
-from rsf_py.definition.program import Parts, Values, program
 from rsf_py.formats.header import AXIS_KEY, KEY, axis_from_keys, is_reserved
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
+from rsf_py.programs.definition.program import Parts, Values, program
 
 
 def _selects_the_same(overriding: str) -> Callable[[Setting], bool]:

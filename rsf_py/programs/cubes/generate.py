@@ -12,9 +12,9 @@ from rsf_py.core.bounds import Bounds, Count, Positive, Seed, SmallCount, Whole
 from rsf_py.core.conditions import Case, Setting, is_off, only_with
 from rsf_py.core.cube import Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.parameters import NO_AXES, PerAxis
-from rsf_py.definition.program import Values, program
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
+from rsf_py.programs.definition.program import Values, program
 
 Level = Annotated[float, Bounds(at_least=0, largest=1e76)]  # of noise: the square of the largest float
 

@@ -8,8 +8,8 @@ from rsf_py.core.bounds import Count
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import TraceTimes
-from rsf_py.definition.program import Parts, program
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import Parts, program
 
 
 @program(not_finite="accept", steps=(1,))

@@ -9,8 +9,8 @@ from rsf_py.core.bounds import Bounds, Count
 from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, warn
-from rsf_py.definition.program import Parts, Values, program
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import Parts, Values, program
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ import numpy as np
 
 from rsf_py.core.bounds import Bounds, Positive
 from rsf_py.core.errors import RsfError, about
-from rsf_py.definition.own import place_of
-from rsf_py.definition.program import program
+from rsf_py.core.sources.bytecode import forget_namesakes
+from rsf_py.core.sources.digests import scripts_beside
 from rsf_py.plot.canvas import Canvas, picture_of_canvas
 from rsf_py.plot.frame import require_printable
 from rsf_py.plot.picture import Layer, Panel, Picture, Scale, picture_of
-from rsf_py.sources.bytecode import forget_namesakes
-from rsf_py.sources.digests import scripts_beside
+from rsf_py.programs.definition.program import program
+from rsf_py.programs.definition.user_programs import place_of
 
 
 @program(illustration=True)

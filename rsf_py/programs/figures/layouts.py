@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.program import Values, program
 from rsf_py.plot import combine
 from rsf_py.plot.picture import Picture
+from rsf_py.programs.definition.program import Values, program
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from rsf_py.core.bounds import Count, Whole
 from rsf_py.core.conditions import Case, not_with, only_with
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, suggestion
-from rsf_py.definition.program import program
 from rsf_py.formats import ascii, rsf
 from rsf_py.formats.header import axis_keys
 from rsf_py.formats.text import number_text
+from rsf_py.programs.definition.program import program
 
 _NAMED_FILES = Case("files that are named", lambda setting: setting["files"])
 

@@ -13,11 +13,11 @@ from rsf_py.core.bounds import Count
 from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Cube, Form
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.program import Parts, Reaction, Values, program
 from rsf_py.formats import ascii, moving
 from rsf_py.formats.disk.files import Blocks
 from rsf_py.formats.network import fetching
 from rsf_py.formats.rsf import TYPES
+from rsf_py.programs.definition.program import Parts, Reaction, Values, program
 
 
 def _pairs(files: tuple[Path, ...]) -> list[tuple[Path, Path]]:

@@ -10,7 +10,6 @@ from rsf_py.core.bounds import Count, Positive, Whole
 from rsf_py.core.conditions import not_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError, about
-from rsf_py.definition.program import program
 from rsf_py.formats import segy, segy_writing
 from rsf_py.formats.disk.files import Blocks
 from rsf_py.formats.sample_codes import IEEE
@@ -20,6 +19,7 @@ from rsf_py.formats.tape_headers.keys import PLACE_NAMES, given_places
 from rsf_py.formats.tape_headers.layout import REEL_BYTES, Endian, reel_endian
 from rsf_py.formats.trace_headers import columns_for
 from rsf_py.numerics.finite import first_not_finite, sample_text
+from rsf_py.programs.definition.program import program
 
 Part = Literal["b", "both", "d", "data", "h", "header"]
 _OF_THE_MACHINE = frozenset({"endian", "verb"})

@@ -12,22 +12,22 @@ from rsf_py.core.errors import NotReal, RsfError, warn
 from rsf_py.core.quantities import Duration, DurationOrZero, Speed, Time
 from rsf_py.core.slabs import is_large, lazy, rows_of, scratch_file
 from rsf_py.core.trace_kinds import is_dead
-from rsf_py.definition.program import Parts, Values, program
 from rsf_py.formats.trace_headers import columns_for
+from rsf_py.geometry.positions import PositionKeys
+from rsf_py.geometry.selection import chosen_traces
+from rsf_py.geometry.spreads import Spread, spreads_of
+from rsf_py.programs.definition.program import Parts, Values, program
 from rsf_py.programs.headers.geometry import trace_positions
-from rsf_py.survey.positions import Believed
-from rsf_py.survey.selection import chosen_traces
-from rsf_py.survey.spreads import Spread, spreads_of
 
 _MOST_NAMED = 20  # traces of each fault in the message
 _FAN_TAPER = 1.5  # v2 over v1, by default
 _LENGTHS_IN_TRACE = 20  # of decon's filter, by default: enough samples for a steady autocorrelation
 
 
-def _shots(data: Cube, tfile: Cube | None, believed: Believed) -> list[Spread] | None:
+def _shots(data: Cube, tfile: Cube | None, position_keys: PositionKeys) -> list[Spread] | None:
     if tfile is not None:
-        return spreads_of(trace_positions(data, tfile, believed), columns_for(data, tfile)["fldr"])
-    believed.require_unset()
+        return spreads_of(trace_positions(data, tfile, position_keys), columns_for(data, tfile)["fldr"])
+    position_keys.require_unset()
     return None
 
 
@@ -73,7 +73,7 @@ def tracekill(
     kill: tuple[Count, ...] = (),
     keep: tuple[Count, ...] = (),
     auto: bool = True,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
 ) -> Edited:
     """Find bad traces and set them to zero, and say which they are.
 
@@ -103,7 +103,7 @@ def tracekill(
     rsf 'spike n1=500 n2=24 k1=125 k2=7 mag=100 | noise var=0.01' > shot.rsf
     rsf tracekill kill=20 mask=good.rsf < shot.rsf > edited.rsf
     """
-    from rsf_py.processing.bad_traces import FAULTS, faults_of
+    from rsf_py.methods.processing.bad_traces import FAULTS, faults_of
 
     traces, names = _traces(data), [*FAULTS, "auxiliary or of another component", "as asked"]
     for name, numbers in (("kill", kill), ("keep", keep)):
@@ -116,10 +116,10 @@ def tracekill(
         second = data.axis(2)
         offsets = np.sign(second.d) * second.values if "offset" in second.label.lower() else None
         along = [(rows, offsets) for rows in np.arange(len(traces)).reshape(-1, second.n)]
-        faults = faults_of(traces, _shots(data, tfile, believed) or along, factor)
+        faults = faults_of(traces, _shots(data, tfile, position_keys) or along, factor)
         if tfile is not None:
             trid = columns_for(data, tfile)["trid"]
-            faults[~chosen_traces(trid, believed.component)] = names.index("auxiliary or of another component")
+            faults[~chosen_traces(trid, position_keys.component)] = names.index("auxiliary or of another component")
             faults[is_dead(trid)] = names.index("dead")
     faults[np.array(kill, int) - 1], faults[np.array(keep, int) - 1] = names.index("as asked"), 0
     if faults.any():
@@ -175,7 +175,7 @@ def decon(
     rsf decon gap=0.18 < ringing.rsf > primaries.rsf
     rsf 'decon | bandpass fhi=60' < ringing.rsf > spiked.rsf
     """
-    from rsf_py.processing.deconvolution import deconvolved
+    from rsf_py.methods.processing.deconvolution import deconvolved
 
     time = _time(data)
     ends = (np.array([time.o if tmin is None else tmin, time.last if tmax is None else tmax]) - time.o) / time.d
@@ -211,7 +211,7 @@ def fanfilter(
     v2: Speed | None = None,
     tfile: Cube | None = None,
     half: bool | None = None,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
 ) -> Cube:
     """Reject slow events, such as ground roll, from gathers: an f-k fan filter in one step.
 
@@ -238,10 +238,10 @@ def fanfilter(
     rsf fanfilter v1=700 v2=1200 < shot.rsf > filtered.rsf
     """
     from rsf_py.core.threads import blas_threads, map_threads
-    from rsf_py.processing.fans import FEWEST_TRACES, without_slow_events
+    from rsf_py.methods.processing.fans import FEWEST_TRACES, without_slow_events
 
     time, traces, across = _time(data), _traces(data), data.axis(2)
-    gathers = _shots(data, tfile, believed)
+    gathers = _shots(data, tfile, position_keys)
     if gathers is None:
         if across.label == "Trace":
             raise RsfError("the input is a list of traces: give their headers as tfile=")

@@ -10,10 +10,10 @@ from rsf_py.core.conditions import Case, is_off, only_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import SideFile
-from rsf_py.definition.parameters import NO_AXES, PerAxis
-from rsf_py.definition.program import Parts, Values, program
 from rsf_py.numerics import fourier
 from rsf_py.numerics.smoothing import boxcar, triangle, triangle_fall
+from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
+from rsf_py.programs.definition.program import Parts, Values, program
 
 
 def _check_smooth(values: Values) -> None:

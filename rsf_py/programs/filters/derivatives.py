@@ -7,8 +7,8 @@ import numpy as np
 from rsf_py.core.bounds import Bounds, Fraction
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.program import Parts, program
 from rsf_py.numerics import fourier
+from rsf_py.programs.definition.program import Parts, program
 from rsf_py.programs.filters.frequency import even_length
 
 

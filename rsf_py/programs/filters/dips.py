@@ -8,7 +8,7 @@ from rsf_py.core.bounds import Bounds
 from rsf_py.core.conditions import not_with, only_with
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.program import Parts, program
+from rsf_py.programs.definition.program import Parts, program
 
 Angle = Annotated[float, Bounds(at_least=-90, at_most=90)]
 

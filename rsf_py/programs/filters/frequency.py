@@ -10,10 +10,10 @@ from rsf_py.core.conditions import Setting, not_with, only_with, overridden_by
 from rsf_py.core.cube import Array, Axis, Cube, shape_of
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.quantities import Frequency
-from rsf_py.definition.program import Parts, Values, program
 from rsf_py.formats.text import number_text, parse_float, parse_int
 from rsf_py.numerics import fourier
 from rsf_py.numerics.memory import require_memory
+from rsf_py.programs.definition.program import Parts, Values, program
 
 Poles = Annotated[int, Bounds(at_least=1, at_most=64)]
 

@@ -8,8 +8,8 @@ from rsf_py.core.bounds import Bounds, Count, NonNegative, Whole
 from rsf_py.core.conditions import Case, overridden_by
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.parameters import NO_AXES, PerAxis
-from rsf_py.definition.program import Parts, Values, program
+from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
+from rsf_py.programs.definition.program import Parts, Values, program
 
 
 @program(parts=Parts(1), not_finite=lambda values: "accept" if "value" in values else "warn")

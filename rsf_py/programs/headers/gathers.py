@@ -10,13 +10,13 @@ from rsf_py.core.cube import Array, Axis, Cube, release_pages, shape_of, size_of
 from rsf_py.core.errors import NotReal, OutOfRange, warn
 from rsf_py.core.quantities import Distance
 from rsf_py.core.slabs import lazy
-from rsf_py.definition.program import program
 from rsf_py.formats.trace_headers import columns_for
+from rsf_py.geometry.bins import bins_of, means_in_bins, offset_axis, spanning
+from rsf_py.geometry.gathers import Bins
+from rsf_py.geometry.spreads import spreads_of
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.headers.geometry import trace_positions
-from rsf_py.survey.bins import bins_of, means_in_bins, offset_axis, spanning
-from rsf_py.survey.gathers import Bins
-from rsf_py.survey.spreads import spreads_of
 
 _BLOCK = 1024  # traces at a time
 _MOST_BINS_PER_TRACE = 1000

@@ -11,10 +11,10 @@ from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, about, suggestion, warn
 from rsf_py.core.slabs import lazy, rows_of
 from rsf_py.core.trace_kinds import is_dead
-from rsf_py.definition.program import Parts, Values, program
 from rsf_py.formats.trace_headers import KEYS
+from rsf_py.geometry.selection import chosen_traces
 from rsf_py.numerics.expression import parse_expression
-from rsf_py.survey.selection import chosen_traces
+from rsf_py.programs.definition.program import Parts, Values, program
 
 _OF_SEGY = frozenset({"segy", "desc", "memsize"})
 

@@ -11,10 +11,10 @@ from rsf_py.core.conditions import only_with, overridden_by
 from rsf_py.core.cube import Array, Cube, size_of
 from rsf_py.core.errors import RsfError, about, suggestion, warn
 from rsf_py.core.units import unit_of, units_differ
-from rsf_py.definition.program import Values, program
 from rsf_py.formats.tables import Table, read_table
 from rsf_py.formats.tape_headers.axes import field_scale, is_time, tape_length
 from rsf_py.formats.trace_headers import KEYS, LENGTH_KEYS, header_columns, header_table
+from rsf_py.programs.definition.program import Values, program
 from rsf_py.programs.headers.key_values import SCALAR_OF, matching_rows, offsets_between, true_values, with_values
 
 _LONGEST = 65535  # samples, and microseconds, in a key of two bytes

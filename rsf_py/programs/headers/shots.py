@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from rsf_py.core.cube import Cube
-from rsf_py.definition.program import program
+from rsf_py.geometry.positions import PositionKeys
+from rsf_py.geometry.shots import ends_of
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.programs.multiples.surface import offset_gathers
-from rsf_py.survey.positions import Believed
-from rsf_py.survey.shots import ends_of
 
 
 @program()
-def shotbin(data: Cube, *, tfile: Cube, believed: Believed = Believed()) -> Cube:
+def shotbin(data: Cube, *, tfile: Cube, position_keys: PositionKeys = PositionKeys()) -> Cube:
     """Put traces on a grid of time × signed offset × shot position, each at its nearest point.
 
     The grid's steps are the survey's usual spacings of receivers and of shots.
@@ -29,7 +29,7 @@ def shotbin(data: Cube, *, tfile: Cube, believed: Believed = Believed()) -> Cube
     """
     from rsf_py.methods.multiples.prediction import bin_shots
 
-    positions = trace_positions(data, tfile, believed)
+    positions = trace_positions(data, tfile, position_keys)
     shots, *axes = bin_shots(data.floats().reshape(-1, data.axes[0].n), *ends_of(positions))
     return data.with_samples(shots, [data.axes[0], *(replace(axis, unit=positions.unit) for axis in axes)])
 

@@ -9,7 +9,7 @@ from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import warn
 from rsf_py.core.quantities import Frequency
-from rsf_py.definition.program import program
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.marchenko.inputs import peak_frequency, response_of
 
 

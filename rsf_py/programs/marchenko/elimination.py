@@ -6,7 +6,7 @@ from rsf_py.core.bounds import Bounds, Fraction, Positive, SmallCount
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import DurationOrZero, Frequency
 from rsf_py.core.shares import WHOLE, Share
-from rsf_py.definition.program import Parts, program
+from rsf_py.programs.definition.program import Parts, program
 from rsf_py.programs.marchenko.inputs import require_same_axis, response_of, survey_of
 
 

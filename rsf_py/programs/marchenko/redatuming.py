@@ -11,8 +11,8 @@ from rsf_py.core.errors import RsfError, about, warn
 from rsf_py.core.quantities import DurationOrZero, Frequency, Traveltimes, VelocityModel
 from rsf_py.core.shares import WHOLE, Share
 from rsf_py.core.units import units_differ
-from rsf_py.definition.program import Parts, Values, program
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import Parts, Values, program
 from rsf_py.programs.marchenko.inputs import peak_frequency, require_same_axis, response_of, survey_of
 from rsf_py.waves.earth.medium import medium_of
 

@@ -10,7 +10,7 @@ from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Cube, require_same_size
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.quantities import Duration, Frequency, OnTheSameGrid, Speed
-from rsf_py.definition.program import Values, program
+from rsf_py.programs.definition.program import Values, program
 from rsf_py.programs.marchenko.inputs import require_same_axis, survey_of
 
 

@@ -8,8 +8,8 @@ from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.core.units import kind_of_unit, units_differ
-from rsf_py.definition.program import Parts, program
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import Parts, program
 
 _STEEPEST = 85  # degrees
 

@@ -7,10 +7,10 @@ from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import NotReal, RsfError
 from rsf_py.core.quantities import Frequency, VelocityModel
 from rsf_py.core.units import units_differ
-from rsf_py.definition.program import program
+from rsf_py.geometry import shots as survey
 from rsf_py.numerics.memory import require_memory
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.migration.oneway_settings import checked_medium, offset_axis
-from rsf_py.survey import shots as survey
 from rsf_py.waves.earth.medium import Medium
 
 

@@ -9,7 +9,7 @@ from rsf_py.core.bounds import Bounds
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import Reach, TraceVelocities
-from rsf_py.definition.program import program
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity
 from rsf_py.programs.moveout.section_velocity import as_section, velocity_at_traces
 
@@ -59,7 +59,7 @@ def timemig(
     rsf math n1=250 d1=0.004 n2=81 d2=12.5 output='exp(-(80*(x1-sqrt(0.25+((x2-500)/1000)^2)))^2)' > stack.rsf
     rsf timemig velocities=2000 < stack.rsf > image.rsf
     """
-    from rsf_py.processing.time_migration import Reach, migrate
+    from rsf_py.methods.processing.time_migration import Reach, migrate
 
     section = as_section(stack)
     time, along = section.axes

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rsf_py.core.cube import Cube
-from rsf_py.definition.program import Parts, program
+from rsf_py.programs.definition.program import Parts, program
 
 
 @program(parts=Parts(3))

@@ -10,7 +10,9 @@ from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import VelocityModel
 from rsf_py.core.shares import WHOLE, Share
-from rsf_py.definition.program import Parts, program
+from rsf_py.geometry import shots as survey
+from rsf_py.geometry.positions import PositionKeys
+from rsf_py.programs.definition.program import Parts, program
 from rsf_py.programs.headers.geometry import ordinary_shots
 from rsf_py.programs.migration.oneway_settings import (
     APERTURE_IN_2D,
@@ -21,8 +23,6 @@ from rsf_py.programs.migration.oneway_settings import (
     offset_axis,
 )
 from rsf_py.programs.multiples.streamer import fillshots
-from rsf_py.survey import shots as survey
-from rsf_py.survey.positions import Believed
 from rsf_py.waves.earth.medium import Medium
 
 
@@ -85,7 +85,7 @@ def shotmig(
     *,
     velocity: VelocityModel,
     tfile: Cube | None = None,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
     wavelet: Cube | None = None,
     fill: bool | None = None,
     imaging: Imaging = Imaging(),
@@ -125,12 +125,12 @@ def shotmig(
         > shots.rsf
     rsf shotmig velocity=velocity.rsf < shots.rsf > image.rsf
     """
-    shots, unit = ordinary_shots(data, tfile, believed, wavelet)
+    shots, unit = ordinary_shots(data, tfile, position_keys, wavelet)
     medium, filled = checked_medium(velocity, unit, volume=False), None
     off_end = survey.is_off_end(np.concatenate([shot.recorded.positions - shot.source.positions for shot in shots]))
     if "multiples" in wanted and (fill or (fill is None and off_end)):
         try:
-            filled = fillshots(data, tfile=tfile, believed=believed)
+            filled = fillshots(data, tfile=tfile, position_keys=position_keys)
         except RsfError as error:
             if fill:
                 raise

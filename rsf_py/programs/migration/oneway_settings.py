@@ -12,8 +12,8 @@ from rsf_py.core.errors import RsfError, about
 from rsf_py.core.quantities import Frequency, ReachOrZero
 from rsf_py.core.units import units_differ
 from rsf_py.formats.text import parse_float
+from rsf_py.geometry import shots as survey
 from rsf_py.numerics.memory import require_room
-from rsf_py.survey import shots as survey
 from rsf_py.waves.earth.medium import Medium, volume_of
 
 if TYPE_CHECKING:

@@ -3,11 +3,11 @@
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import Frequency, Reach, VelocityModel
 from rsf_py.core.shares import WHOLE, Share
-from rsf_py.definition.program import Parts, program
+from rsf_py.geometry.positions import PositionKeys
+from rsf_py.programs.definition.program import Parts, program
 from rsf_py.programs.headers.geometry import ordinary_shots
 from rsf_py.programs.migration.oneway_settings import checked_medium
 from rsf_py.programs.modelling.finite_difference import check_source, source_wavelet
-from rsf_py.survey.positions import Believed
 
 
 @program(parts=Parts(3, combine="sum"), check=check_source, steps=())
@@ -18,7 +18,7 @@ def rtm(
     freq: Frequency | None = None,
     wavelet: Cube | None = None,
     tfile: Cube | None = None,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
     aperture: Reach | None = None,
     laplacian: bool = False,
     share: Share = WHOLE,
@@ -58,7 +58,7 @@ def rtm(
     from rsf_py.waves.finite_difference.reverse_time import ReverseTime
     from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
 
-    shots, unit = ordinary_shots(data, tfile, believed, None)
+    shots, unit = ordinary_shots(data, tfile, position_keys, None)
     grid = StaggeredGrid(checked_medium(velocity, unit, volume=False), 12, False)
     clock = clock_for(grid, source_wavelet(freq, wavelet), data.axes[0], None)
     migration = (WithoutBackscatter if laplacian else ReverseTime)(grid, clock, aperture)

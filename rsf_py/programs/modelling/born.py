@@ -6,13 +6,13 @@ from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import Frequency, VelocityModel
-from rsf_py.definition.program import program
+from rsf_py.geometry import shots as survey
+from rsf_py.geometry.positions import PositionKeys
 from rsf_py.numerics.memory import require_memory, require_room
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.headers.geometry import ordinary_shots
 from rsf_py.programs.migration.common_azimuth import volume_under
 from rsf_py.programs.migration.oneway_settings import APERTURE_IN_2D, OneWay, checked_medium, offset_cells
-from rsf_py.survey import shots as survey
-from rsf_py.survey.positions import Believed
 from rsf_py.waves.wavelets import require_unaliased_ricker, ricker_wavelet
 
 
@@ -72,7 +72,7 @@ def bornmod(
     experiments = (
         survey.areal_shots(result, source, bool(medium.across))
         if source
-        else ordinary_shots(result, None, Believed(), wavelet)[0]
+        else ordinary_shots(result, None, PositionKeys(), wavelet)[0]
     )
     layered = np.ascontiguousarray(np.moveaxis(reflectivity.with_rank(4).floats(), -1, 0))
     traces = result.data.reshape(-1, like.axes[0].n)

@@ -10,13 +10,13 @@ from rsf_py.core.bounds import NonNegative, Positive
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import Frequency, VelocityModel
-from rsf_py.definition.program import program
+from rsf_py.geometry import shots as survey
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.migration.oneway_settings import (
     References,
     checked_medium,
 )
-from rsf_py.survey import shots as survey
 from rsf_py.waves.earth.medium import Medium
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from rsf_py.core.bounds import Bounds, Count, Positive
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, about, warn
 from rsf_py.core.quantities import Frequency, Reach, SmoothField, VelocityModel
-from rsf_py.definition.program import Values, program
 from rsf_py.formats.trace_headers import header_table
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import Values, program
 from rsf_py.waves.earth import medium
 from rsf_py.waves.wavelets import Wavelet, ricker_wavelet
 

@@ -8,7 +8,7 @@ from rsf_py.core.bounds import Bounds, Count, Positive
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import Frequency, VerticalSpeed
-from rsf_py.definition.program import Values, program
+from rsf_py.programs.definition.program import Values, program
 
 Bounces = Annotated[int, Bounds(at_least=0, at_most=5)]
 

@@ -10,8 +10,8 @@ from rsf_py.core.conditions import Case, Setting, only_with
 from rsf_py.core.cube import Array, Cube, require_same_size
 from rsf_py.core.errors import RsfError, about, suggestion
 from rsf_py.core.quantities import SmoothField
-from rsf_py.definition.program import Values, program
 from rsf_py.numerics.expression import Expression, parse_expression
+from rsf_py.programs.definition.program import Values, program
 from rsf_py.waves.earth import medium
 
 

@@ -6,8 +6,8 @@ from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.conditions import is_off, only_with
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.program import program
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import program
 
 
 @program(

@@ -12,8 +12,8 @@ from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import Frequency, VerticalSpeed
-from rsf_py.definition.program import Values, program
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import Values, program
 
 if TYPE_CHECKING:
     from rsf_py.waves.earth.layers import LayeredModel

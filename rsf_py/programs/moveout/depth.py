@@ -12,15 +12,15 @@ from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import IntervalVelocities, SmoothField
 from rsf_py.core.units import is_speed_of_a_wave, kind_of_unit, time_unit, unit_of, units_differ
-from rsf_py.definition.parameters import NO_AXES, PerAxis
-from rsf_py.definition.program import Parts, Values, program
 from rsf_py.numerics.memory import require_room
 from rsf_py.numerics.smoothing import triangle
+from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
+from rsf_py.programs.definition.program import Parts, Values, program
 from rsf_py.programs.moveout.given_velocity import Pairs, VerticalPairs, check_velocity, velocity_of_each
 from rsf_py.programs.moveout.section_velocity import as_section, require_positive, velocity_at_traces
 
 if TYPE_CHECKING:
-    from rsf_py.processing.depth_conversion import Stretch
+    from rsf_py.methods.processing.depth_conversion import Stretch
 
 _OF_THE_SPLINES = frozenset({"extend", "eps"})
 _LEAST_PLACES = 500  # at which a velocity is integrated
@@ -107,7 +107,7 @@ def dix(
     rsf 'math n1=500 d1=0.004 n2=20 output=1500+500*x1 | noise range=20 seed=1' > picks.rsf
     rsf dix rect1=50 rect2=5 vrmsout=fitted.rsf < picks.rsf > interval.rsf
     """
-    from rsf_py.processing.dix import calm_radius, fit_layers
+    from rsf_py.methods.processing.dix import calm_radius, fit_layers
 
     rms = _picks(rms, pairs, nt, dt)
     time, speeds, weights = rms.axis(1), rms.floats().astype(float), _weights(weight, rms)
@@ -157,7 +157,7 @@ class Conversion:
     hold: bool = False
 
     def time_to_depth(self, data: Cube, velocity: Cube | None, pairs: Pairs) -> "Stretch":
-        from rsf_py.processing.depth_conversion import Stretch
+        from rsf_py.methods.processing.depth_conversion import Stretch
 
         if data.axis(1).d <= 0:
             raise RsfError("the input's axis 1 must have a step above 0")

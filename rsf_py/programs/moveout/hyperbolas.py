@@ -11,13 +11,13 @@ from rsf_py.core.conditions import not_with, only_with
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import GatherVelocities, HalfOffsets, Offsets, Quantity, TraceFlags
-from rsf_py.definition.program import Values, program
+from rsf_py.geometry.gathers import Bins
+from rsf_py.geometry.positions import PositionKeys
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import Values, program
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_along, velocity_of_each
 from rsf_py.programs.moveout.offsets import GATHERS, Stagger, trace_values, whole_offsets
 from rsf_py.programs.moveout.traces import check_headers, cmp_gathers, placed, trace_by_trace, traces_of
-from rsf_py.survey.gathers import Bins
-from rsf_py.survey.positions import Believed
 
 Moved = Callable[[Array, Array, Array], Array]  # from spline coefficients, squared offsets and squared slownesses
 
@@ -96,13 +96,13 @@ def _splines(traces: Array, rows: Array | slice, live: Array | None) -> Array:
 
 def _moved(
     data: Cube, move: Moved, velocity: Cube | None, pairs: Pairs, units: Units, h0: float, offset: Cube | None,
-    mask: Cube | None, tfile: Cube | None, believed: Believed, keeps_masked: bool = False,
+    mask: Cube | None, tfile: Cube | None, position_keys: PositionKeys, keeps_masked: bool = False,
 ) -> Cube:  # fmt: skip
     time, live = _time_of(data), _live(data, mask)
     reference, left = ((1 + units.half) * h0) ** 2, ~live if keeps_masked and live is not None else None
     if tfile is not None:
         varies_along_line = velocity is not None and size_of(velocity.axes[1:]) > 1
-        positions = placed(data, tfile, believed, "traces" if varies_along_line else "offsets")[0]
+        positions = placed(data, tfile, position_keys, "traces" if varies_along_line else "offsets")[0]
         field = velocity_along(velocity, pairs, time, positions.midpoints)
         midpoints, offsets = map(positions.for_all_traces, (positions.midpoints, positions.distances))
         live = positions.live if live is None else positions.live & live
@@ -149,7 +149,7 @@ def nmo(
     mask: TraceFlags | None = None,
     plain: bool | None = None,
     tfile: Cube | None = None,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
 ) -> Cube:
     """Correct for normal moveout. The input is time × offset × midpoint, or traces with their headers.
 
@@ -179,14 +179,14 @@ def nmo(
     rsf math n1=500 d1=0.004 output=2 > velocity.rsf
     rsf nmo velocity=velocity.rsf half=n < gather.rsf > flat.rsf
     """
-    from rsf_py.processing.moveout import corrected
+    from rsf_py.methods.processing.moveout import corrected
 
     plain = tfile is not None if plain is None else plain
 
     def move(coefficients: Array, squares: Array, slownesses: Array) -> Array:
         return corrected(coefficients, data.axes[0], squares, slownesses, hyperbolas.str, mute, mute > 0 and not plain)
 
-    return _moved(data, move, velocity, pairs, hyperbolas, h0, offset, mask, tfile, believed, not plain)
+    return _moved(data, move, velocity, pairs, hyperbolas, h0, offset, mask, tfile, position_keys, not plain)
 
 
 @program(
@@ -205,7 +205,7 @@ def inmo(
     h0: float = 0.0,
     offset: Offsets | None = None,
     tfile: Cube | None = None,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
 ) -> Cube:
     """Put normal moveout back: the inverse of nmo, for the same kinds of input.
 
@@ -226,12 +226,12 @@ def inmo(
     rsf spike n1=500 n2=24 d2=50 nsp=2 k1=125,250 > flat.rsf
     rsf inmo half=n times=0,2 velocities=1500,2500 < flat.rsf > gather.rsf
     """
-    from rsf_py.processing.moveout import uncorrected
+    from rsf_py.methods.processing.moveout import uncorrected
 
     def move(coefficients: Array, squares: Array, slownesses: Array) -> Array:
         return uncorrected(coefficients, data.axes[0], squares, slownesses)
 
-    return _moved(data, move, velocity, pairs, units, h0, offset, None, tfile, believed)
+    return _moved(data, move, velocity, pairs, units, h0, offset, None, tfile, position_keys)
 
 
 @program(
@@ -299,7 +299,7 @@ def vscan(
     rsf vscan v0=1.5 dv=0.025 nv=41 semblance=y half=n < gather.rsf > scan.rsf
     """
     from rsf_py.core.threads import map_threads
-    from rsf_py.processing import velocity_scan
+    from rsf_py.methods.processing import velocity_scan
 
     if nv > 2 and 0 < abs(dv) < _FINEST_SCAN * abs(v0):
         warn(f"dv={dv:g} is tiny beside v0={v0:g}: are they in the same unit?")

@@ -9,8 +9,8 @@ from rsf_py.core.bounds import Whole
 from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Cube, size_of
 from rsf_py.core.errors import RsfError, about
-from rsf_py.definition.program import Parts, Values
 from rsf_py.formats.text import parse_int
+from rsf_py.programs.definition.program import Parts, Values
 from rsf_py.programs.moveout.traces import halo_of_headers
 
 

@@ -6,7 +6,7 @@ from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Axis, Cube, shape_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.units import time_unit
-from rsf_py.definition.program import program
+from rsf_py.programs.definition.program import program
 
 _SMOOTHING_SECONDS = 0.15
 _WIDENINGS = 3
@@ -52,7 +52,7 @@ def pick(
     rsf 'vscan v0=1.5 dv=0.025 nv=41 semblance=y plain=y half=n | pick' < gather.rsf > velocity.rsf
     rsf nmo velocity=velocity.rsf half=n < gather.rsf > flat.rsf
     """
-    from rsf_py.processing.picking import Picking, pick_line
+    from rsf_py.methods.processing.picking import Picking, pick_line
 
     time, trials, across = (scan.axis(number) for number in (1, 2, 3))
     if trials.n < 2 or not trials.d:

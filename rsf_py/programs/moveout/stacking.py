@@ -9,9 +9,9 @@ from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError
 from rsf_py.core.slabs import LazyCube, is_large, over_slabs, settled
-from rsf_py.definition.program import Parts, Values, program
+from rsf_py.geometry.gathers import Bins
+from rsf_py.programs.definition.program import Parts, Values, program
 from rsf_py.programs.moveout.traces import check_headers, cmp_gathers, halo_of_headers, traces_of
-from rsf_py.survey.gathers import Bins
 
 
 def _check_stack(values: Values) -> None:

@@ -8,12 +8,12 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.slabs import lazy, rows_of
-from rsf_py.definition.program import Values
 from rsf_py.formats.trace_headers import columns_for
+from rsf_py.geometry.gathers import Bins, bin_numbers, members
+from rsf_py.geometry.positions import PositionKeys, Positions, Use
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import Values
 from rsf_py.programs.headers.geometry import trace_positions
-from rsf_py.survey.gathers import Bins, bin_numbers, members
-from rsf_py.survey.positions import Believed, Positions, Use
 
 
 def halo_of_headers(values: Values) -> float | None:
@@ -30,12 +30,14 @@ def check_headers(values: Values) -> None:
             raise RsfError(f"{name}= is about trace headers, so it needs tfile=")
 
 
-def placed(data: Cube, tfile: Cube, believed: Believed, use: Use = "line") -> tuple[Positions, bool]:
+def placed(data: Cube, tfile: Cube, position_keys: PositionKeys, use: Use = "line") -> tuple[Positions, bool]:
     """Headers that have only cdp and offset serve without dcdp=. The second result tells if they did."""
     columns = columns_for(data, tfile)
     has_coordinates = any(columns[key].any() for key in ("sx", "sy", "gx", "gy"))
-    is_counted = believed.dcdp is None and (believed.geometry == "cdp" or not has_coordinates)
-    return trace_positions(data, tfile, replace(believed, dcdp=1.0) if is_counted else believed, use), is_counted
+    is_counted = position_keys.dcdp is None and (position_keys.geometry == "cdp" or not has_coordinates)
+    return trace_positions(
+        data, tfile, replace(position_keys, dcdp=1.0) if is_counted else position_keys, use
+    ), is_counted
 
 
 def cmp_gathers(data: Cube, tfile: Cube, bins: Bins) -> tuple[Axis, list[Array], Array]:

@@ -9,11 +9,11 @@ from rsf_py.core.bounds import Bounds
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import Frequency, ReachOrZero
-from rsf_py.definition.program import program
 from rsf_py.formats.trace_headers import columns_for
+from rsf_py.geometry.positions import PositionKeys
+from rsf_py.geometry.spreads import spreads_of
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.headers.geometry import trace_ends, trace_positions
-from rsf_py.survey.positions import Believed
-from rsf_py.survey.spreads import spreads_of
 
 if TYPE_CHECKING:
     from rsf_py.methods.multiples.preparation import Line
@@ -21,12 +21,12 @@ if TYPE_CHECKING:
 _LEAST_REMOVED = 1e-3  # of the energy
 
 
-def _prepared(data: Cube, tfile: Cube | None, believed: Believed) -> tuple["Line", str]:
+def _prepared(data: Cube, tfile: Cube | None, position_keys: PositionKeys) -> tuple["Line", str]:
     """With its unit of length."""
     from rsf_py.methods.multiples.preparation import prepared
 
-    sources, receivers, live, unit = trace_ends(data, tfile, believed)
-    if tfile is not None and (positions := trace_positions(data, tfile, believed)).from_cdp:
+    sources, receivers, live, unit = trace_ends(data, tfile, position_keys)
+    if tfile is not None and (positions := trace_positions(data, tfile, position_keys)).from_cdp:
         for rows, offsets in spreads_of(positions, columns_for(data, tfile)["fldr"]):
             sources[rows] = np.mean(sources[rows])  # cdp is rounded, so they scatter
             receivers[rows] = sources[rows] + offsets
@@ -51,7 +51,7 @@ def srme(
     data: Cube,
     *,
     tfile: Cube | None = None,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
     niter: Annotated[int, Bounds(at_least=1, at_most=50)] | None = None,
     aperture: ReachOrZero | None = None,
     fmax: Frequency | None = None,
@@ -87,7 +87,7 @@ def srme(
     """
     from rsf_py.methods.multiples.elimination import multiples_of
 
-    (line, _), traces = _prepared(data, tfile, believed), data.floats().reshape(-1, data.axes[0].n)
+    (line, _), traces = _prepared(data, tfile, position_keys), data.floats().reshape(-1, data.axes[0].n)
     if fmax and fmax * line.period < 0.5:
         raise RsfError(f"fmax={fmax:g} is under half of the data's dominant frequency, {1 / line.period:.3g} Hz")
     multiples, power = multiples_of(line, traces, niter, aperture, fmax, tpow)
@@ -101,7 +101,7 @@ def srme(
 
 
 @program(steps=(1,), first=("tfile",))
-def fillshots(data: Cube, *, tfile: Cube | None = None, believed: Believed = Believed()) -> Cube:
+def fillshots(data: Cube, *, tfile: Cube | None = None, position_keys: PositionKeys = PositionKeys()) -> Cube:
     r"""Make the gathers that a prediction of multiples needs: a shot at every receiver's station, with every offset.
 
     This is srme's preparation, for srmp or shotmig multiples=. The output is time × signed offset × shot position. The
@@ -121,6 +121,6 @@ def fillshots(data: Cube, *, tfile: Cube | None = None, believed: Believed = Bel
     """
     from rsf_py.methods.multiples.preparation import split_spread_shots
 
-    line, unit = _prepared(data, tfile, believed)
+    line, unit = _prepared(data, tfile, position_keys)
     shots, *axes = split_spread_shots(line, data.axes[0].n)
     return data.with_samples(shots, [data.axes[0], *(replace(axis, unit=unit) for axis in axes)])

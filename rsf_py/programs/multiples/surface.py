@@ -8,8 +8,8 @@ import numpy as np
 from rsf_py.core.bounds import Bounds, Count
 from rsf_py.core.cube import Cube, require_same_size
 from rsf_py.core.errors import RsfError, warn
-from rsf_py.definition.program import Parts, program
-from rsf_py.survey.shots import is_off_end, positions_of_cube
+from rsf_py.geometry.shots import is_off_end, positions_of_cube
+from rsf_py.programs.definition.program import Parts, program
 
 if TYPE_CHECKING:
     from rsf_py.methods.multiples.subtraction import Filters

@@ -9,9 +9,9 @@ from rsf_py.core.bounds import Count, NonNegative, Positive, SmallWhole
 from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, about, warn
-from rsf_py.definition.program import Values, program
 from rsf_py.numerics.expression import parse_expression
 from rsf_py.numerics.finite import first_not_finite
+from rsf_py.programs.definition.program import Values, program
 
 _MOST_SHOWN = 100_000
 

@@ -11,9 +11,11 @@ from rsf_py.core.conditions import never_used, not_with, only_with
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import VelocityModel
-from rsf_py.definition.program import program
 from rsf_py.formats.text import number_text
+from rsf_py.geometry import shots as survey
+from rsf_py.geometry.positions import PositionKeys
 from rsf_py.numerics.memory import require_room
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.headers.geometry import ordinary_shots
 from rsf_py.programs.migration.angles import offset_image
 from rsf_py.programs.migration.oneway import migrated
@@ -26,8 +28,6 @@ from rsf_py.programs.migration.oneway_settings import (
     offset_cells,
 )
 from rsf_py.programs.modelling.exploding import Record, by_depth, place_in_model
-from rsf_py.survey import shots as survey
-from rsf_py.survey.positions import Believed
 from rsf_py.waves.earth.medium import Medium
 
 _LEAST_FOCUS = 1.5  # times the share that each offset has of evenly spread energy
@@ -144,7 +144,7 @@ def shotcomb(
     comb: Count,
     velocity: VelocityModel,
     tfile: Cube | None = None,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
     wavelet: Cube | None = None,
     encode: bool = False,
     seed: Seed = 0,
@@ -179,7 +179,7 @@ def shotcomb(
     from rsf_py.methods.perm.combination import combine, encoded
     from rsf_py.waves.oneway.oneway_plan import cells_covered, require_comparable_times, shortest_period
 
-    shots, unit = ordinary_shots(data, tfile, believed, wavelet)
+    shots, unit = ordinary_shots(data, tfile, position_keys, wavelet)
     medium = checked_medium(velocity, unit, volume=False)
     along = medium.along
     if comb > len(shots):
@@ -208,13 +208,13 @@ def shots_of_either_kind(
     velocity: VelocityModel,
     source: Cube | None,
     tfile: Cube | None,
-    believed: Believed,
+    position_keys: PositionKeys,
     wavelet: Cube | None,
     volume: bool = True,
 ) -> tuple[Medium, list[survey.Experiment]]:
     """Areal if there is a `source`, and then the velocity may be a `volume`."""
     if not source:
-        experiments, unit = ordinary_shots(data, tfile, believed, wavelet)
+        experiments, unit = ordinary_shots(data, tfile, position_keys, wavelet)
         return checked_medium(velocity, unit, volume=False), experiments
     if tfile or wavelet:
         raise RsfError("source= goes without tfile= and wavelet=")
@@ -233,7 +233,7 @@ def focusscan(
     velocity: VelocityModel,
     source: Cube | None = None,
     tfile: Cube | None = None,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
     wavelet: Cube | None = None,
     os: Positive = 0.85,
     ds: Positive = 0.025,
@@ -283,7 +283,7 @@ def focusscan(
 
     if imaging.nh < 3:
         raise RsfError("nh= must be at least 3")
-    medium, experiments = shots_of_either_kind(data, velocity, source, tfile, believed, wavelet)
+    medium, experiments = shots_of_either_kind(data, velocity, source, tfile, position_keys, wavelet)
     oneway = oneway.for_data(data) if source else oneway
     factors, shares, work = Axis(ns, os, ds, "Factor on the velocity"), [], 0
     for factor in with_progress(factors.values, ns, "scan"):

@@ -9,7 +9,7 @@ from rsf_py.core.bounds import Count, NonNegative, Positive
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.core.units import units_differ
-from rsf_py.definition.program import Parts, program
+from rsf_py.programs.definition.program import Parts, program
 from rsf_py.programs.migration.angles import Angles, offset_image
 
 

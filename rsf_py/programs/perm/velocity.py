@@ -9,11 +9,11 @@ from rsf_py.core.bounds import NonNegative, Positive, SmallCount
 from rsf_py.core.cube import Axis, Cube, require_same_size
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import Frequency, ReachOrZero, SideFile, VelocityModel
-from rsf_py.definition.program import program
+from rsf_py.geometry.positions import PositionKeys
 from rsf_py.numerics.memory import require_memory, require_room
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.migration.oneway_settings import Imaging, OneWay
 from rsf_py.programs.perm.exploding import HEADERS_OF_ORDINARY_SHOTS, shots_of_either_kind
-from rsf_py.survey.positions import Believed
 
 _FOCUS_WIDTH = 0.3  # shortest wavelengths
 
@@ -40,7 +40,7 @@ def wemva(
     velocity: VelocityModel,
     source: Cube | None = None,
     tfile: Cube | None = None,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
     wavelet: Cube | None = None,
     mask: Annotated[Cube, SideFile("sample", is_smooth=True, grid="velocity")] | None = None,
     niter: SmallCount = 10,
@@ -115,7 +115,7 @@ def wemva(
     from rsf_py.waves.oneway.imaging import Target
     from rsf_py.waves.oneway.oneway_plan import Plan, require_comparable_times, shortest_period
 
-    medium, experiments = shots_of_either_kind(data, velocity, source, tfile, believed, wavelet, volume=False)
+    medium, experiments = shots_of_either_kind(data, velocity, source, tfile, position_keys, wavelet, volume=False)
     time, weights = experiments[0].recorded.time, _weights(mask, velocity).reshape(medium.velocity.shape)
     require_comparable_times(medium, time)
     period = (OneWay(period=period).for_data(data).period if source else period) or shortest_period(medium, experiments)

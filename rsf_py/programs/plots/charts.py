@@ -7,17 +7,17 @@ import numpy as np
 from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.program import program
 from rsf_py.formats.trace_headers import header_columns
+from rsf_py.geometry.bins import bins_of
+from rsf_py.geometry.gathers import Bins
+from rsf_py.geometry.positions import Positions, positions_of
 from rsf_py.numerics.memory import require_room
 from rsf_py.plot import combine
 from rsf_py.plot.colours import LINE_COLOURS
 from rsf_py.plot.frame import Frame
 from rsf_py.plot.picture import Picture
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.plots.sections import graph
-from rsf_py.survey.bins import bins_of
-from rsf_py.survey.gathers import Bins
-from rsf_py.survey.positions import Positions, positions_of
 
 _MOST_POINTS = 100_000  # more only make a larger file
 _BINS_OF_NO_LINE = 200

@@ -10,10 +10,10 @@ from rsf_py.core.bounds import Percentile, Positive
 from rsf_py.core.conditions import Setting, only_with, overridden_by
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, about
-from rsf_py.definition.program import Values
 from rsf_py.formats.text import parse_float
 from rsf_py.plot.colours import colour_table, line_colour, powered
 from rsf_py.plot.frame import clip_level, with_unit
+from rsf_py.programs.definition.program import Values
 
 
 def check_style(values: Values) -> None:

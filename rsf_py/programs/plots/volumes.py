@@ -9,13 +9,13 @@ from rsf_py.core.bounds import Bounds, Positive, Whole
 from rsf_py.core.conditions import not_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
-from rsf_py.definition.parameters import NO_AXES, PerAxis
-from rsf_py.definition.program import program
 from rsf_py.formats.text import number_text, parse_int
 from rsf_py.plot.cosmetics import COSMETICS
 from rsf_py.plot.cube_view import cube_panel
 from rsf_py.plot.frame import require_printable, visible, with_unit
 from rsf_py.plot.picture import Picture, picture_of
+from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.plots.shading import Clipping, Shading, check_style, unpacked
 
 Share = Annotated[float, Bounds(at_least=0.05, at_most=0.95)]

@@ -7,14 +7,14 @@ from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import Duration, LineVelocities, Time
 from rsf_py.core.units import time_unit
-from rsf_py.definition.program import program
+from rsf_py.geometry.gathers import bin_numbers
+from rsf_py.geometry.midpoints import midpoint_axis
+from rsf_py.geometry.positions import PositionKeys
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_along
 from rsf_py.programs.moveout.traces import traces_of
 from rsf_py.programs.statics.shifts import Shifted, without_delays
-from rsf_py.survey.gathers import bin_numbers
-from rsf_py.survey.midpoints import midpoint_axis
-from rsf_py.survey.positions import Believed
 
 _USUAL_LARGEST = 0.03  # seconds
 _FADE = 0.5  # periods, after the stretch mute
@@ -33,7 +33,7 @@ def resstatics(
     tmin: Time | None = None,
     tmax: Time | None = None,
     str: Fraction = 0.7,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
 ) -> Shifted:
     """Find and remove surface-consistent residual statics, by maximising the power of the stack.
 
@@ -64,13 +64,13 @@ def resstatics(
     rsf segyread tape=line.sgy tfile=headers.rsf > traces.rsf
     rsf resstatics tfile=headers.rsf velocities=2000 shifts=delays.rsf < traces.rsf > aligned.rsf
     """
+    from rsf_py.methods.processing.moveout import corrected
+    from rsf_py.methods.processing.residual_statics import Layout, residual_delays
+    from rsf_py.methods.processing.shifts import advanced
     from rsf_py.numerics.spectra import dominant_frequency
     from rsf_py.numerics.splines import spline_coefficients
-    from rsf_py.processing.moveout import corrected
-    from rsf_py.processing.residual_statics import Layout, residual_delays
-    from rsf_py.processing.shifts import advanced
 
-    time, positions = data.axes[0], trace_positions(data, tfile, believed)
+    time, positions = data.axes[0], trace_positions(data, tfile, position_keys)
     window = (time.values >= (-np.inf if tmin is None else tmin)) & (time.values <= (np.inf if tmax is None else tmax))
     if time.d <= 0 or window.sum() < 8:
         raise RsfError(f"at least 8 rising times are needed between tmin= and tmax=, of {time.o:g} to {time.last:g}")

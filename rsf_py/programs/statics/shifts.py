@@ -11,13 +11,13 @@ from rsf_py.core.errors import RsfError, suggestion, warn
 from rsf_py.core.quantities import Speed, TraceDelays
 from rsf_py.core.trace_kinds import is_auxiliary
 from rsf_py.core.units import time_unit
-from rsf_py.definition.program import program
 from rsf_py.formats.text import number_text
 from rsf_py.formats.trace_headers import KEYS, columns_for, scaled, start_times
+from rsf_py.geometry.positions import PositionKeys
+from rsf_py.geometry.selection import chosen_traces
+from rsf_py.programs.definition.program import program
 from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.programs.moveout.traces import trace_by_trace
-from rsf_py.survey.positions import Believed
-from rsf_py.survey.selection import chosen_traces
 
 
 class Shifted(NamedTuple):
@@ -35,7 +35,7 @@ class Shifted(NamedTuple):
 
 
 def without_delays(data: Cube, delays: Array) -> Shifted:
-    from rsf_py.processing.shifts import advanced
+    from rsf_py.methods.processing.shifts import advanced
 
     time, axes = data.axes[0], data.axes[1:] or [Axis(1)]
     if (lost := np.count_nonzero(np.abs(delays) >= time.n * abs(time.d))) > 0:
@@ -82,7 +82,7 @@ def elevstatics(
     v: Speed | None = None,
     datum: float | None = None,
     uphole: bool = False,
-    believed: Believed = Believed(),
+    position_keys: PositionKeys = PositionKeys(),
 ) -> Shifted:
     """Move sources and receivers to a flat datum, by the elevations in their headers.
 
@@ -111,7 +111,10 @@ def elevstatics(
     """
     keys = columns_for(data, tfile)
     source, depth, receiver = (scaled(keys[key], keys["scalel"]) for key in ("selev", "sdepth", "gelev"))
-    live, up = chosen_traces(keys["trid"], believed.component, None), _in_time_of(data, keys["sut"], keys["tscalar"])
+    live, up = (
+        chosen_traces(keys["trid"], position_keys.component, None),
+        _in_time_of(data, keys["sut"], keys["tscalar"]),
+    )
     if not (source[live].any() or receiver[live].any() or depth[live].any()):
         raise RsfError("selev, gelev and sdepth are all zero in tfile=; segyheader or headertable fills them in")
     for name, own, other in (("selev", source, receiver), ("gelev", receiver, source)):
@@ -125,7 +128,7 @@ def elevstatics(
     level = float(f"{receiver[live].mean():.4g}") if datum is None else datum
     delays = (source - depth + receiver - 2 * level) / velocity
     if uphole:
-        positions, is_timed = trace_positions(data, tfile, believed, "traces"), timed[live]
+        positions, is_timed = trace_positions(data, tfile, position_keys, "traces"), timed[live]
         places, shot = np.unique(positions.sources[is_timed], return_inverse=True)
         slower = np.bincount(shot, (up - depth / velocity)[timed]) / np.bincount(shot)
         delays[live] += np.interp(positions.receivers, places, slower)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import kernel, leaf
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
-from rsf_py.numerics import simd
-from rsf_py.numerics.jit import kernel, leaf
-from rsf_py.numerics.simd import LANES
 from rsf_py.waves.finite_difference.activity import Activity, active_rows, follow_front, retire
 from rsf_py.waves.finite_difference.stencils import (
     GROUP,

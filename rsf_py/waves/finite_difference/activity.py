@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import leaf
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
-from rsf_py.numerics import simd
-from rsf_py.numerics.jit import leaf
-from rsf_py.numerics.simd import LANES
 from rsf_py.waves.finite_difference.stencils import GROUP, HALO, PLANES, Grid
 
 _NOWHERE = (1 << 40, -1 << 40)  # a range that stays empty when it is widened

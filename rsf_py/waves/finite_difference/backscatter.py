@@ -7,8 +7,8 @@ weights them by cos² θ and changes nothing else. What a sharp contrast scatter
 import numpy as np
 
 from rsf_py.core.cube import Array
+from rsf_py.geometry.shots import Experiment
 from rsf_py.numerics.fourier import next_fast_len
-from rsf_py.survey.shots import Experiment
 from rsf_py.waves.finite_difference.acoustic import Clock
 from rsf_py.waves.finite_difference.reverse_time import ReverseTime
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid

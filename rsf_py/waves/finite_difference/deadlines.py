@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from rsf_py._kernels.jit import kernel
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
-from rsf_py.numerics.jit import kernel
-from rsf_py.numerics.simd import LANES
 from rsf_py.waves.finite_difference.stencils import GROUP
 
 _MARGIN = 8  # cells at the lowest velocity, for what the scheme sends ahead of a front

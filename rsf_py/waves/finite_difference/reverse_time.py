@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
 from rsf_py.core.progress import with_progress
 from rsf_py.core.threads import blas_threads, thread_count
+from rsf_py.geometry.shots import Experiment
 from rsf_py.numerics.memory import require_memory
-from rsf_py.numerics.simd import LANES
-from rsf_py.survey.shots import Experiment
 from rsf_py.waves.finite_difference.acoustic import Clock, columns_under
 from rsf_py.waves.finite_difference.acoustic_kernel import Snapshots
 from rsf_py.waves.finite_difference.crew import Crew

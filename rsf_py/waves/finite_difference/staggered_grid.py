@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from rsf_py._kernels.simd import LANES, MOST_LANES
 from rsf_py.core.cube import Array
 from rsf_py.numerics.interpolation import SINC_POINTS, sinc_weights
 from rsf_py.numerics.memory import aligned_zeros
-from rsf_py.numerics.simd import LANES, MOST_LANES
 from rsf_py.waves.earth.medium import Medium
 from rsf_py.waves.finite_difference.acoustic_kernel import Taps
 from rsf_py.waves.finite_difference.stencils import (

@@ -11,10 +11,10 @@ share their loads. Both limits are multiples of 8, and `like` is a vector of the
 
 from typing import NamedTuple
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import leaf
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
-from rsf_py.numerics import simd
-from rsf_py.numerics.jit import leaf
-from rsf_py.numerics.simd import LANES
 
 WEIGHTS = (1225 / 1024, -245 / 3072, 49 / 5120, -5 / 7168)  # of the first derivative, at ½, 1½, 2½ and 3½ cells
 REACH = len(WEIGHTS)

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
-from rsf_py.numerics.simd import LANES
 from rsf_py.waves.finite_difference.acoustic_kernel import Receivers, Snapshots, Sources, Taps, propagate, sweeps_for
 from rsf_py.waves.finite_difference.activity import from_rest
 from rsf_py.waves.finite_difference.crew import Crew

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsf_py._kernels.fft import in_lanes
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import OutOfRange, RsfError
+from rsf_py.geometry.shots import Gather
 from rsf_py.numerics import fourier
-from rsf_py.numerics.fft import in_lanes
 from rsf_py.numerics.memory import require_memory
-from rsf_py.numerics.simd import LANES
-from rsf_py.survey.shots import Gather
 
 _BAND_LEVEL = 0.02  # of the spectrum's peak
 _BAND_TAPER = 0.1  # share of the band at either end

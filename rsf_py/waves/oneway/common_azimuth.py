@@ -12,11 +12,11 @@ from functools import partial
 
 import numpy as np
 
+from rsf_py._kernels.jit import kernel, leaf
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.progress import with_progress
 from rsf_py.core.threads import map_threads, thread_count
 from rsf_py.numerics import fourier
-from rsf_py.numerics.jit import kernel, leaf
 from rsf_py.numerics.memory import require_memory
 from rsf_py.waves.earth.medium import Medium
 

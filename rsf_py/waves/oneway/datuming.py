@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rsf_py._kernels.fft import from_lanes, in_lanes
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.threads import map_threads, thread_count
 from rsf_py.numerics import fourier
-from rsf_py.numerics.fft import from_lanes, in_lanes
 from rsf_py.numerics.memory import require_memory
-from rsf_py.numerics.simd import LANES
 from rsf_py.waves.oneway.extrapolation import Extrapolator, WholeModel
 from rsf_py.waves.oneway.stepping import take_steps
 

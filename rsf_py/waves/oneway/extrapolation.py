@@ -11,8 +11,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rsf_py._kernels.fft import CELL, fast_length, planned
 from rsf_py.core.cube import Array
-from rsf_py.numerics.fft import CELL, fast_length, planned
 from rsf_py.numerics.memory import aligned_zeros, require_memory
 from rsf_py.waves.oneway.references import references_for
 from rsf_py.waves.oneway.stepping import Stepper, take_steps

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsf_py._kernels.fft import CELL
 from rsf_py.core.cube import Array
-from rsf_py.numerics.fft import CELL
 from rsf_py.numerics.memory import aligned_zeros, require_memory
 from rsf_py.waves.oneway.band import Band
 from rsf_py.waves.oneway.extrapolation import Extrapolator

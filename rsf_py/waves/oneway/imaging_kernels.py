@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels import simd
+from rsf_py._kernels.jit import kernel, leaf
 from rsf_py.core.cube import Array
-from rsf_py.numerics import simd
-from rsf_py.numerics.jit import kernel, leaf
 from rsf_py.waves.oneway.stepping import Stepper, step
 
 POINTS = 4  # an image's lines are a multiple of this long

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels import fft, simd
+from rsf_py._kernels.fft import CELL
+from rsf_py._kernels.jit import kernel, leaf
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
-from rsf_py.numerics import fft, simd
-from rsf_py.numerics.fft import CELL
-from rsf_py.numerics.jit import kernel, leaf
-from rsf_py.numerics.simd import LANES
 from rsf_py.waves.oneway.stepping import Stepper, fill_shift, step
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels.fft import CELL, fast_length
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
-from rsf_py.numerics.fft import CELL, fast_length
+from rsf_py.geometry.shots import Experiment, Gather
 from rsf_py.numerics.memory import require_memory
 from rsf_py.numerics.spreading import Spreading, spreading
-from rsf_py.survey.shots import Experiment, Gather
 from rsf_py.waves.earth.medium import Medium
 from rsf_py.waves.oneway.extrapolation import ABSORBING_CELLS, Layers, WholeModel, Window
 

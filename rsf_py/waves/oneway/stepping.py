@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsf_py._kernels import fft, simd
+from rsf_py._kernels.jit import kernel, leaf
 from rsf_py.core.cube import Array
-from rsf_py.numerics import fft, simd
-from rsf_py.numerics.jit import kernel, leaf
 
 _Whole = int | np.int64  # for a plain constant, numba would compile a version of its own
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.threads import map_threads, thread_count
 from rsf_py.numerics.memory import require_memory
-from rsf_py.numerics.simd import LANES
 from rsf_py.waves.oneway.band import Band
 from rsf_py.waves.oneway.extrapolation import Extrapolator, WholeModel
 

@@ -3,9 +3,9 @@ import pytest
 from scipy.signal import hilbert
 
 from rsf_py import Axis, Cube, RsfError, read, write
+from rsf_py._kernels.fft import from_lanes, in_lanes
 from rsf_py.methods.perm.modelling import Gathers, InitialCondition, explode, random_codes, rise
 from rsf_py.methods.perm.rotation import rotate
-from rsf_py.numerics.fft import from_lanes, in_lanes
 from rsf_py.waves.oneway.band import band_between
 from rsf_py.waves.oneway.extrapolation import Extrapolator, Layers, WholeModel, Window
 from rsf_py.waves.wavelets import ricker

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from rsf_py import Axis, Cube, RsfError, sf
+from rsf_py.geometry.shots import impulse, point_shots, positions_of_cube
 from rsf_py.methods.perm.focusing import defocusing
 from rsf_py.methods.perm.parametrisation import SmoothChange, on_grid, regridded
 from rsf_py.methods.perm.velocity_analysis import Objective
-from rsf_py.survey.shots import impulse, point_shots, positions_of_cube
 from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.oneway.band import band_between
 from rsf_py.waves.oneway.imaging import Target

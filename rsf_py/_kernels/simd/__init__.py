@@ -1,0 +1,30 @@
+"""Explicit vectors of eight float32 for numba kernels.
+
+They are generic LLVM vectors, which become AVX on x86 and pairs of NEON registers on ARM. Arithmetic takes
+two vectors, or a vector and a number. Loads and stores index an array's memory from its start, unchecked.
+
+`wide` has vectors of the processor's own width, and `atomics` what threads need to share one call of a kernel.
+
+A tiled trace is stored in pieces `stride` apart, one for every TILE samples. Each piece goes on for long
+enough into the next that a load which starts in it can end in it.
+"""
+
+from typing import Any
+
+LANES = 8
+MOST_LANES = 16  # of the vectors in `wide`
+TILE = 64
+
+
+def __getattr__(name: str) -> Any:
+    """The operations need numba, so they are imported only when a kernel is compiled."""
+    if not name.startswith("_") and name not in ("vectors", "fused", "lookups", "wide", "atomics"):
+        from numba.core.registry import cpu_target
+
+        from rsf_py._kernels.simd import atomics, fused, lookups, vectors, wide
+
+        cpu_target.typing_context.refresh()  # the compilation that asks began before they were defined
+        for module in (vectors, fused, lookups, wide, atomics):
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(name)

@@ -1,0 +1,203 @@
+"""The vector type, and the LLVM code of its plain operations."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+from rsf_py._kernels.simd import LANES, TILE
+
+_INT = ir.IntType(32)
+_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_INTS = ir.VectorType(_INT, LANES)
+
+
+class _VectorType(types.Type):
+    pass
+
+
+_VECTOR = _VectorType("Vector8")
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _FLOATS)
+
+
+def _operation(result: Any, *wanted: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Make an intrinsic of a function that emits LLVM code. It gets each array as a pointer to its memory.
+
+    An argument wanted as a vector may be a number, which then fills the lanes.
+    """
+
+    def define(emit: Callable[..., Any]) -> Any:
+        def typer(*given: Any) -> Any:
+            for have, want in zip(given, wanted, strict=True):
+                if isinstance(want, types.Array) and (have.dtype != want.dtype or have.layout != "C"):
+                    return None
+
+            def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+                arguments = [_converted(context, builder, *each) for each in zip(values, given, wanted, strict=True)]
+                made = emit(builder, *arguments)
+                return context.get_dummy_value() if result is types.none else made
+
+            return result(*given), generate
+
+        # numba counts an intrinsic's arguments from its Python signature.
+        by_count = (
+            lambda _, a: typer(a),
+            lambda _, a, b: typer(a, b),
+            lambda _, a, b, c: typer(a, b, c),
+            lambda _, a, b, c, d: typer(a, b, c, d),
+            lambda _, a, b, c, d, e: typer(a, b, c, d, e),
+        )
+        declared = by_count[len(wanted) - 1]
+        declared.__name__, declared.__doc__ = emit.__name__, emit.__doc__
+        return intrinsic(declared)
+
+    return define
+
+
+def _converted(context: Any, builder: Any, value: Any, have: Any, want: Any) -> Any:
+    if isinstance(want, types.Array):
+        return context.make_array(have)(context, builder, value).data
+    if want is _VECTOR and have != _VECTOR:
+        return _filled(builder, context.cast(builder, value, have, types.float32))
+    return context.cast(builder, value, have, want)
+
+
+def _filled(builder: Any, number: Any) -> Any:
+    empty = ir.Constant(ir.VectorType(number.type, LANES), ir.Undefined)
+    return builder.shuffle_vector(builder.insert_element(empty, number, _INT(0)), empty, ir.Constant(_INTS, None))
+
+
+def _at(builder: Any, pointer: Any, start: Any, vector_type: Any) -> Any:
+    return builder.bitcast(builder.gep(pointer, [start], inbounds=True), vector_type.as_pointer())
+
+
+def _load(builder: Any, pointer: Any, start: Any, vector_type: Any = _FLOATS) -> Any:
+    return builder.load(_at(builder, pointer, start, vector_type), align=4)
+
+
+_FLOAT_ARRAY, _INT_ARRAY = types.float32[::1], types.int32[::1]
+
+
+@_operation(_VECTOR, _VECTOR)
+def filled(builder: Any, vector: Any) -> Any:
+    """A number in every lane."""
+    return vector
+
+
+@_operation(_VECTOR, _VECTOR)
+def counting(builder: Any, first: Any) -> Any:
+    """first, first + 1, … first + 7."""
+    return builder.fadd(first, ir.Constant(_FLOATS, [float(lane) for lane in range(LANES)]))
+
+
+@_operation(_VECTOR, _FLOAT_ARRAY, types.intp)
+def load(builder: Any, array: Any, start: Any) -> Any:
+    return _load(builder, array, start)
+
+
+@_operation(types.none, _FLOAT_ARRAY, types.intp, _VECTOR)
+def store(builder: Any, array: Any, start: Any, vector: Any) -> None:
+    builder.store(vector, _at(builder, array, start, _FLOATS), align=4)
+
+
+def _tiled(builder: Any, whole: Any, stride: Any) -> Any:
+    """Where sample `whole` of a tiled trace lies, from the trace's start. It takes integers or vectors of them."""
+
+    def constant(number: int) -> Any:
+        return ir.Constant(_INTS, [number] * LANES) if whole.type == _INTS else whole.type(number)
+
+    tile = builder.lshr(whole, constant(TILE.bit_length() - 1))
+    return builder.add(builder.mul(tile, stride), builder.and_(whole, constant(TILE - 1)))
+
+
+@_operation(types.none, _INT_ARRAY, _INT_ARRAY, types.intp, _VECTOR, types.int32)
+def store_indices(builder: Any, indices: Any, starts: Any, at: Any, positions: Any, stride: Any) -> None:
+    """Store where the sample before each position lies, for the eight tiled traces whose starts are at `at`."""
+    offsets = _tiled(builder, builder.fptosi(positions, _INTS), _filled(builder, stride))
+    builder.store(builder.add(_load(builder, starts, at, _INTS), offsets), _at(builder, indices, at, _INTS), align=4)
+
+
+@_operation(_VECTOR, _VECTOR)
+def fraction(builder: Any, positions: Any) -> Any:
+    """The fractional parts of positions that are not negative."""
+    return builder.fsub(positions, builder.sitofp(builder.fptosi(positions, _INTS), _FLOATS))
+
+
+@_operation(_VECTOR, _FLOAT_ARRAY, types.intp, _VECTOR, types.intp)
+def interpolate(builder: Any, array: Any, start: Any, positions: Any, stride: Any) -> Any:
+    """Linear interpolation in a tiled trace, at positions that rise by at most 1 from lane to lane.
+
+    So all the samples lie in two loads, and a permutation does the work of a gather.
+    """
+    whole = builder.fptosi(positions, _INTS)
+    first = builder.extract_element(whole, _INT(0))
+    lanes = builder.sub(whole, _filled(builder, first))
+    last = ir.Constant(_INTS, [LANES - 1] * LANES)
+    lanes = builder.select(builder.icmp_unsigned("<", lanes, last), lanes, last)  # rounding can reach one further
+    share = builder.fsub(positions, builder.sitofp(builder.add(lanes, _filled(builder, first)), _FLOATS))
+    start = builder.add(start, _tiled(builder, builder.zext(first, start.type), stride))
+
+    def permuted(offset: int) -> Any:
+        samples, result = (_load(builder, array, builder.add(start, start.type(offset))), ir.Constant(_FLOATS, None))
+        for lane in map(_INT, range(LANES)):
+            result = builder.insert_element(
+                result, builder.extract_element(samples, builder.extract_element(lanes, lane)), lane
+            )
+        return result
+
+    before, after = permuted(0), permuted(1)
+    return builder.fadd(before, builder.fmul(share, builder.fsub(after, before)))
+
+
+@_operation(_VECTOR, _VECTOR)
+def sqrt(builder: Any, vector: Any) -> Any:
+    function = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_FLOATS, [_FLOATS]), f"llvm.sqrt.v{LANES}f32"
+    )
+    return builder.call(function, [vector])
+
+
+@_operation(_VECTOR, _VECTOR, _VECTOR, _VECTOR)
+def where_positive(builder: Any, test: Any, chosen: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", test, ir.Constant(_FLOATS, None)), chosen, otherwise)
+
+
+@_operation(_VECTOR, _VECTOR, _VECTOR, _VECTOR)
+def clip(builder: Any, vector: Any, low: Any, high: Any) -> Any:
+    """NaN becomes `low`, so the result is always safe as an index."""
+    vector = builder.select(builder.fcmp_ordered(">", vector, low), vector, low)
+    return builder.select(builder.fcmp_ordered("<", vector, high), vector, high)
+
+
+@_operation(types.float32, _VECTOR)
+def total(builder: Any, vector: Any) -> Any:
+    for half in (4, 2, 1):
+        swapped = builder.shuffle_vector(vector, vector, ir.Constant(_INTS, [lane ^ half for lane in range(LANES)]))
+        vector = builder.fadd(vector, swapped)
+    return builder.extract_element(vector, _INT(0))
+
+
+def _define_arithmetic(instruction: str, *signs: Any) -> None:
+    compute = _operation(_VECTOR, _VECTOR, _VECTOR)(lambda builder, a, b: getattr(builder, instruction)(a, b))
+
+    def choose(a, b):  # type: ignore[no-untyped-def]  # numba wants the same signature as the lambda's
+        if _VECTOR in (a, b):
+            return lambda a, b: compute(a, b)
+
+    for sign in signs:
+        overload(sign)(choose)
+
+
+_define_arithmetic("fadd", operator.add, operator.iadd)
+_define_arithmetic("fsub", operator.sub, operator.isub)
+_define_arithmetic("fmul", operator.mul, operator.imul)
+_define_arithmetic("fdiv", operator.truediv)

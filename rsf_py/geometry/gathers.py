@@ -1,0 +1,64 @@
+"""Which CMP gather each trace belongs to."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from rsf_py.core.bounds import Count
+from rsf_py.core.cube import Array, Axis
+from rsf_py.core.errors import RsfError
+from rsf_py.core.quantities import Distance
+from rsf_py.geometry.midpoints import midpoint_axis
+from rsf_py.geometry.positions import PositionKeys, Positions
+
+
+@dataclass(frozen=True)
+class Bins(PositionKeys):
+    """Where the traces lie, and where the output does.
+
+    Attributes
+    ----------
+    ox
+        First midpoint of the output, in the data's unit of length; by default the data's first.
+    dx
+        Step between the output's midpoints, in the data's unit of length; by default that of the data's.
+    nx
+        Number of midpoints in the output; by default enough to reach the data's last.
+    """
+
+    ox: float | None = None
+    dx: Distance | None = None
+    nx: Count | None = None
+
+    def natural_axis(self, positions: Positions) -> Axis:
+        return midpoint_axis(positions, is_overruled=bool(self.dx or self.nx))
+
+    def axis_for(self, positions: Positions) -> Axis:
+        return self.axis(self.natural_axis(positions))
+
+    def axis(self, natural: Axis) -> Axis:
+        """`natural` is the one that the data suggest."""
+        step, first = self.dx or natural.d, natural.o if self.ox is None else self.ox
+        count = self.nx or int((natural.last - first) / step + 0.5 + 1e-6) + 1
+        if count < 1 or first > natural.last + step or first + count * step < natural.o:
+            raise RsfError(
+                f"ox={first:g} puts the output outside the midpoints, which run from {natural.o:g} to {natural.last:g}"
+            )
+        return replace(natural, n=count, o=first, d=step)
+
+
+def bin_numbers(midpoints: Array, axis: Axis) -> Array:
+    """They may lie off the axis. A trace on the border of two bins, to rounding, goes to the first."""
+    return np.ceil(np.clip((midpoints - axis.o) / axis.d, -1e18, 1e18) - 0.50005).astype(np.int64)
+
+
+def members(numbers: Array, count: int) -> list[Array]:
+    """The indices that have each number from 0 to `count` − 1, in their order."""
+    order = np.argsort(numbers, kind="stable")
+    return [order[first:stop] for first, stop in pairwise(np.searchsorted(numbers[order], np.arange(count + 1)))]
+
+
+def signed_offsets(positions: Positions) -> Array:
+    """Of the live traces: positive where the receiver is further along the line than the source."""
+    return np.where(positions.receivers < positions.sources, -1, 1) * positions.distances

@@ -1,0 +1,113 @@
+"""Reading traces along hyperbolas, with cubic splines."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from rsf_py._kernels.jit import kernel
+from rsf_py.core.cube import Array, Axis
+from rsf_py.numerics.splines import PAD, between, spline_at
+
+_U = np.uint64
+
+
+@lru_cache(maxsize=4)
+def fade_of(mute: int, count: int) -> Array:
+    """From 0 to 1. No trace of `count` samples reaches the part of a fade that is longer than itself."""
+    return np.sin(np.pi / 2 * np.r_[: min(mute, count) + 1, mute + 1] / (mute + 1)) ** 2
+
+
+def corrected(
+    coefficients: Array, time: Axis, squares: Array, slownesses: Array, stretch: float, mute: int, around: bool = False
+) -> Array:
+    """Each trace at √(t² + square × slowness), where `slownesses` are squared: one for each time, or gather × time.
+
+    Samples stretched to more than 1 / `stretch` are zero, and the `mute` samples after them fade in. With `around`
+    the mute is Madagascar's: stretch is judged from the sample before, so the first has none; times outside the record
+    are muted too; and there is a fade on either side of all that is muted.
+    """
+    result = np.empty((len(coefficients), time.n), np.float32)
+    fade = fade_of(mute, time.n)
+    _correct(coefficients, time.values, time.d, squares, _by_trace(slownesses), stretch, fade, around, result)
+    return result
+
+
+@kernel
+def _correct(
+    coefficients: Array, times: Array, step: float, squares: Array, slownesses: Array, stretch: float, fade: Array,
+    around: bool, result: Array,
+) -> None:  # fmt: skip
+    """In short loops without branches, most of which compile to vectors."""
+    count, one, faded = _U(len(times)), _U(1), _U(len(fade) - 1)
+    start, rate, end = times[0], 1 / step, len(times) + PAD - 2
+    places, gains, kept = np.empty(count), np.empty(count), np.empty(count, np.uint8)
+    near, indices = np.empty((4, count)), np.empty(count, np.uint32)
+    for row in range(len(result)):
+        own = slownesses[row * len(slownesses) // len(result)]
+        trace, flat, offset = coefficients[row], result[row], squares[row]
+        for k in range(count):
+            square = times[k] ** 2 + offset * own[k]
+            places[k] = (np.sqrt(square) - start) * rate if square >= 0 else -2.0 * PAD
+        for k in range(one, count - one):
+            gains[k] = (places[k + one] - places[k - one]) / 2
+        gains[0], gains[-1] = places[1] - places[0], places[-1] - places[-2]
+        if around:
+            gains[0] = stretch
+            for k in range(one, count):
+                gains[k] = abs(places[k] - places[k - one])
+        for k in range(count):
+            is_recorded = (places[k] > -1e-6) & (places[k] < len(times))
+            kept[k] = (times[k] >= 0) & ((stretch == 0) | (gains[k] >= stretch)) & (is_recorded | (not around))
+            is_inside = (places[k] >= 1 - PAD) & (places[k] < end)
+            gains[k], places[k] = kept[k] & is_inside, places[k] if is_inside else 0.0
+        since = faded
+        for k in range(count if faded > one else _U(0)):
+            since = min(since + one, faded) if kept[k] else _U(0)
+            gains[k] *= fade[since]
+        since = faded
+        for back in range(count if around else _U(0)):
+            at = count - one - back
+            since = min(since + one, faded) if kept[at] else _U(0)
+            gains[at] *= fade[since]
+        for k in range(count):
+            indices[k] = np.int32(places[k] + PAD) - 1
+        for k in range(count):
+            at = _U(indices[k])
+            near[0, k], near[1, k], near[2, k], near[3, k] = (
+                trace[at],
+                trace[at + one],
+                trace[at + _U(2)],
+                trace[at + _U(3)],
+            )
+        for k in range(count):
+            s = places[k] + PAD - np.int32(places[k] + PAD)
+            flat[k] = between(near[0, k], near[1, k], near[2, k], near[3, k], s) * gains[k] + 0.0
+
+
+def uncorrected(coefficients: Array, time: Axis, squares: Array, slownesses: Array) -> Array:
+    """The inverse of `corrected`. Where hyperbolas cross, that of the later zero-offset time wins."""
+    result = np.zeros((len(coefficients), time.n), np.float32)
+    _uncorrect(coefficients, time.values, time.d, squares, _by_trace(slownesses), result)
+    return result
+
+
+@kernel
+def _uncorrect(
+    coefficients: Array, times: Array, step: float, squares: Array, slownesses: Array, result: Array
+) -> None:
+    count = len(times)
+    for row in range(len(result)):
+        own = slownesses[row * len(slownesses) // len(result)]
+        before = np.nan
+        for k in range(count):
+            square = times[k] ** 2 + squares[row] * own[k]
+            place = (np.sqrt(square) - times[0]) / step if square >= 0 and times[k] >= 0 else np.nan
+            if before < place and before < count:
+                for sample in range(max(int(np.ceil(before - 1e-9)), 0), int(min(place + 1e-9, count - 1)) + 1):
+                    share = min(max((sample - before) / (place - before), 0.0), 1.0)
+                    result[row, sample] = spline_at(coefficients[row], k - 1 + share)
+            before = place
+
+
+def _by_trace(slownesses: Array) -> Array:
+    return np.ascontiguousarray(np.atleast_2d(slownesses), np.float64)

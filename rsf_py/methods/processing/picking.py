@@ -1,0 +1,130 @@
+"""Picking a smooth curve through each of a line's semblance panels."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsf_py._kernels.jit import kernel
+from rsf_py.core.cube import Array
+from rsf_py.core.threads import map_threads
+from rsf_py.numerics.smoothing import triangle
+from rsf_py.numerics.solvers import solve_banded
+
+_CONTRAST = 2.0  # a step along the strongest event costs e to minus this of a step through nothing
+_FALLING = 3.0  # times as dear as rising: stacking velocities seldom fall, but multiples lie under them
+_WEAKEST = 0.3  # of the strongest event: weaker ones are not raised to its height
+_CLEAR = 6.0
+_TENSION = 0.1  # of the smoothing's stiffness, so that the curve levels off beyond the last event
+
+
+@dataclass(frozen=True)
+class Picking:
+    """All in samples of the panels."""
+
+    time_radius: int
+    line_radius: int
+    widenings: int  # times that it may be doubled, where no event stands clear of the noise
+    slope: float  # at which a path's change in velocity costs as much as its change in time
+    gate: int
+    start: float | None
+    is_slowness: bool
+
+
+def pick_line(panels: Array, settings: Picking, smooth: bool) -> Array:
+    """The picks as midpoint × time, in samples of velocity, from midpoint × velocity × time."""
+    traces, count, length = panels.shape
+    radius, dearer = settings.line_radius, 1 / _FALLING if settings.is_slowness else _FALLING
+    steps = np.arange(-settings.gate, settings.gate + 1)
+    lengths = np.hypot(1, steps / settings.slope) - 1
+    lengths = 1 + lengths * np.where(steps < 0, max(dearer, 1), max(1 / dearer, 1))
+
+    # Noise has a semblance of about 1 / fold, and scatters by as much, so a panel of low fold says little.
+    noises = np.array([np.median(np.abs(panel[:, ::4])) for panel in panels])
+    trust = (max(np.median(noises), 1e-30) / np.maximum(noises, max(np.median(noises), 1e-30) / 2)) ** 2
+
+    def at_midpoint(midpoint: int) -> tuple[Array, Array]:
+        heights, reach = np.empty(0), radius
+        for _ in range(1 + settings.widenings):
+            near = np.arange(max(midpoint - reach + 1, 0), min(midpoint + reach, traces))
+            shares = np.asarray((1 - np.abs(near - midpoint) / reach) * trust[near], np.float32)
+            mixed = np.einsum("m,mvt->vt", shares, np.abs(panels[near[0] : near[-1] + 1]))
+            heights, clarity = _standing_out(mixed.astype(np.float64), settings.time_radius)
+            if clarity > _CLEAR or reach > traces:
+                break
+            reach *= 2
+        first = np.zeros(count) if settings.start is None else length * np.abs(np.arange(count) - settings.start)
+        path = cheapest_path(np.ascontiguousarray(np.exp(-_CONTRAST * heights).T), lengths, first)
+        return _on_the_ridge(heights, path)
+
+    picks, weights = np.array(map_threads(at_midpoint, range(traces), "pick")).swapaxes(0, 1)
+    if not smooth:
+        return picks
+    if settings.start is not None:
+        picks[:, 0], weights[:, 0] = settings.start, settings.time_radius
+    weights += 1e-6
+    sums, weights = (triangle(values, min(radius, traces), 0) for values in (picks * weights, weights))
+    curves = [_stiff_curve(*pair, settings.time_radius) for pair in zip(sums, np.maximum(weights, 1e-7), strict=True)]
+    return np.clip(curves, 0, count - 1)
+
+
+def _standing_out(panel: Array, radius: int) -> tuple[Array, float]:
+    """From 0 to 1: the height above the noise, and above what a gather of low fold has at every velocity.
+
+    With it comes the height of the clearer events, in standard deviations of the noise.
+    """
+    panel = triangle(triangle(panel, max(radius // 8, 1), 1), max(len(panel) // 30, 1), 0)
+    low, middle = np.percentile(panel, [16, 50])
+    heights = np.maximum(panel - np.maximum(np.percentile(panel, 10, axis=0), 2 * middle - low), 0)
+    peaks = heights.max(axis=0)
+    around = np.sqrt(np.sqrt(np.maximum(triangle(peaks**4, min(4 * radius, len(peaks)), 0), 0)))
+    clarity = float(np.percentile(peaks, 95) / (middle - low + 1e-300))
+    return heights / np.maximum(np.maximum(1.5 * around, peaks), _WEAKEST * peaks.max() + 1e-300), clarity
+
+
+@kernel
+def cheapest_path(costs: Array, lengths: Array, first: Array) -> Array:
+    """Through time × velocity. A step of k − gate velocities costs `lengths[k]` times the cell that it ends in."""
+    length, count = costs.shape
+    gate, totals, origins = len(lengths) // 2, first + costs[0], np.zeros((length, count), np.int64)
+    for time in range(1, length):
+        before = totals.copy()
+        for cell in range(count):
+            totals[cell] = math.inf
+            for origin in range(max(cell - gate, 0), min(cell + gate + 1, count)):
+                total = before[origin] + lengths[cell - origin + gate] * costs[time, cell]
+                if total < totals[cell]:
+                    totals[cell], origins[time, cell] = total, origin
+    path = np.full(length, totals.argmin())
+    for time in range(length - 1, 0, -1):
+        path[time - 1] = origins[time, path[time]]
+    return path
+
+
+def _on_the_ridge(heights: Array, path: Array) -> tuple[Array, Array]:
+    """The path moved up to the top of its ridge, between samples too; and each pick's weight."""
+    count, times = len(heights), np.arange(heights.shape[1])
+    padded = np.pad(heights, [(1, 1), (0, 0)], "edge")
+    climbed = path.copy()
+    for _ in range(max(count // 4, 1)):
+        climbed += np.array([0, -1, 1])[padded[climbed + np.array([[1], [0], [2]]), times].argmax(axis=0)]
+    below, top, above = padded[climbed + np.arange(3)[:, None], times]
+    is_peak = (top > 0) & (top >= np.maximum(below, above)) & (climbed > 0) & (climbed < count - 1)
+    share = (above - below) / np.maximum(2 * (2 * top - below - above), 1e-30)
+    return np.where(is_peak, climbed + share, path), np.where(is_peak, top, 0.3 * heights[path, times]) ** 4
+
+
+def _stiff_curve(sums: Array, weights: Array, radius: int) -> Array:
+    """The curve nearest to sums / weights, by those weights, that bends little within `radius` samples."""
+    count = len(sums)
+    if radius < 2 or count < 3:
+        return sums / weights
+    bands, stiffness = np.zeros((3, count)), weights.mean() * (radius / 2) ** 4
+    for difference, factor in (((1, -2, 1), stiffness), ((1, -1), _TENSION * stiffness / (radius / 2) ** 2)):
+        places = count - len(difference) + 1
+        for i, left in enumerate(difference):
+            for j, right in enumerate(difference[i:]):
+                bands[j, i : i + places] += factor * left * right
+    mean = sums.sum() / weights.sum()
+    bands[0] += weights + 1e-13 * stiffness
+    return mean + solve_banded(bands, sums - mean * weights)

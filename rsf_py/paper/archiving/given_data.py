@@ -1,0 +1,166 @@
+"""Recognising what a `Given` has named, under whatever name it now lies in the paper's folder."""
+
+import bz2
+import gzip
+import lzma
+import os
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+from rsf_py.paper.given_files import NOTES, content_digest, contents_of, files_at, notes_of, path_digest
+from rsf_py.paper.locks import Archive
+from rsf_py.paper.paper import Paper
+from rsf_py.workflow.build.ledger import Ledger
+
+_COMPRESSED: dict[str, Callable[[Path], Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+# A file that is cut short, encrypted, or only named like a compressed one.
+_NOT_UNPACKABLE = (OSError, EOFError, RuntimeError, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile, zlib.error)
+
+
+class GivenData:
+    """The given files of a paper and of its neighbours: those of this run, of earlier runs, and of the locks.
+
+    Each table leads from a way of knowing a file to the record that says so, in the words of a message.
+    """
+
+    def __init__(self, paper: Paper, other_papers: Iterable[Paper] = ()) -> None:
+        self._folder = paper.folder
+        self._places: dict[Path, str] = {}
+        self._inodes: dict[tuple[int, int], str] = {}
+        self._contents: dict[str, str] = {}
+        self._locked_paths: dict[tuple[Path, str], str] = {}  # by a paper's folder and the digest of a path in it
+        self._known: dict[Path, str] = {}
+        self.file_names: set[str] = set()  # of the files that were given under another name than the usual one
+        papers = [paper, *other_papers]
+        for each in papers:
+            for name in (*each.usual_names, *each.usual_names.values()):
+                self._add_place(each.folder / name, "the SConstruct")
+        for folder in sorted({each.folder for each in papers} | set(_neighbours(paper.folder))):
+            self._add_records(folder)
+        self.file_names -= {Path(usual).name for each in papers for usual in each.usual_names.values()}
+        self._sizes = {digest.partition(":")[0] for digest in self._contents}
+        self._results = set(_results_of_given(paper))
+        self._result_contents = contents_of(self._results)
+
+    def record_of(self, path: Path) -> str:
+        """Name the record by which the file is known as given data, or return "" if it is none."""
+        if path not in self._known:
+            self._known[path] = self._by_place(path) or (self._by_content(path) if path.is_file() else "")
+        return self._known[path]
+
+    def is_derived(self, path: Path) -> bool:
+        """Tell whether a step wrote the file from given data, or whether it is a copy of such a result."""
+        if path in self._results:
+            return True
+        return bool(self._result_contents and self._result_contents & contents_of([path]))
+
+    def _add_records(self, folder: Path) -> None:
+        for note in notes_of(folder):
+            record = os.path.relpath(note.file, self._folder)
+            self._contents = dict.fromkeys(note.contents, record) | self._contents
+            for name in note.paths:
+                self._add_place(folder / name, record)
+                self.file_names |= {Path(name).name} if Path(name).suffix else set()
+        locks = Archive.of(folder)
+        paths, contents = locks.given()
+        lock = os.path.relpath(locks.given_file, self._folder)
+        self._locked_paths |= {(folder.resolve(), digest): f"{digest} in {lock}" for digest in paths}
+        self._contents = {digest: f"{digest} in {lock}" for digest in contents} | self._contents
+
+    def _add_place(self, path: Path, record: str) -> None:
+        """Add the path with what lies there now, which may have changed since it was given."""
+        if self._folder.resolve().is_relative_to(os.path.realpath(path)):
+            return
+        files = list(files_at(path))
+        for file in (path, *files):
+            self._places.setdefault(Path(os.path.realpath(file)), record)
+            with suppress(OSError):
+                self._inodes.setdefault(_inode(file), record)
+        for digest in contents_of(files):
+            self._contents.setdefault(digest, record)
+
+    def _by_place(self, path: Path) -> str:
+        real = Path(os.path.realpath(path))
+        for place in (real, *real.parents):
+            locked = ((base, path_digest(place.relative_to(base).as_posix())) for base in place.parents)
+            records = [self._places.get(place), *map(self._locked_paths.get, locked if self._locked_paths else ())]
+            if record := next(filter(None, records), ""):
+                return record
+        return ""
+
+    def _by_content(self, path: Path) -> str:
+        if record := self._inodes.get(_inode(path)):
+            return record
+        if not self._contents:
+            return ""
+        if str(size := path.stat().st_size) in self._sizes:
+            with open(path, "rb") as file:
+                if record := self._contents.get(content_digest(file, size)):
+                    return record
+        with suppress(*_NOT_UNPACKABLE):
+            for member, size in _files_packed_in(path):
+                if str(size) in self._sizes and (record := self._contents.get(content_digest(member, size))):
+                    return record
+        return ""
+
+
+def why_withheld(record: str) -> str:
+    """Say why a file that the paper needs cannot be packed, and what the author can do."""
+    return (
+        f"a Given has named it or the same data (see {record}), and such data are never packed; "
+        "only a CR figure with the Given's need in needs= may read them"
+    )
+
+
+def _inode(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_dev, status.st_ino
+
+
+def _files_packed_in(path: Path) -> Iterator[tuple[IO[bytes], int]]:
+    """Open each file in a zip, a tar or a compressed file, which is how tapes are delivered. Yield it with its size."""
+    name = path.name.lower()
+    if name.endswith(".zip"):
+        with zipfile.ZipFile(path) as zipped:
+            for entry in zipped.infolist():
+                with zipped.open(entry) as member:
+                    yield member, entry.file_size
+    elif name.endswith((".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")):
+        with tarfile.open(path) as tar:
+            for item in tar:
+                if item.isfile() and (extracted := tar.extractfile(item)):
+                    yield extracted, item.size
+    elif opener := _COMPRESSED.get(path.suffix.lower()):
+        with opener(path) as stream:
+            size = stream.seek(0, os.SEEK_END)
+            stream.seek(0)
+            yield stream, size
+
+
+def _neighbours(folder: Path) -> Iterator[Path]:
+    """Yield the folders of other papers whose given files may lie here: those of its collection, above it and in it."""
+    if folder.parent.name == "papers":
+        yield from (rules.parent for rules in folder.parent.glob("*/SConstruct"))
+    yield from (parent for parent in folder.parents if os.path.isdir(parent / NOTES))
+    for place, inner, files in os.walk(folder):
+        inner[:] = [name for name in inner if not name.startswith(".") and "pyvenv.cfg" not in files]
+        if "SConstruct" in files or os.path.isdir(Path(place, NOTES)):
+            yield Path(place)
+
+
+def _results_of_given(paper: Paper) -> Iterator[Path]:
+    """Yield what the steps downstream of a `Given` have written. Figures do not count: they are made to be shown."""
+    if not paper.usual_names:
+        return
+    ledger, derived = Ledger(paper.folder), set(paper.usual_names)
+    for step in paper.chain(paper.makers):
+        if not derived.isdisjoint(paper.inputs_of(step)):
+            derived.update(step.outputs)
+            for name in (*step.outputs, *ledger.record_of(step).get("touched", ())):
+                if not name.startswith("Fig/"):
+                    yield from files_at(Path(os.path.normpath(paper.folder / name)))

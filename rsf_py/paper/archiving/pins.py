@@ -1,0 +1,92 @@
+"""The versions that are running, as files from which pip installs them again.
+
+rsf_py is on no index, where a stranger could take its name. So it is never asked for by name: a wheel of this very
+code goes with the paper.
+"""
+
+import base64
+import hashlib
+import io
+import platform
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+import rsf_py
+from rsf_py.core.errors import RsfError
+from rsf_py.paper.archiving.zip_file import write_zip
+
+REQUIREMENTS = "requirements.txt"
+WHEELS = "vendor"
+PYTHON = ".".join(platform.python_version_tuple()[:2])
+_NAME = re.compile(r"\s*([A-Za-z0-9][\w.-]*)\s*(?:$|[\[(<>=!~;@#])")
+_HEADING = f"""\
+# The exact versions, for Python {PYTHON}. In this folder: python -m pip install -r {REQUIREMENTS}
+# rsf_py comes from the file that is named here. It is not on PyPI, so do not install it by its name.
+"""
+
+
+@dataclass(frozen=True)
+class Pins:
+    files: dict[str, bytes]  # the list of requirements, and the wheel
+    unlisted: list[str]  # libraries that were installed from a folder or a URL, so that an index may lack them
+
+
+def pins(modules: Iterable[str] = (), requirements: str = "") -> Pins:
+    """Of all that rsf_py needs, of the libraries that have these modules, and of those that `requirements` name."""
+    try:
+        ours = metadata.distribution("rsf_py")
+    except metadata.PackageNotFoundError:
+        raise RsfError("rsf_py is not installed, so its versions cannot be pinned; install it with pip") from None
+    tops = {module.partition(".")[0] for module in modules}
+    owners = metadata.packages_distributions() if tops else {}
+    wanted = [*(ours.requires or ()), *requirements.splitlines(), *(own for top in tops for own in owners.get(top, ()))]
+    libraries = _with_their_needs(wanted)
+    wheel = f"{WHEELS}/rsf_py-{rsf_py.__version__}-py3-none-any.whl"
+    lines = [f"./{wheel}", *(f"{own.name}=={own.version}" for own in libraries)]
+    return Pins(
+        {REQUIREMENTS: (_HEADING + "\n".join(lines) + "\n").encode(), wheel: _wheel(ours)},
+        [own.name for own in libraries if own.read_text("direct_url.json") and "conda" not in _installer(own)],
+    )
+
+
+def _installer(library: metadata.Distribution) -> str:
+    return library.read_text("INSTALLER") or ""
+
+
+def _with_their_needs(requirements: Iterable[str]) -> list[metadata.Distribution]:
+    """Those that are not installed are for another system or another Python."""
+    found: dict[str, metadata.Distribution] = {}
+    waiting = list(requirements)
+    for line in waiting:
+        if not (named := _NAME.match(line)) or re.search(r";.*\bextra\b", line):
+            continue
+        if (name := re.sub(r"[-_.]+", "-", named[1]).lower()) not in {*found, "rsf-py"}:
+            for library in list(metadata.distributions(name=name))[:1]:
+                found[name] = library
+                waiting += library.requires or ()
+    return [found[name] for name in sorted(found)]
+
+
+def _wheel(installed: metadata.Distribution) -> bytes:
+    """The same bytes, whether the package was installed from a wheel or is being edited."""
+    package, info = Path(rsf_py.__file__).parent, f"rsf_py-{rsf_py.__version__}.dist-info"
+    files = {
+        name.as_posix(): path.read_bytes()
+        for path in package.rglob("*")
+        for name in [path.relative_to(package.parent)]
+        if path.is_file() and not any(part.startswith(".") or part == "__pycache__" for part in name.parts)
+    }
+    for name in ("METADATA", "entry_points.txt", "licenses/LICENSE"):
+        files[f"{info}/{name}"] = (installed.read_text(name) or "").encode()
+    files[f"{info}/WHEEL"] = b"Wheel-Version: 1.0\nGenerator: rsf_py\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+    record = [f"{name},sha256={_digest(content)},{len(content)}\n" for name, content in sorted(files.items())]
+    files[f"{info}/RECORD"] = "".join([*record, f"{info}/RECORD,,\n"]).encode()
+    write_zip(wheel := io.BytesIO(), files)
+    return wheel.getvalue()
+
+
+def _digest(content: bytes) -> str:
+    return base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=").decode()

@@ -1,0 +1,188 @@
+"""Testing figures and claims against the locked ones."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from rsf_py.core.errors import RsfError, about
+from rsf_py.formats.text import decode
+from rsf_py.paper.appearance import images
+from rsf_py.paper.appearance.fingerprint import Comparison, compare, fingerprint
+from rsf_py.paper.claim import Measurement, Statement
+from rsf_py.paper.locks import Archive, LockedClaim
+from rsf_py.paper.pages import with_abstract, with_claims
+from rsf_py.paper.paper import Figure, Paper
+from rsf_py.paper.recipe import Recipes
+from rsf_py.paper.typesetting.abstract import abstract_of
+from rsf_py.plot.picture import Picture
+from rsf_py.workflow.build.ledger import Ledger
+from rsf_py.workflow.flows.run import picture_in
+
+OUT_OF_DATE = "it is out of date"
+
+
+@dataclass(frozen=True)
+class ClaimCheck:
+    measured: Measurement | None = None
+    problems: list[str] = field(default_factory=list)
+
+
+def picture_of(figure: Figure, folder: Path) -> Picture:
+    with about(figure.file("plot")), open(folder / figure.file("plot"), "rb") as file:
+        return picture_in(file)
+
+
+@contextmanager
+def trusting_the_lock() -> Iterator[None]:
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise RsfError("its locked fingerprint is damaged; restore it, or lock again") from None
+
+
+def check_figure(figure: Figure, folder: Path, archive: Archive) -> Comparison:
+    """`folder` is where it was built."""
+    try:
+        locked = archive.figure(figure.name)
+        if locked is None:
+            return Comparison([f"it was never locked; look at it, and then run `scons {figure.name}.lock`"])
+        new = fingerprint(picture_of(figure, folder), figure.tolerance)
+        with trusting_the_lock():
+            if locked["version"] > 1 and not all("look" in panel for panel in locked["panels"]):
+                raise KeyError
+            result = compare(locked["panels"], new, figure.tolerance)
+            return replace(result, problems=[*result.problems, *_record_problems(figure, locked, archive)])
+    except RsfError as error:
+        return Comparison([str(error)])
+
+
+def _record_problems(figure: Figure, locked: dict[str, Any], archive: Archive) -> Iterator[str]:
+    if problem := image_problem(figure.name, locked, archive):
+        yield problem
+    for name in ("number", "caption", "credit") if locked["version"] > 1 else ():
+        if locked[name] != getattr(figure, name):
+            yield f"its {name} is not the locked one, {locked[name]!r}; `scons lock` takes the new"
+
+
+def image_problem(name: str, locked: dict[str, Any], archive: Archive) -> str | None:
+    path = archive.image(name)
+    if not path.is_file():
+        return f"its locked image, {path}, is missing"
+    digest = images.pixels_digest(path.read_bytes())
+    if digest is None or (locked["version"] > 1 and digest != locked["image"]):
+        return f"its locked image, {path}, is not the one that was locked; restore it, or lock again"
+    return None
+
+
+def _out_of_date(result: Figure | Statement, locked: Any, recipes: Recipes) -> list[str]:
+    if not (change := recipes.change(result, locked)):
+        return []
+    return [f"{OUT_OF_DATE}: {change} since it was locked; with the resources, run `scons {result.name}.lock`"]
+
+
+def check_unbuilt_figure(figure: Figure, archive: Archive, recipes: Recipes) -> list[str]:
+    """All that can be told of a CR figure without its resources. One that was never locked shows nothing."""
+    try:
+        if (locked := archive.figure(figure.name)) is None:
+            return []
+        with trusting_the_lock():
+            problems = list(_record_problems(figure, locked, archive))
+            if locked["version"] == 1 or locked["mark"] != "CR":
+                return problems
+            return _out_of_date(figure, locked["rules"], recipes) + problems
+    except RsfError as error:
+        return [str(error)]
+
+
+def check_claim(claim: Statement, measure: Callable[[], Measurement], archive: Archive) -> ClaimCheck:
+    try:
+        measured, locked = measure(), archive.claims().get(claim.name)
+    except RsfError as error:
+        return ClaimCheck(None, [str(error)])
+    if problem := claim.contradiction(measured):
+        return ClaimCheck(measured, [problem])
+    if locked is None:
+        return ClaimCheck(measured, [f"its value was never locked; run `scons {claim.name}.lock`"])
+    drift = claim.drift_from(locked.measured, measured)
+    return ClaimCheck(measured, [*filter(None, [drift]), *_changed_terms(claim, locked)])
+
+
+def _changed_terms(claim: Statement, locked: LockedClaim) -> list[str]:
+    if locked.terms is None:
+        return []
+    return [
+        f"its {name} is now {now!r}, but was locked as {locked.terms.get(name)!r}"
+        for name, now in claim.terms().items()
+        if locked.terms.get(name) != now
+    ]
+
+
+def check_unbuilt_claim(claim: Statement, archive: Archive, recipes: Recipes) -> ClaimCheck:
+    """A CR claim, with the values that were locked."""
+    try:
+        if (locked := archive.claims().get(claim.name)) is None:
+            return ClaimCheck()
+        problems = [*filter(None, [claim.contradiction(locked.measured)]), *_changed_terms(claim, locked)]
+        with trusting_the_lock():
+            if locked.terms and locked.terms["mark"] == "CR":
+                problems = _out_of_date(claim, locked.rules, recipes) + problems
+    except RsfError as error:
+        return ClaimCheck(None, [str(error)])
+    if claim.control and locked.measured.control is None and not problems:
+        problems.append(f"its control was never measured; with the resources, run `scons {claim.name}.lock`")
+    return ClaimCheck(locked.measured, problems)
+
+
+def check_paper(paper: Paper, archive: Archive) -> list[str]:
+    """What could otherwise let a paper pass by leaving something out."""
+    locked_names = archive.figure_names()
+    problems = [
+        f"the figure {name} is locked, but no Result makes it now" for name in locked_names if name not in paper.figures
+    ]
+    problems += [
+        f"the locked image of {name} has no fingerprint"
+        for name, figure in paper.figures.items()
+        if figure.mark == "CR" and name not in locked_names and archive.image(name).exists()
+    ]
+    if not paper.marked("ER", "NR") and not any(claim.mark == "ER" for claim in paper.claims.values()):
+        problems.append("it has no ER figure and no claim, so nothing was tested")
+    given = paper.given_files(paper.chain(paper.everyday_files(with_claims=True)))
+    for name in sorted(set(given) & Ledger(paper.folder).ever_built()):
+        problems.append(f"{name} is left over from a rule that is gone; if it is data now, remove the folder .rsf")
+    try:
+        for name, figure in paper.figures.items():
+            if (mark := (archive.figure(name) or {}).get("mark", figure.mark)) != figure.mark:
+                problems.append(f"the figure {name} is marked {figure.mark}, but was locked as {mark}")
+        locked = archive.claims()
+        problems += [f"the claim {name} is locked, but no longer made" for name in locked if name not in paper.claims]
+        readme = paper.folder / "README.md"
+        text = decode(readme.read_bytes()).replace("\r\n", "\n") if readme.exists() else ""
+        if with_claims(text, paper.claims, locked) != text:
+            problems.append("the claims in README.md are not those that are locked; `scons claims.lock` writes them")
+        if with_abstract(text, lambda: abstract_of(paper, locked)) != text:
+            problems.append("the abstract in README.md is not that of paper.typ; `scons claims.lock` writes it")
+    except RsfError as error:
+        problems.append(str(error))
+    return problems
+
+
+def not_covered(paper: Paper, archive: Archive) -> list[str]:
+    """What locks of version 1 cannot tell, a sentence for each kind of result."""
+    try:
+        figures = [name for name in paper.figures if (archive.figure(name) or {}).get("version") == 1]
+        claims = [name for name, locked in archive.claims().items() if locked.terms is None and name in paper.claims]
+    except RsfError:  # the checks say so
+        return []
+    for_cr = [name for name in (*figures, *claims) if (paper.figures.get(name) or paper.claims[name]).mark == "CR"]
+    gaps = {
+        "the clip, colours, legends, titles, layout, caption, samples as displayed or locked picture": figures,
+        "the sentence, bound, drift or mark": claims,
+        "the rules and parameters": for_cr,
+    }
+    return [
+        f"An older lock (version 1) does not cover {what} of: {', '.join(names)}. Locking again does"
+        for what, names in gaps.items()
+        if names
+    ]

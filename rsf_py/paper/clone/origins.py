@@ -1,0 +1,82 @@
+"""What a review used that a stranger with a clone would not have."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from rsf_py.core.errors import RsfError
+from rsf_py.formats.rsf import samples_file
+from rsf_py.paper.clone.repository import Repository, is_installed
+from rsf_py.paper.locks import Archive
+from rsf_py.paper.paper import Paper
+from rsf_py.workflow.build.digests import MISSING
+from rsf_py.workflow.build.ledger import Ledger
+from rsf_py.workflow.build.step import Step
+
+_LOCKS_NOT_REVIEWED = ("given.lock", "seconds.lock")
+
+
+def named_files(paper: Paper, steps: Sequence[Step]) -> Iterator[Path]:
+    """What the rules ask for outright, and so comes into the scratch folder even if git ignores it.
+
+    A file that an outside command only mentions does not: it may be that command's cache.
+    """
+    for step in steps:
+        places = [place for call in step.calls if call.program.name == "fetch" for place in call.values["places"]]
+        for name in (*step.inputs, *step.declared.files, *places):
+            if name not in paper.makers and os.path.exists(path := paper.folder / name):
+                yield from _with_samples(path)
+
+
+def _with_samples(path: Path) -> list[Path]:
+    """And with whatever they are links to."""
+    found = [path]
+    with suppress(RsfError, OSError):
+        found += filter(None, [samples_file(path)] if path.is_file() else [])
+    return [Path(os.path.abspath(own)) for own in (*found, *(own.resolve() for own in found if own.is_symlink()))]
+
+
+def origins(paper: Paper, steps: Sequence[Step], repository: Repository, used: Iterable[Path]) -> dict[str, Any]:
+    """`used` are the files that the rebuild was seen to read."""
+    files = {own for name in paper.given_files(steps) for own in _with_samples(paper.folder / name)}
+    files |= {path for step in steps for path in step.executables().values()}
+    files = {path for path in files if os.path.exists(path) and not is_installed(path)} | set(used)
+    archive = Archive.of(paper.folder).folder
+    locks = {path for path in archive.glob("*") if repository.root and path.name not in _LOCKS_NOT_REVIEWED}
+    if locks and all(map(repository.lacks, locks)):
+        locks = {archive}
+    fetches = [call for step in steps for call in step.calls if call.program.name == "fetch"]
+
+    def names(paths: Iterable[Path]) -> list[str]:
+        near = repository.root or paper.folder.parent
+        return sorted(os.path.relpath(own, paper.folder) if own.is_relative_to(near) else str(own) for own in paths)
+
+    return {
+        "in_git": repository.is_git,
+        "git_failure": repository.failure,
+        "untracked": names(filter(repository.lacks, files | locks)),
+        "uncommitted": names((files | locks) & repository.changed),
+        "unchecked_fetches": [call.values["places"][0] for call in fetches if "sha256" not in call.values],
+        "variables": sorted({name for step in steps for name in step.variables() if name in os.environ}),
+    }
+
+
+def given_data(paper: Paper, for_er: Sequence[Step], repository: Repository) -> list[dict[str, Any]]:
+    """Checksums of the files that no rule makes. Those that git does not hold are outside data."""
+    digests, listed, everyday = Ledger(paper.folder).digests, [], paper.given_files(for_er)
+    for name in paper.given_files(paper.steps):
+        path = paper.folder / name
+        own, *samples = [MISSING] if is_installed(path) else digests.of(path)
+        if own != MISSING:
+            listed.append(
+                {
+                    "file": name,
+                    "outside": any(map(repository.lacks, _with_samples(path))),
+                    "for_er": name in everyday,
+                    "sha256": digests.of_bytes(path),
+                    "samples_sha256": samples[0] if samples else None,
+                }
+            )
+    return listed

@@ -1,0 +1,102 @@
+"""Which files a clone of a paper's git repository has."""
+
+import os
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from rsf_py.paper.clone.git import GitFailed, git, head_of, root_of
+from rsf_py.paper.clone.manifest import MANIFEST, Manifest
+
+_OF_THE_SYSTEM = ("/bin", "/sbin", "/usr/bin", "/usr/sbin", "/usr/local/bin", "/usr/lib", "/usr/libexec", "/etc")
+
+
+def unpacked(folder: Path) -> Manifest | None:
+    """The manifest of the archive that the folder came from, unless git has taken the paper over since."""
+    manifest = Manifest.of(folder)
+    with suppress(GitFailed):  # a reader needs no git, wherever the archive was unpacked
+        if manifest and root_of(folder) and head_of(folder) and git(folder, "ls-tree", "HEAD", "SConstruct"):
+            return None
+    return manifest
+
+
+def root_holding(folder: Path) -> Path | None:
+    """Return the top of the repository around a paper, or None if there is none or it ignores the whole paper."""
+    root = root_of(folder)
+    return None if root is None or git(folder, "check-ignore", "SConstruct", may_say_no=True) else root
+
+
+def is_installed(path: Path) -> bool:
+    """Whether it is a part of the system or of this Python, as /bin/cat is, and so no file of the paper."""
+    return any(Path(os.path.normpath(path)).is_relative_to(place) for place in _installed_places())
+
+
+@cache
+def _installed_places() -> list[str]:
+    pythons = [os.path.join(prefix, part) for prefix in (sys.prefix, sys.base_prefix) for part in ("bin", "lib")]
+    return [*_OF_THE_SYSTEM, *pythons]
+
+
+@dataclass(frozen=True)
+class Repository:
+    """Paths are absolute. A folder among the `ignored` or the `untracked` stands for all that is in it."""
+
+    root: Path | None = None
+    committed: frozenset[Path] = frozenset()
+    changed: frozenset[Path] = frozenset()  # committed, but no longer as they were
+    ignored: frozenset[Path] = frozenset()
+    untracked: frozenset[Path] = frozenset()
+    is_archive: bool = False  # an unpacked one, in which what was packed counts as committed
+    failure: str = ""  # git's own words, if there is a repository and git cannot read it
+
+    @property
+    def is_git(self) -> bool:
+        return self.root is not None and not self.is_archive
+
+    @staticmethod
+    def around(folder: Path) -> "Repository":
+        """With no root if there is none, if it ignores the whole folder, or if git cannot read it."""
+        if manifest := unpacked(folder):
+            packed = frozenset(folder / name for name in (*manifest.files, MANIFEST))
+            changed = frozenset(folder / name for name in manifest.changed(folder))
+            return Repository(folder, packed, changed, is_archive=True)
+        try:
+            return Repository._of_git(folder)
+        except GitFailed as error:
+            return Repository(failure=str(error))
+
+    @staticmethod
+    def _of_git(folder: Path) -> "Repository":
+        if (root := root_holding(folder)) is None:
+            return Repository()
+
+        def listed(command: str, *options: str) -> frozenset[Path]:
+            return frozenset(root / name for name in git(root, command, "-z", *options).split("\0") if name)
+
+        others = ("--others", "--exclude-standard", "--directory")
+        added = listed("diff", "--cached", "--name-only", "--no-renames", "--diff-filter=A")
+        added |= listed("diff", "--name-only", "--no-renames", "--diff-filter=A")
+        return Repository(
+            root,
+            listed("ls-files", "--recurse-submodules") - added,
+            listed("diff", "--name-only", "--no-renames", "HEAD") - added if head_of(root) else frozenset(),
+            listed("ls-files", "--ignored", *others),
+            listed("ls-files", *others),
+        )
+
+    def lacks(self, path: Path) -> bool:
+        """Whether a clone could not read it. A link counts with what it leads to."""
+        if self.root is None:
+            return True
+        place, root = path.resolve(), self.root.resolve()
+        if not place.is_relative_to(root):
+            return True
+        place = self.root / place.relative_to(root)
+        links = [own for own in (path, *path.parents) if own.is_relative_to(self.root) and own.is_symlink()]
+        if any(link not in self.committed for link in links[-1:] if link != self.root):
+            return True
+        if place.is_dir():
+            return not any(place in own.parents for own in self.committed)
+        return place not in self.committed

@@ -1,0 +1,154 @@
+"""A paper's locked results: figures/PAPER/NAME.png and NAME.json, and the values of its claims."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rsf_py.core.errors import RsfError, about
+from rsf_py.formats.disk.files import write_whole
+from rsf_py.paper.claim import Measurement
+from rsf_py.paper.clone.manifest import Manifest
+from rsf_py.paper.given_files import is_list_of_text
+
+_VERSIONS = {"fingerprint": 2, "claims": 2, "seconds": 1, "given": 1}  # that are written; all earlier ones are read too
+_DAMAGED = "the file is damaged; restore it, or lock again"
+_CLAIMS, _SECONDS, _GIVEN = "claims.lock", "seconds.lock", "given.lock"
+
+
+@dataclass(frozen=True)
+class LockedClaim:
+    measured: Measurement
+    terms: dict[str, Any] | None  # None if it was locked as version 1
+    rules: dict[str, Any] | None = None  # of a CR claim
+
+
+@dataclass(frozen=True)
+class Archive:
+    folder: Path
+
+    @staticmethod
+    def of(paper_folder: Path) -> "Archive":
+        """The papers of a collection, in papers/, share the figures/ beside it. A lone paper has its own."""
+        if manifest := Manifest.of(paper_folder):  # it may have been unpacked anywhere, under any name
+            return Archive(paper_folder / "figures" / manifest.paper)
+        own = [Archive(path) for path in (paper_folder / "figures").glob("*/") if Archive(path).has_locks()]
+        if paper_folder.parent.name == "papers":
+            shared = Archive(paper_folder.parents[1] / "figures" / paper_folder.name)
+            if shared.has_locks() or not (own or _stands_alone(paper_folder)):
+                return shared
+        # The only one there is the paper's, even if its folder has been renamed since.
+        return own[0] if len(own) == 1 else Archive(paper_folder / "figures" / paper_folder.name)
+
+    def has_locks(self) -> bool:
+        return bool(self.figure_names()) or (self.folder / _CLAIMS).is_file() or self.given_file.is_file()
+
+    def figure_names(self) -> list[str]:
+        return sorted(path.stem for path in self.folder.glob("*.json"))
+
+    def image(self, name: str) -> Path:
+        return self.folder / f"{name}.png"
+
+    def figure(self, name: str) -> dict[str, Any] | None:
+        return self._read(f"{name}.json", "fingerprint")
+
+    def store_image(self, name: str, image: bytes) -> None:
+        with about(self.folder):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_whole(self.image(name), image)
+
+    def store_figure(self, name: str, record: dict[str, Any]) -> None:
+        self._write(f"{name}.json", "fingerprint", record)
+
+    def remove_figure(self, name: str) -> None:
+        self.image(name).unlink(missing_ok=True)
+        (self.folder / f"{name}.json").unlink()
+
+    def claims(self) -> dict[str, LockedClaim]:
+        record, claims = self._read(_CLAIMS, "claims") or {}, {}
+        try:
+            for name, value in record.get("measured", {}).items():
+                terms = record["terms"][name] if record["version"] > 1 else None
+                control, rules = (record.get(key, {}).get(name) for key in ("controls", "rules"))
+                if not math.isfinite(value + (control or 0)) or (
+                    terms and bool(terms["control"]) != (control is not None)
+                ):
+                    raise ValueError
+                claims[name] = LockedClaim(Measurement(value, control), terms, rules)
+        except (LookupError, TypeError, ValueError, AttributeError):
+            raise RsfError(f"{self.folder / _CLAIMS}: {_DAMAGED}") from None
+        return claims
+
+    def store_claims(self, claims: Mapping[str, LockedClaim]) -> None:
+        listed = sorted(claims.items())
+        record = {
+            "measured": {name: _rounded(own.measured.value) for name, own in listed},
+            "controls": {
+                name: _rounded(own.measured.control) for name, own in listed if own.measured.control is not None
+            },
+            "terms": {name: own.terms for name, own in listed},
+            "rules": {name: own.rules for name, own in listed if own.rules},
+        }
+        if claims or (self.folder / _CLAIMS).exists():
+            self._write(_CLAIMS, "claims", record)
+
+    def seconds(self) -> dict[str, float]:
+        """How long the slower steps took, by their first outputs. It serves only to tell how far a build is."""
+        return dict((self._read(_SECONDS, "seconds") or {}).get("steps", {}))
+
+    def store_seconds(self, steps: dict[str, float]) -> None:
+        slow = {name: round(seconds) for name, seconds in sorted(steps.items()) if seconds >= 2}
+        if slow:
+            self._write(_SECONDS, "seconds", {"steps": slow})
+
+    @property
+    def given_file(self) -> Path:
+        return self.folder / _GIVEN
+
+    def given(self) -> tuple[set[str], set[str]]:
+        """Return the digests of the paths that a `Given` has named in the paper's folder, and of all given contents."""
+        record = self._read(_GIVEN, "given") or {"paths": [], "contents": []}
+        if not all(is_list_of_text(record.get(key)) for key in ("paths", "contents")):
+            raise RsfError(f"{self.given_file}: {_DAMAGED}")
+        return set(record["paths"]), set(record["contents"])
+
+    def store_given(self, paths: set[str], contents: set[str]) -> None:
+        if paths or contents or self.given_file.exists():
+            self._write(_GIVEN, "given", {"paths": sorted(paths), "contents": sorted(contents)})
+
+    def _read(self, name: str, kind: str) -> dict[str, Any] | None:
+        path = self.folder / name
+        if not path.exists():
+            return None
+        with about(path):
+            try:
+                record = json.loads(path.read_bytes())
+            except ValueError:
+                record = None
+            if not isinstance(record, dict) or record.get("format") != f"rsf_py {kind}":
+                raise RsfError(_DAMAGED)
+            if record.get("version") not in range(1, _VERSIONS[kind] + 1):
+                raise RsfError(
+                    f"its format is version {record.get('version')}, and this rsf_py reads up to {_VERSIONS[kind]}"
+                )
+        return record
+
+    def _write(self, name: str, kind: str, record: dict[str, Any]) -> None:
+        text = json.dumps(
+            {"format": f"rsf_py {kind}", "version": _VERSIONS[kind], **record}, indent=1, ensure_ascii=False
+        )
+        with about(self.folder / name):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_whole(self.folder / name, text + "\n")
+
+
+def _stands_alone(paper_folder: Path) -> bool:
+    """Many people keep their repositories in a folder named papers, and a lock outside one would be lost."""
+    is_repository = any((paper_folder / sign).exists() for sign in (".git", ".github"))
+    return is_repository and not (paper_folder.parents[1] / "SConstruct").exists()
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.8g}")

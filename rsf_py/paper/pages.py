@@ -1,0 +1,104 @@
+"""The Markdown that `scons lock` writes: the gallery, and the abstract and the numbers in a paper's README."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from rsf_py.core.errors import RsfError, suggestion
+from rsf_py.paper.claim import Statement
+from rsf_py.paper.locks import Archive, LockedClaim
+from rsf_py.paper.paper import figure_order
+
+_GENERATED = re.compile(r"(<!-- (?:claims|claim (\S+)) -->)(?:(?!<!--).)*(<!-- end -->)?", re.DOTALL)
+_ABSTRACT = re.compile(r"(<!-- abstract -->)(?:(?!<!--).)*(<!-- end -->)?", re.DOTALL)
+_NOTICE = "<!-- Written by `scons lock`. -->"
+_OUR_OWN = "Our own measurements, which the paper does not claim:"
+
+
+def escaped(text: str) -> str:
+    """Text that stays text in Markdown. An underscore inside a word is safe as it is."""
+    text = " ".join(text.split()).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", lambda match: "\\" + match[0], text)
+
+
+def gallery(figures: Path) -> str:
+    lines = [
+        _NOTICE,
+        "# Locked figures",
+        "",
+        "ER figures are rebuilt by `scons`, CR figures need the resources named, and NR figures are illustrations.",
+    ]
+    for archive in map(Archive, sorted(figures.glob("*/"))):
+        records = {name: archive.figure(name) or {} for name in archive.figure_names()}
+        lines += ["", f"## {escaped(archive.folder.name)}"] if records else []
+        for name, record in sorted(records.items(), key=lambda pair: figure_order(pair[1]["number"])):
+            notes = [
+                f"Needs {'; '.join(record['needs'])}." if record["needs"] else "",
+                f"Source: {record['source']}." if record["source"] else "",
+            ]
+            lines += ["", f"### {escaped(record['title'])} ({record['mark']})", ""]
+            lines += [f"![{escaped(name)}]({quote(archive.folder.name)}/{quote(name)}.png)", ""]
+            lines.append(escaped(" ".join([record["caption"], *notes])))
+    return "\n".join(lines) + "\n"
+
+
+def locked_number(claim: Statement, locked: Mapping[str, LockedClaim], control: bool = False) -> str:
+    if claim.name not in locked:
+        return "not locked"
+    number = locked[claim.name].measured[control]
+    return "" if number is None else claim.expected.quantity(number)
+
+
+def with_abstract(readme: str, abstract: Callable[[], str]) -> str:
+    """Fill `<!-- abstract -->`, up to `<!-- end -->`. Markdown after a comment has to start on a new line."""
+
+    def filled(match: re.Match[str]) -> str:
+        if not match[2]:
+            raise RsfError(f"README.md has {match[1]} without <!-- end --> after it")
+        return f"{match[1]}\n{abstract()}\n{match[2]}"
+
+    return _ABSTRACT.sub(filled, readme)
+
+
+def with_claims(readme: str, claims: Mapping[str, Statement], locked: Mapping[str, LockedClaim]) -> str:
+    """Fill `<!-- claims -->` with the table of claims, and `<!-- claim NAME -->` with a value, each up to `<!-- end
+    -->`.
+    """
+
+    def value_of(name: str) -> str:
+        return escaped(locked_number(claims[name], locked))
+
+    def control_of(name: str) -> str:
+        return escaped(locked_number(claims[name], locked, control=True)) if name in locked else ""
+
+    def filled(match: re.Match[str]) -> str:
+        if not match[3]:
+            raise RsfError(f"README.md has {match[1]} without <!-- end --> after it")
+        if match[2] and match[2] not in claims:
+            raise RsfError(f"README.md quotes the claim {match[2]}, which does not exist{suggestion(match[2], claims)}")
+        return match[1] + (value_of(match[2]) if match[2] else tables()) + match[3]
+
+    def tables() -> str:
+        ours = [claim for claim in claims.values() if claim.own]
+        theirs = table([claim for claim in claims.values() if not claim.own], "Claim")
+        return theirs + (f"\n{_OUR_OWN}\n{table(ours, 'Measurement')}" if ours else "")
+
+    def table(listed: Sequence[Statement], kind: str) -> str:
+        placed, controlled = not listed or any(own.where for own in listed), any(own.control for own in listed)
+        headings = [kind, *["Where"] * placed, "Expected", "Measured", *["Control"] * controlled, "Outcome"]
+        rows = ["", f"| {' | '.join(headings)} |", "|---" * len(headings) + "|"]
+        for claim in listed:
+            outcome = f"**{claim.outcome}**: {escaped(claim.reason)}" if claim.reason else claim.outcome
+            cells = [
+                escaped(claim.says),
+                *[escaped(claim.where)] * placed,
+                escaped(f"{claim.expected}: {claim.basis}" if claim.basis else str(claim.expected)),
+                value_of(claim.name),
+                *[control_of(claim.name)] * controlled,
+                outcome * (claim.name in locked),
+            ]
+            rows.append(f"| {' | '.join(cells)}{' (CR)' * (claim.mark == 'CR')} |")
+        return "\n".join(rows) + "\n"
+
+    return _GENERATED.sub(filled, readme)

@@ -1,0 +1,186 @@
+"""A paper as its SConstruct declares it: steps, figures and claims."""
+
+import os
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from rsf_py.core.errors import RsfError, about, suggestion
+from rsf_py.paper.claim import Retirement, Statement
+from rsf_py.paper.needs import Needs, named
+from rsf_py.workflow.build.step import Step
+from rsf_py.workflow.build.step_files import StepFiles
+from rsf_py.workflow.flows.command import Outside
+
+MARKS = ("ER", "CR", "NR")
+
+
+def figure_order(number: str) -> tuple[bool, list[int], str]:
+    """By number, such as 4.10; figures that have a name in its place come last."""
+    numbered = number[:1].isdigit()
+    return not numbered, [int(part) for part in re.findall(r"\d+", number)[:2] if numbered], number
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    mark: str
+    number: str  # in the original paper
+    caption: str
+    needs: tuple[Needs, ...]
+    credit: str
+    tolerance: float | None
+    where: str
+
+    @property
+    def title(self) -> str:
+        return f"Figure {self.number}" if self.number[:1].isdigit() else self.number or self.name
+
+    def file(self, suffix: str) -> str:
+        return f"Fig/{self.name}.{suffix}"
+
+    @property
+    def files(self) -> list[str]:
+        return [self.file(suffix) for suffix in ("plot", "png", "pdf")]
+
+
+@dataclass
+class Paper:
+    folder: Path
+    steps: list[Step] = field(default_factory=list)
+    makers: dict[str, Step] = field(default_factory=dict)  # by the name of the file made
+    figures: dict[str, Figure] = field(default_factory=dict)
+    claims: dict[str, Statement] = field(default_factory=dict)
+    retired: dict[str, Retirement] = field(default_factory=dict)
+    usual_names: dict[str, str] = field(default_factory=dict)  # data/NAME.SUFFIX, by the file that each Given names now
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    @cached_property
+    def _files(self) -> StepFiles:
+        return StepFiles(self.folder)
+
+    def add_step(self, step: Step) -> None:
+        for name in step.outputs:
+            if name in self.makers:
+                raise RsfError(f"{name} is already made by the rule at {self.makers[name].where}")
+        self._files.add_step(step, f"(of {step.where})")
+        self.steps.append(step)
+        self.makers |= dict.fromkeys(step.outputs, step)
+
+    def marked(self, *marks: str) -> list[Figure]:
+        chosen = (figure for figure in self.figures.values() if figure.mark in marks)
+        return sorted(chosen, key=lambda figure: figure_order(figure.number))
+
+    def claims_marked(self, mark: str) -> list[Statement]:
+        return [claim for claim in self.claims.values() if claim.mark == mark]
+
+    def everyday_files(self, with_claims: bool = False) -> list[str]:
+        """Those of the ER and NR figures, and perhaps the sources and controls of the ER claims."""
+        sources = [name for claim in self.claims_marked("ER") if with_claims for name in claim.files]
+        return list(dict.fromkeys([*(name for f in self.marked("ER", "NR") for name in f.files), *sources]))
+
+    def source_of(self, figure: Figure) -> str:
+        """Where an illustration comes from: its credit, or else its files."""
+        given = self.given_files(self.chain(figure.files)) if figure.mark == "NR" else []
+        return figure.credit or ", ".join(self.usual_names.get(name, name) for name in given)
+
+    def guessed_inputs(self, step: Step) -> list[str]:
+        return step.guessed_inputs(lambda path: os.path.relpath(path, self.folder) in self.makers)
+
+    def inputs_of(self, step: Step) -> list[str]:
+        return [*step.inputs, *self.guessed_inputs(step)]
+
+    def chain(self, names: Iterable[str]) -> list[Step]:
+        """The steps that make these files, each after those that it depends on."""
+        done: dict[Step, None] = {}
+        entered: set[Step] = set()
+        waiting = [(self.makers[name], False) for name in reversed([*names]) if name in self.makers]
+        while waiting:
+            step, leaving = waiting.pop()
+            if leaving:
+                done[step] = None
+            elif step in entered and step not in done:
+                raise RsfError(f"{step.where}: {step.outputs[0]} depends on itself, through other rules")
+            elif step not in done:
+                entered.add(step)
+                waiting.append((step, True))
+                waiting += [
+                    (self.makers[name], False) for name in reversed(self.inputs_of(step)) if name in self.makers
+                ]
+        return list(done)
+
+    def given_files(self, steps: Iterable[Step]) -> list[str]:
+        """What the steps read that no rule makes."""
+        return list(dict.fromkeys(name for step in steps for name in self.inputs_of(step) if name not in self.makers))
+
+    def only_for_cr(self) -> dict[Step, tuple[Needs, ...]]:
+        """The steps that only CR figures and claims need, each with the resources that all of those figures name."""
+        everyday = set(self.chain(self.everyday_files(with_claims=True)))
+        needs: dict[Step, tuple[Needs, ...]] = {}
+        for figure in self.marked("CR"):
+            for step in set(self.chain(figure.files)) - everyday:
+                needs[step] = tuple(need for need in needs.get(step, figure.needs) if need in figure.needs)
+        for step in self.chain(name for claim in self.claims_marked("CR") for name in claim.files):
+            if step not in everyday:
+                needs.setdefault(step, ())
+        return needs
+
+    def check(self) -> None:
+        """What can be checked only when all the rules are known."""
+        self.chain(self.makers)
+        self._spare_given_files()
+        for figure in self.figures.values():
+            with about(figure.where):
+                self._check_mark(figure)
+        for claim in self.claims.values():
+            for name in set(claim.files) - set(self.makers):
+                raise RsfError(f"{claim.declared_at}: no rule makes {name}{suggestion(name, self.makers)}")
+        for name, retirement in self.retired.items():
+            with about(retirement.declared_at):
+                if name in self.claims:
+                    raise RsfError(f"{name} is retired, but still claimed at {self.claims[name].declared_at}")
+                for other in (other for other in retirement.by if other not in self.claims):
+                    raise RsfError(f"by= names the claim {other}, which does not exist{suggestion(other, self.claims)}")
+
+    def missing_commands(self, step: Step) -> list[Outside]:
+        missing = (own for command in step.commands for own in command.missing(self.folder))
+        return [own for own in missing if os.path.normpath(own.name) not in self.makers]
+
+    def require_commands(self, step: Step, promised: Collection[str] = ()) -> None:
+        for command in self.missing_commands(step):
+            if os.path.normpath(command.name) not in promised and command.name.removeprefix("sf") not in promised:
+                raise RsfError(f"{step.where}: {command.why_missing(self.folder)}")
+
+    def require_inputs(self, step: Step, is_known: Callable[[str], bool]) -> None:
+        for name in step.inputs:
+            if name not in self.makers and not is_known(name):
+                hint = suggestion(name, set(self.makers) - set(step.outputs))
+                raise RsfError(f"{step.where}: {name} does not exist, and no rule makes it{hint}")
+
+    def check_rules(self, names: Iterable[str], needs: tuple[Needs, ...]) -> None:
+        """That these files would build if the resources were there."""
+        files = named(needs, "file")
+        for step in self.chain(names):
+            self.require_commands(step, named(needs, "program") | files)
+            self.require_inputs(step, lambda name: name in files or (self.folder / name).exists())
+
+    def _spare_given_files(self) -> None:
+        """A source that is a target under a name by which SCons does not know it would be replaced."""
+        makers = {os.path.normpath(self.folder / name): step for name, step in self.makers.items()}
+        for step in self.steps:
+            for name in (name for name in step.inputs if name not in self.makers):
+                if makers.get(os.path.normpath(self.folder / name).removesuffix("@"), step) is step:
+                    with about(step.where):
+                        self._files.add_given(name, may_be_view=True)
+
+    def _check_mark(self, figure: Figure) -> None:
+        drawn = [
+            call.program.name for step in self.chain(figure.files) for call in step.calls if call.program.illustration
+        ]
+        if drawn and figure.mark != "NR":
+            raise RsfError(f"{figure.name} uses {drawn[0]}, so it is an illustration: mark it NR")

@@ -1,0 +1,90 @@
+"""review/report.json and review/index.html."""
+
+import base64
+import json
+import shlex
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+import jinja2
+
+from rsf_py.core.errors import about
+from rsf_py.formats.disk.files import write_whole
+from rsf_py.paper.audit import Entry
+from rsf_py.paper.clone.provenance import surroundings
+from rsf_py.paper.paper import MARKS
+
+_VERSION = 1
+_FILES = ("report.json", "index.html")
+
+
+def remove_report(folder: Path) -> None:
+    """So that an old verdict cannot be taken for that of a review that was cut short."""
+    with about(folder):
+        for name in _FILES:
+            (folder / name).unlink(missing_ok=True)
+
+
+def write_report(
+    folder: Path, papers: Sequence[Entry], minutes: float, arguments: Sequence[str], top: Path, cache: Path | None
+) -> Entry:
+    taken = sum(len(paper["from_cache"]) for paper in papers)
+    steps = f"{taken} step{'s' * (taken > 1)} taken from the cache and not rebuilt"
+    report = {
+        "format": "rsf_py review",
+        "version": _VERSION,
+        "verdict": "pass" if all(paper["passed"] for paper in papers) else "fail",
+        "caveat": f", with {steps if taken else 'a cache from which nothing was taken'}" if cache else "",
+        "summary": _summary(papers)
+        + [f"Built with the arguments {shlex.join(arguments)}"] * bool(arguments)
+        + [f"Built with the cache {cache}"] * bool(cache),
+        "cache": str(cache) if cache else None,
+        "date": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
+        "er_minutes": minutes,
+        "arguments": arguments,
+        **surroundings(top),
+        "papers": papers,
+    }
+    pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    pages.filters["data_url"] = lambda png: "data:image/png;base64," + base64.b64encode(png).decode()
+    page = pages.from_string(Path(__file__).with_name("report.html").read_text(encoding="utf-8")).render(report)
+    for figure in (figure for paper in papers for figure in paper["figures"]):
+        del figure["images"]
+    with about(folder):
+        folder.mkdir(exist_ok=True)
+        for name, text in zip(_FILES, (json.dumps(report, indent=1) + "\n", page), strict=True):
+            write_whole(folder / name, text.encode(errors="replace"))
+    return report
+
+
+def _summary(papers: Sequence[Entry]) -> list[str]:
+    lines = []
+    figures, claims = ([entry for paper in papers for entry in paper[kind]] for kind in ("figures", "claims"))
+    groups = {f"{mark} figure": [entry for entry in figures if entry["mark"] == mark] for mark in MARKS}
+    groups["claim"] = [entry for entry in claims if not entry["own"]]
+    groups["further measurement"] = [entry for entry in claims if entry["own"]]
+    for kind, entries in groups.items():
+        if counts := Counter(entry["outcome"] for entry in entries):
+            outcomes = "; ".join(f"{outcome}: {count}" for outcome, count in counts.most_common())
+            lines.append(f"{len(entries)} {kind}{'s' * (len(entries) > 1)} ({outcomes})")
+    return lines + [f"{paper['name']}: {remark}" for paper in papers for remark in _remarks(paper)]
+
+
+def _remarks(paper: Entry) -> list[str]:
+    where = "committed" if paper["in_git"] else "in a git repository"
+    headings = {
+        "from_cache": "Taken from the cache, and so not rebuilt here",
+        "untracked": f"Not {where}, so a stranger could not rebuild from it",
+        "uncommitted": "Changed since the last commit, so a clone may give another verdict",
+        "unchecked_fetches": "Fetched without a checksum, so a stranger may get other data",
+        "variables": "Taken from the environment, which a clone does not bring",
+        "left_behind": "Ignored by git, and so left out of the rebuild",
+    }
+    remarks = []
+    if paper["git_failure"]:
+        remarks.append(f"Git cannot read the repository, so what a clone has is not known: {paper['git_failure']}")
+        headings["untracked"] = "Used, and not known to be committed"
+    remarks += [f"{words}: {', '.join(paper[key])}" for key, words in headings.items() if paper[key]]
+    return remarks + paper["not_covered"]

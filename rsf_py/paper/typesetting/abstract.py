@@ -1,0 +1,95 @@
+"""The abstract of a manuscript as Markdown, with the locked numbers, for the paper's README."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from rsf_py.core.errors import RsfError
+from rsf_py.paper.locks import LockedClaim
+from rsf_py.paper.pages import escaped, locked_number
+from rsf_py.paper.paper import Paper
+from rsf_py.paper.typesetting.typesetting import LIBRARY, MANUSCRIPT, OURS, TypstStopped, run_typst
+
+# In place of the library. Its `paper` is a module, whose `with` stops Typst and tells the abstract. So the text below
+# it is never evaluated, and nothing has to have been built.
+_STAND_IN = f"""
+#import "{OURS}/paper.typ"
+#let _numbers = json("{OURS}/numbers.json")
+#let _number(name, which) = {{
+  assert(name in _numbers, message: "no such claim: " + name)
+  [#_numbers.at(name).at(which)]
+}}
+#let claim(name) = _number(name, 0)
+#let control(name) = _number(name, 1)
+#let result(..rest) = none
+#let results() = none
+"""
+_TELLS = "the abstract is "
+_PAPER = f'#let with(abstract: none, ..rest) = assert(false, message: "{_TELLS}" + json.encode(abstract))'
+_AROUND = {"emph": "<i>{}</i>", "strong": "<b>{}</b>", "sub": "<sub>{}</sub>", "super": "<sup>{}</sup>"}
+_FIXED = {"space": " ", "h": " ", "linebreak": " ", "parbreak": "\n\n", "v": "", "align-point": "", "metadata": ""}
+
+
+def abstract_of(paper: Paper, locked: Mapping[str, LockedClaim]) -> str:
+    if not (paper.folder / MANUSCRIPT).exists():
+        raise RsfError(f"README.md asks for the abstract, but there is no {MANUSCRIPT}")
+    numbers = {
+        name: [locked_number(claim, locked, control) for control in (False, True)]
+        for name, claim in paper.claims.items()
+    }
+    ours = {LIBRARY: _STAND_IN, f"{OURS}/paper.typ": _PAPER, f"{OURS}/numbers.json": json.dumps(numbers)}
+    try:
+        run_typst(paper, {name: text.encode() for name, text in ours.items()})
+    except TypstStopped as stop:
+        if stop.cause.startswith(_TELLS) and (content := json.loads(stop.cause.removeprefix(_TELLS))):
+            paragraphs = (" ".join(filter(None, own.split(" "))) for own in _markdown(content).split("\n"))
+            return "\n\n".join(filter(None, paragraphs))
+        if not stop.cause.startswith(_TELLS) and "found module" not in stop.cause:
+            raise
+    raise RsfError(f"README.md asks for the abstract, but {MANUSCRIPT} has no `#show: paper.with(abstract: [...])`")
+
+
+def _markdown(content: Any) -> str:
+    """Of Typst's content, as JSON. Mathematics becomes a line of text."""
+    if not isinstance(content, dict):
+        return re.sub(r"\S+", lambda word: escaped(word[0]), str(content or ""))
+
+    def part(key: str) -> str:
+        return _markdown(content.get(key))
+
+    def grouped(key: str) -> str:
+        return f"({part(key)})" if " " in part(key) or content[key]["func"] == "frac" else part(key)
+
+    def scripts(kind: str, *keys: str) -> str:
+        return "".join(_AROUND[kind].format(part(key)) for key in keys if key in content)
+
+    match kind := content["func"]:
+        case "sequence":
+            return "".join(map(_markdown, content["children"]))
+        case "raw":
+            return f"<code>{part('text')}</code>"
+        case "smartquote":
+            return '"' if content.get("double", True) else "'"
+        case "link" if re.fullmatch(r"\w+:[^\s<>]+", str(content["dest"])):
+            return f"[{part('body')}](<{content['dest']}>)"
+        case "item":
+            return f"\n- {part('body')}\n"
+        case "attach":
+            return part("base") + scripts("sub", "b", "br") + part("tr") + scripts("super", "t")
+        case "primes":
+            return "′" * int(content["count"])
+        case "frac":
+            return f"{grouped('num')}/{grouped('denom')}"
+        case "root":
+            return f"{scripts('super', 'index')}√{grouped('radicand')}"
+        case "accent":
+            return part("base") + part("accent")
+        case _ if kind in _FIXED:
+            return _FIXED[kind]
+        case _ if kind != "footnote" and (
+            key := next((own for own in ("text", "body", "child") if own in content), "")
+        ):
+            return _AROUND.get(kind, "{}").format(part(key))
+    what = {"ref": "a reference", "cite": "a reference"}.get(kind, f"Typst's `{kind}`")
+    raise RsfError(f"{MANUSCRIPT}: the abstract holds {what}, which README.md cannot show")

@@ -1,0 +1,246 @@
+"""What the rules give to a manuscript, in Typst or in LaTeX: figures, numbers, checksums and the commit, as plain text.
+
+Nothing that is out of date is given. In its place stands a `gap`, which says what is missing.
+"""
+
+import os
+import re
+import shlex
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from rsf_py.core.errors import RsfError, about
+from rsf_py.core.sources.survey import Survey
+from rsf_py.paper import checks
+from rsf_py.paper.claim import Measurement, Statement
+from rsf_py.paper.clone.provenance import surroundings
+from rsf_py.paper.clone.repository import Repository, is_installed
+from rsf_py.paper.locks import Archive
+from rsf_py.paper.needs import for_anyone, named
+from rsf_py.paper.paper import Figure, Paper
+from rsf_py.paper.recipe import Recipes
+from rsf_py.paper.typesetting.citations import Citation, citations
+from rsf_py.paper.typesetting.outputs import PDF
+from rsf_py.programs.calling.call import Call
+from rsf_py.workflow.build.digests import MISSING
+from rsf_py.workflow.build.ledger import Ledger
+
+_SMALL_PDF = 1 << 20  # bytes; a larger one is used only if the PNG is no smaller
+_NEVER_MADE = "neither built nor locked"
+_OLD_LOCK = "Its lock is too old to tell whether its rules have changed since."
+
+
+@dataclass(frozen=True)
+class ShownFigure:
+    mark: str
+    number: str  # in the original paper
+    caption: str
+    command: str  # that rebuilds it
+    notes: str  # sentences on where it comes from
+    file: Path | None = None
+    is_locked: bool = False
+    inches: float | None = None  # its own width, if that is known
+    shape: float = 0.0  # its height over its width
+    gap: str = ""  # why it has no file
+    cites: tuple[Citation, ...] = ()
+
+
+@dataclass(frozen=True)
+class ShownClaim:
+    mark: str
+    says: str
+    where: str
+    own: bool
+    expected: str
+    basis: str
+    has_control: bool
+    outcome: str
+    reason: str = ""
+    value: str = ""
+    control: str = ""
+    gap: str = ""  # why it has no value, or that it fails
+
+
+@dataclass(frozen=True)
+class Contents:
+    name: str
+    figures: dict[str, ShownFigure]
+    claims: dict[str, ShownClaim]
+    data: list[tuple[str, str]]  # files, each with its SHA-256
+    commit: str  # a sentence
+
+    def gaps(self, mentioned: set[str]) -> list[str]:
+        """A sentence for each kind. A figure that was never made is worth one only if the manuscript mentions it."""
+        names: dict[str, list[str]] = {}
+        for kind, results in (("figure", self.figures), ("claim", self.claims)):
+            for name, own in results.items():
+                if own.gap and (own.gap != _NEVER_MADE or name in mentioned):
+                    names.setdefault(own.gap, []).append(f"{kind} {name}")
+        return [f'marked as "{gap}": {", ".join(listed)}' for gap, listed in names.items()]
+
+
+def contents_of(paper: Paper, arguments: Sequence[str] = ()) -> Contents:
+    """The ER and NR figures, and the sources of the ER claims, must have been built, with these `key=value`."""
+    results = _Results(paper, arguments)
+    return Contents(
+        Archive.of(paper.folder).folder.name,  # which stays when the paper's folder is renamed
+        {figure.name: results.figure(figure) for figure in paper.marked("ER", "CR", "NR")},
+        {name: results.claim(claim) for name, claim in paper.claims.items()},
+        _checksums(paper),
+        commit_of(paper),
+    )
+
+
+def scons_command() -> str:
+    """As a reader has to type it: a project that has Madagascar's import needs more than `scons`."""
+    return "scons" if sys.modules.keys().isdisjoint({"rsf.proj", "rsfproj"}) else "rsf scons"
+
+
+def is_built(paper: Paper, names: Iterable[str]) -> bool:
+    """Whether these files are what today's rules make."""
+    ledger, steps = Ledger(paper.folder), paper.chain(names)
+    for step in steps:  # a download may have been deleted since
+        is_gone = (
+            any(call.program.name == "fetch" for call in step.calls) and not (paper.folder / step.outputs[0]).exists()
+        )
+        if is_gone and (record := ledger.record_of(step)).get("flow") == step.text:
+            ledger.presumed |= record["outputs"]
+    with suppress(RsfError):  # what they need may be missing
+        return not any(ledger.why_stale(step, paper.guessed_inputs(step)) for step in reversed(steps))
+    return False
+
+
+def _words(*texts: str) -> str:
+    return " ".join(" ".join(texts).split())
+
+
+class _Results:
+    def __init__(self, paper: Paper, arguments: Sequence[str]) -> None:
+        self._paper, self._archive, self._recipes = paper, Archive.of(paper.folder), Recipes(paper)
+        self._arguments = arguments
+
+    def figure(self, figure: Figure) -> ShownFigure:
+        needs, source = "; ".join(map(for_anyone, figure.needs)), self._paper.source_of(figure).rstrip(". ")
+        notes = _words(needs and f"It needs {needs}.", source and f"Source: {source}.")
+        command = " ".join([scons_command(), figure.name, *map(shlex.quote, self._arguments)])
+        cites = tuple(citations(figure, self._paper))
+        shown = ShownFigure(figure.mark, _words(figure.number), figure.caption, command, notes, cites=cites)
+        with about(figure.name):
+            if figure.mark == "CR" and not is_built(self._paper, figure.files):
+                return self._locked_figure(figure, shown)
+            pdf, png = (self._paper.folder / figure.file(kind) for kind in ("pdf", "png"))
+            is_small = pdf.stat().st_size <= max(_SMALL_PDF, png.stat().st_size)
+            return replace(_sized(shown, png), file=pdf if is_small else png)
+
+    def _locked_figure(self, figure: Figure, shown: ShownFigure) -> ShownFigure:
+        if (locked := self._archive.figure(figure.name)) is None:
+            return replace(shown, gap=_NEVER_MADE)
+        problems = checks.check_unbuilt_figure(figure, self._archive, self._recipes)
+        if locked.get("mark") != "CR" or any(own.startswith(checks.OUT_OF_DATE) for own in problems):
+            return replace(shown, gap="out of date")
+        with checks.trusting_the_lock():
+            if problem := checks.image_problem(figure.name, locked, self._archive):
+                raise RsfError(problem)
+        image = self._archive.image(figure.name)
+        notes = _words(shown.notes, "Not built here: this is its locked picture.", _OLD_LOCK * (locked["version"] == 1))
+        return replace(_sized(shown, image), file=image, is_locked=True, inches=_locked_width(locked), notes=notes)
+
+    def claim(self, claim: Statement) -> ShownClaim:
+        says, where, expected, basis = map(_words, (claim.says, claim.where, str(claim.expected), claim.basis))
+        terms = claim.mark, says, where, claim.own, expected, basis, bool(claim.control)
+        with about(f"claim {claim.name}"):
+            measured, note = (
+                self._locked_claim(claim) if claim.mark == "CR" else (claim.measured(self._paper.folder), "")
+            )
+        if measured is None:
+            return ShownClaim(*terms, outcome=note, gap=note)
+        value, control = ("" if own is None else _words(claim.expected.quantity(own)) for own in measured)
+        if problem := claim.contradiction(measured):
+            return ShownClaim(*terms, "fails", _words(problem), value, control, gap="fails")
+        return ShownClaim(*terms, claim.outcome, _words(claim.reason, note), value, control)
+
+    def _locked_claim(self, claim: Statement) -> tuple[Measurement | None, str]:
+        """With a warning, or else with the reason why there is none."""
+        if (locked := self._archive.claims().get(claim.name)) is None:
+            return None, "not locked"
+        if locked.terms is None:
+            return locked.measured, _OLD_LOCK
+        with checks.trusting_the_lock():
+            if not locked.rules or self._recipes.change(claim, locked.rules):
+                return None, "out of date"
+        return locked.measured, ""
+
+
+def _locked_width(locked: dict[str, Any]) -> float | None:
+    """In inches. The first size in a panel's layout is that of the whole picture."""
+    with suppress(LookupError, TypeError, ValueError):
+        return float(re.findall(r"(\S+) ×", locked["panels"][0]["look"]["layout"])[0])
+    return None
+
+
+def _sized(shown: ShownFigure, png: Path) -> ShownFigure:
+    with Image.open(png) as image:
+        dpi = image.info.get("dpi")
+        return replace(shown, inches=dpi and round(image.width / dpi[0], 2), shape=round(image.height / image.width, 4))
+
+
+def _checksums(paper: Paper) -> list[tuple[str, str]]:
+    """Of what is fetched, and of the files that no rule makes. Python is code, which the commit covers."""
+    ledger, listed = Ledger(paper.folder), {}
+    promised = {
+        os.path.normpath(pipe.target): last.values.get("sha256")
+        for step in paper.steps
+        for pipe in step.pipes
+        if pipe.target and isinstance(last := pipe.stages[-1], Call) and last.program.name == "fetch"
+    }
+    logs = {name for step in paper.steps if step.commands for name in ledger.record_of(step).get("touched", ())}
+    usual = paper.usual_names | {
+        name: for_anyone(need).removeprefix("the file ")
+        for figure in paper.marked("CR")
+        for need in figure.needs
+        for name in named((need,), "file")
+    }
+    for name in {*promised, *paper.given_files(paper.steps)} - logs:
+        path = Path(os.path.normpath(paper.folder / name))
+        shown = usual.get(name, name)
+        if os.path.isabs(shown):  # which would tell one folder from another
+            shown = os.path.relpath(path, paper.folder) if path.is_relative_to(paper.folder) else path.name
+        if digest := promised.get(name):
+            listed[shown] = digest.lower()
+        elif path.suffix != ".py" and not is_installed(path) and not path.is_dir():
+            header, *samples = ledger.digests.of(path)
+            exact = header if header == MISSING else ledger.digests.of_bytes(path)
+            sums = zip((shown, f"{shown}@"), (exact, *samples), strict=False)
+            listed |= {own: digest for own, digest in sums if digest != MISSING}
+    return sorted(listed.items())
+
+
+def commit_of(paper: Paper, files: Iterable[str] = ()) -> str:
+    """`files` are those of the manuscript. Like the rules, they count as a change if git does not hold them."""
+    repository, found = Repository.around(paper.folder), surroundings(paper.folder)
+    if repository.failure or found["git_failure"]:  # git's own words would put this machine's paths in the paper
+        return "No commit is known: git could not read the repository."
+    if not repository.root or not found["commit"]:
+        return "No commit is known: the paper is not in git."
+    sources = [*_code_of(paper), *(paper.folder / own for own in files)]
+    # Ours may be committed, and have been removed only to be written again.
+    only_ours = bool(repository.changed) and all(path.name == PDF for path in repository.changed)
+    changed = (found["uncommitted_changes"] and not only_ours) or any(map(repository.lacks, sources))
+    return f"Commit {found['commit']}{', with changes that are not committed' * changed}."
+
+
+def _code_of(paper: Paper) -> set[Path]:
+    """The rules, the Python beside them, and any other that they import or run."""
+    survey, beside = Survey(paper.folder), {*paper.folder.glob("SConstruct"), *paper.folder.glob("*.py")}
+    for path in beside:
+        survey.read_python(path.name)
+    names = {*survey.modules, *paper.given_files(paper.steps)}
+    paths = (Path(os.path.normpath(paper.folder / name)) for name in names if name.endswith(".py"))
+    code = beside | {path for path in paths if path.is_file() and not is_installed(path)}
+    return code - {paper.folder / name for name in paper.makers}

@@ -1,0 +1,79 @@
+"""Macros for LaTeX, with the figures, marks and numbers that the typeset paper has."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from rsf_py.paper.typesetting.citations import Citation
+from rsf_py.paper.typesetting.contents import Contents, ShownClaim, ShownFigure
+from rsf_py.paper.typesetting.latex_text import as_latex, as_number
+from rsf_py.paper.typesetting.outputs import MACROS, locked_copy
+
+_SHRINK = 0.88  # as in manuscript.typ
+
+
+def macro_files(contents: Contents) -> dict[str, bytes]:
+    """By their names in the paper's folder. The macros come last, after the pictures that they need."""
+    lines = Path(__file__).with_name("macros.tex").read_text().splitlines()
+    for name, figure in contents.figures.items():
+        lines += [_definition(kind, name, text) for kind, text in _of_figure(name, figure).items()]
+    for name, claim in contents.claims.items():
+        lines.append(_definition("claim", name, _number(claim, claim.value)))
+        lines += [_definition("control", name, _number(claim, claim.control))] * claim.has_control
+    lines += [r"\newcommand\rsfclosing{{%", *_closing(contents), r"\par}}", r"\makeatother"]
+    pictures = {
+        locked_copy(name): own.file.read_bytes() for name, own in contents.figures.items() if own.file and own.is_locked
+    }
+    return pictures | {MACROS: ("\n".join(lines) + "\n").encode()}
+
+
+def _definition(kind: str, name: str, text: str) -> str:
+    return f"\\rsf@set{{{kind}}}{{{name}}}{{{text}}}"
+
+
+def _flag(gap: str) -> str:
+    return gap and f"\\rsf@flag{{{gap}}}"
+
+
+def _of_figure(name: str, figure: ShownFigure) -> dict[str, str]:
+    picture, mark = _flag(figure.gap), f"{{[}}{figure.mark}{{]}}"
+    if figure.file:
+        file = locked_copy(name) if figure.is_locked else f"Fig/{figure.file.name}"
+        width = f"{figure.inches * _SHRINK:.2f}in" if figure.inches else r"\linewidth"
+        picture = f"\\rsf@include{{{file}}}{{{width}}}"
+    origin = f"{'Drawn' if figure.mark == 'NR' else 'Rebuilt'} by \\texttt{{{as_latex(figure.command)}}}."
+    origin = "".join(map(_cited, figure.cites)) + origin
+    caption = " ".join(filter(None, [as_latex(figure.caption), f"\\textbf{{{mark}}}", origin, as_latex(figure.notes)]))
+    return {"figure": picture, "caption": caption, "mark": mark}
+
+
+def _cited(citation: Citation) -> str:
+    """Only LaTeX knows whether the document has the figure, and under which number."""
+    if not any(citation.figures):
+        return ""
+    name = citation.figures[0] if len(citation.figures) == 1 else ""
+    return f"\\rsf@cited{{{as_latex(citation.words)}}}{{{citation.numbers[0]}}}{{{name}}}"
+
+
+def _number(claim: ShownClaim, quantity: str) -> str:
+    locked = r"\textsuperscript{CR}" * (claim.mark == "CR")
+    shown = quantity and f"\\textnormal{{{as_number(quantity).replace(' ', '~', 1)}{locked}}}"
+    return shown + _flag(claim.gap)
+
+
+def _closing(contents: Contents) -> Iterator[str]:
+    """Paragraphs, since they break across the pages and the columns of any journal's class."""
+    yield r"\section*{Reproducibility}\small\parindent=0pt\parskip=\smallskipamount\raggedright"
+    yield "ER results were built for this document. CR results need the resources that are named, and their numbers"
+    yield r"are the locked ones. NR figures are illustrations.\par"
+    for claim in contents.claims.values():
+        place = "Our own" if claim.own else claim.where
+        numbers = {"Expected": claim.expected, "measured": claim.value, "control": claim.control}
+        found = "; ".join(f"{word} {as_number(quantity)}" for word, quantity in numbers.items() if quantity)
+        details = "".join(
+            f" {word}: {text.rstrip('.')}." for word, text in (("Bound", claim.basis), ("Reason", claim.reason)) if text
+        )
+        said = as_latex(f"{claim.says} ({place})" if place else claim.says)
+        yield f"{said} {found}: \\textbf{{{claim.outcome}}} {{[}}{claim.mark}{{]}}.{as_latex(details)}\\par"
+    for name, digest in contents.data:
+        yield f"{as_latex(name)}, SHA-256 \\texttt{{{digest[:32]}\\allowbreak {digest[32:]}}}\\par"
+    yield as_latex(contents.commit)

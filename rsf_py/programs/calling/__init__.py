@@ -1,0 +1,1 @@
+"""Calling one program: its command line, the checks around it, and streaming."""

@@ -1,0 +1,250 @@
+"""`@program`: a function's signature and docstring define its command line, its help and its checks."""
+
+import dataclasses
+import inspect
+from collections import ChainMap
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, TypeVar, get_args, get_type_hints, overload
+
+from rsf_py.core.conditions import Condition
+from rsf_py.core.cube import Cube
+from rsf_py.core.shares import Share
+from rsf_py.programs.definition.equivalents import EQUIVALENTS
+from rsf_py.programs.definition.parameters import (
+    FILE_TYPES,
+    REQUIRED,
+    Parameter,
+    example_of,
+    kind_of,
+    split_docstring,
+    typed_name,
+)
+
+F = TypeVar("F", bound=Callable[..., Any])
+Values = Mapping[str, Any]  # the given parameters by name, with paths for files
+Reaction = Literal["refuse", "warn", "accept"]
+
+
+@dataclass(frozen=True)
+class Parts:
+    """How a program's work divides: along `axis` and the axes after it.
+
+    A part needs `halo` of its neighbours on either side, in the unit of that axis; None means all of them.
+    Parts' results are joined, or summed. Large inputs of a program that is joined and needs no halo are streamed.
+    A program with an argument `share` picks its own part, for a cluster, and its results join along `result_axis`.
+    `needs_whole` tells from the input that it must not be streamed after all.
+    """
+
+    axis: int | Callable[[Values], int]
+    halo: Callable[[Values], float | None] = lambda values: 0.0
+    combine: Literal["join", "sum"] = "join"
+    result_axis: int = 0
+    needs_whole: Callable[[Values, Cube], bool] = lambda values, data: False
+
+    def first_axis(self, values: Values) -> int:
+        return self.axis if isinstance(self.axis, int) else self.axis(values)
+
+
+@dataclass(frozen=True)
+class Signature:
+    """What a function takes and gives.
+
+    Its positional argument is standard input, `*files` are the words without an `=`, and keyword-only
+    arguments are `key=value`. A dataclass among those stands for its fields. `**rest` takes any other key.
+    Of a NamedTuple that it returns, the first field is standard output, and the others are written on request.
+    If one is costly to make, an argument `wanted` gets the names of those that were asked for.
+    """
+
+    description: str
+    example: str  # lines for a shell
+    standard_input: Parameter | None
+    files: Parameter | None
+    parameters: dict[str, Parameter]
+    groups: dict[str, type]
+    rest: Parameter | None
+    result_type: type
+    outputs: dict[str, str]  # name: help
+    takes_wanted: bool
+    takes_share: bool
+
+
+@dataclass(frozen=True)
+class Program:
+    name: str
+    function: Callable[..., Any]
+    parts: Parts | None
+    check: Callable[[Values], object] | None
+    alone: Callable[[Values], bool] | None
+    illustration: bool
+    quiet: Callable[[Values], bool] | None
+    ignores: frozenset[str]
+    streams: bool
+    of_samples: tuple[str, ...]
+    first: tuple[str, ...]
+    file: Path | None  # of a user's own program
+    not_finite: Reaction | Callable[[Values], Reaction] | None = None
+    unread: tuple[str, ...] = ()
+    steps: tuple[int, ...] | None = None
+    only: frozenset[str] = frozenset()
+    conditions: tuple[Condition, ...] = ()
+
+    @property
+    def is_ours(self) -> bool:
+        return self.function.__module__.startswith("rsf_py.")
+
+    @property
+    def is_equivalent(self) -> bool:
+        """Whether it does the work of Madagascar's program of this name."""
+        return self.is_ours and self.name in EQUIVALENTS
+
+    def reaction(self, values: Values) -> Reaction:
+        """To NaN or infinity in its input."""
+        if callable(self.not_finite):
+            return self.not_finite(values)
+        return self.not_finite or ("refuse" if self.is_ours else "warn")
+
+    @property
+    def summary(self) -> str:
+        return (self.function.__doc__ or "").partition("\n")[0]
+
+    @cached_property
+    def signature(self) -> Signature:
+        return _signature_of(self.function)
+
+
+PROGRAMS: dict[str, Program] = {}
+_collections: list[tuple[Path, dict[str, Program]]] = []
+
+
+@contextmanager
+def collecting(path: Path) -> Iterator[dict[str, Program]]:
+    """The programs that a user's file defines meanwhile. They stay out of PROGRAMS."""
+    _collections.append((path, {}))
+    try:
+        yield _collections[-1][1]
+    finally:
+        _collections.pop()
+
+
+@overload
+def program(function: F, /) -> F: ...
+@overload
+def program(**options: Any) -> Callable[[F], F]: ...
+def program(function: Any = None, /, **options: Any) -> Any:
+    """Make a function a program. `parts=` tells how its work divides; `_program` has the other options."""
+    return _program(**options)(function) if function else _program(**options)
+
+
+def _program(
+    *,
+    name: str | None = None,
+    parts: Parts | None = None,
+    check: Callable[[Values], object] | None = None,
+    alone: Callable[[Values], bool] | None = None,
+    illustration: bool = False,
+    quiet: Callable[[Values], bool] | None = None,
+    ignores: frozenset[str] = frozenset(),
+    streams: bool = False,
+    of_samples: tuple[str, ...] = (),
+    first: tuple[str, ...] = (),
+    not_finite: Reaction | Callable[[Values], Reaction] | None = None,
+    unread: tuple[str, ...] = (),
+    steps: tuple[int, ...] | None = None,
+    only: frozenset[str] = frozenset(),
+    conditions: tuple[Condition, ...] = (),
+) -> Callable[[F], F]:
+    """`check` raises RsfError for parameters that are wrong whatever the data, to refuse a flow before it runs.
+    `alone` tells from the parameters that an optional standard input is not wanted, so it is not waited for.
+    `illustration` marks a program that draws without computing, which an ER figure may not use.
+    `quiet` tells from the parameters and outputs that nothing goes to standard output.
+    `ignores` are Madagascar's parameters that have no effect here. They are accepted with a notice.
+    `streams` marks a program that goes through a lazy input slab by slab itself.
+    `of_samples` are parameters for each axis that, with no number, describe the samples. They come as axis 0.
+    `first` are the few parameters and outputs that most users need. The help lists them next after the required ones.
+    `not_finite` is what NaN or infinity in the input meets: "accept" if the program leaves such a sample in its place,
+    "warn" if it hides or changes it, and "refuse" if it would spread. Ours refuse by default, and a user's warn.
+    `unread` are files of which only the axes count.
+    `steps` marks a program that computes with coordinates, so that absurd ones are refused in all its files.
+    It lists the input's axes whose step must not be zero.
+    `only` are the keys that `**rest` takes, if not any.
+    `conditions` say when a parameter has no effect, so that giving it gets a warning. A group declares its own.
+    """
+
+    def register(function: F) -> F:
+        known_as = name or function.__name__
+        ours = function.__module__.startswith("rsf_py.")
+        file, known = (None, PROGRAMS) if ours else _collections[-1] if _collections else (None, {})
+        known[known_as] = Program(
+            known_as, function, parts, check, alone, illustration, quiet, ignores, streams, of_samples, first,
+            file, not_finite, unread, steps, only, conditions,
+        )  # fmt: skip
+        return function
+
+    return register
+
+
+def _signature_of(function: Callable[..., Any]) -> Signature:
+    description, docs = split_docstring(function)
+    hints = get_type_hints(function, include_extras=True)
+    special: dict[Any, Parameter] = {}
+    parameters: dict[str, Parameter] = {}
+    groups: dict[str, type] = {}
+    for name, argument in inspect.signature(function).parameters.items():
+        hint = hints[name]
+        if name == "wanted" or hint is Share:
+            continue
+        if argument.kind is argument.KEYWORD_ONLY and _is_group(hint):
+            groups[name] = hint
+            parameters |= _fields_of(hint, name, docs)
+        elif argument.kind is argument.KEYWORD_ONLY:
+            typed = typed_name(name)
+            parameters[typed] = Parameter(typed, kind_of(hint), argument.default, docs.get(typed, ""), hint)
+        else:
+            default = None if type(None) in get_args(hint) else REQUIRED
+            special[argument.kind] = Parameter(name, kind_of(hint), default, docs.get(name, ""), hint)
+    result_type, outputs = hints["return"], {}
+    if fields := getattr(result_type, "_fields", None):
+        output_docs = split_docstring(result_type)[1]
+        outputs = {name: output_docs.get(name, "") for name in fields[1:]}
+        result_type = get_type_hints(result_type)[fields[0]]
+    if type(None) in get_args(result_type):
+        result_type = get_args(result_type)[0]
+    kinds = inspect.Parameter
+    return Signature(
+        description,
+        example_of(function),
+        special.get(kinds.POSITIONAL_OR_KEYWORD) or special.get(kinds.POSITIONAL_ONLY),
+        special.get(kinds.VAR_POSITIONAL),
+        parameters,
+        groups,
+        special.get(kinds.VAR_KEYWORD),
+        result_type,
+        outputs,
+        "wanted" in hints,
+        hints.get("share") is Share,
+    )
+
+
+def _is_group(hint: Any) -> bool:
+    return dataclasses.is_dataclass(hint) and hint not in FILE_TYPES
+
+
+def _fields_of(group: type, argument: str, own_docs: Mapping[str, str]) -> dict[str, Parameter]:
+    """A program may describe a field of its group in its own words."""
+    docs = ChainMap(dict(own_docs), *(split_docstring(own)[1] for own in group.__mro__[:-1]))
+    hints = get_type_hints(group, include_extras=True)
+    return {
+        field.name: Parameter(
+            field.name,
+            kind_of(hints[field.name]),
+            REQUIRED if field.default is dataclasses.MISSING else field.default,
+            docs.get(field.name, ""),
+            hints[field.name],
+            argument,
+        )
+        for field in dataclasses.fields(group)
+    }

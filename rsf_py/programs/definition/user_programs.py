@@ -1,0 +1,86 @@
+"""A user's own programs: the functions with `@program` in a `programs.py` beside the SConstruct."""
+
+import importlib.util
+import re
+import sys
+import traceback
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from rsf_py.core.errors import RsfError, about
+from rsf_py.core.sources.bytecode import discard_old_bytecode, forget_namesakes
+from rsf_py.core.sources.digests import script_digests, scripts_beside
+from rsf_py.programs.definition.program import Program, collecting
+
+OWN_FILE = "programs.py"
+
+
+@dataclass
+class _Loaded:
+    programs: dict[str, Program]
+    helpers: set[Path]
+    search_path: list[str]  # what loading it added
+
+
+_in_use: _Loaded | None = None
+
+
+def programs_in(path: Path) -> dict[str, Program]:
+    """A file that defines none is not run. From now on, imports find the helpers of this file and of no other."""
+    loaded = _load(path)
+    if loaded and loaded is not _in_use:
+        _use(loaded)
+    return loaded.programs if loaded else {}
+
+
+def _use(loaded: _Loaded) -> None:
+    global _in_use
+    for place in _in_use.search_path if _in_use else ():
+        with suppress(ValueError):
+            sys.path.remove(place)
+    sys.path += loaded.search_path
+    forget_namesakes(loaded.helpers)
+    _in_use = loaded
+
+
+@cache
+def _load(path: Path) -> _Loaded | None:
+    if not path.is_file() or not re.search(rb"^@(\w+\.)?program\b", path.read_bytes(), re.MULTILINE):
+        return None
+    # Its folder comes last, so that its helpers hide nothing.
+    loaded = _Loaded({}, scripts_beside(path), [str(path.parent)])
+    discard_old_bytecode(loaded.helpers)
+    script_digests(path)  # now, so that an edit during the build is not taken for the code that ran
+    _use(loaded)
+    before = list(sys.path)
+    loaded.programs = _run(path)
+    loaded.search_path += [place for place in sys.path if place not in before]
+    return loaded
+
+
+def _run(path: Path) -> dict[str, Program]:
+    spec = importlib.util.spec_from_file_location(f"own_programs_{len(sys.modules)}", path)
+    assert spec and spec.loader
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    with collecting(path) as found:
+        try:
+            exec(compile(path.read_bytes(), path, "exec"), module.__dict__)  # never from a stale .pyc
+        except Exception as error:
+            raise RsfError(f"{place_of(error, path)}: {type(error).__name__}: {error}") from error
+    for program in found.values():
+        with about(f"{path.name}: {program.name}"):
+            try:
+                _ = program.signature
+            except (KeyError, NameError, TypeError, ValueError) as error:
+                raise RsfError(
+                    f"its result and each argument need a type such as Cube, int, float, bool or str: {error}"
+                ) from error
+    return found
+
+
+def place_of(error: BaseException, path: Path) -> str:
+    """The last line of a user's file that an error passed through."""
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+    return f"{path.name}{f', line {lines[-1]}' if lines else ''}"

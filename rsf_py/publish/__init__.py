@@ -1,1 +1,0 @@
-"""A paper for its readers: the typeset manuscript, macros for LaTeX, and the archive."""

@@ -1,1 +1,0 @@
-"""Fingerprints, claims and the report."""

@@ -1,0 +1,1 @@
+"""Running flows of programs, and building what is stale. Nothing here knows any geophysics."""

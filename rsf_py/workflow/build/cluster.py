@@ -1,0 +1,215 @@
+"""Sending jobs to the workers of a Dask scheduler, over a shared file system.
+
+A Dask worker hands each job to a warm worker of ours, since a flow changes its process' folder. Run as a module, this
+starts a cluster on the loopback address, prints that, and ends when its standard input closes.
+"""
+
+import atexit
+import logging
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import asdict, replace
+from functools import cache
+from typing import Any
+
+from rsf_py.core.errors import RsfError, about
+from rsf_py.core.sources.digests import package_digest
+from rsf_py.core.threads import thread_count
+from rsf_py.formats.text import parse_float
+from rsf_py.workflow.build import processor_time
+from rsf_py.workflow.build.job import Job
+from rsf_py.workflow.build.settings import received, submitted
+from rsf_py.workflow.build.workers import Answer, Pool
+
+_COUNT_SECONDS = 1.0  # between counts of the workers
+_REMINDER_SECONDS = 300.0  # between notices that there are none
+_starting = threading.Lock()
+
+
+def _patience() -> float:
+    """For a scheduler to answer."""
+    text = os.environ.get("RSF_CLUSTER_SECONDS") or "15"
+    with about(f"RSF_CLUSTER_SECONDS={text}"):
+        if not 0 < (seconds := parse_float(text)) < float("inf"):
+            raise RsfError("it must be above 0")
+    return seconds
+
+
+def _distributed() -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise RsfError("a cluster needs Dask: pip install the extra, rsf_py[cluster]") from None
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    return distributed
+
+
+@cache
+def address_of(cluster: str) -> str:
+    """`local` starts a cluster that lasts as long as this process."""
+    if cluster != "local":
+        return cluster
+    _distributed()
+    command = [sys.executable, "-P", "-m", __name__]
+    process = subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, start_new_session=True
+    )
+    atexit.register(process.communicate)
+    assert process.stdout
+    if not (address := process.stdout.readline().strip()):
+        raise RsfError("the local cluster did not start")
+    return address
+
+
+class _Connection:
+    """To one scheduler, for all the threads of this process."""
+
+    def __init__(self, address: str) -> None:
+        self.address = address
+        try:
+            self.client = _distributed().Client(address, timeout=_patience(), set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            cause = " ".join(str(error).split())[:200]
+            raise RsfError(f"the scheduler at {address} cannot be reached: {cause}") from None
+        atexit.register(self.client.close)
+        self._counting = threading.Lock()
+        self._slots, self._had_workers = 0, False
+        self._counted_at = self._told_at = -float("inf")
+
+    def slots(self) -> int:
+        """The threads of its workers. Having none is said, but is no error: they may be in a queue."""
+        with self._counting:
+            if time.monotonic() - self._counted_at > _COUNT_SECONDS:
+                with suppress(OSError, RuntimeError, CancelledError):  # the client's status shows a lost scheduler
+                    self._slots = sum(
+                        self.client.sync(self.client.scheduler.ncores, callback_timeout=_patience()).values()
+                    )
+                    self._tell()
+                self._counted_at = time.monotonic()
+            return self._slots
+
+    def _tell(self) -> None:
+        if self._slots:
+            self._had_workers, self._told_at = True, -float("inf")
+        elif time.monotonic() - self._told_at > _REMINDER_SECONDS:
+            when = "left" if self._had_workers else "yet"
+            sys.stderr.write(f"the scheduler at {self.address} has no workers {when}; waiting for one\n")
+            sys.stderr.flush()
+            self._told_at = time.monotonic()
+
+
+_connections: dict[str, _Connection] = {}
+
+
+def _connection_to(address: str) -> _Connection:
+    with _starting:
+        if address not in _connections:
+            _connections[address] = _Connection(address)
+        return _connections[address]
+
+
+def slots(address: str) -> int:
+    return _connection_to(address).slots()
+
+
+def run_on_cluster(jobs: Sequence[Job], address: str, stopped: threading.Event | None = None) -> Iterator[float]:
+    """Each job's processor seconds, as it ends. One whose worker is lost is run again elsewhere."""
+    connection = _connection_to(address)
+    client, staffed_at = connection.client, time.monotonic()
+    limited = any(job.limit for job in jobs)
+    sent = [asdict(replace(submitted(job), cluster="", capture=True)) for job in jobs]
+    waiting, answer_seconds = [], _COUNT_SECONDS
+    try:
+        for fields in sent:
+            _require_running(client, address)
+            waiting.append(client.submit(_task, fields, package_digest(), pure=False))
+        while waiting:
+            time.sleep(0.02)
+            if stopped and stopped.is_set():
+                raise RsfError("interrupted")
+            _require_running(client, address)
+            if connection.slots():
+                staffed_at = time.monotonic()
+            elif limited and time.monotonic() - staffed_at > (longest := processor_time.IDLE_SECONDS):
+                raise RsfError(
+                    f"the scheduler at {address} had no workers for {longest:g} s, the time allowed for waiting"
+                )
+            for future in [own for own in waiting if own.done()]:
+                if not (answer := _outcome(future, address, answer_seconds)):
+                    answer_seconds *= 2  # in case it was only slow
+                    break
+                sys.stderr.write(answer.said)
+                if answer.error:
+                    raise RsfError(answer.error)
+                waiting.remove(future)
+                yield answer.seconds
+    finally:
+        for future in waiting:
+            future.release()
+
+
+def _require_running(client: Any, address: str) -> None:
+    if client.status != "running":
+        raise RsfError(f"the scheduler at {address} was lost")
+
+
+def _outcome(future: Any, address: str, patience: float) -> Answer | None:
+    """None if it does not come in time. One that was lost with its worker would not come until there is another."""
+    try:
+        return Answer(*future.result(timeout=patience))
+    except TimeoutError:
+        return None
+    except _distributed().KilledWorker:
+        return Answer("one worker after another ended while running this, perhaps for lack of memory")
+    except CancelledError:
+        return Answer(f"the scheduler at {address} was lost, or dropped the work")
+    except Exception as error:
+        cause = f"{type(error).__name__}: {' '.join(str(error).split())[:200]}"
+        return Answer(f"a worker at {address} could not run it ({cause}); has it the same rsf_py?")
+
+
+@cache
+def _pool() -> Pool:
+    """A Dask worker has a task for each of its cores, so each gets one thread, unless RSF_THREADS gives more."""
+    pool = Pool(1, threads=thread_count() if "RSF_THREADS" in os.environ else 1, limited=False)
+    atexit.register(pool.stop)
+    return pool
+
+
+def _task(fields: dict[str, Any], digest: str) -> tuple[str | None, str, float]:
+    """The fields of an Answer."""
+    worker, said = _distributed().get_worker(), list[str]()
+    if digest != package_digest():
+        return f"the worker {worker.address} has other code than this rsf_py; install the same one on both", "", 0
+    if not os.path.isdir(fields["folder"]):
+        return f"the worker {worker.address} does not see {fields['folder']}; a shared file system is needed", "", 0
+    job, state = received(Job(**fields)), worker.state.tasks[worker.get_current_task()]
+    try:
+        with _starting:
+            pool = _pool()
+        seconds = pool.run(job, job.limit, said.append, abandoned=lambda: state.state == "cancelled")
+    except RsfError as error:
+        return str(error), "".join(said), 0
+    return None, "".join(said), seconds
+
+
+def _serve() -> None:
+    count = thread_count()
+    os.environ["RSF_THREADS"] = "1"
+    with _distributed().LocalCluster(
+        host="127.0.0.1", n_workers=count, threads_per_worker=1, dashboard_address=None, silence_logs=logging.CRITICAL,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:  # fmt: skip
+        print(cluster.scheduler_address, flush=True)
+        sys.stdin.read()
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,52 @@
+"""A flow with its files, as plain data that can be sent to a worker."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from rsf_py.programs.definition.user_programs import OWN_FILE
+from rsf_py.workflow.flows.dialect import dialect_named
+from rsf_py.workflow.flows.stages import Pipe, connect, parse_flow
+
+STATE_FOLDER = ".rsf"
+
+
+class Split(NamedTuple):
+    """The sources of these numbers, or else all that fit, are cut along an axis. Its size is checked unless it is 0."""
+
+    axis: int
+    size: int
+    sources: tuple[int, ...]
+    reduce: str
+
+
+@dataclass(frozen=True)
+class Job:
+    """File names are relative to `folder`, so that nothing that is written depends on where the folder is."""
+
+    folder: str
+    flow: str
+    sources: list[str]
+    targets: list[str]
+    reads_source: bool
+    writes_target: bool
+    split: Split | None = None
+    cluster: str = ""  # the scheduler that its parts go to
+    capture: bool = False  # what it prints goes back with the answer
+    # Of a part: its share of a program's work, flows to run before it, and a file to make when it has finished.
+    share: tuple[int, int] = (0, 1)
+    first: tuple[str, ...] = ()
+    marker: str = ""
+    variables: dict[str, str | None] = field(default_factory=dict)  # set, or with None unset, for this job alone
+    datapath: str = ""  # for its samples, in place of the one that its worker would choose
+    packed: bool = False
+    limit: float | None = None  # of processor seconds; `Pool.run` fills it in, for the job's parts
+    dialect: str = ""  # how its flow is read, as `dialect_named` takes it
+
+    def pipes(self, early: bool = False) -> list[Pipe]:
+        files, folder = {"SOURCES": self.sources, "TARGETS": self.targets}, Path(self.folder)
+        source = Path(self.sources[0]) if self.reads_source and self.sources else None
+        ends = source, Path(self.targets[0]) if self.writes_target else None
+        pipes = parse_flow(self.flow, files, folder, folder / OWN_FILE, early, dialect_named(self.dialect), ends)
+        connect(pipes, *ends)
+        return [pipe for text in self.first for pipe in parse_flow(text, files)] + pipes

@@ -1,0 +1,236 @@
+"""What each finished step was made from, to tell whether it must be made again.
+
+A step's record is a file of its own, written when the step ends, so a killed build loses only the step it was in.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rsf_py.core.errors import RsfError, about
+from rsf_py.core.sources.bytecode import discard_old_bytecode
+from rsf_py.formats.disk.files import write_whole
+from rsf_py.formats.sample_paths import mend, misleading
+from rsf_py.workflow.build.digests import MISSING, Digests
+from rsf_py.workflow.build.job import STATE_FOLDER
+from rsf_py.workflow.build.step import Step
+from rsf_py.workflow.build.step_files import Removal
+from rsf_py.workflow.build.workers import working_clock
+
+_VERSION = 1
+
+
+class Restored(NamedTuple):
+    """What a step took where it was really run. Its record keeps that, and not the time of the copying."""
+
+    seconds: float
+    processor_seconds: float
+
+
+class Ledger:
+    """Until it runs a step it writes nothing, unless it is `writable`: then it notes the digests of large files."""
+
+    def __init__(self, folder: Path, writable: bool = False) -> None:
+        self.folder = folder
+        self._records = folder / STATE_FOLDER / "steps"
+        self.digests = Digests(folder / STATE_FOLDER / "digests", writable)
+        self.presumed: dict[str, list[str]] = {}  # digests of files that are not here, but can be fetched again
+        self._removal = Removal(folder, self.ever_built)
+
+    def record_of(self, step: Step) -> dict[str, Any]:
+        """Empty if the step has not run. It holds `failure` if it failed, and `seconds` if it finished."""
+        return _read(self._path(step))
+
+    def ever_built(self) -> set[str]:
+        """Every file with a record, including those whose rule has since been removed."""
+        return {name for path in self._records.glob("*.json") for name in _read(path).get("outputs", ())}
+
+    def is_as_built(self, name: str) -> bool:
+        """Of a header, this does not cover the samples."""
+        built = (_read(path).get("outputs", {}).get(name, [""])[0] for path in self._records.glob("*.json"))
+        return self.digests.of(self.folder / name)[0] in built
+
+    def forget(self, name: str) -> None:
+        """The file is now the user's own."""
+        for path in self._records.glob("*.json"):
+            if name in _read(path).get("outputs", ()):
+                path.unlink()
+
+    def why_stale(self, step: Step, guessed: Sequence[str]) -> str | None:
+        if step.outputs[0] in self.presumed:
+            return None
+        record = self.record_of(step)
+        for output in step.outputs:
+            if not (self.folder / output).exists():
+                return f"{output} does not exist"
+        if "outputs" not in record:
+            return "no finished run of it is on record"
+        if record["flow"] != step.text:
+            return f"its flow changed from: {record['flow']}"
+        if name := _first_difference(record["code"], self._code(step)):
+            return f"the code of {name} changed"
+        if name := _first_difference(record.get("variables", {}), _variables(step)):
+            return f"the variable {name} changed"
+        if record.get("values", []) != _values(step):
+            return "a Value that it depends on, or an action that was added to it, changed"
+        then, now = _heeded(step, record["inputs"]), _heeded(step, self.of_files([*step.inputs, *guessed]))
+        for name in record.get("touched", ()):
+            if name in then and name in now and then[name] != now[name] and self._was_left(name, now[name], step):
+                del then[name], now[name]
+        if name := _first_difference(then, now):
+            return f"its input {name} changed"
+        outputs = self.of_files(step.outputs)
+        if name := _first_difference(record["outputs"], outputs):
+            if outputs.get(name, [""])[0] != record["outputs"].get(name, [""])[0]:
+                return f"{name} was altered"
+            return f"the samples of {name} {'are missing' if outputs[name][-1] == MISSING else 'were altered'}"
+        return None
+
+    def looks_stale(self, step: Step) -> bool:
+        """A quick guess, which reads no data."""
+        if step.outputs[0] in self.presumed:
+            return False
+        record = self.record_of(step)
+        made = all((self.folder / output).exists() for output in step.outputs)
+        return not made or record.get("flow") != step.text or record.get("code") != self._code(step)
+
+    def run(
+        self, step: Step, guessed: Callable[[], Sequence[str]], work: Callable[[], float | Restored | None]
+    ) -> None:
+        """Do a step's work, which returns its processor seconds, and record it. If it fails, no output is left."""
+        with about(step.where):
+            self._removal.check(step, () if self.record_of(step) else guessed())
+        self.digests.remember = True
+        wrote_before = self.record_of(step).get("touched", {})
+        self.remove(step)
+        try:
+            with about(step.where):
+                # Before the work, so that whatever changes meanwhile makes the step stale.
+                step.look_again()
+                self._mend_headers(step, [*step.inputs, *guessed()] if step.commands else [])
+                made_from = {"code": self._code(step), **circumstances(step)}
+                inputs, before = self.of_files(step.inputs), self.of_files(guessed())
+                discard_old_bytecode(self.folder / name for name in step.survey.modules)
+                start = working_clock()
+                took = work()
+                times: dict[str, Any] = {"seconds": working_clock() - start, "processor_seconds": took}
+                if isinstance(took, Restored):
+                    times = took._asdict() | {"restored": True}
+                outputs = self._of_outputs(step)
+                for name in step.outputs * step.fetches:
+                    self.digests.note_checksum(self.folder / name)
+                step.look_again()
+                after = self.of_files(guessed())
+                # A command may itself write a file that it mentions, which is then taken as it was left. That is
+                # believed of a new file, and of data that the last run changed too. Any other change may be the user's.
+                touched = {name: digest for name, digest in after.items() if digest != before.get(name)}
+                given = step.survey.scripts | step.survey.modules | step.declared.files
+                doubted = (set(touched) & set(before)) - (set(wrote_before) - given)
+                inputs |= after | {name: before[name] for name in doubted}
+                self._write(step, flow=step.text, inputs=inputs, outputs=outputs, touched=touched, **made_from, **times)
+        except RsfError as error:
+            with suppress(OSError):
+                self.remove(step)
+                self._write(step, failure=str(error))
+            raise
+
+    def _mend_headers(self, step: Step, names: Sequence[str]) -> None:
+        """For outside commands in a folder that has moved. The user's own files are changed only for Madagascar."""
+        if wrong := [name for name in names if misleading(self.folder / name, self.folder)]:
+            stages = {own.name for command in step.commands for own in command.singles}  # these mend their own
+            if not any(name.startswith("sf") for name in step.survey.executables.keys() - stages):
+                wrong = sorted(self.ever_built().intersection(wrong))
+            for name in wrong:
+                with suppress(RsfError):  # it may be only standard input, which is put right on its way
+                    mend(self.folder / name, self.folder)
+
+    def is_as_recorded(self, step: Step) -> bool:
+        """Whether a finished step's files are as they were, even those that it is told to ignore."""
+        record = self.record_of(step)
+        return all(self.of_files(list(record[kind])) == record[kind] for kind in ("inputs", "outputs"))
+
+    def digest_of_declared(self, step: Step, guessed: Sequence[str]) -> str:
+        """Of what it depends on that its job does not tell."""
+        return _digest(json.dumps([self.of_files(guessed), _values(step)]))
+
+    def reopen(self, step: Step) -> None:
+        """More is to be done to a finished step's outputs, and until `close` it does not count as finished."""
+        self._write(step, open=self.record_of(step))
+
+    def close(self, step: Step) -> None:
+        with about(step.where):
+            self._write(step, **self.record_of(step)["open"] | {"outputs": self._of_outputs(step)})
+
+    def remove(self, step: Step) -> None:
+        """Remove a step's record, and then its outputs with their samples and any partial files."""
+        self._path(step).unlink(missing_ok=True)
+        for name in step.outputs:
+            if name not in step.declared.precious:
+                self.remove_file(self.folder / name)
+
+    def remove_file(self, path: Path) -> None:
+        self._removal.remove(path)
+
+    def _was_left(self, name: str, digest: list[str], step: Step) -> bool:
+        """Whether another step left the file so. Steps that share a log would otherwise set each other off for ever."""
+        others = set(self._records.glob("*.json")) - {self._path(step)}
+        return any(_read(path).get("touched", {}).get(name) == digest for path in others)
+
+    def _code(self, step: Step) -> dict[str, str]:
+        return step.code() | {name: self.digests.of_bytes(path) for name, path in step.executables().items()}
+
+    def of_files(self, names: Sequence[str]) -> dict[str, list[str]]:
+        return {name: self.presumed.get(name) or self.digests.of(self.folder / name) for name in names}
+
+    def _of_outputs(self, step: Step) -> dict[str, list[str]]:
+        outputs = self.of_files(step.outputs)
+        for name, digest in outputs.items():
+            if digest == [MISSING] or (name.endswith(".rsf") and not (self.folder / name).stat().st_size):
+                raise RsfError(f"the flow ended without writing {name}")
+        return outputs
+
+    def _path(self, step: Step) -> Path:
+        name = step.outputs[0]
+        return self._records / f"{Path(name).name[:100]}.{hashlib.sha256(os.fsencode(name)).hexdigest()[:8]}.json"
+
+    def _write(self, step: Step, **record: Any) -> None:
+        self._records.mkdir(parents=True, exist_ok=True)
+        write_whole(self._path(step), json.dumps({"version": _VERSION, **record}))
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """A record that is damaged, or of another version, counts as none: the step is simply run again."""
+    with suppress(OSError, ValueError, AttributeError):
+        record = json.loads(path.read_bytes())
+        if record.get("version") == _VERSION:
+            return dict(record)
+    return {}
+
+
+def circumstances(step: Step) -> dict[str, Any]:
+    return {"variables": _variables(step), "values": _values(step)}
+
+
+def _variables(step: Step) -> dict[str, str]:
+    """Digests, since a value may be a secret. One that is not set is left out, so it differs from an empty one."""
+    return {name: _digest(f"{name}={os.environ[name]}") for name in step.variables() if name in os.environ}
+
+
+def _values(step: Step) -> list[str]:
+    return [_digest(value()) for value in (*step.declared.values, *step.declared.actions)]
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
+
+
+def _heeded(step: Step, inputs: dict[str, Any]) -> dict[str, Any]:
+    return {name: digest for name, digest in inputs.items() if not step.declared.ignores(name)}
+
+
+def _first_difference(then: dict[str, Any], now: dict[str, Any]) -> str | None:
+    return next((name for name in (*now, *then) if then.get(name) != now.get(name)), None)

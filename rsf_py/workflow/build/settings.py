@@ -1,0 +1,79 @@
+"""What a job takes along from the environment of whoever submits it, since a cluster's workers have their own."""
+
+import os
+import sysconfig
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from rsf_py.formats.datapath import samples_place
+from rsf_py.workflow.build.job import Job
+
+# These are each worker's own, even if a flow names them.
+THREAD_VARIABLES = ("RSF_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# One changes these to try again, or each run does, and no result follows them.
+_WITHOUT_EFFECT = ("RSF_CLUSTER_SECONDS", "RSF_FOLDER_LOCKS", "RSF_STEP_SECONDS", "RSF_TRACEBACK")
+
+Variables = dict[str, str | None]  # None for one that is not set
+
+_running: list[Job] = []
+
+
+def running_job() -> Job | None:
+    """The job of this process, if it is a worker."""
+    return _running[-1] if _running else None
+
+
+def submitted(job: Job) -> Job:
+    """With the settings of this process, for a worker that has others."""
+    samples, named = samples_place(Path(job.folder, "any"), base=Path(job.folder))
+    # "./" stands for none, since without the variable a worker would turn to its own ~/.datapath.
+    datapath = "./" if named.startswith("./") else os.path.join(samples.parents[1], "")
+    own = {**_our_settings(), "DATAPATH": os.path.expanduser(os.environ.get("DATAPATH") or datapath)}
+    return replace(job, variables={**own, **job.variables}, datapath=job.datapath or datapath)
+
+
+def received(job: Job) -> Job:
+    """Without those settings of this process that the submitter lacks."""
+    return replace(job, variables=dict.fromkeys(_our_settings()) | job.variables)
+
+
+def bearing_on_results(job: Job) -> list[tuple[str, str]]:
+    """The variables with which a job that is submitted from here would run."""
+    ignored = (*THREAD_VARIABLES, *_WITHOUT_EFFECT)
+    variables = submitted(job).variables
+    return sorted((name, value) for name, value in variables.items() if value is not None and name not in ignored)
+
+
+@contextmanager
+def applied(job: Job) -> Iterator[None]:
+    """A worker's environment while it runs this job."""
+    wanted = {name: value for name, value in job.variables.items() if name not in THREAD_VARIABLES}
+    if "PATH" in wanted:
+        wanted["PATH"] = with_our_commands(wanted["PATH"])
+    before = {name: os.environ.get(name) for name in wanted}
+    _running.append(job)
+    try:
+        _set(wanted)
+        yield
+    finally:
+        _set(before)
+        _running.pop()
+
+
+def with_our_commands(path: str | None) -> str:
+    """Outside commands find the `rsf` and `python` of this environment, whether or not it is active."""
+    return os.pathsep.join([os.defpath if path is None else path, sysconfig.get_path("scripts")])
+
+
+def _our_settings() -> dict[str, str]:
+    return {name: value for name, value in os.environ.items() if name.startswith("RSF_")}
+
+
+def _set(variables: Mapping[str, str | None]) -> None:
+    for name, value in variables.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value

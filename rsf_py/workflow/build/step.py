@@ -1,0 +1,213 @@
+"""One rule of a paper: a flow, the files that it reads and writes, and the code that it uses."""
+
+import os
+import re
+import shlex
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from pathlib import Path
+
+from rsf_py.core.errors import RsfError
+from rsf_py.core.sources.digests import library_digests, module_digests, program_digests, script_digests
+from rsf_py.core.sources.names import files_under, is_pattern, matches
+from rsf_py.core.sources.survey import Survey
+from rsf_py.formats.disk.identity import is_device
+from rsf_py.plot.storage import may_be_vplot
+from rsf_py.programs.calling.call import Call
+from rsf_py.workflow.build.job import Job
+from rsf_py.workflow.flows.madagascar import CONVERTERS, find_command, written_out
+from rsf_py.workflow.flows.stages import Outside, Pipe, stages_of
+
+# Whatever the programs, these read their input and write their output.
+_READERS_AND_WRITERS = ("rsf_py.formats.rsf", "rsf_py.plot.storage")
+# Variables that we or the shell set, or that differ from one run to the next by themselves.
+_RESTLESS = re.compile(
+    r"_|BASH\w*|COLUMNS|DATAPATH|DISPLAY|EPOCH\w+|IFS|LINENO|LINES|(OLD)?PWD|OPTARG|OPTIND|PATH|PIPESTATUS|PPID|REPLY"
+    r"|S?RANDOM|SCONSFLAGS|SECONDS|SHLVL|TERM|TMPDIR|RSF_(STEP_SECONDS|THREADS)|\w+_NUM_THREADS|SSH_\w+|\w+_JOB_?ID"
+)
+
+
+@dataclass
+class Declared:
+    """What an SConstruct says of a step outside its rule. It is filled in when all the rules are known."""
+
+    files: set[str] = field(default_factory=set)  # that it also depends on
+    folders: set[str] = field(default_factory=set)
+    values: list[Callable[[], str]] = field(default_factory=list)
+    actions: list[Callable[[], str]] = field(default_factory=list)  # their compiled code
+    ignored: set[str] = field(default_factory=set)  # files, or folders, whose changes do not count
+    precious: set[str] = field(default_factory=set)  # outputs that are not removed before it runs
+
+    def ignores(self, name: str) -> bool:
+        return any(f"{name}/".startswith(f"{own}/") for own in self.ignored)
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    job: Job
+    where: str  # the SConstruct and the line
+    declared: Declared = field(default_factory=Declared)
+
+    @cached_property
+    def pipes(self) -> list[Pipe]:
+        return self.job.pipes(early=True)
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.job.folder)
+
+    @property
+    def calls(self) -> list[Call]:
+        return [stage for stage in stages_of(self.pipes) if isinstance(stage, Call)]
+
+    @property
+    def commands(self) -> list[Outside]:
+        return [stage for stage in stages_of(self.pipes) if isinstance(stage, Outside)]
+
+    @cached_property
+    def text(self) -> str:
+        """The flow as a command line, the same however it was laid out in the SConstruct."""
+        return " && ".join(
+            " ".join(
+                [
+                    *([f"< {shlex.quote(str(pipe.source))}"] if pipe.source else []),
+                    " | ".join(stage.text for stage in pipe.stages),
+                    *([f"> {shlex.quote(str(pipe.target))}"] if pipe.target else []),
+                ]
+            )
+            for pipe in self.pipes
+        ) + (f"  # split on axis {split[0]} of {list(split[2])}, then {split[3]}" if (split := self.job.split) else "")
+
+    @cached_property
+    def outputs(self) -> list[str]:
+        """The listed targets, and any other file that one of our programs is told to write."""
+        named = [path for call in self.calls for path in call.outputs.values()]
+        if not self.commands:  # which might remove a temporary file again
+            named += [pipe.target for pipe in self.pipes if pipe.target and not pipe.target.is_relative_to("/dev")]
+        # An output is removed before it is made, which must not happen to /dev/null.
+        return _distinct([*self.job.targets, *(path for path in named if not is_device(self.folder / path))])
+
+    @cached_property
+    def inputs(self) -> list[str]:
+        """The listed sources, and any other file that one of our programs is told to read."""
+        named = [path for call in self.calls for path in call.input_files()]
+        named += [pipe.source for pipe in self.pipes if pipe.source and not pipe.source.is_relative_to("/dev")]
+        own = [*self.outputs, *_distinct([pipe.target for pipe in self.pipes if pipe.target])]
+        return [name for name in _distinct([*self.job.sources, *named]) if name not in own]
+
+    @property
+    def fetches(self) -> bool:
+        return any(call.program.name == "fetch" for call in self.calls)
+
+    @property
+    def has_parts(self) -> bool:
+        return bool(self.job.split) or any(call.program.signature.takes_share for call in self.calls)
+
+    @cached_property
+    def survey(self) -> Survey:
+        """What its outside commands, its scripts and the user's own programs can be seen to use."""
+        survey = Survey(self.folder)
+        for command in self.commands:
+            survey.read_command(command.text)
+        for pipe in self.pipes:
+            if pipe.source and isinstance(first := pipe.stages[0], Call) and first.program.name == "drawing":
+                survey.read_python(os.path.normpath(pipe.source))
+        for call in self.calls:
+            if own := call.program.file:
+                survey.read_python(name := os.path.relpath(own, self.folder), call.program.function.__name__)
+                survey.files.add(name)
+                for value in call.values.values():
+                    for text in value if isinstance(value, tuple) else [value]:
+                        if isinstance(text, str):
+                            survey.read_name(text)
+        if self.commands or any(call.program.file for call in self.calls):
+            for name in (*self.inputs, *self.declared.files):
+                survey.read_script(name)
+        return survey
+
+    def look_again(self) -> None:
+        """Files may have been made or changed since the survey."""
+        self.__dict__.pop("survey", None)
+
+    @cached_property
+    def _mentioned(self) -> list[str]:
+        return _distinct([path for command in self.commands for path in command.mentioned_files()])
+
+    def guessed_inputs(self, is_built: Callable[[Path], bool]) -> list[str]:
+        """What it reads beside its inputs: files that commands and scripts name, modules, and what is declared.
+
+        A file that a rule makes counts only if the flow itself mentions it, or once it is declared. A script that
+        several steps share may well name a later result, and to wait for that would be to wait for ever.
+        """
+        survey, folder = self.survey, self.folder
+        mentioned = set(self._mentioned) - (survey.written - survey.patterns)
+        found = {name for name in mentioned if os.path.isfile(folder / name) or is_built(folder / name)}
+        within = {name for own in self.declared.folders for name in files_under(own, folder)}
+        found |= {name for name in survey.files | within if not is_built(folder / name.removesuffix("@"))}
+        found = {name for name in found | self.declared.files if not self.declared.ignores(name)}
+        return sorted(found - {*self.inputs, *self.outputs, *(f"{name}@" for name in self.outputs)})
+
+    def may_read(self, names: Collection[str]) -> list[str]:
+        """Those of some files, which need not exist yet, that its commands and scripts name."""
+        named = {*self.survey.patterns, *self._mentioned}
+        patterns = [pattern for pattern in self.survey.patterns if is_pattern(pattern)]
+        return [name for name in names if name in named or any(matches(pattern, name) for pattern in patterns)]
+
+    def variables(self) -> list[str]:
+        """The environment variables that it can be seen to read, whether or not they are set."""
+        return sorted(name for name in self.survey.variables if not _RESTLESS.fullmatch(name))
+
+    def job_here(self, **more: str) -> Job:
+        """Its job, with the variables that it reads as they are in this process, for a worker elsewhere."""
+        return replace(self.job, variables={name: os.environ.get(name) for name in self.variables()} | more)
+
+    def code(self) -> dict[str, str]:
+        """Digests of our own code that the flow uses, and versions of the libraries."""
+        digests = dict(_shared_code()) if self.calls else {}
+        for call in self.calls:
+            function = call.program.function
+            own = call.program.file
+            digests |= script_digests(own) if own else program_digests(function.__module__, function.__name__)
+        return digests | library_digests(self.survey.libraries)
+
+    def executables(self) -> dict[str, Path]:
+        """The outside commands that are found on the path, or in Madagascar's folder."""
+        names = [own.name for command in self.commands for own in command.singles if own.is_theirs]
+        names += [command.name for command in self.commands]
+        names += [*CONVERTERS, "vppen"] * any(self._is_vplot(name) for name in self.inputs if self.calls)
+        found = {name: find_command(name) for name in names if "/" not in name or written_out(name)}
+        return {name: Path(path) for name, path in (found | self.survey.executables).items() if path}
+
+    def _is_vplot(self, name: str) -> bool:
+        if name.endswith((".plot", ".vpl")):
+            with suppress(OSError), open(self.folder / name, "rb") as file:
+                return may_be_vplot(file.peek())
+        return False
+
+    def check_files(self) -> None:
+        read = _distinct([*self.job.sources, *(path for call in self.calls[:1] for path in call.input_files())])
+        for name in set(read) & set(self.outputs):
+            raise RsfError(f"{name} is both read and written by this rule")
+        if len(_distinct(self.job.targets)) < len(self.job.targets):
+            raise RsfError("a target is listed twice")
+        written = _distinct(
+            [pipe.target or "" for pipe in self.pipes] + [p for c in self.calls for p in c.outputs.values()]
+        )
+        for number, name in enumerate(self.job.targets):
+            if not self.commands and os.path.normpath(name) not in written:
+                raise RsfError(f"nothing writes {name}: name it in an output parameter, as KEY=${{TARGETS[{number}]}}")
+        for pipe in self.pipes:
+            is_twice = any(pipe.target in call.outputs.values() for call in self.calls)
+            if pipe.target and is_twice and not is_device(self.folder / pipe.target):
+                raise RsfError(f"{pipe.target} is both the standard output and an output parameter")
+
+
+def _distinct(names: Sequence[str | Path]) -> list[str]:
+    return list(dict.fromkeys(map(os.path.normpath, names)))
+
+
+@cache
+def _shared_code() -> dict[str, str]:
+    return {name: digest for module in _READERS_AND_WRITERS for name, digest in module_digests(module).items()}

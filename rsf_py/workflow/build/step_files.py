@@ -1,0 +1,88 @@
+"""Checking that the steps of a build or a batch destroy neither each other's results nor what they are given."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from rsf_py.formats.datapath import samples_place
+from rsf_py.formats.disk.identity import is_device
+from rsf_py.formats.disk.partial import remove_leftovers
+from rsf_py.formats.guard import Guard
+from rsf_py.formats.sharing import Neighbours, is_typed, shown, would_lose
+from rsf_py.workflow.build.step import Step
+from rsf_py.workflow.flows.files import check_rule
+
+
+class StepFiles:
+    """Is told of all that is made and given, in any order. Names are relative to `folder`."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._guard = folder, Guard()
+        self._samples_folders: dict[Path, Path] = {}
+
+    def add_step(self, step: Step, whose: str, temporary: Iterable[str] = ()) -> None:
+        """`whose` follows the names of its files in a message."""
+        if len(step.pipes) > 1 or any(call.outputs or any(call.input_files()) for call in step.calls):
+            check_rule(step.pipes, self._folder)
+        # An outside command may have made its target as a link, which is then removed and not written through.
+        self.add_outputs([*step.outputs, *temporary], whose, through_links=not step.commands)
+
+    def add_outputs(self, names: Iterable[str], whose: str, through_links: bool = True) -> None:
+        """Each takes the places of its samples too: whatever its flow, a step first removes what is there."""
+        paths = {name: self._folder / name for name in names}
+        for name, path in paths.items():
+            samples = [place for place in self.samples_places(path) if place not in paths.values()]
+            self._guard.writes(path, f"{name} {whose}", samples, through_links=through_links)
+
+    def add_given(self, name: str, may_be_view: bool = False) -> None:
+        """A file that no step makes. If it `may_be_view`, a typed header may name samples that a step makes."""
+        path = self._folder / name
+        self._guard.reads(path, name, with_samples=not (may_be_view and is_typed(path)))
+
+    def samples_places(self, path: Path) -> list[Path]:
+        if (parent := path.parent) not in self._samples_folders:
+            self._samples_folders[parent] = samples_place(path, base=self._folder)[0].parent
+        return [folder / f"{path.name}@" for folder in dict.fromkeys([parent, self._samples_folders[parent]])]
+
+
+class Removal:
+    """Removes outputs with their samples, but nothing that another file needs. `built` gives what steps have made."""
+
+    def __init__(self, folder: Path, built: Callable[[], set[str]]) -> None:
+        self._folder, self._built, self._neighbours = folder, built, Neighbours()
+        self._checked: set[Path] = set()  # outputs whose record may be gone by the time that they are removed
+
+    def check(self, step: Step, mentioned: Iterable[str]) -> None:
+        """Just before a step runs, since earlier ones may have made links and headers.
+
+        `mentioned` are files that its commands name, and that it is not known to have made.
+        """
+        files = StepFiles(self._folder)
+        for name in (*step.inputs, *(name for name in mentioned if name.endswith("@"))):
+            files.add_given(name)
+        files.add_outputs(step.outputs, "of this rule", through_links=False)
+        for name in step.outputs:
+            for samples in files.samples_places(path := self._folder / name):
+                for other in self._depending_on(samples, path):
+                    raise would_lose(shown(other), samples, name)
+            self._checked.add(path)
+
+    def remove(self, path: Path) -> None:
+        unneeded = [own for own in StepFiles(self._folder).samples_places(path) if not self._depending_on(own, path)]
+        for own in () if is_device(path) else (path, *unneeded):
+            own.unlink(missing_ok=True)
+            remove_leftovers(own)
+
+    def _depending_on(self, samples: Path, header: Path) -> list[Path]:
+        """A header that a step has made will be made again, and a typed view of a result is meant to follow it."""
+        others = self._neighbours.depending_on(samples, header)
+        built = {self._folder / name for name in self._built()} if others else set()
+        is_result = header in built or header in self._checked
+        return [other for other in others if other not in built and not (is_result and is_typed(other))]
+
+
+def plainly_spelt(path: Path) -> Path:
+    """A step takes `link/..` to be the folder of the link, and the system takes it to be that of what is linked."""
+    if ".." not in path.parts or os.path.realpath(path) == os.path.realpath(os.path.normpath(path)):
+        return path
+    return path.resolve() if path.name == ".." else path.parent.resolve() / path.name

@@ -1,0 +1,129 @@
+"""Checking, before a flow starts, that it would destroy no file that it reads and none that it has written."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, get_args, get_type_hints
+
+from rsf_py.core.cube import Cube
+from rsf_py.core.errors import RsfError, on_behalf_of
+from rsf_py.formats.datapath import samples_place
+from rsf_py.formats.guard import Guard, Use
+from rsf_py.formats.sharing import shown
+from rsf_py.programs.calling.call import PACKED, Call
+from rsf_py.workflow.flows.stages import Outside, Pipe, name_of
+
+
+def check_flow(
+    pipes: Sequence[Pipe], source: Path | None, target: Path | None, datapath: str | None, packed: bool
+) -> None:
+    """`source` and `target` are the files that a shell has opened as standard input and output."""
+    files, first = _FlowFiles(Path(), datapath, packed), pipes[0].stages[0]
+    if target:
+        files.standard_output(target, [pipe for pipe in pipes if not pipe.target])
+    if source and not pipes[0].source and (not isinstance(first, Call) or first.wants_input):
+        with on_behalf_of(name_of(first)):
+            files.reads(source)
+    for pipe in pipes:
+        files.add(pipe)
+    with on_behalf_of(name_of(pipes[-1].stages[-1])):
+        files.guard.spare_neighbours()
+
+
+def check_rule(pipes: Sequence[Pipe], folder: Path) -> None:
+    """For a flow whose outputs will be removed before it starts, when it is too late to find that it reads one."""
+    files = _FlowFiles(folder, through_links=False)
+    for pipe in pipes:
+        files.add(pipe)
+
+
+@dataclass
+class _FlowFiles:
+    """Follows a flow in order. A file that one pipe writes and a later one reads is the flow's own, to use again."""
+
+    folder: Path
+    datapath: str | None = None
+    packed: bool = False
+    through_links: bool = True
+
+    def __post_init__(self) -> None:
+        self.guard = Guard()
+        self._earlier: dict[Use, list[Use]] = {}  # the outputs of earlier pipes, each with all that goes with it
+        self._current: dict[Use, list[Use]] = {}
+        self._commands: list[Outside] = []
+
+    def standard_output(self, path: Path, pipes: Sequence[Pipe]) -> None:
+        if not pipes:
+            return
+        cubes = [pipe for pipe in pipes if self._has_samples(pipe)]
+        with on_behalf_of(name_of(pipes[-1].stages[-1])):
+            if len(cubes) > 1:
+                raise RsfError(f"{len(cubes)} pipes would write their cubes to {shown(path)}; give each its own >")
+            self.guard.writes(path, f"> {shown(path)}", self._samples(path, bool(cubes)), is_open=True)
+
+    def add(self, pipe: Pipe) -> None:
+        for stage in pipe.stages:
+            with on_behalf_of(name_of(stage)):
+                if pipe.source and stage is pipe.stages[0]:
+                    self.reads(pipe.source)
+                if isinstance(stage, Outside):
+                    self._add_command(stage)
+                else:
+                    self._add_call(stage)
+        if pipe.target:
+            with on_behalf_of(name_of(pipe.stages[-1])):
+                self._writes(pipe.target, f"> {pipe.target}", self._has_samples(pipe))
+        self._earlier, self._current = self._earlier | self._current, {}
+
+    def reads(self, path: Path) -> None:
+        if output := self.guard.output_at(self.folder / path):
+            for use in self._earlier.get(output, ()):
+                use.is_spent = True
+        elif not any(_may_write(command, path) for command in self._commands):
+            self.guard.reads(self.folder / path, str(shown(path)))
+
+    def _add_call(self, call: Call) -> None:
+        for path in filter(None, [call.program.file, *call.input_files()]):
+            self.reads(path)
+        for key, path in call.outputs.items():
+            self._writes(path, f"{key}={path}", not self.packed and _is_cube(call.program.function, key))
+
+    def _add_command(self, command: Outside) -> None:
+        """It may read whatever has been written so far, and may write again whatever it writes."""
+        if command.reads:
+            self.reads(command.reads)
+        for use in self._earlier:
+            use.is_spent = True
+        if command.writes and not self.guard.output_at(self.folder / command.writes):
+            for use in self._writes(command.writes, f"> {command.writes}", False):
+                use.is_spent = True
+        self._commands.append(command)
+
+    def _writes(self, name: Path, given_as: str, has_samples: bool) -> list[Use]:
+        path = self.folder / name
+        uses = self.guard.writes(path, given_as, self._samples(path, has_samples), through_links=self.through_links)
+        self._current |= dict.fromkeys(uses, uses)
+        return uses
+
+    def _samples(self, path: Path, has_samples: bool) -> list[Path]:
+        return [samples_place(path, self.datapath, self.folder)[0]] if has_samples else []
+
+    def _has_samples(self, pipe: Pipe) -> bool:
+        last = pipe.stages[-1]
+        if not isinstance(last, Call) or self.packed or PACKED in last.words:
+            return False
+        is_quiet = last.program.quiet and last.program.quiet(last.values | last.outputs)
+        return last.program.signature.result_type is Cube and not is_quiet
+
+
+def _may_write(command: Outside, path: Path) -> bool:
+    """A file that an earlier command mentions may be one that it makes, and be here only from the last run."""
+    return path != command.reads and bool(re.search(rf"(?<![\w.-]){re.escape(path.name)}(?![\w.@-])", command.text))
+
+
+@cache
+def _is_cube(function: Callable[..., Any], output: str) -> bool:
+    hint = get_type_hints(get_type_hints(function)["return"])[output]
+    return Cube in (hint, *get_args(hint))
