@@ -82,7 +82,7 @@ def git(scratch: Path) -> None:
 def oldest(scratch: Path) -> None:
     """With the least versions that pyproject.toml allows, which must also rebuild one of our papers."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    least = [re.sub(">=", "==", wanted) for wanted in project["dependencies"]]
+    least = [re.sub(">=([^,]*).*", r"==\1", wanted) for wanted in project["dependencies"]]
     environment = environment_with(scratch / "environment", *least, ROOT)
     tutorial(environment, scratch / "work", scratch / "home")
     paper = shutil.ignore_patterns("*.rsf", "*@", "*.plot", "Fig", "review")
