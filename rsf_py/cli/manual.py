@@ -1,4 +1,4 @@
-"""The list of programs, the search among them, and the manual's pages. Run as a module, it writes those pages."""
+"""This module lists the programs, searches their help, and makes the manual's pages. Run it to write those pages."""
 
 import re
 import sys
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from rsf_py.programs.catalogue import by_heading
-from rsf_py.programs.definition.help import help_rows, usage
+from rsf_py.programs.definition.help import help_rows, help_sections, usage
 from rsf_py.programs.definition.program import Program
 
 _WRITTEN = "<!-- Written by `python -m rsf_py.cli.manual docs`. -->"
@@ -22,7 +22,7 @@ def listing() -> str:
 
 
 def search(words: str) -> str | None:
-    """The programs whose help has all the words, those that are most about them first."""
+    """List the programs whose help has all the words, with the closest matches first. Return None if there is none."""
     stems = [re.compile(rf"(?<![^\W_]){re.escape(_stem(word))}", re.IGNORECASE) for word in words.split()]
     found = []
     for heading in by_heading():
@@ -39,7 +39,7 @@ def search(words: str) -> str | None:
 
 
 def _stem(word: str) -> str:
-    """So that "migration" finds "migrate", and "muting" finds "mute"."""
+    """Cut off a word's ending, so that "migration" finds "migrate", and "muting" finds "mute"."""
     stem = re.sub(r"(ations?|ions?|ing|ies|e[ds]?|s|y)$", "", word.lower())
     return stem if len(stem) >= 3 else word
 
@@ -47,7 +47,9 @@ def _stem(word: str) -> str:
 def _entry(program: Program, level: str) -> Iterator[str]:
     description = program.signature.description.replace("*", "\\*")
     yield from ("", f"{level} {program.name}", "", f"`{usage(program)}`", "", description)
-    if rows := help_rows(program):
+    for title, rows in help_sections(program).items():
+        if title:
+            yield from ("", f"**{title}**")
         yield from ("", "| Parameter | Kind | Meaning |", "|---|---|---|")
         for typed, kind, meaning in rows:
             yield "| " + " | ".join(re.sub(r"([|*])", r"\\\1", cell) for cell in (f"`{typed}`", kind, meaning)) + " |"
@@ -58,21 +60,22 @@ def _entry(program: Program, level: str) -> Iterator[str]:
 def whole_manual() -> str:
     lines = ["# Programs", "", _LEGEND]
     for heading in by_heading():
-        lines += ["", f"## {heading.title}", *(line for own in heading.programs for line in _entry(own, "###"))]
+        lines += ["", f"## {heading.title}", *(line for program in heading.programs for line in _entry(program, "###"))]
     return "\n".join(lines) + "\n"
 
 
 def pages() -> dict[str, str]:
-    """By their paths under docs: an index, and a page for each heading."""
+    """Return the text of the index and of each heading's page, by their paths under docs."""
     index = [_WRITTEN, "# Programs", "", _LEGEND, "", "| Heading | Programs |", "|---|---|"]
     texts = {}
     for heading in by_heading():
         page = f"programs/{heading.folder}.md"
-        index.append(f"| [{heading.title}]({page}) | {', '.join(f'`{own.name}`' for own in heading.programs)} |")
+        names = ", ".join(f"`{program.name}`" for program in heading.programs)
+        index.append(f"| [{heading.title}]({page}) | {names} |")
         texts[page] = [
             _WRITTEN,
             f"# {heading.title}",
-            *(line for own in heading.programs for line in _entry(own, "##")),
+            *(line for program in heading.programs for line in _entry(program, "##")),
         ]
     return {name: "\n".join(lines) + "\n" for name, lines in ({"programs.md": index} | texts).items()}
 

@@ -18,7 +18,7 @@ _FARTHEST = 1e150  # of a coordinate or a clip: drawing squares them
 
 @dataclass(frozen=True)
 class Frame:
-    """The frame of a plot.
+    """Title, axes and size.
 
     Attributes
     ----------

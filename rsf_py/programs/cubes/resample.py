@@ -15,7 +15,7 @@ from rsf_py.programs.definition.program import Parts, Values, program
 
 @dataclass(frozen=True)
 class Sampling:
-    """The output's axis 1.
+    """Sampling of the output's axis 1.
 
     Attributes
     ----------

@@ -11,7 +11,7 @@ from rsf_py.programs.definition.program import Values, program
 
 @dataclass(frozen=True)
 class Layout:
-    """How panels are put together.
+    """Layout of the panels.
 
     Attributes
     ----------

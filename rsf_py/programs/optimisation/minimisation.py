@@ -18,7 +18,7 @@ _MOST_SHOWN = 100_000
 
 @dataclass(frozen=True)
 class Search:
-    """A function, and how to minimise it.
+    """Function and method of minimisation.
 
     Attributes
     ----------

@@ -45,7 +45,7 @@ def _bias_agrees(setting: Setting) -> bool:
 
 @dataclass(frozen=True)
 class Clipping:
-    """Which values get the ends of the colours.
+    """Clipping and gain.
 
     Attributes
     ----------
@@ -102,7 +102,7 @@ class Clipping:
 
 @dataclass(frozen=True)
 class Shading:
-    """The colours.
+    """Colours and scale bar.
 
     Attributes
     ----------
