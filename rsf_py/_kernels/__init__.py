@@ -1,1 +1,1 @@
-"""Compiling kernels, and the vectors and the FFT that they use. Plain arrays go in and come out."""
+"""This package compiles kernels, and has the vectors and the FFT that they use. Only plain arrays go in and out."""

@@ -1,4 +1,4 @@
-"""Plans for filtering eight complex signals at once by FFT, one in each lane of a vector, over one or two axes.
+"""Plan the filtering of eight complex signals at once by FFT, one in each lane of a vector, over one or two axes.
 
 A signal is a row of cells, and a cell is eight real parts and then eight imaginary ones. The forward transform
 decimates in frequency and the inverse in time, both in place, so the spectrum between them lies in the order of
@@ -18,30 +18,31 @@ from rsf_py.core.cube import Array
 CELL = 2 * LANES  # floats
 RADICES = (2, 3, 4, 5, 6)  # a larger butterfly does not fit into sixteen registers
 STAGE_SIZE = 6  # kind, radix, stride, first cell, end, first twiddle
-_CACHED_CELLS = 384  # so many go through all their stages before the next are touched
+_CACHED_CELLS = 384  # this many cells go through all their stages together, so that they stay in the cache
 
 
 class Kind(IntEnum):
-    """What a stage does. A filter multiplies the spectrum's cell k by the table's cell entries[k]."""
+    """A stage is of one of these kinds. A filter multiplies the spectrum's cell k by the table's cell entries[k]."""
 
-    FORWARD = 0  # in the work
-    INVERSE = 1  # in the work
+    FORWARD = 0  # in place, in the work array
+    INVERSE = 1  # in place, in the work array
     WEIGHTED_FORWARD = 2  # from the source, times a real weight for each cell, to the work
     WEIGHTED_INVERSE = 3  # from the work, times the weights, to the target or added to it
-    FILTER = 4  # in the work
+    FILTER = 4  # in place, in the work array
     FIRST_FILTER = 5  # from the source to the work
     DELIVER = 6  # from the work to the target, or added to it
 
 
-# A plan's lists of stages. The first two are for a signal that is source, work and target at once. The others
+# A plan has six lists of stages. The first two are for one array that is source, work and target at once. The others
 # share one transform between several filters: BEGIN and then each BRANCH, or each MERGE and then END.
 FILTER_AND_WEIGH, WEIGH_AND_FILTER, BEGIN, BRANCH, MERGE, END = range(6)
 
 
 class Transform(NamedTuple):
-    """`stages` is list × stage × STAGE_SIZE, and a list starts with its length.
+    """A transform holds the stages and twiddle factors of a planned FFT.
 
-    `order` is each cell's place in NumPy's flattened spectrum.
+    `stages` has the axes list × stage × STAGE_SIZE, and each list starts with its length. `order` is each cell's index
+    in NumPy's flattened spectrum.
     """
 
     stages: Array
@@ -50,13 +51,13 @@ class Transform(NamedTuple):
 
 
 def fast_length(least: int) -> int:
-    """The next power of 2, or 5 times one, or up to 384 also 3 times one."""
+    """Return the next length that is a power of 2, or 5 times one, or (up to 384) 3 times one."""
     lengths = (odd * max(16, 1 << (-(-int(least) // odd) - 1).bit_length()) for odd in (1, 3, 5))
     return min(length for length in lengths if length % 3 or length <= 384)
 
 
 def planned(shape: Sequence[int]) -> Transform:
-    """For lengths that `fast_length` gives."""
+    """Plan the transform of a shape whose lengths come from `fast_length`."""
     passes: list[tuple[int, int, int]] = []
     twiddles: list[Array] = []
     order = np.zeros(1, np.int64)
@@ -71,23 +72,23 @@ def planned(shape: Sequence[int]) -> Transform:
         order = np.add.outer(length * order, frequencies).ravel()
     first, *between, last = _depth_first(passes, 0, len(order))
     weigh_first, weigh_last = (Kind.WEIGHTED_FORWARD, *first[1:]), (Kind.WEIGHTED_INVERSE, *last[1:])
-    branching = [(Kind.FIRST_FILTER, *own[1:]) if own[0] == Kind.FILTER else own for own in between]
+    branching = [(Kind.FIRST_FILTER, *stage[1:]) if stage[0] == Kind.FILTER else stage for stage in between]
     lists = [
         [first, *between, weigh_last],
         [weigh_first, *between, last],
-        [first, *(own for own in between if own[0] == Kind.FORWARD)],
-        [*(own for own in branching if own[0] != Kind.FORWARD), weigh_last],
-        [weigh_first, *(own for own in between if own[0] != Kind.INVERSE), (Kind.DELIVER, *last[1:])],
-        [*(own for own in between if own[0] == Kind.INVERSE), last],
+        [first, *(stage for stage in between if stage[0] == Kind.FORWARD)],
+        [*(stage for stage in branching if stage[0] != Kind.FORWARD), weigh_last],
+        [weigh_first, *(stage for stage in between if stage[0] != Kind.INVERSE), (Kind.DELIVER, *last[1:])],
+        [*(stage for stage in between if stage[0] == Kind.INVERSE), last],
     ]
     stages = np.zeros((len(lists), len(between) + 3, STAGE_SIZE), np.int64)
-    for rows, own in zip(stages, lists, strict=True):
-        rows[0, 0], rows[1 : len(own) + 1] = len(own), own
+    for rows, listed in zip(stages, lists, strict=True):
+        rows[0, 0], rows[1 : len(listed) + 1] = len(listed), listed
     return Transform(stages, np.concatenate(twiddles).view(np.float32), order)
 
 
 def _radices(length: int) -> list[int]:
-    """Fours, and then what is left: the last butterflies need no twiddles."""
+    """Factor a length into fours and then the remainder, which goes last because the last pass needs no twiddles."""
     radices = []
     while length not in RADICES:
         radices.append(2 if length % 4 else 4)
@@ -96,6 +97,7 @@ def _radices(length: int) -> list[int]:
 
 
 def _depth_first(passes: Sequence[tuple[int, int, int]], start: int, stop: int) -> Iterator[tuple[int, ...]]:
+    """Yield the forward, filter and inverse stages, finishing each block of cells before the next."""
     (radix, stride, twiddle), *inner = passes
     if not inner:
         yield Kind.FILTER, radix, stride, start, stop, twiddle
@@ -108,7 +110,7 @@ def _depth_first(passes: Sequence[tuple[int, int, int]], start: int, stop: int) 
 
 
 def in_lanes(values: Array) -> Array:
-    """Complex values, with the signals on the last axis, as … × group × CELL. Zeros fill the last group."""
+    """Pack complex values, with the signals on the last axis, as … × group × CELL. Zeros fill the last group."""
     cells = np.zeros((*values.shape[:-1], -(-values.shape[-1] // LANES) * LANES), np.complex64)
     cells[..., : values.shape[-1]] = values
     cells = cells.reshape(*values.shape[:-1], -1, LANES)
@@ -116,5 +118,5 @@ def in_lanes(values: Array) -> Array:
 
 
 def from_lanes(cells: Array) -> Array:
-    """From … × CELL to complex values, … × LANES."""
+    """Unpack cells, … × CELL, into complex values, … × LANES."""
     return cells[..., :LANES] + np.complex64(1j) * cells[..., LANES:]

@@ -3,7 +3,6 @@
 import errno
 import importlib.util
 import os
-import platform
 import sys
 import time
 from pathlib import Path
@@ -96,8 +95,6 @@ def test_a_program_whose_kernels_are_kept_imports_no_compiler(flow):
     command = f"{sys.executable} -X importtime -m rsf_py 'spike n1=64 n2=9 k1=30 | {flow}' 2>&1 > out.rsf"
     succeed(command)
     imported = {line.split()[-1] for line in succeed(command).splitlines()}
-    unwanted = {"numba", "scipy", "matplotlib"} | (
-        {"llvmlite"} if (sys.platform, platform.machine()) == ("linux", "x86_64") else set()
-    )
+    unwanted = {"numba", "scipy", "matplotlib"}
     assert "numpy" in imported
     assert not imported & unwanted

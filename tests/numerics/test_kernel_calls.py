@@ -1,13 +1,12 @@
 """What passes between Python and machine code."""
 
-import platform
 import sys
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 
-from rsf_py._kernels.jit import helper, loader
+from rsf_py._kernels.jit import helper
 from rsf_py.core import progress
 
 
@@ -25,22 +24,17 @@ def weighted(pair, flag):
     return total, (doubled, not flag), len(doubled)
 
 
-@pytest.mark.parametrize("by_llvm", [False, True])
-def test_every_kind_of_argument_gets_its_own_code(by_llvm, monkeypatch):
-    if by_llvm:
-        monkeypatch.setattr(loader, "load_directly", lambda code: None)
-    elif (sys.platform, platform.machine()) == ("linux", "x86_64"):
-        monkeypatch.setattr(loader, "load_by_llvm", lambda code: pytest.fail("LLVM was needed"))
+def test_every_kind_of_argument_gets_its_own_code():
     compiled, table = helper(weighted), np.arange(12.0).reshape(3, 4)
     fixed = np.broadcast_to(table, table.shape)
     cases = [(table, (0.5, 3)), (table.T, (0.5, 3)), (table[::-1, ::2], (np.float64(2), 1)), (fixed, (0.5, 3))]
     cases += [(np.int32(table), (np.float32(0.5), np.int64(-3))), (table[:0], (0.5, 3))]
-    for values, factors in 2 * cases[: 2 if by_llvm else None]:
+    for values, factors in 2 * cases:
         found, wanted = (function(Pair(values, factors), True) for function in (compiled, weighted))
         np.testing.assert_equal(found, wanted)
         assert (found[1][0].dtype, found[1][1]) == (values.dtype, False)
         assert sys.getrefcount(found[1][0]) == sys.getrefcount(wanted[1][0])
-    assert len(compiled._entries) == (2 if by_llvm else 5)
+    assert len(compiled._entries) == 5
     with pytest.raises(Exception, match=">f8"):
         compiled(Pair(table.astype(">f8"), (0.5, 3)), True)
 

@@ -1,4 +1,4 @@
-"""Kernels: compiled by numba once, and from then on loaded as plain machine code.
+"""A kernel is a function that numba compiles once, and that later runs load from disk as machine code.
 
 Importing numba takes ten times as long as most commands, so only `compiler` and `entry` do.
 A kernel takes arrays, numbers and tuples of these. It returns nothing, numbers, C-contiguous arrays or tuples of these.
@@ -22,11 +22,11 @@ _preparing = threading.RLock()
 
 
 class Compiled:
-    """A function with a version in machine code for each set of argument types that it has met."""
+    """This wraps a function, and holds machine code for each set of argument types that it has been called with."""
 
-    def __init__(self, function: Callable[..., Any], *, kept: bool, allocates: bool, slow: bool = False) -> None:
+    def __init__(self, function: Callable[..., Any], *, cached: bool, allocates: bool, slow: bool = False) -> None:
         functools.update_wrapper(self, function)
-        self.function, self.kept, self.allocates, self.slow = function, kept, allocates, slow
+        self.function, self.cached, self.allocates, self.slow = function, cached, allocates, slow
         self.loaded_from_disk = 0
         self._entries: list[Callable[..., Any]] = []
         self._addresses: dict[str, int] = {}
@@ -39,7 +39,7 @@ class Compiled:
             entry = self._entry_for(arguments)
             self._entries = [*self._entries, entry]
         if (result := entry(*arguments)) is NotImplemented:
-            raise TypeError(f"{self.function.__name__} was compiled for other types than {_described(arguments)}")
+            raise TypeError(f"{self.function.__name__} was compiled for other types than {_type_key(arguments)}")
         return result
 
     @functools.cached_property
@@ -50,15 +50,15 @@ class Compiled:
 
     @property
     def _numba_type_(self) -> Any:
-        """What numba asks of a name in the code that it compiles."""
+        """Return the numba type of this function, which numba asks for when another kernel calls it."""
         return self._dispatcher._numba_type_
 
     def _entry_for(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
         if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
             return self.function
-        types = _described(arguments)
+        types = _type_key(arguments)
         if types not in self._addresses:
-            code = store.find(self.function, types) if self.kept else None
+            code = store.find(self.function, types) if self.cached else None
             self.loaded_from_disk += code is not None
             if code is None:
                 with compiling(self.slow):
@@ -67,23 +67,23 @@ class Compiled:
                     try:
                         code = compiler.machine_code(self._dispatcher, arguments)
                     except NotImplementedError:
-                        if os.environ.get("RSF_STRICT_KERNELS"):  # our tests allow no kernel that is never kept
+                        if os.environ.get("RSF_STRICT_KERNELS"):  # the tests require that kernels can be cached
                             raise
                         return compiler.with_numbas_runtime(self.function)
-                if self.kept:
+                if self.cached:
                     store.keep(self.function, types, code)
             self._addresses[types] = loader.load(code)
         return loader.callable_at(self._addresses[types], tuple(_classes(arguments)))
 
 
-def _described(value: Any) -> str:
-    """All that machine code depends on."""
+def _type_key(value: Any) -> str:
+    """Describe everything about a value's type that the machine code depends on."""
     if isinstance(value, np.ndarray):
         flags = value.flags
         marks = "c" * flags.c_contiguous + "w" * flags.writeable + "a" * flags.aligned
         return f"{value.dtype.str[0]}{value.dtype.char}{value.ndim}{marks}"
     if isinstance(value, tuple):
-        return f"{type(value).__qualname__}{getattr(value, '_fields', '')}({','.join(map(_described, value))})"
+        return f"{type(value).__qualname__}{getattr(value, '_fields', '')}({','.join(map(_type_key, value))})"
     return {float: "float64", int: "int64"}.get(type(value)) or type(value).__name__
 
 
@@ -94,27 +94,27 @@ def _classes(value: Any) -> Iterator[type]:
 
 
 def as_input(values: Array) -> Array:
-    """Contiguous and read-only, so that a kernel's one version serves for files and for arrays in memory."""
+    """Return a contiguous, read-only view, so that one compiled version serves mapped files and arrays in memory."""
     view = np.ascontiguousarray(values).view()
     view.flags.writeable = False
     return view
 
 
 def kernel(function: F) -> F:
-    """Compile a function that Python calls. It releases the GIL, and is kept on disk if anywhere is writable."""
-    return cast(F, Compiled(function, kept=True, allocates=True))
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk if a folder is writable."""
+    return cast(F, Compiled(function, cached=True, allocates=True))
 
 
 def slow_kernel(function: F) -> F:
-    """One of several that a program takes many seconds to compile, so that it says so even in a log."""
-    return cast(F, Compiled(function, kept=True, allocates=True, slow=True))
+    """Compile a kernel that takes many seconds to compile, and announce that even when the output goes to a log."""
+    return cast(F, Compiled(function, cached=True, allocates=True, slow=True))
 
 
 def helper(function: F) -> F:
-    """Compile a function that kernels call. It is kept as a part of them."""
-    return cast(F, Compiled(function, kept=False, allocates=True))
+    """Compile a function that kernels call. It is cached as a part of them."""
+    return cast(F, Compiled(function, cached=False, allocates=True))
 
 
 def leaf(function: F) -> F:
-    """A helper that makes no arrays. It counts no references, which in a short call cost more than the work."""
-    return cast(F, Compiled(function, kept=False, allocates=False))
+    """Compile a helper that makes no arrays. It counts no references, which in a short call cost more than the work."""
+    return cast(F, Compiled(function, cached=False, allocates=False))

@@ -1,4 +1,4 @@
-"""The LLVM code between Python and a kernel: it checks and unpacks the arguments, and packs the result."""
+"""Emit the LLVM code between Python and a kernel, which checks and unpacks the arguments and packs the result."""
 
 import itertools
 import sys
@@ -15,14 +15,14 @@ from rsf_py._kernels.jit.loader import ENTRY, FIRST_CLASS, MAKE_ARRAY, MISMATCH,
 
 _BYTE, _INT, _SIZE, _POINTER = ir.IntType(8), ir.IntType(32), cgutils.intp_t, cgutils.voidptr_t
 _HEAD = ir.ArrayType(_BYTE, object.__basicsize__)
-# NumPy's array and dtype, as far as its versions 1 and 2 agree.
+# These are the C structures of NumPy's array and dtype, as far as its versions 1 and 2 agree.
 _ARRAY = ir.LiteralStructType([_HEAD, _POINTER, _INT, *[_SIZE.as_pointer()] * 2, _POINTER, _POINTER, _INT])
 _DATA, _RANK, _SHAPE, _STRIDES, _DTYPE, _FLAGS = 1, 2, 3, 4, 6, 7
 _DESCRIPTION = ir.LiteralStructType([_HEAD, _POINTER, _BYTE, _BYTE, _BYTE])
 _CHARACTER, _BYTE_ORDER = 3, 4
 _CONTIGUOUS, _ALIGNED, _WRITEABLE = 0x1, 0x100, 0x400
 _SWAPPED = ">" if sys.byteorder == "little" else "<"
-# What numba keeps with an array that a kernel makes: the count of references, and the address of the samples.
+# numba keeps this record with an array that a kernel makes. It holds the reference count and the samples' address.
 _OWNER = ir.LiteralStructType([_SIZE, _POINTER, _POINTER, _POINTER])
 _OWNER_BYTES, _CACHE_LINE = 48, 64
 
@@ -38,7 +38,7 @@ def type_of(value: Any) -> Any:
 
 
 def entry_module(context: Any, compiled: Any, arguments: tuple[Any, ...]) -> ir.Module:
-    """Raises NotImplementedError for a type that it cannot pass."""
+    """Return the module with a kernel's entry function. Raise NotImplementedError for a type that cannot be passed."""
     module = context.create_module(ENTRY)
     _define_allocation(module)
     _Entry(context, module).call(compiled, arguments)
@@ -50,7 +50,7 @@ def _function(module: ir.Module, name: str, result: Any, *arguments: Any) -> ir.
 
 
 def _define_allocation(module: ir.Module) -> None:
-    """numba's two functions for memory, on malloc and free."""
+    """Define numba's two memory functions in terms of malloc and free."""
     allocate = _function(module, "NRT_MemInfo_alloc_aligned", _POINTER, _SIZE, _INT)
     builder = ir.IRBuilder(allocate.append_basic_block())
     size = builder.add(allocate.args[0], _SIZE(_OWNER_BYTES + _CACHE_LINE))
@@ -72,6 +72,8 @@ def _define_allocation(module: ir.Module) -> None:
 
 
 class _Entry:
+    """This class emits the entry function, which Python calls and which calls the kernel."""
+
     def __init__(self, context: Any, module: ir.Module) -> None:
         function = _function(module, ENTRY, _POINTER, _POINTER, _POINTER)
         self.context, self.builder = context, ir.IRBuilder(function.append_basic_block())
@@ -101,6 +103,7 @@ class _Entry:
         builder.ret(packed)
 
     def _require(self, value: Any, wanted: Any, test: str = "==") -> None:
+        """Emit a comparison that makes the entry return NotImplemented when it fails."""
         following = self.builder.append_basic_block()
         wanted = value.type(wanted) if isinstance(wanted, int) else wanted
         self.builder.cbranch(self.builder.icmp_unsigned(test, value, wanted), following, self.mismatch)
@@ -129,9 +132,9 @@ class _Entry:
         raise NotImplementedError(kind)
 
     def _unpacked_array(self, given: Any, example: Any, kind: Any) -> Any:
-        builder, looked_at = self.builder, _CONTIGUOUS | _ALIGNED | _WRITEABLE
+        builder, flag_mask = self.builder, _CONTIGUOUS | _ALIGNED | _WRITEABLE
         self._require(self._field(given, _ARRAY, _RANK), example.ndim)
-        self._require(builder.and_(self._field(given, _ARRAY, _FLAGS), _INT(looked_at)), example.flags.num & looked_at)
+        self._require(builder.and_(self._field(given, _ARRAY, _FLAGS), _INT(flag_mask)), example.flags.num & flag_mask)
         dtype = self._field(given, _ARRAY, _DTYPE)
         self._require(self._field(dtype, _DESCRIPTION, _CHARACTER), ord(example.dtype.char))
         self._require(self._field(dtype, _DESCRIPTION, _BYTE_ORDER), ord(_SWAPPED), "!=")
@@ -155,7 +158,7 @@ class _Entry:
     def _packed(self, value: Any, kind: Any) -> Any:
         builder, python = self.builder, self.python
         if isinstance(kind, types.BaseTuple) and not isinstance(kind, types.BaseNamedTuple):
-            items = [self._packed(builder.extract_value(value, k), own) for k, own in enumerate(kind)]
+            items = [self._packed(builder.extract_value(value, k), member) for k, member in enumerate(kind)]
             packed = python.tuple_new(len(items))
             for k, item in enumerate(items):
                 python.tuple_setitem(packed, k, item)

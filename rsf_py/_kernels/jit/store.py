@@ -1,4 +1,4 @@
-"""Machine code on disk. It is used only with the sources, the compiler and the processor that it was made with."""
+"""Cache machine code on disk. It is reused only with the same sources, compiler and processor."""
 
 import marshal
 import os
@@ -19,18 +19,20 @@ _IMPORTED_AT = time.time_ns()
 
 
 def find(function: Callable[..., Any], types: str) -> bytes | None:
+    """Return the cached object file for a function and its argument types, or None if it is missing or stale."""
     folder = _file_of(function).parent
-    for path in _places(function, types):
-        with suppress(OSError, ValueError, EOFError):  # a damaged file is only a missing one
+    for path in _cache_paths(function, types):
+        with suppress(OSError, ValueError, EOFError):  # a damaged file counts as a missing one
             stored = path.read_bytes()
             if source_hash(stored[_HASH_BYTES:]) == stored[:_HASH_BYTES]:
                 label, sources, code = marshal.loads(stored[_HASH_BYTES:])
-                if label == _label(function, types) and all(_hash(folder / name) == own for name, own in sources):
+                if label == _label(function, types) and all(_hash(folder / name) == digest for name, digest in sources):
                     return bytes(code)
     return None
 
 
 def keep(function: Callable[..., Any], types: str, code: bytes) -> None:
+    """Write an object file to the first cache folder that is writable, with the hashes of its sources."""
     from rsf_py.core.sources.digests import files_used_by
 
     file = _file_of(function)
@@ -38,11 +40,11 @@ def keep(function: Callable[..., Any], types: str, code: bytes) -> None:
         used = files_used_by(function.__module__, file) | files_used_by(__package__, Path(__file__))
         sources = [(os.path.relpath(path, file.parent), _hash(path)) for path in sorted(used)]
         if any(path.stat().st_ctime_ns > _IMPORTED_AT for path in used):
-            return  # this process may have compiled what was there before
+            return  # a source was edited after its import, so this code may be that of the older text
     except OSError:
         return
     stored = marshal.dumps((_label(function, types), sources, code))
-    for path in _places(function, types):
+    for path in _cache_paths(function, types):
         partial = path.with_suffix(f".{os.getpid()}")
         try:
             with suppress(OSError):
@@ -63,7 +65,7 @@ def _hash(path: Path) -> bytes:
     return source_hash(path.read_bytes())
 
 
-def _places(function: Callable[..., Any], types: str) -> Iterator[Path]:
+def _cache_paths(function: Callable[..., Any], types: str) -> Iterator[Path]:
     file, label = _file_of(function), _label(function, types)
 
     def name(*more: object) -> str:
@@ -83,7 +85,7 @@ def _label(function: Callable[..., Any], types: str) -> str:
 
 @cache
 def _toolchain() -> str:
-    """Found without importing the compiler."""
+    """Return a hash of the Python version, processor, compiler and its settings, without importing the compiler."""
     parts: list[object] = [sys.implementation.cache_tag, sys.abiflags, _processor()]
     for library in ("numba", "llvmlite"):
         with suppress(OSError, AttributeError, TypeError):
@@ -93,7 +95,7 @@ def _toolchain() -> str:
 
 
 def _processor() -> list[str]:
-    """Machines that share a home folder need not share their instructions."""
+    """Describe the processor, because machines that share a home folder may have different instruction sets."""
     lines = []
     with suppress(OSError), open("/proc/cpuinfo") as described:
         lines = [line for line in iter(lambda: described.readline().strip(), "") if line.startswith(_PROCESSOR_KEYS)]

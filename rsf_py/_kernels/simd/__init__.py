@@ -1,12 +1,12 @@
-"""Explicit vectors of eight float32 for numba kernels.
+"""This package gives numba kernels explicit vectors of eight float32.
 
 They are generic LLVM vectors, which become AVX on x86 and pairs of NEON registers on ARM. Arithmetic takes
 two vectors, or a vector and a number. Loads and stores index an array's memory from its start, unchecked.
 
-`wide` has vectors of the processor's own width, and `atomics` what threads need to share one call of a kernel.
+`wide` has vectors of the processor's own width, and `atomics` lets threads share one call of a kernel.
 
-A tiled trace is stored in pieces `stride` apart, one for every TILE samples. Each piece goes on for long
-enough into the next that a load which starts in it can end in it.
+A tiled trace is stored in pieces `stride` apart, one for every TILE samples. Each piece overlaps the
+next by so much that a load which starts in it can end in it.
 """
 
 from typing import Any
@@ -17,7 +17,7 @@ TILE = 64
 
 
 def __getattr__(name: str) -> Any:
-    """The operations need numba, so they are imported only when a kernel is compiled."""
+    """Import the operations on first use. They need numba, so that happens only when a kernel is compiled."""
     if not name.startswith("_") and name not in ("vectors", "fused", "lookups", "wide", "atomics"):
         from numba.core.registry import cpu_target
 

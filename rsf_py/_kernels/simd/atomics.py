@@ -1,4 +1,4 @@
-"""Counters that the threads inside a kernel share, in an array of int64, and ways to wait for one another."""
+"""Threads inside a kernel use these operations to share counters, in an int64 array, and to wait for one another."""
 
 from typing import Any
 
@@ -14,18 +14,19 @@ _INT = ir.IntType(32)
 
 @_operation(types.int64, _COUNTERS, types.intp)
 def take_number(builder: Any, counters: Any, at: Any) -> Any:
-    """Add 1 to a counter, and return what it was. No two threads get the same."""
+    """Add 1 to a counter atomically, and return its value before. No two threads get the same number."""
     return builder.atomic_rmw("add", builder.gep(counters, [at]), ir.IntType(64)(1), "monotonic")
 
 
 @_operation(types.none, _COUNTERS, types.intp, types.int64)
 def publish(builder: Any, counters: Any, at: Any, value: Any) -> None:
-    """A thread that observes this value also sees all that was written before it."""
+    """Store a value, so that a thread which observes it also sees everything that was written before it."""
     builder.store_atomic(value, builder.gep(counters, [at]), "release", 8)
 
 
 @_operation(types.int64, _COUNTERS, types.intp)
 def observe(builder: Any, counters: Any, at: Any) -> Any:
+    """Load a value that another thread has stored with `publish`."""
     return builder.load_atomic(builder.gep(counters, [at]), "acquire", 8, typ=ir.IntType(64))
 
 

@@ -1,4 +1,4 @@
-"""The code of the FFT that `numerics.fft` plans. Each lane is a transform of its own, so nothing is shuffled."""
+"""Emit the code of the FFT that `_kernels.fft` plans. Each lane is a separate transform, so no lanes are shuffled."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,12 +12,12 @@ from rsf_py._kernels.simd.emitting import FLOATS, INDEX, INDICES, Complex, Memor
 
 
 def _transformed(x: Sequence[Complex]) -> list[Complex]:
-    """The discrete Fourier transform of 2, 4, 6 or an odd number of points."""
+    """Return the discrete Fourier transform of 2, 4, 6 or an odd number of points."""
     if len(x) == 2:
         return [x[0] + x[1], x[0] - x[1]]
     if len(x) == 4:
         zeroth, second = _transformed([x[0] + x[2], x[1] + x[3]])
-        first, third = (x[0] - x[2]).with_turned(x[1] - x[3])
+        first, third = (x[0] - x[2]).minus_plus_i(x[1] - x[3])
         return [zeroth, first, second, third]
     if len(x) == 6:  # 2 and 3 have no common factor, so no twiddles come between them
         pairs = [_transformed([x[q], x[q - 3]]) for q in (0, 2, 4)]
@@ -29,12 +29,12 @@ def _transformed(x: Sequence[Complex]) -> list[Complex]:
     for p in half:
         cosines = sum((z * math.cos(angle * p * q) for q, z in zip(half, sums, strict=True)), x[0])
         sines = [z * math.sin(angle * p * q) for q, z in zip(half, differences, strict=True)]
-        result[p], result[-p] = cosines.with_turned(sum(sines[1:], sines[0]))
+        result[p], result[-p] = cosines.minus_plus_i(sum(sines[1:], sines[0]))
     return result
 
 
 def _cases(builder: Any, value: Any, cases: Iterable[int]) -> Iterator[int]:
-    """What is emitted for each case runs if `value` is that one."""
+    """Emit a switch on `value`. The code that the caller emits for each yielded case runs only in that case."""
     end = builder.append_basic_block()
     switch = builder.switch(value, end)
     for case in cases:
@@ -50,7 +50,7 @@ def _pass(
     builder: Any, stage: Memory, twiddles: Memory, radices: Sequence[int], inverse: bool,
     read: Callable[[Any], Complex], write: Callable[[Any, Complex], None],
 ) -> None:  # fmt: skip
-    """Forward, each butterfly is followed by its twiddles. The inverse undoes that, in the opposite order."""
+    """Emit one pass of butterflies. Going forward, each is followed by its twiddles; the inverse reverses that."""
     radix, stride, start, stop, first_twiddle = (stage.element(k) for k in range(1, 6))
     for size in _cases(builder, radix, radices):
         with (
@@ -58,12 +58,12 @@ def _pass(
             counting_up(builder, 0, stride) as j,
         ):
             cells = [builder.add(builder.add(block, j), builder.mul(stride, INDEX(q))) for q in range(size)]
-            own = twiddles.after(first_twiddle, 2).after(j, 2 * (size - 1))
+            factors = twiddles.after(first_twiddle, 2).after(j, 2 * (size - 1))
             x = [read(cell) for cell in cells]
             if inverse:
-                x = [_twiddled(z.swapped(), own, q) for q, z in enumerate(x)]
+                x = [_twiddled(z.swapped(), factors, q) for q, z in enumerate(x)]
             for p, z in enumerate(_transformed(x)):
-                write(cells[p], z.swapped() if inverse else _twiddled(z, own, p))
+                write(cells[p], z.swapped() if inverse else _twiddled(z, factors, p))
 
 
 def _twiddled(z: Complex, twiddles: Memory, power: int) -> Complex:
@@ -71,7 +71,7 @@ def _twiddled(z: Complex, twiddles: Memory, power: int) -> Complex:
 
 
 def _filter(builder: Any, stage: Memory, entries: Memory, table: Memory, source: Memory, target: Memory) -> None:
-    """The last forward butterflies, which have no twiddles, then the product, and the first inverse ones."""
+    """Emit the last forward butterflies (which have no twiddles), the filter, and the first inverse butterflies."""
     for size in _cases(builder, stage.element(1), fft.RADICES):
         with counting_up(builder, stage.element(3), stage.element(4), size) as first:
             spectrum = _transformed([source.cell(first).cell(q).load() for q in range(size)])
@@ -85,7 +85,7 @@ def run_stages(
     builder: Any, stages: Memory, adding: Any, twiddles: Memory, entries: Memory, table: Memory, weights: Memory,
     source: Memory, work: Memory, target: Memory,
 ) -> None:  # fmt: skip
-    """Run one of a plan's lists of stages. `numerics.fft` says what each reads and writes."""
+    """Run one of a plan's lists of stages. `_kernels.fft.Kind` says what each reads and writes."""
 
     def reader(memory: Memory) -> Callable[[Any], Complex]:
         return lambda cell: memory.cell(cell).load()

@@ -1,4 +1,4 @@
-"""Writing LLVM code for real and complex vectors as ordinary formulas, in which products and sums may be fused."""
+"""Write LLVM code for real and complex vectors as ordinary formulas, in which products and sums may be fused."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -54,23 +54,23 @@ class Complex:
         return Complex(self.re * other, self.im * other)
 
     def swapped(self) -> "Complex":
-        """i times the conjugate. Between two of these, a forward transform is the inverse one."""
+        """Swap the parts, giving i × the conjugate. Swapping before and after a forward transform inverts it."""
         return Complex(self.im, self.re)
 
-    def with_turned(self, other: "Complex") -> tuple["Complex", "Complex"]:
-        """self − i × other, and self + i × other."""
+    def minus_plus_i(self, other: "Complex") -> tuple["Complex", "Complex"]:
+        """Return self − i × other and self + i × other."""
         return Complex(self.re + other.im, self.im - other.re), Complex(self.re - other.im, self.im + other.re)
 
 
 @dataclass(frozen=True)
 class Memory:
-    """An array from some place on. A cell is a vector of real parts and then one of imaginary parts."""
+    """This is a pointer into an array. A cell is a vector of real parts and then one of imaginary parts."""
 
     builder: Any
     pointer: Any
 
     def after(self, count: Any, size: int = 1) -> "Memory":
-        """`count` items further on, each of `size` elements."""
+        """Return the pointer `count` items further on, where an item has `size` elements."""
         offset = self.builder.mul(INDEX(count) if isinstance(count, int) else count, INDEX(size))
         return Memory(self.builder, self.builder.gep(self.pointer, [offset], inbounds=True))
 
@@ -93,7 +93,7 @@ class Memory:
 
 @contextmanager
 def counting_up(builder: Any, start: Any, stop: Any, step: Any = 1) -> Iterator[Any]:
-    """A loop of the compiled code, which gives its counter."""
+    """Emit a loop, and yield its counter."""
     limits = (INDEX(each) if isinstance(each, int) else each for each in (start, stop, step))
     with cgutils.for_range_slice(builder, *limits) as (counter, _):
         yield counter

@@ -1,4 +1,4 @@
-"""Operations for kernels whose rounding may differ between processors.
+"""These operations fuse products and sums, so their rounding may differ between processors.
 
 Their complex numbers lie in cells, each a vector of real parts and then one of imaginary parts.
 """
@@ -15,7 +15,7 @@ from rsf_py._kernels.simd.butterflies import run_stages as run_stages
 from rsf_py._kernels.simd.emitting import FLOATS, INDEX, INDICES, Complex, Memory, Real, counting_up, procedure
 from rsf_py._kernels.simd.vectors import _FLOATS, _INTS, _VECTOR, _at
 
-# Taylor's series, with the last terms adjusted for angles up to a quarter of a turn.
+# These are Taylor's series, with the last terms adjusted for angles up to a quarter of a turn.
 _SINE = (1, -1 / 6, 1 / 120, -1 / 5040, 1 / 362880, -1 / 40553000)
 _COSINE = (1, -1 / 2, 1 / 24, -1 / 720, 1 / 40320, -1 / 3628800, 1 / 485500000)
 
@@ -29,7 +29,7 @@ def _polynomial(x: Real, coefficients: tuple[float, ...]) -> Real:
 
 @procedure(FLOATS, types.int64, _VECTOR, _VECTOR)
 def store_polar(builder: Any, cells: Memory, cell: Any, size: Any, turns: Any) -> None:
-    """cells[cell] = size × exp(2πi × turns)."""
+    """Set cells[cell] to size × exp(2πi × turns)."""
     rint = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_FLOATS, [_FLOATS]), f"llvm.rint.v{LANES}f32")
     half = Real(builder, builder.fsub(turns, builder.call(rint, [turns]))) * math.pi
     sine, cosine = half * _polynomial(half * half, _SINE), _polynomial(half * half, _COSINE)
@@ -40,14 +40,14 @@ def store_polar(builder: Any, cells: Memory, cell: Any, size: Any, turns: Any) -
 def multiply_cells(
     builder: Any, target: Memory, source: Memory, factors: Memory, first: Any, weights: Memory, count: Any
 ) -> None:
-    """target[k] = source[k] × factors[first + k] × weights[k], whose weights are real numbers."""
+    """Set target[k] to source[k] × factors[first + k] × weights[k]. The weights are real."""
     with counting_up(builder, 0, count) as k:
         target.cell(k).store(source.cell(k).load() * factors.cell(first).cell(k).load() * weights.in_all_lanes(k))
 
 
 @procedure(FLOATS, types.int64, FLOATS, types.int64, _VECTOR)
 def add_cell(builder: Any, target: Memory, to: Any, source: Memory, cell: Any, weight: Any) -> None:
-    """target[to] += source[cell] × weight, which is real."""
+    """Add source[cell] × weight to target[to]. The weight is real."""
     target.cell(to).store(target.cell(to).load() + source.cell(cell).load() * Real(builder, weight))
 
 
@@ -58,7 +58,7 @@ def copy_cells(builder: Any, target: Memory, to: Any, source: Memory, first: Any
 
 
 def _totals(builder: Any, vectors: list[Any]) -> Any:
-    """The sums of eight vectors' lanes, as one vector."""
+    """Sum the lanes of each of eight vectors, and return the sums as one vector."""
     for picks in ([0, 2, 8, 10, 4, 6, 12, 14], [0, 2, 8, 10, 4, 6, 12, 14], [0, 1, 2, 3, 8, 9, 10, 11]):
         masks = [ir.Constant(_INTS, [lane + step for lane in picks]) for step in (0, 4 if len(vectors) == 2 else 1)]
         pairs = zip(vectors[::2], vectors[1::2], strict=True)
@@ -72,7 +72,9 @@ def _lagged_products(points: int, lags: int) -> Any:
         builder: Any, sums: Memory, at: Any, pitch: Any, wanted: Any, lefts: Memory, rights: Memory, pairs: Memory,
         count: Any, line: Any, size: Any, x: Any, h: Any,
     ) -> None:  # fmt: skip
-        """sums[at + pitch × j + i] += Σ pairs Σ lanes Re left(x + i + h + j) × right(x + i − h − j), for j < wanted.
+        """Add to sums[at + pitch × j + i] the real part of left(x + i + h + j) × right(x + i − h − j).
+
+        The products are summed over pairs and lanes, for every point i and each lag j below `wanted`.
 
         A row of `pairs` is the cells at which left and right start, and the x that they start at. Both are read from
         `line` cells further on, and are zero outside `size` cells, which must be at least eight.

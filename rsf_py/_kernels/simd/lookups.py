@@ -1,4 +1,4 @@
-"""Operations that read a trace at eight positions which rise by at most 1 from lane to lane.
+"""These operations read a trace at eight positions which rise by at most 1 from lane to lane.
 
 All the samples before those positions lie in one load, so a permutation does the work of a gather. Finding them
 is a long chain of dependent steps, so a kernel does it in a loop of its own, and uses the result for many traces.
@@ -28,7 +28,11 @@ from rsf_py._kernels.simd.vectors import (
 
 @_operation(types.intp, _INT_ARRAY, _FLOAT_ARRAY, types.intp, _VECTOR)
 def store_lookup(builder: Any, lanes: Any, shares: Any, at: Any, positions: Any) -> Any:
-    """Return the first sample. Store how far after it each lane's sample is, and each position after that sample."""
+    """Return the index of the first lane's sample, and store what `look_up` needs.
+
+    `lanes` gets each lane's sample, counted from that index, and `shares` the fraction by which its position follows
+    it.
+    """
     whole = builder.fptosi(positions, _INTS)
     first, last = builder.extract_element(whole, _INT(0)), ir.Constant(_INTS, [LANES - 1] * LANES)
     after = builder.sub(whole, _filled(builder, first))
@@ -42,7 +46,7 @@ def store_lookup(builder: Any, lanes: Any, shares: Any, at: Any, positions: Any)
 
 @_operation(_VECTOR, _FLOAT_ARRAY, types.intp, _INT_ARRAY, types.intp)
 def look_up(builder: Any, array: Any, start: Any, lanes: Any, at: Any) -> Any:
-    """The samples that lie so far after `start`."""
+    """Return the samples at `start` plus each of the eight offsets that `lanes` holds from index `at`."""
     samples, chosen, result = _load(builder, array, start), _load(builder, lanes, at, _INTS), _FLOATS(None)
     if "+avx2" in cpu_target.target_context.codegen().magic_tuple()[2]:  # LLVM would load them one by one
         declared = ir.FunctionType(_FLOATS, [_FLOATS, _INTS])

@@ -1,4 +1,4 @@
-"""The vector type, and the LLVM code of its plain operations."""
+"""Define the vector type, and emit the LLVM code of its basic operations."""
 
 import operator
 from collections.abc import Callable
@@ -89,13 +89,13 @@ _FLOAT_ARRAY, _INT_ARRAY = types.float32[::1], types.int32[::1]
 
 @_operation(_VECTOR, _VECTOR)
 def filled(builder: Any, vector: Any) -> Any:
-    """A number in every lane."""
+    """Return a vector with the same number in every lane."""
     return vector
 
 
 @_operation(_VECTOR, _VECTOR)
 def counting(builder: Any, first: Any) -> Any:
-    """first, first + 1, … first + 7."""
+    """Return the vector first, first + 1, … first + 7."""
     return builder.fadd(first, ir.Constant(_FLOATS, [float(lane) for lane in range(LANES)]))
 
 
@@ -110,7 +110,7 @@ def store(builder: Any, array: Any, start: Any, vector: Any) -> None:
 
 
 def _tiled(builder: Any, whole: Any, stride: Any) -> Any:
-    """Where sample `whole` of a tiled trace lies, from the trace's start. It takes integers or vectors of them."""
+    """Return the offset of sample `whole` from the start of a tiled trace. It takes integers or vectors of them."""
 
     def constant(number: int) -> Any:
         return ir.Constant(_INTS, [number] * LANES) if whole.type == _INTS else whole.type(number)
@@ -128,15 +128,15 @@ def store_indices(builder: Any, indices: Any, starts: Any, at: Any, positions: A
 
 @_operation(_VECTOR, _VECTOR)
 def fraction(builder: Any, positions: Any) -> Any:
-    """The fractional parts of positions that are not negative."""
+    """Return the fractional parts of positions, which must not be negative."""
     return builder.fsub(positions, builder.sitofp(builder.fptosi(positions, _INTS), _FLOATS))
 
 
 @_operation(_VECTOR, _FLOAT_ARRAY, types.intp, _VECTOR, types.intp)
 def interpolate(builder: Any, array: Any, start: Any, positions: Any, stride: Any) -> Any:
-    """Linear interpolation in a tiled trace, at positions that rise by at most 1 from lane to lane.
+    """Interpolate linearly in a tiled trace, at positions that rise by at most 1 from lane to lane.
 
-    So all the samples lie in two loads, and a permutation does the work of a gather.
+    All the samples then lie in two loads, and a permutation does the work of a gather.
     """
     whole = builder.fptosi(positions, _INTS)
     first = builder.extract_element(whole, _INT(0))
@@ -173,7 +173,7 @@ def where_positive(builder: Any, test: Any, chosen: Any, otherwise: Any) -> Any:
 
 @_operation(_VECTOR, _VECTOR, _VECTOR, _VECTOR)
 def clip(builder: Any, vector: Any, low: Any, high: Any) -> Any:
-    """NaN becomes `low`, so the result is always safe as an index."""
+    """Clip each lane to a range. NaN becomes `low`, so the result is always safe as an index."""
     vector = builder.select(builder.fcmp_ordered(">", vector, low), vector, low)
     return builder.select(builder.fcmp_ordered("<", vector, high), vector, high)
 

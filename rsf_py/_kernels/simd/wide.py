@@ -1,4 +1,4 @@
-"""Vectors as wide as the processor has, for kernels whose lanes do not meet, so that the width changes no result.
+"""These vectors are as wide as the processor allows. Their lanes never mix, so the width changes no result.
 
 Each operation takes its width from a vector that it is given. So a kernel is written once, and starts from `widest()`.
 """
@@ -13,7 +13,7 @@ from numba.extending import intrinsic, models, overload, register_model
 from rsf_py._kernels.simd import LANES, MOST_LANES
 
 _INT = ir.IntType(32)
-_PLACE = types.CPointer(types.float32)
+_FLOAT_POINTER = types.CPointer(types.float32)
 
 
 class _WideType(types.Type):
@@ -38,7 +38,7 @@ def _processor_lanes() -> int:
     return MOST_LANES if config.ENABLE_AVX and "+avx512f" in features.split(",") else LANES
 
 
-def _spread(builder: Any, number: Any, lanes: int) -> Any:
+def _broadcast(builder: Any, number: Any, lanes: int) -> Any:
     empty = ir.Constant(ir.VectorType(number.type, lanes), ir.Undefined)
     first = ir.Constant(ir.VectorType(_INT, lanes), None)
     return builder.shuffle_vector(builder.insert_element(empty, number, _INT(0)), empty, first)
@@ -54,13 +54,13 @@ def _zeros(lanes: int, *arguments: Any) -> Any:
 
 @intrinsic
 def widest(_: Any) -> Any:
-    """Zeros in 16 lanes if the kernel is compiled for AVX-512, and otherwise in 8."""
+    """Return zeros in 16 lanes if the kernel is compiled for AVX-512, and otherwise in 8."""
     return _zeros(_processor_lanes())
 
 
 @intrinsic(prefer_literal=True)
 def of_width(_: Any, lanes: Any) -> Any:
-    """Zeros in a constant number of lanes, 8 or 16, on any processor."""
+    """Return zeros in a constant number of lanes, 8 or 16, on any processor."""
     return _zeros(lanes.literal_value, lanes) if isinstance(lanes, types.IntegerLiteral) else None
 
 
@@ -82,14 +82,14 @@ def never_inline(_: Any) -> Any:
 
 @intrinsic
 def place(_: Any, within: Any, offset: Any) -> Any:
-    """The address so many floats into an array, or after another place. It does not keep the array alive.
+    """Return the address `offset` floats into an array, or after another address. It does not keep the array alive.
 
     The optimiser is not told where it comes from. Otherwise it would give every load in a loop a counter of its own,
     and a stencil has more of them than there are registers.
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        start = values[0] if within == _PLACE else context.make_array(within)(context, builder, values[0]).data
+        start = values[0] if within == _FLOAT_POINTER else context.make_array(within)(context, builder, values[0]).data
         unchanged = ir.FunctionType(start.type, [start.type])
         hidden = builder.asm(unchanged, "", "=r,0", [builder.gep(start, [values[1]])], side_effect=False)
         hidden.attributes.add("readnone")
@@ -97,7 +97,7 @@ def place(_: Any, within: Any, offset: Any) -> Any:
         return hidden
 
     is_floats = isinstance(within, types.Array) and within.dtype == types.float32 and within.layout == "C"
-    return (_PLACE(within, types.intp), generate) if is_floats or within == _PLACE else None
+    return (_FLOAT_POINTER(within, types.intp), generate) if is_floats or within == _FLOAT_POINTER else None
 
 
 @intrinsic
@@ -105,7 +105,7 @@ def load_like(_: Any, like: Any, place: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(builder, values[1], values[2], like), align=4)
 
-    return like(like, _PLACE, types.intp), generate
+    return like(like, _FLOAT_POINTER, types.intp), generate
 
 
 @intrinsic
@@ -119,21 +119,21 @@ def store_lanes(_: Any, place: Any, offset: Any, vector: Any, first: Any, end: A
         address, stored = _address(builder, values[0], values[1], vector), values[2]
         if vector.lanes > LANES:
             lane = ir.Constant(ir.VectorType(_INT, vector.lanes), list(range(vector.lanes)))
-            low, high = (_spread(builder, builder.trunc(value, _INT), vector.lanes) for value in values[3:])
+            low, high = (_broadcast(builder, builder.trunc(value, _INT), vector.lanes) for value in values[3:])
             inside = builder.and_(builder.icmp_signed(">=", lane, low), builder.icmp_signed("<", lane, high))
             stored = builder.select(inside, stored, builder.load(address, align=4))
         builder.store(stored, address, align=4)
         return context.get_dummy_value()
 
-    return types.none(_PLACE, types.intp, vector, types.intp, types.intp), generate
+    return types.none(_FLOAT_POINTER, types.intp, vector, types.intp, types.intp), generate
 
 
 @intrinsic
 def any_beyond(_: Any, vector: Any, limit: Any) -> Any:
-    """Whether some lane is NaN, or further from zero than the limit."""
+    """Tell whether any lane is NaN, or further from zero than the limit."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        bound = _spread(builder, values[1], vector.lanes)
+        bound = _broadcast(builder, values[1], vector.lanes)
         above = builder.fcmp_unordered(">", values[0], bound)
         below = builder.fcmp_unordered("<", values[0], builder.fneg(bound))
         bits = builder.bitcast(builder.or_(above, below), ir.IntType(vector.lanes))
@@ -151,7 +151,7 @@ def _define_arithmetic(instruction: str, *signs: Any) -> None:
             operands = (
                 value
                 if have == wide
-                else _spread(builder, context.cast(builder, value, have, types.float32), wide.lanes)
+                else _broadcast(builder, context.cast(builder, value, have, types.float32), wide.lanes)
                 for value, have in zip(values, (a, b), strict=True)
             )
             return getattr(builder, instruction)(*operands)
