@@ -1,16 +1,15 @@
-"""Curves through samples, read at other places. Past the ends they go on as their last pieces do."""
+"""Interpolate curves between their samples. Beyond the ends, a curve continues its outermost piece."""
 
 import numpy as np
 
 from rsf_py.core.cube import Array
-from rsf_py.numerics.solvers import solve_banded
 
 
 def eno(traces: Array, places: Array, order: int) -> Array:
-    """Essentially non-oscillatory interpolation, at places in samples.
+    """Interpolate traces at places given in samples, by the essentially non-oscillatory (ENO) method.
 
-    Of the polynomials through `order` neighbours that span a place, it takes that with the least highest difference,
-    or the mean of those that tie.
+    Among the polynomials through `order` neighbouring samples that span a place, it takes the one whose highest
+    difference is least, or the mean of those that tie.
     """
     count = traces.shape[1]
     differences = [np.diff(traces, k) for k in range(order)]
@@ -31,14 +30,11 @@ def eno(traces: Array, places: Array, order: int) -> Array:
 
 
 def cubic_spline(knots: Array, values: Array, places: Array, slopes: tuple[float, ...] = ()) -> Array:
-    """Through rising knots. Its two ends have the `slopes`, or without them no curvature."""
-    steps = np.diff(knots)
-    rises = np.diff(values) / steps
-    bands = np.array([2 * (np.r_[steps, 0] + np.r_[0, steps]), np.r_[steps, 0]])
-    if slopes:
-        bends = solve_banded(bands, 6 * np.diff(np.r_[slopes[0], rises, slopes[1]]))
-    else:
-        bends = np.pad(solve_banded(bands[:, 1:-1], 6 * np.diff(rises)), 1)
-    k = np.clip(np.searchsorted(knots, places, "right") - 1, 0, len(steps) - 1)
-    x, step, left, right = places - knots[k], steps[k], bends[k], bends[k + 1]
-    return values[k] + x * (rises[k] - step * (2 * left + right) / 6 + x * (left / 2 + x * (right - left) / (6 * step)))
+    """Evaluate the cubic spline through `values`, whose last axis runs along the rising `knots`.
+
+    Its two ends have the `slopes`, or without them no curvature.
+    """
+    from scipy.interpolate import CubicSpline
+
+    ends = [(1, np.full(values.shape[:-1], slope)) for slope in slopes] or "natural"
+    return CubicSpline(knots, values, axis=-1, bc_type=ends)(places)

@@ -1,4 +1,4 @@
-"""Solving symmetric positive definite systems."""
+"""Solve symmetric positive definite systems."""
 
 from collections.abc import Callable
 
@@ -9,30 +9,21 @@ from rsf_py.core.cube import Array
 
 
 def solve_banded(bands: Array, right: Array) -> Array:
-    """bands[j, i] is the matrix's entry in row i + j and column i."""
-    solution = np.array(right, np.float64)
-    _eliminate(np.array(bands, np.float64, order="C"), solution)
-    return solution
+    """Solve a symmetric banded system, whose entry in row i + j and column i is bands[j, i]."""
+    from scipy import linalg
 
-
-@kernel
-def _eliminate(bands: Array, x: Array) -> None:
-    count = len(x)
-    for i in range(count):
-        reach = min(len(bands), count - i)
-        for j in range(1, reach):
-            share = bands[j, i] / bands[0, i]
-            x[i + j] -= share * x[i]
-            for k in range(j, reach):
-                bands[k - j, i + j] -= share * bands[k, i]
-    for i in range(count - 1, -1, -1):
-        for j in range(1, min(len(bands), count - i)):
-            x[i] -= bands[j, i] * x[i + j]
-        x[i] /= bands[0, i]
+    # Smoothing makes systems so near to singular that rounding could stop Cholesky's method, so this uses LU.
+    reach = len(bands) - 1
+    above = [np.roll(bands[j], j) for j in range(reach, 0, -1)]
+    return linalg.solve_banded((reach, reach), np.vstack([*above, bands]), right, check_finite=False)
 
 
 def solve_toeplitz(columns: Array, rights: Array) -> Array:
-    """A system for each row, with the first column of its matrix."""
+    """Solve one symmetric Toeplitz system for each row, given the first column of its matrix.
+
+    This stays a kernel because deconvolution solves a system for every trace. SciPy's solver spends longer in Python on
+    each of them than the recursion takes.
+    """
     solutions = np.zeros(rights.shape)
     _levinson(np.array(columns, np.float64, order="C"), np.array(rights, np.float64, order="C"), solutions)
     return solutions
@@ -40,7 +31,10 @@ def solve_toeplitz(columns: Array, rights: Array) -> Array:
 
 @kernel
 def _levinson(columns: Array, rights: Array, solutions: Array) -> None:
-    """`errors` is the prediction-error filter of each order, and `power` what it leaves."""
+    """Run Levinson's recursion.
+
+    `errors` is the prediction-error filter of each order, and `power` its error's power.
+    """
     errors = np.empty(columns.shape[1])
     for row in range(len(columns)):
         lags, x = columns[row], solutions[row]
@@ -64,17 +58,11 @@ def _levinson(columns: Array, rights: Array, solutions: Array) -> None:
 def conjugate_gradients(
     apply: Callable[[Array], Array], right: Array, precondition: Callable[[Array], Array], tolerance: float, most: int
 ) -> tuple[Array, bool]:
-    """The solution, and whether its residual fell to that share of `right` within `most` iterations."""
-    x, residual, direction, before = np.zeros_like(right), right.copy(), np.zeros_like(right), 1.0
-    enough = tolerance * np.linalg.norm(right)
-    for _ in range(most):
-        if np.linalg.norm(residual) <= enough:
-            return x, True
-        gradient = precondition(residual)
-        size = float(np.vdot(residual, gradient))
-        direction = gradient + size / before * direction
-        image = apply(direction)
-        step, before = size / np.vdot(direction, image), size
-        x += step * direction
-        residual -= step * image
-    return x, False
+    """Return the solution, and whether its residual fell to `tolerance` of `right` within `most` iterations."""
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    def on_vectors(function: Callable[[Array], Array]) -> LinearOperator:
+        return LinearOperator((right.size,) * 2, lambda x: function(x.reshape(right.shape)).ravel(), dtype=right.dtype)
+
+    solution, failure = cg(on_vectors(apply), right.ravel(), rtol=tolerance, maxiter=most, M=on_vectors(precondition))
+    return solution.reshape(right.shape), not failure

@@ -1,4 +1,8 @@
-"""Cubic splines through the samples of traces."""
+"""Interpolate traces with cubic B-splines.
+
+These are kernels, not calls to SciPy. `between` and `spline_at` run inside the kernels of moveout and velocity scans,
+and `nmo` needs the coefficients of every trace, for which even importing SciPy would double a small job's time.
+"""
 
 import math
 
@@ -6,7 +10,6 @@ import numpy as np
 
 from rsf_py._kernels.jit import as_input, kernel, leaf
 from rsf_py.core.cube import Array
-from rsf_py.numerics.solvers import solve_banded
 
 PAD = 12  # samples at either end, over which a spline's coefficients die away
 _POLE = math.sqrt(3) - 2
@@ -14,7 +17,10 @@ _U = np.uint64
 
 
 def spline_coefficients(traces: Array, hold: bool = False) -> Array:
-    """Of B-splines, with PAD more at either end. Beyond its ends a trace is zero, or with `hold` stays as it is."""
+    """Return the B-spline coefficients of traces, with PAD extra at either end.
+
+    Beyond its ends a trace is taken to be zero, or with `hold` to keep its end values.
+    """
     result = np.empty((len(traces), traces.shape[1] + 2 * PAD))
     _prefilter(as_input(np.asarray(traces, np.float32)), float(hold), result)
     return result
@@ -22,18 +28,18 @@ def spline_coefficients(traces: Array, hold: bool = False) -> Array:
 
 @kernel
 def _prefilter(traces: Array, held: float, result: Array) -> None:
-    """Four traces at a time, so that the processor overlaps their recursions."""
+    """Run the recursive B-spline filter on four traces at a time, so that the processor overlaps their recursions."""
     count, last = _U(result.shape[1]), len(traces) - 1
     for row in range(len(traces)):
-        trace, own = traces[row], result[row]
+        trace, padded = traces[row], result[row]
         for k in range(_U(len(trace))):
-            own[k + _U(PAD)] = -6 * _POLE * trace[k]
+            padded[k + _U(PAD)] = -6 * _POLE * trace[k]
         for k in range(PAD):
-            own[k], own[len(own) - 1 - k] = held * own[PAD], held * own[len(own) - 1 - PAD]
+            padded[k], padded[len(padded) - 1 - k] = held * padded[PAD], held * padded[len(padded) - 1 - PAD]
         if row % 4 < 3 and row < last:
             continue
         first = row - row % 4
-        a, b, c, d = result[first], result[min(first + 1, last)], result[min(first + 2, last)], own
+        a, b, c, d = result[first], result[min(first + 1, last)], result[min(first + 2, last)], padded
         for backward in range(2):
             i, step = (count - _U(1), _U(-1)) if backward else (_U(0), _U(1))
             p, q, r, s = a[i] / (1 - _POLE), b[i] / (1 - _POLE), c[i] / (1 - _POLE), d[i] / (1 - _POLE)
@@ -45,35 +51,21 @@ def _prefilter(traces: Array, held: float, result: Array) -> None:
 
 @leaf
 def between(a: float, b: float, c: float, d: float, s: float) -> float:
-    """The spline of four coefficients, the share `s` of the way from the second to the third."""
+    """Evaluate the spline of four coefficients, at the fraction `s` of the way from the second to the third."""
     cubic, mean = (d - a) * (1 / 3) + (b - c), (a + c) * (1 / 6) + b * (2 / 3)
     return ((cubic * s + ((a - b) + (c - b))) * s + (c - a)) * (0.5 * s) + mean
 
 
 @leaf
 def spline_at(coefficients: Array, place: float) -> float:
-    """`place` is in samples of the trace, from 1 − PAD to under its length + PAD − 2."""
+    """Evaluate a trace's spline at `place`, in samples, from 1 − PAD to below the trace's length + PAD − 2."""
     at = int(place + PAD)
     return between(coefficients[at - 1], coefficients[at], coefficients[at + 1], coefficients[at + 2], place + PAD - at)
 
 
 @kernel
 def resample(coefficients: Array, places: Array, result: Array) -> None:
-    """Every trace at the same places."""
+    """Evaluate every trace's spline at the same places."""
     for row in range(len(result)):
         for k in range(len(places)):
             result[row, k] = spline_at(coefficients[row], places[k])
-
-
-def cubic_pieces(values: Array, step: float) -> Array:
-    """The spline through four or more values, as falling power × interval. Each end's two intervals are one cubic."""
-    values = np.asarray(values, np.float64)
-    bends = np.pad(np.diff(values, 2) / step**2, 1)
-    if inner := len(values) - 4:
-        right = 6 * bends[2:-2]
-        right[0] -= bends[1]
-        right[-1] -= bends[-2]
-        bends[2:-2] = solve_banded(np.outer([4, 1], np.ones(inner)), right)
-    bends[0], bends[-1] = 2 * bends[1] - bends[2], 2 * bends[-2] - bends[-3]
-    slopes = np.diff(values) / step - step * (2 * bends[:-1] + bends[1:]) / 6
-    return np.array([np.diff(bends) / (6 * step), bends[:-1] / 2, slopes, values[:-1]])

@@ -1,4 +1,4 @@
-"""Source wavelets."""
+"""This module makes source wavelets."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,10 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
-from rsf_py.numerics.special import dawson
 
 
 def ricker(times: Array, frequency: float) -> Array:
-    """Zero-phase, with a peak of 1 at time zero. `frequency` is that of its spectrum's peak."""
+    """Return a zero-phase Ricker wavelet that is 1 at time zero. Its spectrum peaks at `frequency`."""
     square = (np.pi * frequency * times) ** 2
     return (1 - 2 * square) * np.exp(-square)
 
@@ -21,17 +20,21 @@ def require_unaliased_ricker(frequency: float, interval: float) -> None:
 
 
 def analytic_ricker(times: Array, frequency: float) -> Array:
-    """The wavelet minus i times its Hilbert transform: its positive frequencies, for the convention exp(−iωt).
+    """Return the Ricker wavelet minus i times its Hilbert transform.
+
+    That keeps its positive frequencies, in the convention exp(−iωt).
 
     The real part of its product with a complex amplitude is the wavelet with that phase.
     """
+    from scipy.special import dawsn
+
     u = np.pi * frequency * times
-    return ricker(times, frequency) - 2j / np.sqrt(np.pi) * (u + (1 - 2 * u**2) * dawson(u))
+    return ricker(times, frequency) - 2j / np.sqrt(np.pi) * (u + (1 - 2 * u**2) * dawsn(u))
 
 
 @dataclass(frozen=True, eq=False)
 class Wavelet:
-    """A sampled, band-limited signal. Its time axis may start before zero."""
+    """A wavelet is a sampled, band-limited signal. Its time axis may start before zero."""
 
     time: Axis
     samples: Array
@@ -41,11 +44,11 @@ class Wavelet:
             raise RsfError("the wavelet must have a time step above 0, and finite samples that are not all zero")
 
     def spectrum(self, frequencies: Array, origin: float = 0.0) -> Array:
-        """∫ w(t) exp(−2πi f (t − origin)) dt."""
+        """Return ∫ w(t) exp(−2πi f (t − origin)) dt at each frequency f."""
         return np.exp(-2j * np.pi * np.outer(frequencies, self.time.values - origin)) @ self.samples * self.time.d
 
     def band_limit(self, level: float) -> float:
-        """The highest frequency at which the amplitude is this share of its peak, to three digits."""
+        """Return the highest frequency at which the amplitude reaches `level` times its peak, to three digits."""
         length = max(4 * self.time.n, 8192)
         amplitudes = np.abs(np.fft.rfft(self.samples, length))
         return float(

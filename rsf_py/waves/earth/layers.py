@@ -1,4 +1,4 @@
-"""Homogeneous layers between smooth interfaces. Depth z grows downwards from a flat surface at zero."""
+"""Model the earth as homogeneous layers between smooth interfaces. Depth z grows down from a flat surface at zero."""
 
 from collections.abc import Sequence
 
@@ -7,19 +7,20 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
 from rsf_py.numerics.memory import require_room
-from rsf_py.numerics.splines import cubic_pieces
 
 
 class Interface:
-    """A cubic spline through depths on a regular axis."""
+    """An interface is a cubic spline through depths on a regular axis, with not-a-knot ends."""
 
     def __init__(self, along: Axis, depths: Array) -> None:
+        from scipy.interpolate import CubicSpline
+
         self._along = along
-        self._pieces = cubic_pieces(depths, along.d)
+        self._pieces = CubicSpline(along.d * np.arange(along.n), depths).c  # falling power × interval
         self.sharpest = float(np.abs(self.shape_at(along.values)[2]).max())  # the largest |z''|
 
     def shape_at(self, x: Array) -> tuple[Array, Array, Array]:
-        """z, z' and z''."""
+        """Return the depth z, its slope z' and its second derivative z'' at the positions x."""
         along = self._along
         piece = np.clip((x - along.o) / along.d, 0, along.n - 2).astype(np.intp)
         u = x - (along.o + piece * along.d)
@@ -50,7 +51,7 @@ class LayeredModel:
         return range(1, len(self.boundaries))
 
     def gridded(self, depth: Axis) -> Array:
-        """The velocity as x × depth."""
+        """Return the velocity on a grid, with the axes x × depth."""
         require_room([depth, self.along], 11 + len(self.boundaries))
         tops = np.array([boundary.shape_at(self.along.values)[0] for boundary in self.boundaries[1:]])
         return np.array(self.velocities, np.float32)[np.sum(depth.values >= tops[..., None], axis=0)]

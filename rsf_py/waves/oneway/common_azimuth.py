@@ -1,4 +1,4 @@
-"""Common-azimuth migration (Biondi and Palacharla, 1996): survey sinking with no cross-line offset.
+"""Common-azimuth migration (Biondi and Palacharla, 1996) is survey sinking with no cross-line offset.
 
 Source and receiver rays are taken to lie in one plane, which gives the vertical wavenumber
 
@@ -11,6 +11,7 @@ import math
 from functools import partial
 
 import numpy as np
+from scipy.fft import fftn, ifftn
 
 from rsf_py._kernels.jit import kernel, leaf
 from rsf_py.core.cube import Array, Axis
@@ -28,7 +29,10 @@ _ONE, _TWO = np.uint64(1), np.uint64(2)
 
 
 class CommonAzimuth:
-    """From data, frequency × y × x × half-offset, to an image, depth × y × x × subsurface half-offset, and back."""
+    """This operator migrates common-azimuth data, and models them by the adjoint.
+
+    The data have the axes frequency × y × x × half-offset, and the image depth × y × x × subsurface half-offset.
+    """
 
     def __init__(self, medium: Medium, halves: Axis, offsets: Axis, frequencies: Array) -> None:
         across, along = medium.lateral
@@ -55,7 +59,10 @@ class CommonAzimuth:
         return np.array_split(np.arange(count), min(count, -(-count * 8 * math.prod(self.shape) // _GROUP_BYTES)))
 
     def _shift(self, fields: Array, frequencies: Array, layer: int, sign: int) -> Array:
-        """Through a layer at its mean slowness: back in time for the sign 1. Returns the sum over the frequencies."""
+        """Phase-shift the fields through a layer at its mean slowness, and return their sum over frequency.
+
+        The sign 1 goes back in time.
+        """
         total, pairs = np.zeros(self.shape, np.complex64), fields.view(_F)
         k, step = (frequencies * self.slowness[layer].mean()).astype(_F), _F(sign * self.medium.depth.d)
         work = partial(shift, pairs, k, self.ky, self.kx, self.kh, step, total.view(_F), thread_count())
@@ -63,6 +70,7 @@ class CommonAzimuth:
         return total
 
     def _screen(self, fields: Array, frequencies: Array, layer: int, sign: int) -> bool:
+        """Apply a layer's split-step correction in place, and tell whether its slowness varied enough to need one."""
         excess = self.slowness[layer] - self.slowness[layer].mean()
         if np.abs(excess).max() < 1e-6 * self.slowness[layer].max():
             return False
@@ -70,9 +78,9 @@ class CommonAzimuth:
         both = [sum(np.interp(self._x[:, None] + side * self._h, cells, line) for side in (-1, 1)) for line in excess]
         delays = (np.array(both)[np.clip(self._y, 0, len(both) - 1)] * sign * self.medium.depth.d).astype(_F)
         for field, frequency in zip(fields, frequencies, strict=True):
-            in_space = fourier.ifftn(field, axes=(0, 1, 2), threads=True)
+            in_space = ifftn(field, axes=(0, 1, 2), workers=thread_count())
             delay(in_space.view(_F).ravel(), delays.ravel(), _F(frequency))
-            field[:] = fourier.fftn(in_space, axes=(0, 1, 2), threads=True)
+            field[:] = fftn(in_space, axes=(0, 1, 2), workers=thread_count())
         return True
 
     def migrate(self, data: Array) -> Array:
@@ -83,26 +91,26 @@ class CommonAzimuth:
             if depth:
                 total = self._shift(fields, self.frequencies[group], depth - 1, 1)
             else:
-                fields = fourier.fftn(data[group], self.shape, axes=(1, 2, 3), threads=True)
+                fields = fftn(data[group], self.shape, axes=(1, 2, 3), workers=thread_count())
             if not depth or self._screen(fields, self.frequencies[group], depth - 1, 1):
                 total = fields.sum(axis=0)
             gathers = (total.reshape(-1, self.shape[2]) @ self.to_offsets).reshape(*self.shape[:2], -1)
-            image[depth] += fourier.ifftn(gathers, axes=(0, 1), threads=True)[:ny, :nx].real
+            image[depth] += ifftn(gathers, axes=(0, 1), workers=thread_count())[:ny, :nx].real
         return image
 
     def model(self, image: Array) -> Array:
-        """The adjoint of `migrate`."""
+        """Apply the adjoint of `migrate`."""
         fields = np.zeros((len(self.frequencies), *self.shape), np.complex64)
         for depth in reversed(range(len(image))):
-            fields += fourier.fftn(image[depth], self.shape[:2], axes=(0, 1)) @ self.to_offsets.conj().T
+            fields += fftn(image[depth], self.shape[:2], axes=(0, 1)) @ self.to_offsets.conj().T
             if depth:
                 self._screen(fields, self.frequencies, depth - 1, -1)
                 self._shift(fields, self.frequencies, depth - 1, -1)
-        return fourier.ifftn(fields, axes=(1, 2, 3))[:, *map(slice, self.sizes)] * self.shape[2]
+        return ifftn(fields, axes=(1, 2, 3))[:, *map(slice, self.sizes)] * self.shape[2]
 
 
 def _unwrapped(size: int, count: int) -> Array:
-    """The places of a periodic axis' samples: half of the padding lies before the first of the `count`."""
+    """Return the sample positions of a periodic axis, with half of the padding before the first of `count` samples."""
     cells = np.arange(size)
     return np.where(cells < (size + count) // 2, cells, cells - size)
 
@@ -111,7 +119,10 @@ def _unwrapped(size: int, count: int) -> Array:
 def shift(
     fields: Array, k: Array, ky: Array, kx: Array, kh: Array, step: np.float32, total: Array, parts: int, part: int
 ) -> None:
-    """Phase-shift a thread's share of frequency × ky × kx × kh, and add them up. Evanescent waves are dropped."""
+    """Phase-shift one thread's part of the fields, frequency × ky × kx × kh, and add them to `total`.
+
+    Evanescent waves are dropped.
+    """
     in_line = np.empty(len(kh), _F)
     for x in range(part, len(kx), parts):
         for f in range(len(k)):
@@ -129,7 +140,7 @@ def shift(
 
 @leaf
 def turn(turns: float) -> tuple[float, float]:
-    """cos and sin of 2π × turns. A call to the C library here would take longer than the FFTs."""
+    """Return the cosine and sine of 2π × turns. A call to the C library here would take longer than the FFTs."""
     half = _F(math.pi) * (turns - np.rint(turns))
     s = half * half
     sine = half * (
@@ -163,6 +174,7 @@ def _shift_offsets(
 
 @kernel
 def delay(field: Array, delays: Array, frequency: np.float32) -> None:
+    """Multiply a field, stored as pairs of floats, by exp(2πi × frequency × delays)."""
     for k in range(np.uint64(len(delays))):
         cosine, sine = turn(frequency * delays[k])
         a, b = field[_TWO * k], field[_TWO * k + _ONE]
