@@ -1,12 +1,16 @@
-"""The import for Madagascar's projects, in place of `rsf.proj`: `from rsf_py.madagascar import *`."""
+"""All that is particular to Madagascar. Its projects use `from rsf_py.madagascar import *` in place of `rsf.proj`.
 
-import importlib
-import importlib.util
+The modules at this level read those projects. The subpackages `programs` and `stages` serve every flow, so every `rsf`
+command imports this file, and it must stay light.
+"""
+
 from typing import Any
 
 
 def __getattr__(name: str) -> Any:
-    """On first use, since `rsf scons` imports this package before SCons has read its arguments."""
+    """Load the names of `rsf.proj` on first use, since `rsf scons` imports this before SCons reads its arguments."""
+    import importlib.util
+
     if name == "__all__" or not (name.startswith("_") or importlib.util.find_spec(f"{__name__}.{name}")):
         offered = importlib.import_module(f"{__name__}.offered").names()
         if name == "__all__" or name in offered:

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from rsf_py.core.errors import RsfError
 from rsf_py.madagascar import plots
 from rsf_py.madagascar.ignored import Ignored
+from rsf_py.madagascar.programs import documented
+from rsf_py.madagascar.programs.equivalents import EQUIVALENTS
 from rsf_py.madagascar.words import Translation
 from rsf_py.programs.calling.call import Lack
 from rsf_py.programs.catalogue import find_program
-from rsf_py.programs.definition.equivalents import EQUIVALENTS
 from rsf_py.programs.definition.program import Program
-from rsf_py.workflow.flows import documented
 from rsf_py.workflow.flows.dialect import Dialect, Verdict
 from rsf_py.workflow.flows.madagascar import find_command
 

@@ -10,8 +10,8 @@ from typing import Any
 import SCons.Environment
 import SCons.Util
 
-from rsf_py.madagascar import installation, rules
-from rsf_py.workflow.flows.madagascar import search_path
+from rsf_py.madagascar import rules
+from rsf_py.workflow.flows.madagascar import installation_root, search_path
 
 # Of the settings with which Madagascar was compiled, these are not for a project's programs.
 _NOT_TAKEN = ("ENV", "PLATFORM", "TOOLS", "RSFROOT")
@@ -19,7 +19,7 @@ _USES_LIBRARY = re.compile(rb'^\s*(#\s*include\s*[<"]rsf\.hh?[>"]|use\s+rsf\b)',
 
 
 def _settings() -> dict[str, Any]:
-    root = installation.root()
+    root = installation_root()
     file = root and root / "share/madagascar/etc/config.py"
     found = runpy.run_path(str(file)) if file and file.is_file() else {}
     return {key: value for key, value in found.items() if key.isupper() and key not in _NOT_TAKEN}
@@ -39,7 +39,7 @@ class Project(SCons.Environment.Base):
     def __init__(self, **settings: Any) -> None:
         super().__init__(ENV={**os.environ, "PATH": search_path()})
         self.Replace(**{"LIBS": ["m"], **_settings(), "PROGSUFFIX": ".exe", **settings})
-        if root := installation.root():
+        if root := installation_root():
             has_library = any(root.glob("lib/librsf.*"))
             self.Prepend(CPPPATH=[str(root / "include")], LIBPATH=[str(root / "lib")], LIBS=["rsf"] * has_library)
         else:

@@ -9,16 +9,16 @@ from pathlib import Path
 from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.dialect import has_command, is_added_by_us
 from rsf_py.madagascar.ignored import Ignored
+from rsf_py.madagascar.programs import documented
+from rsf_py.madagascar.programs.namesakes import means_the_systems
+from rsf_py.madagascar.stages.resolving import Resolver
 from rsf_py.madagascar.words import Translation
 from rsf_py.programs.calling.call import Call
 from rsf_py.programs.catalogue import find_program, our_program
 from rsf_py.programs.definition.user_programs import OWN_FILE
 from rsf_py.workflow.build.job import Job
-from rsf_py.workflow.flows import documented
 from rsf_py.workflow.flows.dialect import dialect_named
 from rsf_py.workflow.flows.madagascar import find_command
-from rsf_py.workflow.flows.namesakes import means_the_systems
-from rsf_py.workflow.flows.resolving import Resolver
 from rsf_py.workflow.flows.words import Segment, split_flow
 
 _FILES = r"\$\{(?:SOURCE|TARGET)S?(?:\[[-\d:]+\])?\}|\$(?:SOURCE|TARGET)S?\b"

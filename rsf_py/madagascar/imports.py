@@ -12,7 +12,7 @@ from types import ModuleType
 
 from SCons.Errors import StopError
 
-from rsf_py.madagascar import installation
+from rsf_py.workflow.flows.madagascar import python_folders
 
 _THEIR_NAMES = ("rsf.proj", "rsfproj")
 # Without Madagascar. Projects import rsf.prog for its RSFROOT.
@@ -57,7 +57,7 @@ def _package(name: str) -> ModuleSpec | None:
     if name != "rsf":
         return None
     spec = ModuleSpec(name, None, is_package=True)
-    found = PathFinder.find_spec(name, [*sys.path, *installation.python_folders()])
+    found = PathFinder.find_spec(name, [*sys.path, *python_folders()])
     if found and found.loader and found.submodule_search_locations:
         return found
     spec.submodule_search_locations = list(found.submodule_search_locations or ()) if found else []

@@ -6,7 +6,8 @@ from typing import Any
 
 import SCons.Script
 
-from rsf_py.madagascar import environment, imports, installation, rules
+from rsf_py.madagascar import environment, imports, rules
+from rsf_py.workflow.flows.madagascar import installation_root
 
 _MODULES = "copy os re socket stat string sys types urllib rsf SCons".split()
 
@@ -19,5 +20,5 @@ def names() -> dict[str, Any]:
         **{name: importlib.import_module(name) for name in _MODULES},
         **{name: getattr(rules, name) for name in ("End", "Fetch", "Flow", "Info", "Plot", "Result")},
         **{name: getattr(environment, name) for name in ("Exe", "Get", "Program", "Project", "WhereIs", "project")},
-        "RSFROOT": str(installation.root() or "$RSFROOT"),  # which a flow understands even without Madagascar
+        "RSFROOT": str(installation_root() or "$RSFROOT"),  # which a flow understands even without Madagascar
     }

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from rsf_py.core.errors import RsfError
 from rsf_py.madagascar import plots
 from rsf_py.madagascar.ignored import Ignored
+from rsf_py.madagascar.programs import documented
+from rsf_py.madagascar.programs.defaults import MADAGASCAR_DEFAULTS
+from rsf_py.madagascar.programs.namesakes import HEADER_SUFFIXES
 from rsf_py.programs.calling.call import PACKED, bind
 from rsf_py.programs.catalogue import our_program
 from rsf_py.programs.definition.parameters import Parameter
 from rsf_py.programs.definition.program import Program
-from rsf_py.programs.their_defaults import THEIR_DEFAULTS
-from rsf_py.workflow.flows import documented
-from rsf_py.workflow.flows.namesakes import HEADER_SUFFIXES
 
 _ASSIGNMENT = re.compile(r"(-{0,2}[A-Za-z_][\w.#-]*)=(.*)", re.DOTALL)
 _LEADING = {"integer": r"[-+]?\d+", "number": r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"}
@@ -40,7 +40,7 @@ class Translation:
         self._mind_method(set(values))
         if program.name == "spike" and not any(word.startswith("par=") for word in files):
             self._drop_further_spikes(values)
-        defaults = [word for word in THEIR_DEFAULTS.get(program.name, ()) if word.partition("=")[0] not in values]
+        defaults = [word for word in MADAGASCAR_DEFAULTS.get(program.name, ()) if word.partition("=")[0] not in values]
         # The last value wins, also against one in a par= file, so the order stays.
         places = {_key_or_word(word): place for place, word in enumerate(typed)}
         own = [*(f"{key}={value}" for key, value in values.items()), *files]

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from rsf_py.programs.definition.equivalents import EQUIVALENTS, ONCE_PREFIXED
+from rsf_py.madagascar.programs.equivalents import EQUIVALENTS, ONCE_PREFIXED
 from rsf_py.programs.definition.program import PROGRAMS, Program
 
 # In the order of a processor's work. Each folder's docstring is its heading.

@@ -11,11 +11,11 @@ from rsf_py.core.errors import RsfError
 from rsf_py.madagascar import flows, plots
 from rsf_py.madagascar.dialect import AsInMadagascar
 from rsf_py.madagascar.ignored import Ignored
+from rsf_py.madagascar.programs import documented
+from rsf_py.madagascar.programs.equivalents import EQUIVALENTS
 from rsf_py.madagascar.words import Translation
 from rsf_py.programs.calling.call import Call
 from rsf_py.programs.catalogue import our_program
-from rsf_py.programs.definition.equivalents import EQUIVALENTS
-from rsf_py.workflow.flows import documented
 from rsf_py.workflow.flows.stages import parse_flow, stages_of
 from rsf_py.workflow.flows.words import split_flow
 

@@ -7,8 +7,8 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 from rsf_py import Axis, Cube, RsfError, RsfWarning, read, sf, write
+from rsf_py.madagascar.programs.defaults import MADAGASCAR_DEFAULTS
 from rsf_py.programs.catalogue import our_program
-from rsf_py.programs.their_defaults import THEIR_DEFAULTS
 from rsf_py.waves.wavelets import ricker
 from rsf_py.workflow.flows.run import run_flow
 from rsf_py.workflow.flows.stages import parse_flow
@@ -34,9 +34,9 @@ def staggered(**header):
     return Cube(np.float32(event), [TIME, HALVES, MIDPOINTS], header)
 
 
-@pytest.mark.parametrize("name", THEIR_DEFAULTS)
+@pytest.mark.parametrize("name", MADAGASCAR_DEFAULTS)
 def test_their_defaults_are_parameters_of_ours(name):
-    keys = {word.partition("=")[0] for word in THEIR_DEFAULTS[name]}
+    keys = {word.partition("=")[0] for word in MADAGASCAR_DEFAULTS[name]}
     known = our_program(name).signature.parameters
     assert [key for key in keys if key not in known and key.rstrip("123") not in known] == []
 

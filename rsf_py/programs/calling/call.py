@@ -11,7 +11,7 @@ from rsf_py.core.errors import RsfError, about, suggestion
 from rsf_py.formats.parameter_files import expanded
 from rsf_py.programs.definition.idle import idle_parameters
 from rsf_py.programs.definition.parameters import REQUIRED, Parameter, file_name, python_name
-from rsf_py.programs.definition.program import Program, Signature
+from rsf_py.programs.definition.program import SEVERAL_RESULTS, Program, Signature
 
 _ASSIGNMENT = re.compile(r"(-{0,2}[A-Za-z_][\w.#-]*)=(.*)", re.DOTALL)
 PACKED = "--out=stdout"
@@ -31,7 +31,7 @@ class Reserve(NamedTuple):
     """Madagascar's command for the same work, and the refusals of our program after which it runs."""
 
     words: tuple[str, ...]
-    is_for: Callable[[str, RsfError], bool]
+    applies: Callable[[str, RsfError], bool]
 
 
 @dataclass(frozen=True)
@@ -104,6 +104,8 @@ def bind(
         return not early or (folder / path).exists()
 
     with about(program.name):
+        if signature.has_unnamed_results:
+            raise RsfError(f"its results have no names: {SEVERAL_RESULTS}")
         for word in (own for given in words for own in _with_par_file(call, given, folder, is_read)):
             assignment = _ASSIGNMENT.fullmatch("force=y" if word == "-f" and "force" in signature.parameters else word)
             if word == PACKED:

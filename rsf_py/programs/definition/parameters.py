@@ -3,7 +3,6 @@
 import inspect
 import keyword
 import math
-import re
 import types
 import typing
 from collections.abc import Callable, Mapping
@@ -25,7 +24,6 @@ PerAxis = Mapping[int, T]
 NO_AXES: Mapping[int, Any] = types.MappingProxyType({})
 
 REQUIRED: Any = inspect.Parameter.empty
-_EXAMPLES = "\n\nExamples\n--------\n"
 FILE_TYPES: dict[Any, str] = {Cube: "RSF file", Picture: "plot file", Path: "file"}
 
 
@@ -144,18 +142,3 @@ def _value_text(value: Any) -> str:
     if isinstance(value, tuple):
         return ",".join(map(_value_text, value))
     return number_text(value) if isinstance(value, float) else str(value)
-
-
-def example_of(documented: Any) -> str:
-    """A docstring's last section, if that is its examples."""
-    return (inspect.getdoc(documented) or "").partition(_EXAMPLES)[2].strip()
-
-
-def split_docstring(documented: Any) -> tuple[str, dict[str, str]]:
-    """The description in a NumPy-style docstring, and the text under each name in its sections."""
-    description, *sections = re.split(r"\n\n\w+\n-{3,}\n", (inspect.getdoc(documented) or "").partition(_EXAMPLES)[0])
-    entries = {}
-    for names, text in re.findall(r"^(\S.*)\n((?:[ ]+.*\n?)+)", "\n".join(sections), re.MULTILINE):
-        for name in names.split(","):
-            entries[name.strip(" *")] = " ".join(text.split())
-    return description, entries

@@ -8,25 +8,28 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypeVar, get_args, get_type_hints, overload
+from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints, overload
 
 from rsf_py.core.conditions import Condition
 from rsf_py.core.cube import Cube
 from rsf_py.core.shares import Share
-from rsf_py.programs.definition.equivalents import EQUIVALENTS
+from rsf_py.madagascar.programs.equivalents import EQUIVALENTS
+from rsf_py.programs.definition.docstrings import parse_docstring
 from rsf_py.programs.definition.parameters import (
     FILE_TYPES,
     REQUIRED,
     Parameter,
-    example_of,
     kind_of,
-    split_docstring,
     typed_name,
 )
 
 F = TypeVar("F", bound=Callable[..., Any])
 Values = Mapping[str, Any]  # the given parameters by name, with paths for files
 Reaction = Literal["refuse", "warn", "accept"]
+SEVERAL_RESULTS = (
+    "to return several results, declare `class Results(NamedTuple)` with a field for each and write `-> Results`; "
+    "the first goes to standard output, and each other to the file given as FIELD=name.rsf"
+)
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,7 @@ class Signature:
     outputs: dict[str, str]  # name: help
     takes_wanted: bool
     takes_share: bool
+    has_unnamed_results: bool = False  # it declares a plain tuple, list or dict, so it cannot be run
 
 
 @dataclass(frozen=True)
@@ -109,7 +113,7 @@ class Program:
 
     @property
     def summary(self) -> str:
-        return (self.function.__doc__ or "").partition("\n")[0]
+        return (self.function.__doc__ or "").lstrip().partition("\n")[0]
 
     @cached_property
     def signature(self) -> Signature:
@@ -188,7 +192,8 @@ def _program(
 
 
 def _signature_of(function: Callable[..., Any]) -> Signature:
-    description, docs = split_docstring(function)
+    docstring = parse_docstring(function)
+    docs = docstring.parameters
     hints = get_type_hints(function, include_extras=True)
     special: dict[Any, Parameter] = {}
     parameters: dict[str, Parameter] = {}
@@ -208,15 +213,18 @@ def _signature_of(function: Callable[..., Any]) -> Signature:
             special[argument.kind] = Parameter(name, kind_of(hint), default, docs.get(name, ""), hint)
     result_type, outputs = hints["return"], {}
     if fields := getattr(result_type, "_fields", None):
-        output_docs = split_docstring(result_type)[1]
+        output_docs = docstring.returns | parse_docstring(result_type).parameters
         outputs = {name: output_docs.get(name, "") for name in fields[1:]}
         result_type = get_type_hints(result_type)[fields[0]]
-    if type(None) in get_args(result_type):
+    has_unnamed_results = (get_origin(result_type) or result_type) in (tuple, list, dict)
+    if has_unnamed_results:
+        result_type = Cube
+    elif type(None) in get_args(result_type):
         result_type = get_args(result_type)[0]
     kinds = inspect.Parameter
     return Signature(
-        description,
-        example_of(function),
+        docstring.description,
+        docstring.examples,
         special.get(kinds.POSITIONAL_OR_KEYWORD) or special.get(kinds.POSITIONAL_ONLY),
         special.get(kinds.VAR_POSITIONAL),
         parameters,
@@ -226,6 +234,7 @@ def _signature_of(function: Callable[..., Any]) -> Signature:
         outputs,
         "wanted" in hints,
         hints.get("share") is Share,
+        has_unnamed_results,
     )
 
 
@@ -233,9 +242,9 @@ def _is_group(hint: Any) -> bool:
     return dataclasses.is_dataclass(hint) and hint not in FILE_TYPES
 
 
-def _fields_of(group: type, argument: str, own_docs: Mapping[str, str]) -> dict[str, Parameter]:
+def _fields_of(group: type, argument: str, program_docs: Mapping[str, str]) -> dict[str, Parameter]:
     """A program may describe a field of its group in its own words."""
-    docs = ChainMap(dict(own_docs), *(split_docstring(own)[1] for own in group.__mro__[:-1]))
+    docs = ChainMap(dict(program_docs), *(parse_docstring(base).parameters for base in group.__mro__[:-1]))
     hints = get_type_hints(group, include_extras=True)
     return {
         field.name: Parameter(

@@ -1,18 +1,23 @@
 """A user's own programs: the functions with `@program` in a `programs.py` beside the SConstruct."""
 
 import importlib.util
+import os
 import re
 import sys
 import traceback
-from contextlib import suppress
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any, get_type_hints
 
+from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.sources.bytecode import discard_old_bytecode, forget_namesakes
 from rsf_py.core.sources.digests import script_digests, scripts_beside
-from rsf_py.programs.definition.program import Program, collecting
+from rsf_py.plot.picture import Picture
+from rsf_py.programs.definition.program import SEVERAL_RESULTS, Program, collecting
 
 OWN_FILE = "programs.py"
 
@@ -61,10 +66,12 @@ def _load(path: Path) -> _Loaded | None:
 
 
 def _run(path: Path) -> dict[str, Program]:
+    from rsf_py.programs.definition.printing import printing_to_standard_error
+
     spec = importlib.util.spec_from_file_location(f"own_programs_{len(sys.modules)}", path)
     assert spec and spec.loader
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    with collecting(path) as found:
+    with collecting(path) as found, printing_to_standard_error():
         try:
             exec(compile(path.read_bytes(), path, "exec"), module.__dict__)  # never from a stale .pyc
         except Exception as error:
@@ -78,6 +85,40 @@ def _run(path: Path) -> dict[str, Program]:
                     f"its result and each argument need a type such as Cube, int, float, bool or str: {error}"
                 ) from error
     return found
+
+
+def call_user_program(
+    program: Program, wanted: Collection[str], positional: Sequence[Any], arguments: Mapping[str, Any]
+) -> Any:
+    """Call a user's function, and check its result and the further outputs that are `wanted`."""
+    from rsf_py.programs.definition.printing import printing_to_standard_error
+
+    assert program.file is not None
+    signature = program.signature
+    only_prints = signature.result_type is type(None)  # then what it prints is its output
+    try:
+        with nullcontext() if only_prints else printing_to_standard_error():
+            result = program.function(*positional, **arguments)
+    except (RsfError, MemoryError):
+        raise
+    except Exception as error:
+        if os.environ.get("RSF_TRACEBACK"):
+            raise
+        raise RsfError(f"{place_of(error, program.file)}: {type(error).__name__}: {error}") from error
+    main = result
+    if signature.outputs:
+        if not isinstance(result, tuple) or len(result) != 1 + len(signature.outputs):
+            raise RsfError(f"it must return the {1 + len(signature.outputs)} results that its NamedTuple declares")
+        result = get_type_hints(program.function)["return"](*result)  # it may have come as a plain tuple
+        main = result[0]
+    if not isinstance(main, signature.result_type):
+        advice = f"; {SEVERAL_RESULTS}" if isinstance(main, tuple) else ""
+        declared = signature.result_type.__name__
+        raise RsfError(f"it returned a {type(main).__name__}, not the {declared} that it declares{advice}")
+    for name in wanted:
+        if not isinstance(output := getattr(result, name), Cube | Picture | str | bytes | None):
+            raise RsfError(f"{name}= cannot be written: it is a {type(output).__name__}, and not a Cube or text")
+    return result
 
 
 def place_of(error: BaseException, path: Path) -> str:

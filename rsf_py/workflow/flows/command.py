@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rsf_py.core.errors import RsfError, suggestion
+from rsf_py.madagascar.programs.namesakes import SHELL_WORDS, in_rsf_style, is_system_command
 from rsf_py.programs.catalogue import all_programs, find_program
 from rsf_py.workflow.flows.madagascar import find_command, written_out
-from rsf_py.workflow.flows.namesakes import SHELL_WORDS, in_rsf_style, is_system_command
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import os
 import re
 from functools import cache
+from pathlib import Path
 
 PLOT_PROGRAMS = """bargraph box contour contour3 cubeplot dots graph graph3 grey grey3 grey4 plas plotrays thplot
                    wiggle""".split()
@@ -12,6 +13,23 @@ RUNNING = "_RSF_RUNNING"
 
 _WRITTEN_OUT = re.compile(r"\$(?:RSFROOT|\{RSFROOT\})/+bin/(sf[\w.-]+)")
 _DOCUMENTATION_SECONDS = 60
+
+
+@cache
+def installation_root() -> Path | None:
+    import shutil
+
+    if given := os.environ.get("RSFROOT"):
+        return Path(given).absolute()
+    found = shutil.which("sfin")
+    return Path(found).resolve().parents[1] if found else None
+
+
+def python_folders() -> list[str]:
+    """Those under its root that may hold its package `rsf`, which may have been installed for another Python."""
+    patterns = ("lib*/python*/*-packages", "local/lib*/python*/*-packages", "lib")
+    top = installation_root()
+    return [str(folder) for pattern in patterns for folder in sorted(top.glob(pattern), reverse=True)] if top else []
 
 
 def search_path(path: str | None = None) -> str:

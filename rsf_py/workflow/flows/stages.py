@@ -10,19 +10,19 @@ from pathlib import Path
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.formats.disk.files import Blocks
+from rsf_py.madagascar.programs.namesakes import FILE_COMMANDS, HEADER_SUFFIXES, means_the_systems
+from rsf_py.madagascar.stages.resolving import Content, Resolver
 from rsf_py.plot.picture import Picture
 from rsf_py.programs.calling.call import Call, bind
 from rsf_py.programs.catalogue import find_program, our_program
 from rsf_py.programs.definition.parameters import REQUIRED
 from rsf_py.workflow.flows.command import Outside, notice_of
 from rsf_py.workflow.flows.dialect import Dialect
+from rsf_py.workflow.flows.images import PEN_FORMATS, image_format
 from rsf_py.workflow.flows.madagascar import PLOT_PROGRAMS, find_command, is_running
-from rsf_py.workflow.flows.namesakes import FILE_COMMANDS, HEADER_SUFFIXES, means_the_systems
-from rsf_py.workflow.flows.resolving import Content, Resolver
 from rsf_py.workflow.flows.words import Segment, split_flow
 
 __all__ = [
-    "IMAGE_FORMATS",
     "Outside",
     "Pipe",
     "Stage",
@@ -33,7 +33,6 @@ __all__ = [
     "stages_of",
 ]
 
-IMAGE_FORMATS = ("png", "pdf", "svg")
 _WRITING_TEXT = ("sfattr", "sfdisfil", "sfget", "sfheaderattr", "sfin")
 
 Stage = Call | Outside
@@ -46,13 +45,22 @@ class Pipe:
     stages: list[Stage] = field(default_factory=list)
     source: Path | None = None
     target: Path | None = None
+    converts_to: str = ""  # the suffix of the image format into which the last stage's PNG is converted
 
     def finish_picture(self, target: Path | None) -> None:
-        """A picture on its way to an image file goes through `pen`."""
+        """Make a picture that goes to an image file pass through `pen`, in the format that the file's name asks for."""
         last = self.stages[-1]
-        suffix = target.suffix[1:].lower() if target else ""
-        if suffix in IMAGE_FORMATS and _draws(last):
-            self.stages.append(bind(our_program("pen"), [f"format={suffix}"]))
+        pen = last if isinstance(last, Call) and last.program.name == "pen" and not last.program.file else None
+        if not (pen or _draws(last)) or not (suffix := image_format(target)):
+            return
+        self.converts_to = "" if suffix in PEN_FORMATS else suffix
+        drawn_as = "png" if self.converts_to else suffix
+        if not pen:
+            self.stages.append(bind(our_program("pen"), [f"format={drawn_as}"]))
+        elif "format" not in pen.values:
+            pen.values["format"] = drawn_as
+        elif self.converts_to and pen.values["format"] != "png":
+            raise RsfError(f"pen: format={pen.values['format']} does not suit a .{suffix} file; leave format= out")
 
 
 def _draws(stage: Stage) -> bool:

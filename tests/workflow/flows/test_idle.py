@@ -8,11 +8,11 @@ import pytest
 
 from rsf_py import Cube, RsfWarning, program, sf, write
 from rsf_py.core.conditions import OTHER_KEYS, not_with, only_with
+from rsf_py.madagascar.programs.defaults import MADAGASCAR_DEFAULTS
 from rsf_py.programs.calling.call import bind
 from rsf_py.programs.catalogue import all_programs
 from rsf_py.programs.definition.idle import conditions_of, idle_parameters
 from rsf_py.programs.definition.program import collecting
-from rsf_py.programs.their_defaults import THEIR_DEFAULTS
 from tests.helpers import run, shell, write_paper
 
 SECTION = "spike n1=20 n2=4 k1=5"
@@ -96,7 +96,7 @@ def test_a_build_warns_when_a_rule_runs_and_of_a_habit_in_its_plots_only_once():
     ("name", "words"), [("contour", "c=1,2"), ("mutter", "offset=x.rsf"), ("nmo", "velocity=v.rsf tfile=h.rsf")]
 )
 def test_madagascars_defaults_which_its_projects_get_untyped_bring_no_warning(name, words):
-    call = bind(all_programs()[name], [*THEIR_DEFAULTS[name], *words.split()])
+    call = bind(all_programs()[name], [*MADAGASCAR_DEFAULTS[name], *words.split()])
     assert call.idle_warnings([None], {}) == []
 
 

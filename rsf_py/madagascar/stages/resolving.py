@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Literal
 
 from rsf_py.core.errors import RsfError
+from rsf_py.madagascar.programs import namesakes
+from rsf_py.madagascar.programs.equivalents import ONCE_PREFIXED
 from rsf_py.programs.calling.call import Call, Lack, Reserve, bind
 from rsf_py.programs.catalogue import find_program
-from rsf_py.programs.definition.equivalents import ONCE_PREFIXED
 from rsf_py.programs.definition.program import Program
-from rsf_py.workflow.flows import namesakes
 from rsf_py.workflow.flows.command import Outside
 from rsf_py.workflow.flows.dialect import Dialect
 from rsf_py.workflow.flows.madagascar import find_command, written_out

@@ -1,6 +1,6 @@
 """Where a default of ours is not Madagascar's: the words that give its behaviour. A user's own word for a key wins."""
 
-THEIR_DEFAULTS: dict[str, tuple[str, ...]] = {
+MADAGASCAR_DEFAULTS: dict[str, tuple[str, ...]] = {
     "contour": ("allpos=y",),
     "dix": ("rect1=1",),
     "inmo": ("CDPtype=0",),
