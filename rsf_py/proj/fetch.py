@@ -1,6 +1,7 @@
-"""The rule Fetch."""
+"""The Fetch rule of an SConstruct."""
 
 import os
+import re
 import shlex
 import sys
 from collections.abc import Sequence
@@ -41,12 +42,13 @@ def Fetch(
             raise RsfError("Fetch needs its files, with one sha256= for each or none, and url= is for a single file")
         flows: dict[str, list[tuple[str, str, list[str], str]]] = {}
         by_hand = set()
-        for name, checksum in zip(names, [own.lower() for own in sums] or [""] * len(names), strict=True):
+        for name, checksum in zip(names, [text.lower() for text in sums] or [""] * len(names), strict=True):
             path = "/".join(part for part in (top, dir, name) if part)
-            places = _listed(url) or [_place(own, path) for own in ([server] if isinstance(server, str) else server)]
+            places = _urls(url) or [_place(host, path) for host in ([server] if isinstance(server, str) else server)]
             words = ["rsf", "fetch", *places]
-            words += [] if url else [f"path={path}"]  # which would send it to RSF_DATASERVER first
+            words += [] if url else [f"path={path}"]  # With path=, RSF_DATASERVER is tried first.
             words += [f"sha256={checksum}"] if checksum else []
+            words += [f"name={name}"] if not checksum and fetching.needs_name(places[0], name) else []
             flow = f"{shlex.join(words)} > {shlex.quote(name)}".replace("$", "$$")
             # Without a checksum, only the file itself can tell that it has changed.
             local = [places[0]] if not checksum and os.path.isfile(folder / places[0]) else []
@@ -64,14 +66,17 @@ def Fetch(
             if key in by_hand:
                 nodes += [_left_alone(project, name) for name in made]
             else:
-                inputs = [own for some in sources for own in some]
+                inputs = [source for group in sources for source in group]
                 nodes += add_rule(project, where, list(made), inputs, " && ".join(texts), 0, 0)
                 project.fetches[project.paper.steps[-1]] = list(checksums) if sums else []
         return nodes
 
 
 def _left_alone(project: Project, name: str) -> Any:
-    """With no checksum we cannot tell whether it is the server's, so it is neither replaced nor shared."""
+    """Use a file that the user has put in place.
+
+    With no checksum we cannot tell whether it is the server's, so it is neither replaced nor shared.
+    """
     print(f"scons: notice: {one_line(name)} was not fetched, and is used as it is", file=sys.stderr)
     if not build.is_dry_run():
         project.ledger.forget(name)
@@ -80,6 +85,21 @@ def _left_alone(project: Project, name: str) -> Any:
 
 def _listed(given: str | Sequence[str] | None) -> list[str]:
     return given.split() if isinstance(given, str) else list(given or ())
+
+
+def _urls(given: str | Sequence[str] | None) -> list[str]:
+    """Split a string of mirrors. A space belongs to the URL before it, unless what follows is evidently a mirror."""
+    if not isinstance(given, str):
+        return list(given or ())
+    places: list[str] = []
+    for spaces, word in re.findall(r"(\s*)(\S+)", given):
+        is_path = word.startswith(("file:", "/", "~", "./", "../"))
+        is_new = not places or not fetching.is_url(places[-1]) or fetching.is_url(word) or is_path
+        if is_new or os.path.basename(word) == os.path.basename(places[-1]):
+            places.append(word)
+        else:
+            places[-1] += spaces + word
+    return places
 
 
 def _place(server: str, path: str) -> str:

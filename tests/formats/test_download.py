@@ -18,13 +18,14 @@ from types import SimpleNamespace
 import pytest
 
 from rsf_py import RsfError
-from rsf_py.formats.network import http_requests, retries
+from rsf_py.formats.network import download, fetching
 from rsf_py.formats.network.fetching import cache_path, fetch
 from tests.helpers import PATIENCE, wait_for
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*was not checked")
 DATA, OTHER = random.Random(1).randbytes(1000), random.Random(2).randbytes(1000)
 PAGE = b"<html><body>Back soon</body></html>"
+POINTER = b"version https://git-lfs.github.com/spec/v1\noid sha256:%s\nsize 1000\n" % (b"a" * 64)
 HTML = {"Content_Type": "Text/HTML; charset=utf-8"}
 TAG, DATE = {"ETag": '"1"'}, {"Last_Modified": "Mon, 01 Jan 2001 00:00:00 GMT"}
 
@@ -78,8 +79,8 @@ def waits(monkeypatch, tmp_path):
     noted = []
     monkeypatch.setenv("RSF_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "*")
-    monkeypatch.setattr(http_requests, "_PATIENCE", PATIENCE)
-    monkeypatch.setattr(retries, "time", SimpleNamespace(monotonic=lambda: sum(noted), sleep=noted.append))
+    monkeypatch.setattr(download, "_TIMEOUT", PATIENCE)
+    monkeypatch.setattr(fetching, "time", SimpleNamespace(monotonic=lambda: sum(noted), sleep=noted.append))
     return noted
 
 
@@ -136,6 +137,9 @@ def got(server, sha256=None):
         (answer(DATA[9:], 206, Content_Range="bytes 9-999/1000"), "only a part"),
         (answer(DATA[:9], 206, Content_Range="bytes 0-8/*"), "only a part"),
         (answer(DATA[:9], 206), "only a part"),
+        (answer(POINTER), "Git LFS"),
+        (answer(b"\xef\xbb\xbf" + POINTER.replace(b"\n", b"\r\n")), "Git LFS"),
+        (answer(gzip.compress(POINTER), Content_Encoding="gzip"), "Git LFS"),
         (answer(PAGE), "HTML"),
         (answer(b"\xef\xbb\xbf \r\n<!-- a\n> b --><!DocType  HTML>"), "HTML"),
         (answer("<HTML lang=en>".encode("utf-16")), "HTML"),
@@ -212,7 +216,7 @@ def test_a_passing_failure_is_tried_again_but_not_for_ever(serve, waits, reply):
 
 
 def test_a_silent_server_gets_fewer_tries(monkeypatch, waits):
-    monkeypatch.setattr(http_requests, "_PATIENCE", 0.05)
+    monkeypatch.setattr(download, "_TIMEOUT", 0.05)
     with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(RsfError, match="silent for"):
         fetch([f"http://127.0.0.1:{silent.getsockname()[1]}/a"], None)
     assert len(waits) == 2
@@ -299,8 +303,8 @@ def test_a_second_process_waits_for_the_first_or_takes_over(serve, killed):
 
     def start():
         code = (
-            "from rsf_py.formats.network import fetching, http_requests\n"
-            f"http_requests._PATIENCE = {PATIENCE}; fetching.fetch([{server.url!r}], None)"
+            "from rsf_py.formats.network import download, fetching\n"
+            f"download._TIMEOUT = {PATIENCE}; fetching.fetch([{server.url!r}], None)"
         )
         return subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, text=True)
 
@@ -317,13 +321,13 @@ def test_a_second_process_waits_for_the_first_or_takes_over(serve, killed):
     assert (got(server), server.asked[1:]) == (DATA, [("bytes=400-", '"1"')] * killed)
 
 
-@pytest.mark.parametrize("poison", [b"", PAGE])
+@pytest.mark.parametrize("poison", [b"", PAGE, POINTER])
 def test_what_an_earlier_release_cached_in_error_is_not_trusted(serve, poison):
     server = serve(answer(status=404), answer())
     cached = cache_path([server.url], None)
     cached.parent.mkdir(parents=True)
     cached.write_bytes(poison)
-    with pytest.raises(RsfError, match=r"it is (empty|an HTML page).*404"):
+    with pytest.raises(RsfError, match=r"it is (empty|an HTML page|a Git LFS).*404"):
         fetch([server.url], None)
     assert got(server) == DATA
 
@@ -334,3 +338,27 @@ def test_what_an_earlier_release_cached_in_error_is_not_trusted(serve, poison):
 def test_a_place_that_is_none(places):
     with pytest.raises(RsfError):
         fetch(places, None)
+
+
+def test_cookies_follow_redirects_and_the_agent_is_named(serve):
+    def members_only(handler):
+        is_known = handler.headers["Cookie"] == "pass=1" and handler.headers["User-Agent"].startswith("rsf_py")
+        answer(status=200 if is_known else 403)(handler)
+
+    assert got(serve(answer(b"", 302, Location="/b", Set_Cookie="pass=1; Path=/"), members_only)) == DATA
+
+
+def test_endless_redirects_are_refused(serve):
+    with pytest.raises(RsfError, match="redirects"):
+        fetch([serve(answer(b"", 302, Location="/b")).url], None)
+
+
+def test_a_local_lfs_pointer_is_refused():
+    Path("a.sgy").write_bytes(POINTER)
+    with pytest.raises(RsfError, match="git lfs pull"):
+        fetch(["a.sgy"], None)
+
+
+def test_the_name_decides_whether_a_file_stays_gzipped(serve):
+    url = serve(answer(packed, Content_Encoding="gzip"), name="content").url
+    assert [fetch([url], None, name=name).read_bytes() for name in (None, "a.gz", None)] == [DATA, packed, DATA]

@@ -1,15 +1,17 @@
 """Against a server on the loopback address."""
 
+import gzip
 import hashlib
 import http.server
 import ssl
+import sys
 import threading
 from pathlib import Path
 
 import pytest
 
 from rsf_py import RsfError
-from rsf_py.formats.network import retries
+from rsf_py.formats.network import fetching
 from tests.helpers import built, run, shell, succeed, write_paper
 
 CONTENT = b"1 2 3\n"
@@ -17,11 +19,11 @@ SUM = hashlib.sha256(CONTENT).hexdigest()
 
 
 @pytest.fixture(autouse=True)
-def own_cache(monkeypatch, tmp_path):
+def private_cache(monkeypatch, tmp_path):
     monkeypatch.setenv("RSF_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "*")
     monkeypatch.delenv("RSF_DATASERVER", raising=False)
-    monkeypatch.setattr(retries, "_FIRST_WAIT", 0)
+    monkeypatch.setattr(fetching, "_FIRST_WAIT", 0)
 
 
 @pytest.fixture
@@ -34,9 +36,11 @@ def serve():
             kind = self.path.split("/")[1]
             self.send_response({"missing": 404, "moved": 302}.get(kind, 200))
             self.send_header("Location", f"http://127.0.0.1:{self.server.server_port}/data/a.txt")
-            self.send_header("Content-Length", len(CONTENT) + 10 * (kind == "cut"))
+            body = {"wrong": CONTENT[::-1], "gzip": gzip.compress(CONTENT)}.get(kind, CONTENT)
+            self.send_header("Content-Encoding", "gzip" if kind == "gzip" else "identity")
+            self.send_header("Content-Length", len(body) + 10 * (kind == "cut"))
             self.end_headers()
-            self.wfile.write(CONTENT[::-1] if kind == "wrong" else CONTENT)
+            self.wfile.write(body)
 
         def log_message(self, *arguments):
             pass
@@ -136,3 +140,21 @@ def test_a_users_file_is_neither_replaced_nor_shared(serve, fetched_first):
     built(cwd="two")
     succeed("rm a.txt && scons -Q", "one")
     assert Path("one/b.txt").read_bytes() == Path("two/b.txt").read_bytes() == CONTENT
+
+
+def test_urls_as_a_browser_shows_them(serve):
+    server = serve()
+    write_paper(f"""
+Fetch("a.txt", url="{server.url}/missing/line 7.txt {server.url}/Tromsø/line 7.txt")
+Fetch("b.txt", url="{server.url}/data/line%207 b.txt?v=a b")
+Fetch("c.txt.gz", url="{server.url}/gzip/content")
+""")
+    built("a.txt b.txt c.txt.gz")
+    wanted = ["/missing/line%207.txt", "/Troms%C3%B8/line%207.txt", "/data/line%207%20b.txt?v=a%20b", "/gzip/content"]
+    assert sorted(server.asked) == sorted(wanted)
+    assert Path("a.txt").read_bytes() == gzip.decompress(Path("c.txt.gz").read_bytes()) == CONTENT
+
+
+def test_requests_is_imported_only_to_download():
+    code = "import sys, rsf_py.proj.fetch, rsf_py.programs.files.handling; print('requests' in sys.modules)"
+    assert succeed(f'{sys.executable} -c "{code}"').strip() == "False"

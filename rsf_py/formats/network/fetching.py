@@ -1,26 +1,24 @@
-"""Getting a data file from the first of some places that has it, through a cache."""
+"""Getting a data file, through a cache, from the first of several URLs or paths that has it."""
 
 import hashlib
 import os
 import shutil
 import sys
+import time
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 from urllib.parse import unquote, urlsplit
 
 from rsf_py.core.errors import RsfError, warn
-from rsf_py.formats.disk.files import remove_leftovers, replacing
+from rsf_py.formats.disk.files import replacing
 from rsf_py.formats.disk.lock_files import locked
-from rsf_py.formats.network import content_codings
-from rsf_py.formats.network.retries import Turns
-from rsf_py.formats.network.web_pages import is_unwanted_page
-
-if TYPE_CHECKING:
-    from rsf_py.formats.network.download import Download
+from rsf_py.formats.network.placeholders import PAGE_SUFFIXES, is_lfs_pointer, placeholder_in
 
 PACKED_DATA = "fetched"  # the folder of an unpacked archive that is laid out as the cache is, and comes before it
+_FIRST_WAIT = 0.5  # seconds; each later wait is twice as long
+_LONGEST_WAIT = 60.0  # seconds that a server may ask for
+_TRIES = 5
 
 
 def is_url(place: str) -> bool:
@@ -34,21 +32,28 @@ def _path_in(place: str) -> str:
         raise RsfError(f"{place}: it is no URL: {error}") from None
 
 
+def needs_name(url: str, name: str) -> bool:
+    """Return whether only the file's name, and not its URL, shows that it is meant to be gzipped or a web page."""
+    kinds = (".gz", ".tgz", *PAGE_SUFFIXES)
+    return is_url(url) and name.lower().endswith(kinds) and not _path_in(url).lower().endswith(kinds)
+
+
 def cache_name(places: Sequence[str], sha256: str | None) -> Path:
-    """By the file's checksum, or without one by its first place."""
+    """Return the file's path within the cache, which follows from its checksum or else from its first place."""
     key = sha256 or "from-" + hashlib.sha256(os.fsencode(places[0])).hexdigest()[:32]
     return Path(key, os.path.basename(_path_in(places[0])) or "data")
 
 
-def cache_path(places: Sequence[str], sha256: str | None, folder: Path = Path()) -> Path:
-    """The paper's `folder` serves if the file came in its archive, or if home is read-only."""
-    name = cache_name(places, sha256)
-    if os.path.isfile(packed := folder.absolute() / PACKED_DATA / name):
+def cache_path(places: Sequence[str], sha256: str | None, folder: Path = Path(), name: str | None = None) -> Path:
+    """Return where the file is cached: in the paper's `folder` if it came in an archive or home is read-only."""
+    entry = cache_name(places, sha256)
+    if os.path.isfile(packed := folder.absolute() / PACKED_DATA / entry):
         return packed
+    entry = entry.parent / (Path(name or "").name.lstrip(".") or entry.name)
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "rsf_py"
     root = Path(os.environ.get("RSF_CACHE") or home)
     writable = os.access(next(parent for parent in (root, *root.absolute().parents) if parent.exists()), os.W_OK)
-    return root / name if writable or (root / name).exists() else folder.absolute() / ".rsf" / "cache" / name
+    return root / entry if writable or (root / entry).exists() else folder.absolute() / ".rsf" / "cache" / entry
 
 
 def digest_of(path: Path) -> str:
@@ -57,7 +62,7 @@ def digest_of(path: Path) -> str:
 
 
 def adopt(path: Path, cached: Path, sha256: str) -> None:
-    """Take a file that someone put in place into the cache."""
+    """Copy into the cache a file that the user has put in place."""
     if (found := digest_of(path)) != sha256:
         raise RsfError(f"{path.name} is here already, with the SHA-256 {found} and not {sha256}; move it away")
     if not cached.exists():
@@ -66,31 +71,67 @@ def adopt(path: Path, cached: Path, sha256: str) -> None:
             shutil.copyfile(path, partial)
 
 
-def fetch(places: Sequence[str], sha256: str | None, mirror: str | None = None) -> Path:
-    """A file with the data: in the cache, or in a local folder. `mirror` is tried first."""
+def fetch(places: Sequence[str], sha256: str | None, mirror: str | None = None, name: str | None = None) -> Path:
+    """Return a file with the data, in the cache or a local folder. `mirror` is tried first.
+
+    Every place is tried before any wait. `name` is the file's name, if the first place does not end in it.
+    """
     if not places:
         raise RsfError("name a URL or a path to get the file from")
-    cached, failures = cache_path(places, sha256), dict[str, str]()
+    cached, failures = cache_path(places, sha256, name=name), dict[str, str]()
+
+    def fault_of(path: Path, is_labelled_html: bool = False) -> str:
+        """Return why the file is not the data. Whatever has the right checksum is the data."""
+        if sha256 and (found := digest_of(path)) == sha256:
+            return ""
+        placeholder = placeholder_in(path, name or cached.name, is_labelled_html)
+        return placeholder or (f"its SHA-256 is {found}, not {sha256}" if sha256 else "")
+
     if cached.is_file():
-        if not (fault := _fault_of(cached, cached.name, sha256)):
+        if not (fault := fault_of(cached)):
             return cached
         failures[str(cached)] = fault
-    turns, downloads = Turns([mirror, *places] if mirror else places), dict[str, "Download"]()
+    due = dict.fromkeys([mirror, *places] if mirror else places, -float("inf"))  # when to try each place next
+    tries, most_bytes, downloads = dict.fromkeys(due, 0), dict.fromkeys(due, 0), {}  # type: ignore[var-annotated]
     notice = f"fetch: waiting for another download of {cached.name} to end"
     with ExitStack() as stack:
-        for place in turns:
+        while due:
+            place = min(due, key=due.__getitem__)
+            if (wait := due.pop(place) - time.monotonic()) > 0:
+                time.sleep(wait)
             try:
                 if not is_url(place):
                     return _local(place, sha256)
+                from rsf_py.formats.network import download  # Importing requests is slow, and few runs need it.
+
                 if not downloads:
                     stack.enter_context(locked(cached.with_name(".lock"), lambda: print(notice, file=sys.stderr)))
-                    if cached.is_file() and not _fault_of(cached, cached.name, sha256):
+                    if cached.is_file() and not fault_of(cached):
                         return cached
-                if not (failure := _try(place, downloads, turns, cached, sha256)):
-                    return cached
-                failures[place] = failure
+                if place not in downloads:
+                    downloads[place] = download.Download(place, cached, sha256)
+                try:
+                    downloads[place].run(fault_of)
+                except download.TemporaryFailure as error:
+                    if (kept := downloads[place].resumable_bytes) > most_bytes[place]:
+                        wait, tries[place], most_bytes[place] = 0, 0, kept  # Progress starts the count anew.
+                    else:
+                        wait, tries[place] = _FIRST_WAIT * 2 ** tries[place], tries[place] + error.cost
+                    if error.wait > _LONGEST_WAIT:
+                        raise RsfError(f"{error}, and asks us to come back in {error.wait:.0f} s") from None
+                    if tries[place] >= _TRIES:
+                        raise RsfError(f"{error}, at every try") from None
+                    due[place] = time.monotonic() + max(wait, error.wait)
+                    raise
             except (RsfError, OSError) as error:
                 failures[place] = str(getattr(error, "strerror", None) or error)
+                continue
+            for leftover in cached.parent.glob(f"{download.PREFIX}*"):
+                with suppress(OSError):
+                    leftover.unlink()
+            if not sha256:
+                warn(f"{cached.name} was not checked; give sha256={digest_of(cached)} to be sure of it from now on")
+            return cached
     causes = "; ".join(f"{place}: {cause}" for place, cause in failures.items())
     raise RsfError(f"{causes}. If you can get the file yourself, put it at {cached}")
 
@@ -99,65 +140,6 @@ def _local(place: str, sha256: str | None) -> Path:
     path = Path(os.path.expanduser(_path_in(place) if place.startswith("file:") else place))
     if (found := digest_of(path)) != (sha256 or found):
         raise RsfError(f"its SHA-256 is {found}, not {sha256}")
+    if not sha256 and is_lfs_pointer(path):
+        raise RsfError("it is a Git LFS pointer, and not the data; run git lfs pull")
     return path
-
-
-def _fault_of(path: Path, name: str, sha256: str | None, is_labelled_html: bool = False) -> str:
-    """Why the file is not the data. Whatever has the right checksum is."""
-    if sha256 and (found := digest_of(path)) == sha256:
-        return ""
-    if not path.stat().st_size:
-        return "it is empty"
-    if is_unwanted_page(path, name, is_labelled_html):
-        return "it is an HTML page, and not the data"
-    return f"its SHA-256 is {found}, not {sha256}" if sha256 else ""
-
-
-def _try(url: str, downloads: dict[str, "Download"], turns: Turns, cached: Path, sha256: str | None) -> str:
-    """One turn at a download. A failure that may pass is returned, and any other raised."""
-    # Every SConstruct imports this module, and few need the network's.
-    from rsf_py.formats.network.download import Download, discard_all
-    from rsf_py.formats.network.http_requests import PassingFailure, Silence
-
-    if url not in downloads:
-        downloads[url] = Download(url, cached.parent, bool(sha256))
-    download = downloads[url]
-    try:
-        _finish(download, cached, sha256)
-    except PassingFailure as error:
-        return f"{error}{turns.again(url, error.wait, isinstance(error, Silence), download.resumable_bytes)}"
-    finally:
-        if not download.resumable_bytes:
-            download.discard()
-    discard_all(cached.parent)
-    remove_leftovers(cached)
-    if not sha256:
-        warn(f"{cached.name} was not checked; give sha256={digest_of(cached)} to be sure of it from now on")
-    return ""
-
-
-def _finish(download: "Download", cached: Path, sha256: str | None) -> None:
-    download.complete(cached.name)
-    try:
-        _accept(download, cached, sha256)
-    except RsfError:
-        if not download.is_pieced:
-            download.discard()
-            raise
-        download.start_again()  # the file may have changed between the pieces
-        _finish(download, cached, sha256)
-
-
-def _accept(download: "Download", cached: Path, sha256: str | None) -> None:
-    def require_data(path: Path) -> None:
-        if fault := _fault_of(path, cached.name, sha256, download.version.is_labelled_html):
-            raise RsfError(fault)
-
-    coding, received = download.version.coding, download.path
-    if content_codings.is_in_transit_only(received, coding, cached.name) and digest_of(received) != sha256:
-        with replacing(cached) as decoded:
-            content_codings.decode(received, coding, decoded)
-            require_data(decoded)
-    else:
-        require_data(received)
-        received.replace(cached)

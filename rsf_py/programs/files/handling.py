@@ -175,7 +175,7 @@ def _check_fetch(values: Values) -> None:
 
 
 @program(check=_check_fetch)
-def fetch(*places: str, sha256: str | None = None, path: str | None = None) -> Blocks:
+def fetch(*places: str, sha256: str | None = None, path: str | None = None, name: str | None = None) -> Blocks:
     """Get a file from the first of some places that has it.
 
     Downloads are cached. In an SConstruct, use Fetch.
@@ -189,6 +189,9 @@ def fetch(*places: str, sha256: str | None = None, path: str | None = None) -> B
     path
         The file's path under the server or folder that the environment variable RSF_DATASERVER names, which is then
         tried first.
+    name
+        The file's name, if its URL does not end in it. A name in .gz keeps it gzipped, and one in .html allows a page.
     """
     server = os.environ.get("RSF_DATASERVER", "").rstrip("/")
-    return Blocks.of_file(fetching.fetch(places, sha256 and sha256.lower(), server and path and f"{server}/{path}"))
+    mirror = server and path and f"{server}/{path}"
+    return Blocks.of_file(fetching.fetch(places, sha256 and sha256.lower(), mirror, name))
