@@ -4,7 +4,6 @@ The partial files of NAME are .NAME.0.part, .NAME.1.part and so on, so they are 
 The writer of each holds a lock on .NAME.N.lock, which the system frees however that writer ends, on whatever host.
 """
 
-import fcntl
 import itertools
 import os
 import re
@@ -12,6 +11,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
+
+from rsf_py.formats.disk.lock_files import acquire, clean_if_abandoned, is_at
 
 _LONGEST_GAP = 8  # unused numbers in a row, after which no more are looked for
 _NAMED_BY_PROCESS = re.compile(r"\.(.+)\.(\d{1,9})-\d+\.part", re.DOTALL)
@@ -74,28 +75,14 @@ def _new_lock(partial: Path) -> int | None:
         return None
     # Where there are no locks, the name is ours for having made it, and nobody can take it for abandoned.
     with suppress(OSError):
-        if not _take(lock, partial):
+        if not (acquire(lock) and is_at(lock, _lock_of(partial))):
             os.close(lock)
             return None
     return lock
 
 
-def _take(lock: int, partial: Path) -> bool:
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        return os.path.samestat(os.fstat(lock), os.stat(_lock_of(partial)))  # its last holder may have removed it
-    except (BlockingIOError, FileNotFoundError):
-        return False
-
-
 def _remove_if_abandoned(partial: Path, is_needed: Callable[[Path], bool]) -> None:
-    with suppress(OSError):
-        lock = os.open(_lock_of(partial), os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
-        try:
-            if _take(lock, partial) and not is_needed(partial):
-                _remove(partial)
-        finally:
-            os.close(lock)
+    clean_if_abandoned(_lock_of(partial), lambda: None if is_needed(partial) else _remove(partial))
 
 
 def _remove(partial: Path) -> None:

@@ -5,15 +5,16 @@ work can be reviewed before it is committed, but they are watched: reading a fil
 time of access.
 """
 
-import fcntl
 import os
 import shutil
 import stat
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
+from rsf_py.formats.disk.lock_files import clean_if_abandoned, locked
 from rsf_py.paper.clone.repository import Repository, is_installed
 from rsf_py.workflow.build.job import STATE_FOLDER
 
@@ -118,24 +119,13 @@ def empty_folder(paper: Path) -> Iterator[Path]:
     else:
         place, prefix = Path(tempfile.gettempdir()), f"rsf_py-scratch-{os.getuid()}-"
     for old in place.glob(f"{prefix}*"):
-        with suppress(OSError), _held(old):  # left by a review that was killed
-            _remove(old)
+        clean_if_abandoned(old, partial(_remove, old))  # A review that was killed has left it.
     root = Path(tempfile.mkdtemp(prefix=prefix, dir=place))
-    with _held(root):
+    with locked(root):
         try:
             yield root
         finally:
             _remove(root)
-
-
-@contextmanager
-def _held(folder: Path) -> Iterator[None]:
-    descriptor = os.open(folder, os.O_RDONLY | os.O_NOFOLLOW)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        yield
-    finally:
-        os.close(descriptor)
 
 
 def _remove(folder: Path) -> None:

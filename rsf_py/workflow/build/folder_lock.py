@@ -3,7 +3,6 @@
 A batch that a build or another batch has started cannot wait for their lock, so it takes the next of a series.
 """
 
-import fcntl
 import itertools
 import os
 import subprocess
@@ -14,6 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rsf_py.core.errors import RsfError, about
+from rsf_py.formats.disk.lock_files import acquire, open_lock, release
 from rsf_py.workflow.build.job import STATE_FOLDER
 
 # A holder writes its mark in the lock and hands it down in this variable, which also reaches a detached process.
@@ -55,13 +55,12 @@ def held_for_batch(folder: Path) -> Iterator[int]:
                 os.environ[_INHERITED] = " ".join(rest)
         with suppress(OSError):
             os.ftruncate(lock, 0)
-            fcntl.flock(lock, fcntl.LOCK_UN)  # a process that was forked meanwhile has the descriptor too
-        os.close(lock)
+        release(lock)
 
 
 def _open(folder: Path, depth: int) -> int:
     (folder / STATE_FOLDER).mkdir(exist_ok=True)
-    return os.open(folder / STATE_FOLDER / (f"lock{depth}" if depth else "lock"), os.O_RDWR | os.O_CREAT, 0o666)
+    return open_lock(folder / STATE_FOLDER / (f"lock{depth}" if depth else "lock"))
 
 
 def _inode(lock: int) -> tuple[int, int]:
@@ -71,13 +70,11 @@ def _inode(lock: int) -> tuple[int, int]:
 
 def _take(lock: int, waiting: str) -> bool:
     """False if its holder started this process, and so would never let go."""
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
+    if not acquire(lock):
         if _started_this_process(os.pread(lock, 512, 0).decode(errors="replace")):
             return False
         print(waiting, file=sys.stderr, flush=True)
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        acquire(lock, wait=True)
     return True
 
 

@@ -4,17 +4,17 @@ One is named STEP-STAGE-WORK, by digests of the step's first target, the stage o
 depend on. It is locked while in use, since commands outside SCons may run side by side.
 """
 
-import fcntl
 import hashlib
 import json
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rsf_py.formats.disk.lock_files import locked
+from rsf_py.formats.disk.lock_files import clean_if_abandoned, locked
 from rsf_py.workflow.build.job import STATE_FOLDER
 
 _ROOT = Path(STATE_FOLDER, "parts")
@@ -40,9 +40,7 @@ def _clear(prefix: str, spared: str = "") -> None:
     for name in os.listdir(_ROOT) if _ROOT.is_dir() else ():
         # A name of one piece is from release 0.1, whose parts no later code resumes.
         if name != spared and (name.startswith(prefix) or "-" not in name):
-            with suppress(OSError), open(_ROOT / name / "lock", "a") as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                _remove(_ROOT / name)
+            clean_if_abandoned(_ROOT / name / "lock", partial(_remove, _ROOT / name))
 
 
 def _remove(folder: Path) -> None:
