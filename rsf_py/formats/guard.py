@@ -1,4 +1,7 @@
-"""The check that a piece of work destroys none of its inputs, none of its other outputs, and no header beside them."""
+"""The one check that a command destroys none of its inputs, none of its other outputs, and no header beside them.
+
+Flows, build steps, Python calls, `cp` and `mv` only list their files to a `Guard`, which decides.
+"""
 
 import os
 from collections.abc import Hashable, Iterable, Iterator, Sequence
@@ -35,6 +38,7 @@ class Guard:
     def __init__(self) -> None:
         self._read: dict[Hashable, Use] = {}
         self._written: dict[Hashable, Use] = {}
+        self._finished: dict[Use, list[Use]] = {}  # each complete output, with its header or samples
 
     def reads(self, path: Path, name: str, with_samples: bool = True) -> None:
         uses = [Use(path, name)]
@@ -73,13 +77,27 @@ class Guard:
             (use for use in _among(self._written, keys) if not use.is_open and place_of(use.path) in keys), None
         )
 
+    def finish(self, uses: list[Use]) -> None:
+        """Note that an output is complete. Once it has been read back, it is an intermediate file and may be reused."""
+        self._finished |= dict.fromkeys(uses, uses)
+
+    def reads_back(self, path: Path) -> bool:
+        """Return whether `path` is one of the outputs. If it is a finished one, it may now be written again."""
+        if output := self.output_at(path):
+            self.allow_reuse(self._finished.get(output, ()))
+        return output is not None
+
+    def allow_reuse(self, uses: Iterable[Use] | None = None) -> None:
+        """Let these outputs, or all the finished ones, be written again."""
+        for use in self._finished if uses is None else uses:
+            use.is_spent = True
+
     def spare_neighbours(self, uses: Iterable[Use] | None = None, neighbours: Neighbours | None = None) -> None:
         """Refuse to replace samples that a header beside the output, with no part in the work, still depends on."""
         neighbours = neighbours or Neighbours()
         for use in dict.fromkeys(self._written.values()) if uses is None else uses:
-            for other in neighbours.depending_on(use.path, use.header) if use.header else ():
-                if place_of(other) not in self._written:
-                    raise would_lose(shown(other), use.path, use.name)
+            if use.header:
+                neighbours.spare(use.path, use.header, use.name, lambda other: place_of(other) in self._written)
 
 
 def _among(known: dict[Hashable, Use], keys: Sequence[Hashable]) -> Iterator[Use]:

@@ -28,7 +28,7 @@ from rsf_py.formats.header import (
     parse_header,
     with_samples_named,
 )
-from rsf_py.formats.sharing import Neighbours, depends_on, would_lose
+from rsf_py.formats.sharing import Neighbours, depends_on
 from rsf_py.formats.text import decode
 
 TYPES = {
@@ -179,14 +179,25 @@ def _piped_samples(stream: BinaryIO, first: bytes, dtype: np.dtype, count: int) 
     return np.frombuffer(raw, dtype, count)
 
 
-def write(path: str | os.PathLike[str], cube: Cube) -> None:
-    """Store a cube as a header and a file of samples. At every moment `path` is the old cube or the new."""
+def write(path: str | os.PathLike[str], cube: Cube | Array) -> None:
+    """Store a cube or a NumPy array as a header and a file of samples.
+
+    An array's last axis becomes axis 1, and every axis gets the origin 0 and the step 1. At every moment, `path` holds
+    either the old cube or the new one.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise RsfError(f"write takes the file's name first, not an object of type {type(path).__name__}")
     path = Path(path)
     with about(path):
+        if not isinstance(cube, Cube | np.ndarray):
+            raise RsfError(f"write takes a Cube or a NumPy array, not an object of type {type(cube).__name__}")
+        if isinstance(cube, np.ndarray):
+            if type(cube) is not np.ndarray and np.ma.is_masked(cube):
+                raise RsfError("RSF has no masks; choose a value for the masked samples, as in array.filled(0)")
+            cube = Cube(np.asarray(cube))
         # Only samples that their header has left are suspect, so rewriting many files does not read their folder.
         if path.name and not depends_on(path, samples := samples_place(path)[0]):
-            for other in Neighbours().depending_on(samples, path):
-                raise would_lose(other, samples, "this")
+            Neighbours().spare(samples, path, "this")
     store(path, cube)
 
 

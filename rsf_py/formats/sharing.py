@@ -3,7 +3,7 @@
 import os
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -60,6 +60,14 @@ class Neighbours:
                     known.setdefault(os.path.basename(named), []).append(name)
         others = (header.with_name(name) for name in sorted(known.get(samples.name, ())))
         return [other for other in others if not is_lost_with(other, header) and depends_on(other, samples)]
+
+    def spare(
+        self, samples: Path, header: Path, writer: str, is_exempt: Callable[[Path], bool] = lambda other: False
+    ) -> None:
+        """Refuse to let `writer` replace the samples of `header` while another header, not exempt, depends on them."""
+        for other in self.depending_on(samples, header):
+            if not is_exempt(other):
+                raise would_lose(shown(other), samples, writer)
 
 
 def would_lose(dependant: object, samples: Path, taker: object) -> RsfError:

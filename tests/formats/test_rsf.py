@@ -171,3 +171,20 @@ def test_a_failed_write_keeps_the_old_file(monkeypatch):
         write("a.rsf", Cube(np.zeros(3)))
     np.testing.assert_array_equal(read("a.rsf").data, RAMP.data)
     assert sorted(os.listdir()) == ["a.rsf", "a.rsf@"]
+
+
+@pytest.mark.parametrize("dtype", ["f4", ">f8", "i2", "c8", "?"])
+def test_a_plain_array_is_written(dtype):
+    array = np.arange(12).reshape(4, 3).astype(dtype).T
+    write("a.rsf", array)
+    np.testing.assert_array_equal(read("a.rsf").data, array)
+    assert read("a.rsf").axes == (Axis(4), Axis(3))
+
+
+@pytest.mark.parametrize(
+    "other", [None, [1.0], "a", np.array(["a"]), np.array([None]), np.zeros(0), np.ma.masked_equal([1, 2], 1)]
+)
+def test_nothing_else_is_written(other):
+    with pytest.raises(RsfError, match=r"^a\.rsf: "):
+        write("a.rsf", other)
+    assert not list(Path().glob("*a.rsf*"))

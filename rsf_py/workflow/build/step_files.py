@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from rsf_py.formats.datapath import samples_place
 from rsf_py.formats.disk.identity import is_device
 from rsf_py.formats.disk.partial import remove_leftovers
 from rsf_py.formats.guard import Guard
-from rsf_py.formats.sharing import Neighbours, is_typed, shown, would_lose
+from rsf_py.formats.sharing import Neighbours, is_typed
 from rsf_py.workflow.build.step import Step
 from rsf_py.workflow.flows.files import check_rule
 
@@ -63,22 +64,26 @@ class Removal:
         files.add_outputs(step.outputs, "of this rule", through_links=False)
         for name in step.outputs:
             for samples in files.samples_places(path := self._folder / name):
-                for other in self._depending_on(samples, path):
-                    raise would_lose(shown(other), samples, name)
+                self._neighbours.spare(samples, path, name, partial(self._is_exempt, path))
             self._checked.add(path)
 
     def remove(self, path: Path) -> None:
-        unneeded = [own for own in StepFiles(self._folder).samples_places(path) if not self._depending_on(own, path)]
-        for own in () if is_device(path) else (path, *unneeded):
-            own.unlink(missing_ok=True)
-            remove_leftovers(own)
+        unneeded = [
+            samples
+            for samples in StepFiles(self._folder).samples_places(path)
+            if all(self._is_exempt(path, other) for other in self._neighbours.depending_on(samples, path))
+        ]
+        for file in () if is_device(path) else (path, *unneeded):
+            file.unlink(missing_ok=True)
+            remove_leftovers(file)
 
-    def _depending_on(self, samples: Path, header: Path) -> list[Path]:
-        """A header that a step has made will be made again, and a typed view of a result is meant to follow it."""
-        others = self._neighbours.depending_on(samples, header)
-        built = {self._folder / name for name in self._built()} if others else set()
-        is_result = header in built or header in self._checked
-        return [other for other in others if other not in built and not (is_result and is_typed(other))]
+    def _is_exempt(self, header: Path, other: Path) -> bool:
+        """Return whether `other` may lose the samples that it shares with `header`.
+
+        A header that a step has made will be made again, and a hand-typed view of a result is meant to follow it.
+        """
+        built = {self._folder / name for name in self._built()}
+        return other in built or ((header in built or header in self._checked) and is_typed(other))
 
 
 def plainly_spelt(path: Path) -> Path:

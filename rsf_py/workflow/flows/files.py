@@ -50,8 +50,7 @@ class _FlowFiles:
 
     def __post_init__(self) -> None:
         self.guard = Guard()
-        self._earlier: dict[Use, list[Use]] = {}  # the outputs of earlier pipes, each with all that goes with it
-        self._current: dict[Use, list[Use]] = {}
+        self._outputs: list[list[Use]] = []  # of the current pipe
         self._commands: list[Outside] = []
 
     def standard_output(self, path: Path, pipes: Sequence[Pipe]) -> None:
@@ -75,13 +74,12 @@ class _FlowFiles:
         if pipe.target:
             with on_behalf_of(name_of(pipe.stages[-1])):
                 self._writes(pipe.target, f"> {pipe.target}", self._has_samples(pipe))
-        self._earlier, self._current = self._earlier | self._current, {}
+        while self._outputs:
+            self.guard.finish(self._outputs.pop())
 
     def reads(self, path: Path) -> None:
-        if output := self.guard.output_at(self.folder / path):
-            for use in self._earlier.get(output, ()):
-                use.is_spent = True
-        elif not any(_may_write(command, path) for command in self._commands):
+        is_output = self.guard.reads_back(self.folder / path)
+        if not is_output and not any(_may_write(command, path) for command in self._commands):
             self.guard.reads(self.folder / path, str(shown(path)))
 
     def _add_call(self, call: Call) -> None:
@@ -94,17 +92,15 @@ class _FlowFiles:
         """It may read whatever has been written so far, and may write again whatever it writes."""
         if command.reads:
             self.reads(command.reads)
-        for use in self._earlier:
-            use.is_spent = True
+        self.guard.allow_reuse()
         if command.writes and not self.guard.output_at(self.folder / command.writes):
-            for use in self._writes(command.writes, f"> {command.writes}", False):
-                use.is_spent = True
+            self.guard.allow_reuse(self._writes(command.writes, f"> {command.writes}", False))
         self._commands.append(command)
 
     def _writes(self, name: Path, given_as: str, has_samples: bool) -> list[Use]:
         path = self.folder / name
         uses = self.guard.writes(path, given_as, self._samples(path, has_samples), through_links=self.through_links)
-        self._current |= dict.fromkeys(uses, uses)
+        self._outputs.append(uses)
         return uses
 
     def _samples(self, path: Path, has_samples: bool) -> list[Path]:
