@@ -9,7 +9,7 @@ from rsf_py.formats.trace_headers import KEYS
 
 
 def columns(text, names=(), encoding="utf-8"):
-    return {key: own.tolist() for key, own in read_table(text.encode(encoding), KEYS, names).columns.items()}
+    return {key: column.tolist() for key, column in read_table(text.encode(encoding), KEYS, names).columns.items()}
 
 
 @pytest.mark.parametrize(
@@ -43,6 +43,7 @@ def test_given_names_take_the_place_of_titles(above):
         ("fldr,sx,note\n1,10,5,wet\n", "line 2 has 4 cells.*decimal points"),
         ("fldr,sx\n1,\n", "line 2 has nothing for sx"),
         ("fldr;sx\n1;1,234\n", "line 2 has '1,234' for sx"),
+        ("fldr,sx\n1,2\n#N/A,3\n", "line 3 has '#N/A' for fldr"),
         ("fldr sx\n1 nan\n", "line 2 has 'nan' for sx"),
         ('fldr,sx,note\n1,2,"wet\n3,4,dry\n', "line 2 opens a quotation mark"),
         ("PK\x03\x04", "not text"),

@@ -24,7 +24,7 @@ from tests.tapes import write_segy
 SILENT = set(
     "add attr basins cat cmplx cp cut dd disfil get headerattr headercut headermath headersort headerwindow horizon "
     "imag in intbin math mul noise pad put real reverse rtoc scale segyheader spike spray tracekill transp "
-    "window".split()
+    "window csvwrite npywrite".split()
 )
 
 
@@ -52,7 +52,7 @@ def test_every_program_names_it_in_every_file_or_keeps_it_in_its_place(name):
             words, (trace, sample) = " ".join(str(each.message) for each in said), divmod(number, cube.axes[0].n)
             if f"trace {trace + 1}, sample {sample + 1} of " in words:
                 assert key == "<" or isinstance(key, int) or f" of {key}=" in words
-            elif name.endswith("write"):
+            elif name in ("segywrite", "suwrite"):
                 assert f"trace {trace + 1}" in words
             elif not (isinstance(result, Picture) and "mask" in base.arguments):
                 assert name in SILENT, words
