@@ -1,1 +1,1 @@
-"""Cubes, slabs, shares, threads and errors: what everything else stands on."""
+"""Everything else builds on this package, which has cubes, axes, units, slabs, threads and errors."""

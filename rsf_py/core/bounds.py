@@ -1,11 +1,11 @@
-"""Number types with a valid range, so that a signature is enough to check a parameter."""
+"""These types of number have a valid range, so that a signature is enough to check a parameter."""
 
 import math
 from dataclasses import dataclass
 from typing import Annotated
 
 _LARGEST_COUNT = 10**18  # arrays and kernels count in 64 bits
-_MOST_ROUNDS = 100_000  # of what costs time and no memory, so that nothing else would stop it
+_MOST_ROUNDS = 100_000  # iterations cost time and no memory, so no other check would stop an absurd count
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
-"""How a program, or a group of parameters, declares when a parameter has no effect.
+"""With conditions a program, or a group of parameters, declares when a parameter has no effect.
 
 A case is written as a user would type it. `method=powell` holds if that value is in effect, `dips>1` if the value is
 greater, and `clip=` if the parameter is given with another value than its default, or the output is asked for. Several
 such words in one case must all hold. `#` stands for the number of the axis, as in `rect#>1`.
 
-This module lies in `core` because groups of parameters do in every layer. `definition.idle` applies it to a call.
+This module lies in `core` because every layer defines such groups. `definition.idle` applies it to a call.
 """
 
 import re
@@ -18,7 +18,7 @@ _WORD = re.compile(r"(?P<name>\w+)(?P<axis>#?)(?P<relation>[=>])(?P<value>\S*)")
 
 @dataclass(frozen=True)
 class Setting:
-    """One parameter of a call, with all that may decide whether it has an effect."""
+    """A setting is one parameter of a call, with all that may decide whether it has an effect."""
 
     name: str
     axis: int | None  # for a parameter that every axis has
@@ -28,7 +28,7 @@ class Setting:
 
     @property
     def key(self) -> str:
-        """The parameter's name as it is typed."""
+        """Return the parameter's name as it is typed."""
         return f"{self.name}{self.axis or ''}"
 
     @property
@@ -36,7 +36,7 @@ class Setting:
         return self[self.name]
 
     def __getitem__(self, name: str) -> Any:
-        """Of a parameter that every axis has, this is the value on the same axis, or None."""
+        """Return a parameter's value. If every axis has the parameter, return that on this setting's axis, or None."""
         value = self.values.get(name)
         return value.get(self.axis) if self.axis is not None and isinstance(value, Mapping) else value
 
@@ -45,7 +45,7 @@ Test = Callable[[Setting], object]
 
 
 class Case(NamedTuple):
-    """A state of a call. `text` describes it in the warning. Make one directly for what typed words cannot say."""
+    """A case is a state of a call, which `text` describes. Make one directly if typed words cannot express it."""
 
     text: str
     holds: Test
@@ -75,32 +75,32 @@ class Condition:
 
 
 def only_with(names: str, *cases: str | Case, unless: Test | None = None) -> Condition:
-    """The parameters, with blanks between their names, have an effect only in one of the cases."""
+    """Declare that the parameters have an effect only in one of the cases. Blanks separate their names."""
     return Condition(tuple(names.split()), tuple(map(_case, cases)), True, "it is used only with {}", unless)
 
 
 def not_with(names: str, *cases: str | Case, unless: Test | None = None) -> Condition:
-    """The parameters have no effect in any of the cases."""
+    """Declare that the parameters have no effect in any of the cases."""
     return Condition(tuple(names.split()), tuple(map(_case, cases)), False, "it is not used with {}", unless)
 
 
 def overridden_by(names: str, *cases: str | Case, unless: Test | None = None) -> Condition:
-    """In any of the cases, another parameter sets what these would."""
+    """Declare that in any of the cases, another parameter sets what these would."""
     return Condition(tuple(names.split()), tuple(map(_case, cases)), False, "it is overridden by {}", unless)
 
 
 def never_used(names: str, reason: str) -> Condition:
-    """The program takes these parameters only because they belong to a group that it shares with others."""
+    """Declare that the program takes these parameters only because it shares their group with other programs."""
     return Condition(tuple(names.split()), (Case(reason, lambda setting: True),), False, "{}", None)
 
 
 def same_as(name: str) -> Test:
-    """For `unless`: the parameter has the value of another."""
+    """Return a test for `unless`, which holds if the parameter has the value of another."""
     return lambda setting: setting.value == setting[name]
 
 
 def is_off(setting: Setting) -> bool:
-    """For `unless`: the value is n or 0, which asks for nothing."""
+    """Tell whether the value is n or 0, and so asks for nothing. This is a test for `unless`."""
     return not (any(setting.value) if isinstance(setting.value, tuple) else setting.value)
 
 

@@ -1,4 +1,4 @@
-"""How a cube shows itself in a notebook."""
+"""This module shows a cube in a notebook."""
 
 import base64
 import html
@@ -12,7 +12,7 @@ _PIXELS = 400
 
 
 def cube_html(samples: Any, axes: Sequence[Any]) -> str:
-    """Its axes, and a small picture of its first panel."""
+    """Return a table of a cube's axes, and a small picture of its first panel."""
     rows = [("Axis", "n", "o", "d", "Label", "Unit")]
     rows += [
         (str(k), str(axis.n), f"{axis.o:g}", f"{axis.d:g}", axis.label, axis.unit) for k, axis in enumerate(axes, 1)

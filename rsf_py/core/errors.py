@@ -1,4 +1,4 @@
-"""How bad input is reported."""
+"""These errors and warnings report bad input."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -7,11 +7,11 @@ from contextvars import ContextVar
 
 
 class RsfError(Exception):
-    """Bad input. The message is one line that names the file or parameter and the cause."""
+    """The input is bad. The message is one line that names the file or parameter and the cause."""
 
 
 class Attributed(RsfError):
-    """It already names its program."""
+    """This error already names its program, so `about` puts no other name before it."""
 
 
 class OutOfRange(RsfError):
@@ -19,22 +19,22 @@ class OutOfRange(RsfError):
 
 
 class NotReal(RsfError):
-    """Madagascar's program of the same name may take such samples."""
+    """The samples are complex where real ones are needed. Madagascar's program of the same name may take them."""
 
     def __str__(self) -> str:
         return "the samples are complex, and real ones are needed"
 
 
 class RsfWarning(UserWarning):
-    """Input that can be used, but that the user should know about."""
+    """The input can be used, but the user should know of something about it."""
 
 
 def stems_from(error: BaseException | None, kind: type[RsfError]) -> bool:
-    """`about` raises anew, so the first error is among the causes."""
+    """Tell whether an error, or any of its causes, is of this kind. `about` wraps an error in a new one."""
     return error is not None and (isinstance(error, kind) or stems_from(error.__cause__, kind))
 
 
-# The warnings of the program that runs, so that the checks around it need not repeat them.
+# This collects the running program's warnings, so that the checks around it need not repeat them.
 warnings_given: ContextVar[list[str] | None] = ContextVar("warnings_given", default=None)
 
 
@@ -45,7 +45,7 @@ def warn(message: str) -> None:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The tail of a message that offers the known word nearest to a mistyped one, if one is near."""
+    """Return the end of a message that offers the known word nearest to a mistyped one, if one is near."""
     import difflib
 
     by_lower_case = {name.lower(): name for name in known}
@@ -69,12 +69,13 @@ def about(subject: object) -> Iterator[None]:
         raise RsfError(f"{subject}: {culprit}{error.strerror or error}") from error
 
 
+# This is the name of the program to which errors and warnings belong at the moment.
 speaker: ContextVar[str] = ContextVar("speaker", default="")
 
 
 @contextmanager
 def on_behalf_of(name: str) -> Iterator[None]:
-    """For a program's work that is put off until a later one asks for it: errors and warnings are still the first's."""
+    """Attribute errors and warnings to the named program, even if its lazy work is done while a later one runs."""
     token = speaker.set(name)
     try:
         with about(name):
@@ -86,5 +87,5 @@ def on_behalf_of(name: str) -> Iterator[None]:
 
 
 def one_line(error: BaseException | str) -> str:
-    """A message as it is printed: a line break in a user's text must not start a second line."""
+    """Return a message as it is printed, so that a line break in a user's text does not start a second line."""
     return str(error).replace("\r", "\\r").replace("\n", "\\n")

@@ -1,4 +1,4 @@
-"""Public names of a package that are imported on first use, so that a program starts without what it does not need."""
+"""A package imports its public names on first use, so that a program starts without what it does not need."""
 
 import importlib
 import sys

@@ -1,4 +1,4 @@
-"""Showing how far long work has come."""
+"""This module shows how far long work has come."""
 
 import sys
 import time
@@ -15,15 +15,15 @@ COMPILING = "compiling for this processor, which only the first run needs"
 _QUIET_SECONDS = 2.0
 _LOG_SECONDS = 30.0  # between the lines of progress in a log file
 _compiled_for = 0.0  # seconds, in this process
-_has_said = False
+_has_announced_compiling = False
 
 
 @contextmanager
 def compiling(slow: bool) -> Iterator[None]:
-    """Its time is left out of estimates. It is announced on a terminal, and in a log if it is `slow`."""
-    global _compiled_for, _has_said
-    if not _has_said and (slow or sys.stderr.isatty()):
-        _has_said = True
+    """Leave the time of compilation out of estimates. Announce it on a terminal, and in a log if it is `slow`."""
+    global _compiled_for, _has_announced_compiling
+    if not _has_announced_compiling and (slow or sys.stderr.isatty()):
+        _has_announced_compiling = True
         print(f"{speaker.get() or 'rsf'}: {COMPILING}", file=sys.stderr, flush=True)
     start = time.monotonic()
     try:

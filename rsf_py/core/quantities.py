@@ -1,4 +1,4 @@
-"""Types that say what a parameter measures, so that a program's signature is enough to check its units.
+"""These types say what a parameter measures, so that a program's signature is enough to check its units.
 
 A number is in the units of the data: of its time axis, and of its distances. A file may state other units, and is
 then converted. `rsf_py.programs.calling.units` does this around every call.
@@ -29,7 +29,7 @@ SPEEDS = (Quantity.SPEED, Quantity.VERTICAL_SPEED, Quantity.MODEL_SPEED)
 
 @dataclass(frozen=True)
 class SideFile:
-    """How a file's samples belong to those of the input, so that they can be matched by their coordinates.
+    """This says how a file's samples correspond to the input's, so that they can be matched by their coordinates.
 
     The file has something for each `per` of the input. That is one number, or a whole trace if it `holds_traces`.
     A file that `is_smooth` is interpolated to the input's positions, and any other must have those very positions.

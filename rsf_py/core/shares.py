@@ -1,4 +1,4 @@
-"""One part of a heavy program's work. The program sees all its input, so every part chooses the same defaults."""
+"""A share is one part of a heavy program's work. Every part sees all the input, and so chooses the same defaults."""
 
 from dataclasses import dataclass
 
@@ -13,11 +13,11 @@ class Share:
     of: int = 1
 
     def part(self, count: int) -> slice:
-        """Its run of `count` units, such as shots."""
-        own = slice(count * self.number // self.of, count * (self.number + 1) // self.of)
-        if self.of > 1 and own.start == own.stop:
+        """Return the range that falls to this share, out of `count` units of work such as shots."""
+        span = slice(count * self.number // self.of, count * (self.number + 1) // self.of)
+        if self.of > 1 and span.start == span.stop:
             raise EmptyShare
-        return own
+        return span
 
 
 WHOLE = Share()

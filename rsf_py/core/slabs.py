@@ -1,10 +1,11 @@
-"""Cubes that are made slab by slab along their last axis, so that they need never be in memory."""
+"""A large cube can be made slab by slab along its last axis, so that it need never be in memory as a whole."""
 
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import IO, Any, TypeVar
 
 import numpy as np
@@ -17,7 +18,7 @@ T = TypeVar("T")
 
 
 def slab_bytes() -> int:
-    """Small enough to stay in cache from one stage to the next. Tests make it tiny."""
+    """Return the size of a slab, which is small enough to stay in cache between stages. Tests make it tiny."""
     return int(os.environ.get("RSF_SLAB_BYTES", 1 << 21))
 
 
@@ -27,25 +28,37 @@ def is_large(cube: Cube) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class LazyCube(Cube):
-    """`data` has only the shape and the type. `make` gives the samples of a range of the last axis, on any thread."""
+    """A lazy cube computes its samples when they are asked for.
+
+    Its `data` is a placeholder of zeros that has only the right shape and type. `make` returns the samples for a range
+    of the last axis, and may be called on any thread. `values`, and all that treats the cube as an array, makes all.
+    """
 
     make: Callable[[slice], Array] | None = None
-    weight: int = 0  # bytes for each position on the last axis, in the largest cube on the way here
-    finite: bool = False  # `make` refuses samples that are not
+    weight: int = 0  # bytes for each position on the last axis, in the largest cube of the flow so far
+    finite: bool = False  # whether `make` refuses NaN and infinity
+
+    @cached_property
+    def values(self) -> Array:
+        return settled(self).data
+
+    def with_rank(self, rank: int) -> Cube:
+        # `make` divides the last axis, so a cube that gets another last axis cannot stay lazy.
+        return super().with_rank(rank) if rank <= self.ndim else settled(self).with_rank(rank)
 
     def with_samples(self, data: Array, axes: Sequence[Axis] | None = None) -> Cube:
         return Cube(self.data, self.axes, self.header, self.history, self.beyond).with_samples(data, axes)
 
 
 def lazy(like: Cube, axes: Sequence[Axis], dtype: Any, make: Callable[[slice], Array], weight: int = 0) -> Cube:
-    """With the header of `like`. A cube that is small all the way is made at once."""
-    nothing = np.broadcast_to(np.zeros((), dtype), shape_of(axes))
+    """Return a lazy cube with the header of `like`. If every cube of the flow is small, it is computed at once."""
+    placeholder = np.broadcast_to(np.zeros((), dtype), shape_of(axes))
     cube = LazyCube(
-        nothing, axes, like.header, like.history, like.beyond, like.form, make, max(weight, nothing[0].nbytes)
+        placeholder, axes, like.header, like.history, like.beyond, like.form, make, max(weight, placeholder[0].nbytes)
     )
     if cube.weight * axes[-1].n > 32 * slab_bytes() and axes[-1].n > 1:
         return cube
-    return cube.with_samples(make(slice(0, axes[-1].n)).reshape(nothing.shape))
+    return cube.with_samples(make(slice(0, axes[-1].n)).reshape(placeholder.shape))
 
 
 def weight_of(cube: Cube) -> int:
@@ -58,14 +71,14 @@ def slab_of(cube: Cube, part: slice) -> Cube:
     if isinstance(cube, LazyCube) and cube.make:
         samples = cube.make(part)
     else:
-        release_pages(cube.data)  # those of the slabs before
+        release_pages(cube.data)  # the earlier slabs are no longer needed
         samples = np.ascontiguousarray(cube.data[part]).view()
         samples.flags.writeable = False
     return Cube(samples.reshape(shape_of(axes)), axes, cube.header, cube.history, cube.beyond)
 
 
 def over_slabs(cube: Cube, work: Callable[[Cube], T], size: int | None = None) -> Iterator[T]:
-    """The results in the slabs' order. Only a few are held, however slowly they are taken."""
+    """Yield the result of `work` on each slab, in order. Only a few are held, however slowly they are taken."""
     count, step = cube.axes[-1].n, max(1, (size or slab_bytes()) // weight_of(cube))
     parts, threads = [slice(start, min(start + step, count)) for start in range(0, count, step)], thread_count()
 
@@ -74,7 +87,7 @@ def over_slabs(cube: Cube, work: Callable[[Cube], T], size: int | None = None) -
         waiting: deque[Future[T]] = deque()
         try:
             for part in parts:
-                waiting.append(pool.submit(lambda own: work(slab_of(cube, own)), part))
+                waiting.append(pool.submit(lambda span: work(slab_of(cube, span)), part))
                 if len(waiting) > threads + (size is None) * threads:
                     yield waiting.popleft().result()
             yield from (future.result() for future in waiting)
@@ -85,14 +98,14 @@ def over_slabs(cube: Cube, work: Callable[[Cube], T], size: int | None = None) -
 
 
 def scratch_file() -> IO[bytes]:
-    """With no name. It is in the current folder if it can be, since the temporary one is often memory."""
+    """Open a file with no name, in the current folder if possible, since the temporary folder is often in memory."""
     import tempfile
 
     return tempfile.TemporaryFile(dir="." if os.access(".", os.W_OK) and "TMPDIR" not in os.environ else None)
 
 
 def settled(cube: Cube) -> Cube:
-    """With its samples: in memory, or if they are many, mapped from a scratch file."""
+    """Compute a lazy cube. Its samples are then in memory, or if they are many, mapped from a scratch file."""
     if not isinstance(cube, LazyCube):
         return cube
     slabs = over_slabs(cube, lambda slab: np.ascontiguousarray(slab.data, cube.data.dtype))
@@ -126,7 +139,7 @@ def with_last_swapped(cube: Cube, number: int, axes: Sequence[Axis]) -> Cube:
 
 
 def rows_of(samples: Array, rows: Array) -> Array:
-    """A few at a time, since the system maps far more of a file than each row."""
+    """Copy chosen rows of a mapped file. They are read a few at a time, since the system maps far more than each."""
     picked = np.empty((len(rows), *samples.shape[1:]), samples.dtype)
     for start in range(0, len(rows), 32):
         picked[start : start + 32] = samples[rows[start : start + 32]]

@@ -1,4 +1,4 @@
-"""Running independent pieces of work on threads, with a progress bar when they take long."""
+"""This module runs independent pieces of work on threads, with a progress bar when they take long."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,7 +18,7 @@ R = TypeVar("R")
 
 
 def thread_count() -> int:
-    """RSF_THREADS or OMP_NUM_THREADS if one is set, and otherwise the cores that this process may use."""
+    """Return RSF_THREADS or OMP_NUM_THREADS if one is set, and otherwise the cores that this process may use."""
     for variable in ("RSF_THREADS", "OMP_NUM_THREADS"):
         if text := os.environ.get(variable, "").partition(",")[0]:
             if not text.isdecimal() or not int(text):
@@ -32,7 +32,7 @@ def core_count() -> int:
 
 
 def thread_pool() -> "ThreadPoolExecutor":
-    """Its threads treat an overflow as the calling one does, which NumPy does not pass on to them."""
+    """Return a pool whose threads treat overflows as the calling thread does. NumPy does not pass that on itself."""
     from concurrent.futures import ThreadPoolExecutor
 
     modes, handler = np.geterr(), np.geterrcall()
@@ -45,7 +45,7 @@ def thread_pool() -> "ThreadPoolExecutor":
 
 
 def map_threads(work: Callable[[T], R], items: Sequence[T], title: str) -> list[R]:
-    """`work` on every item, in the items' order. It must release the GIL to gain anything."""
+    """Return the result of `work` on every item, in order. The work must release the GIL to gain anything."""
     if len(items) == 1:
         return [work(items[0])]
     pool = thread_pool()
@@ -73,7 +73,7 @@ def run_in_batches(batches: Iterable[Sequence[Callable[[], None]]], total: int, 
 
 @contextmanager
 def blas_threads(count: int) -> Iterator[None]:
-    """For work on our own threads that multiplies matrices, whose library would start threads of its own in each."""
+    """Limit the threads of the matrix library, which would otherwise start more inside each of our threads."""
     from threadpoolctl import threadpool_limits
 
     with threadpool_limits(count, "blas"):

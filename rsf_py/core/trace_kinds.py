@@ -1,4 +1,4 @@
-"""What the trace identification code, trid, says that a trace is: dead, auxiliary, or a component of the data."""
+"""The trace identification code, trid, says whether a trace is dead, auxiliary, or a component of the data."""
 
 import numpy as np
 
@@ -31,7 +31,10 @@ def is_standard(trid: Array) -> Array:
 
 
 def holds_codes(trid: Array) -> bool:
-    """Some tapes keep a count or leftover bytes in the key, which then has more values than a recording has kinds."""
+    """Tell whether the key really holds identification codes.
+
+    Some tapes keep a count or leftover bytes there, so that it has more values than a recording has kinds of trace.
+    """
     codes = np.unique(trid)
     is_count = np.isin(np.arange(1, 12), codes).all() and np.mean(trid == 1) < 0.2
     return bool(np.count_nonzero(~is_standard(codes)) <= _MOST_OPTIONAL and not is_count)
@@ -42,7 +45,7 @@ def has_auxiliary_code(trid: Array) -> Array:
 
 
 def is_auxiliary(trid: Array) -> Array:
-    """For all the traces of a file. If it holds only one kind, such as sweeps, those are its data."""
+    """Mark the auxiliary traces among all of a file's. If it holds only one kind, such as sweeps, those are data."""
     marked = has_auxiliary_code(trid)
     if marked.any() and holds_codes(trid) and len(np.unique(trid[~is_dead(trid)])) > 1:
         return marked

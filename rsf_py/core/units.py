@@ -1,4 +1,4 @@
-"""The units of time, length, speed and frequency that a header may state, and the factors between them."""
+"""This module knows the units of time, length, speed and frequency that a header may state, and converts them."""
 
 import re
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _WIDEST_STEP = 5  # kilometres or kilofeet between two traces
 
 @dataclass(frozen=True)
 class Unit:
-    """`symbol` is the usual spelling, and `size` is in the SI unit of its kind, such as metres per second."""
+    """`symbol` is a unit's usual spelling, and `size` is its value in the SI unit of its kind, such as m/s."""
 
     symbol: str
     kind: Kind
@@ -32,11 +32,11 @@ class Unit:
         return self.symbol.partition("/")[0] in ("ft", "kft", "in", "mi")
 
     def per(self, time: "Unit") -> "Unit":
-        """The speed that covers this length in that time."""
+        """Return the unit of speed that is this length per that time."""
         return Unit(f"{self.symbol}/{time.symbol}", "speed", self.size / time.size)
 
     def in_terms_of(self, length: "Unit | None", time: "Unit") -> "Unit":
-        """The unit of the same kind that is made of that length and that time. Without a length, its own is kept."""
+        """Return the unit of the same kind that is made of that length and time. With no length, this one's is kept."""
         length_power, time_power = _POWERS[self.kind]
         if length is None:
             parts = (unit_of(part) for part in self.symbol.split("/"))
@@ -46,7 +46,7 @@ class Unit:
         return Unit(symbol, self.kind, length.size**length_power * time.size**time_power)
 
     def factor_to(self, other: "Unit") -> float:
-        """A number in this unit, times the factor, is the same quantity in the other."""
+        """Return the factor that converts a number in this unit to the other unit."""
         return self.size / other.size
 
 
@@ -74,7 +74,7 @@ _BY_NAME = {name.lower(): unit for unit, names in _SPELLINGS.items() for name in
 
 @cache
 def unit_of(text: str) -> Unit | None:
-    """The unit that a header's text states, in any case, plural or in brackets. None if it is empty or unknown."""
+    """Return the unit that a text states, in any case, in the plural or in brackets, or None if it is unknown."""
     name = re.sub(r"\s*(/|\bper\b)\s*", "/", text.strip("()[] .").lower())
     if unit := _BY_NAME.get(name) or (_BY_NAME.get(name.removesuffix("s")) if len(name) > 2 else None):
         return unit
@@ -95,7 +95,7 @@ def kind_of_unit(text: str) -> Kind | None:
 
 
 def units_differ(first: str, second: str) -> bool:
-    """Whether both units are stated, and are not two spellings of one."""
+    """Tell whether both units are stated, and are not two spellings of one."""
     return bool(first and second) and (unit_of(first) or first) != (unit_of(second) or second)
 
 
@@ -104,13 +104,13 @@ def is_speed_of_a_wave(metres_per_second: float) -> bool:
 
 
 def time_unit(axis: Axis) -> Unit:
-    """The unit of an axis that is known to be time. It is seconds unless the axis states another."""
+    """Return the unit of an axis that is known to be time. It is seconds unless the axis states another."""
     unit = unit_of(axis.unit)
     return unit if unit and unit.kind == "time" else SECOND
 
 
 def length_unit(axis: Axis) -> Unit | None:
-    """The unit of length that an axis states, if it can be believed.
+    """Return the unit of length that an axis states, or None if it states none or the step makes it implausible.
 
     `spike` labels its axes in kilometres, and people give it steps in metres without changing the label.
     """
@@ -121,6 +121,6 @@ def length_unit(axis: Axis) -> Unit | None:
 
 
 def has_coordinates(axis: Axis) -> bool:
-    """Whether an axis gives positions. One that counts its samples does not, nor one that `spike` made by default."""
+    """Tell whether an axis gives positions. One that counts its samples does not, nor does `spike`'s default axis."""
     is_count = axis.d == 1 and axis.o in (0, 1) and not axis.unit
     return bool(axis.d) and not is_count and (axis.o, axis.d, axis.label, axis.unit) != (0, 0.1, "Distance", "km")

@@ -1,1 +1,1 @@
-"""Pictures: what to draw, as data, and how matplotlib draws it."""
+"""This package holds pictures as data, and draws them with matplotlib."""

@@ -1,4 +1,4 @@
-"""What a drawing's script draws on. It records shapes, so a drawing is data like any other picture."""
+"""A drawing's script draws on a canvas. The canvas records shapes, so a drawing is data like any other picture."""
 
 from typing import Any
 
@@ -37,11 +37,11 @@ class Canvas:
         self._add("text", at[0], at[1], colour, text=text, size=size, align=align)
 
     def label(self, at: Point, text: str, align: str = "center", angle: float = 0, colour: str = "black") -> None:
-        """Text that is shown as typed."""
+        """Write text as it is typed, with no mathematics."""
         self._add("text", at[0], at[1], colour, text=text, size=9, align=align, angle=angle)
 
     def box(self, centre: Point, size: Point, text: str, colour: str = "blue", text_size: float = 9) -> None:
-        """A step of a flow chart."""
+        """Draw a box with text in it, as for a step of a flow chart."""
         x = centre[0] + size[0] / 2 * np.array([-1, 1, 1, -1, -1])
         y = centre[1] + size[1] / 2 * np.array([-1, -1, 1, 1, -1])
         self.fill(x, y, colour, 0.1)

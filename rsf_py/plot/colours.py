@@ -1,4 +1,4 @@
-"""Colour tables and line colours by name, with Madagascar's codes among them."""
+"""This module finds colour tables and line colours by name, with Madagascar's codes among them."""
 
 import re
 
@@ -54,7 +54,7 @@ def line_colour(name: str) -> str:
 
 
 def powered(shares: Array, power: float, from_start: bool) -> Array:
-    """Places among the colours, from 0 to 1, with their distance from the middle or the start raised to a power."""
+    """Raise to a power the distances of places in a colour table, 0 to 1, from its middle or from its start."""
     distances = shares if from_start else 2 * shares - 1
     raised = np.sign(distances) * np.abs(distances) ** power
     return raised if from_start else (raised + 1) / 2

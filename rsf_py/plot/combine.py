@@ -1,4 +1,4 @@
-"""Making one picture of several."""
+"""This module makes one picture of several."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,15 +13,15 @@ _PAGE = (10.0, 11.0)  # inches: panels shrink to fit unless a size is given
 
 
 def overlay(pictures: Sequence[Picture]) -> Picture:
-    """All layers in the first picture's frame, and so in its coordinates."""
+    """Put all layers in the first picture's frame, and so in its coordinates."""
     panels = [list(picture.panels()) for picture in pictures]
-    for number, own in enumerate(panels, 1):
-        if len(own) > 1:
+    for number, of_picture in enumerate(panels, 1):
+        if len(of_picture) > 1:
             raise RsfError(
-                f"picture {number} has {len(own)} panels: overlay single panels, and arrange them afterwards"
+                f"picture {number} has {len(of_picture)} panels: overlay single panels, and arrange them afterwards"
             )
     layers = tuple(layer for picture in pictures for layer in picture.layers())
-    return picture_of(replace(panels[0][0], layers=layers, mathtext=any(own[0].mathtext for own in panels)))
+    return picture_of(replace(panels[0][0], layers=layers, mathtext=any(panel.mathtext for (panel,) in panels)))
 
 
 def arrange(
@@ -45,13 +45,13 @@ def arrange(
 
 
 def undistorted(pictures: Sequence[Picture], side: int) -> list[Picture]:
-    """Each scaled as a whole to the first one's width, for side 0, or its height."""
+    """Scale each picture, keeping its shape, to the first one's width if `side` is 0, or else to its height."""
     factors = (pictures[0].size[side] / picture.size[side] for picture in pictures)
     return [_scaled(picture, factor) for picture, factor in zip(pictures, factors, strict=True)]
 
 
 def _scaled(part: Any, factor: float) -> Any:
-    inner = {"parts": tuple(_scaled(each, factor) for each in part.parts)} if isinstance(part, Picture) else {}
+    inner = {"parts": tuple(_scaled(child, factor) for child in part.parts)} if isinstance(part, Picture) else {}
     return replace(part, size=(part.size[0] * factor, part.size[1] * factor), **inner)
 
 
@@ -62,14 +62,14 @@ def movie(pictures: Sequence[Picture], share_clip: bool) -> Picture:
 
 
 def _spliced(picture: Picture, in_a_row: bool) -> Sequence[Panel | Picture]:
-    """A row within a row, or a column within a column, joins it, so that all their panels line up."""
+    """Return the parts of a row within a row, or a column within a column, so that all their panels line up."""
     runs_alike = picture.columns == (len(picture.parts) if in_a_row else 1)
-    has_own_bar = picture.one_scalebar and any(layer.style.get("bar") is not None for layer in picture.layers())
-    return picture.parts if runs_alike and not has_own_bar else [picture]
+    has_shared_bar = picture.one_scalebar and any(layer.style.get("bar") is not None for layer in picture.layers())
+    return picture.parts if runs_alike and not has_shared_bar else [picture]
 
 
 def cell_sizes(sizes: Sequence[tuple[float, float]], columns: int) -> tuple[list[float], list[float]]:
-    """The widths of a grid's columns and the heights of its rows."""
+    """Return the widths of a grid's columns and the heights of its rows."""
     rows = math.ceil(len(sizes) / columns)
     widths = [max(width for width, _ in sizes[column::columns]) for column in range(columns)]
     heights = [max(height for _, height in sizes[row * columns : (row + 1) * columns]) for row in range(rows)]
@@ -77,7 +77,7 @@ def cell_sizes(sizes: Sequence[tuple[float, float]], columns: int) -> tuple[list
 
 
 def _with_shared_clip(picture: Picture) -> Picture:
-    """Every panel takes the widest range of any, so that equal shades and equal swings mean equal values."""
+    """Give every panel the widest range of any, so that equal shades and equal swings mean equal values."""
     clipped = [layer.style for layer in picture.layers() if "low" in layer.style]
     if not clipped:
         raise RsfError("shareclip=y, but no panel is a grey or a wiggle plot")

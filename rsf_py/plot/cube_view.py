@@ -1,4 +1,4 @@
-"""Three slices of a cube as the faces of a box, or unfolded flat."""
+"""This module shows three slices of a cube as the faces of a box, or unfolded flat."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -27,7 +27,11 @@ def cube_panel(
     samples: Array, axes: Sequence[Axis], frames: Sequence[int], labels: Sequence[str], shares: tuple[float, float],
     flat: bool, size: tuple[float, float], style: Mapping[str, Any], with_axes: bool,
 ) -> Panel:  # fmt: skip
-    """`shares` are the front face's, of the height and the width. Points are complex, in inches from the top left."""
+    """Return the panel that shows three slices of a cube.
+
+    `shares` are the fractions of the height and of the width that the front face takes. Points are complex numbers,
+    in inches from the top left corner.
+    """
     canvas, (left, top, right, bottom) = Canvas(*size), _MARGINS
     width, height = max(size[0] - left - right, 0.2), max(size[1] - top - bottom, 0.2)
     down, across = 1j * height * shares[0], width * shares[1] + 0j
@@ -46,8 +50,8 @@ def cube_panel(
     layers = []
     for number, (values, (first, second), origin, one, two) in enumerate(faces):
         edges = [part for point in (origin, one, two) for part in (point.real, point.imag)]
-        own = {**style, "edges": tuple(edges), "bar": style["bar"] if not number else None}
-        layers.append(Layer("face", np.ascontiguousarray(values), (axes[first], axes[second]), own))
+        face_style = {**style, "edges": tuple(edges), "bar": style["bar"] if not number else None}
+        layers.append(Layer("face", np.ascontiguousarray(values), (axes[first], axes[second]), face_style))
         line([origin, origin + one, origin + one + two, origin + two, origin])
         for which, along, other in ((first, one, two), (second, two, one)):
             start = origin + along * (frames[which] + 0.5) / axes[which].n

@@ -1,4 +1,4 @@
-"""What all plots share: labels, limits, size, and the choice of the samples to show."""
+"""All plots share this frame: labels, limits, size, and the choice of the samples to show."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -95,7 +95,7 @@ class Frame:
         return upright if self.transp is None else self.transp
 
     def around(self, layer: Layer, data: Cube, first: Scale, second: Scale, upright: bool) -> Picture:
-        """A picture of one layer. `first` and `second` hold the defaults of directions 1 and 2."""
+        """Return a picture of one layer in this frame. `first` and `second` hold the defaults of directions 1 and 2."""
         scales = [
             (scale.label, scale.start if start is None else start, scale.end if end is None else end, scale.log)
             for scale, start, end in ((first, self.min1, self.max1), (second, self.min2, self.max2))
@@ -122,11 +122,11 @@ class Frame:
         )
 
     def label(self, number: int, label: str, unit: str) -> str:
-        own_label, own_unit = (self.label1, self.unit1) if number == 1 else (self.label2, self.unit2)
-        return with_unit(label if own_label is None else own_label, unit if own_unit is None else own_unit)
+        given_label, given_unit = (self.label1, self.unit1) if number == 1 else (self.label2, self.unit2)
+        return with_unit(label if given_label is None else given_label, unit if given_unit is None else given_unit)
 
     def scale_of(self, number: int, axis: Axis, margin: float) -> Scale:
-        """The scale that shows a whole axis, with a margin in steps at either end."""
+        """Return the scale that shows a whole axis, with a margin in steps at either end."""
         ends = (axis.o - margin * axis.d, axis.last + margin * axis.d)
         if ends[0] == ends[1]:
             return Scale(self.label(number, axis.label, axis.unit))
@@ -151,7 +151,7 @@ def require_drawable(subject: str, *values: float) -> None:
 
 
 def first_panel(data: Cube, mask: Cube | None, threshold: float) -> tuple[Cube, Array | None]:
-    """The first two axes of a cube, and the weights that a mask gives its samples.
+    """Return the first panel of a cube, and the weights that a mask gives its samples.
 
     The weight rises from 0 at the threshold to 1 a quarter above it, so that rounding cannot switch a sample
     on or off in a fingerprint.
@@ -174,12 +174,12 @@ def first_panel(data: Cube, mask: Cube | None, threshold: float) -> tuple[Cube, 
 
 
 def visible(samples: Array, weight: Array | None) -> Array:
-    """The samples that are drawn, as a flat array; a single zero if there are none."""
+    """Return the samples that are drawn as a flat array, or a single zero if there are none."""
     shown = samples[np.isfinite(samples) & (True if weight is None else weight > 0)]
     return shown if shown.size else np.zeros(1, samples.dtype)
 
 
 def clip_level(samples: Array, percentile: float) -> float:
-    """A percentile of the absolute values; for data so sparse that this is zero, their peak."""
+    """Return a percentile of the absolute values, or their peak if the data are so sparse that it is zero."""
     sizes = np.abs(samples)
     return float(np.percentile(sizes, percentile) or sizes.max() or 1.0)

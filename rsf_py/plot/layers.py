@@ -1,4 +1,4 @@
-"""Drawing each kind of layer on matplotlib axes."""
+"""This module draws each kind of layer on matplotlib axes."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -24,7 +24,7 @@ def _shown(layer: Layer) -> Array:
 
 
 def _placed(layer: Layer, first: Any, second: Any) -> tuple[Any, Any]:
-    """Directions 1 and 2 as x and y."""
+    """Return directions 1 and 2 in the order x, y."""
     return (second, first) if layer.style["transposed"] else (first, second)
 
 
@@ -61,7 +61,7 @@ def _grey(axes: Axes, layer: Layer) -> Any:
 
 
 def _face(axes: Axes, layer: Layer) -> Any:
-    """A section on a parallelogram: a corner, and the edges along axes 1 and 2."""
+    """Draw a section on a parallelogram, which is given by a corner and the edges along axes 1 and 2."""
     x, y, *edges = layer.style["edges"]
     image = _shades(axes, layer, _shown(layer), (0, 1, 0, 1))
     image.set_transform(Affine2D.from_values(*edges, x, y) + axes.transData)  # type: ignore[call-arg]

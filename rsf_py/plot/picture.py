@@ -1,21 +1,29 @@
-"""A picture as data: panels of layers, each with the samples that it shows.
+"""A picture is data: it has panels of layers, and each layer holds the samples that it shows.
 
 Keeping the samples lets pictures be combined after they are made, and tested by their numbers.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+import importlib
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from rsf_py.core.cube import Array, Axis
 
-# What draws a picture in a notebook. `sf`, which makes the pictures there, supplies it.
-NOTEBOOK_PENS: list[Callable[["Picture"], bytes]] = []
+
+def _drawing_module(name: str) -> Any:
+    """Import a module that draws by its name, so that a change in drawing does not make every step of a build stale."""
+    return importlib.import_module(f"{__package__}.{name}")
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """`weight` runs from 0, where a sample means nothing and is hidden, to 1, where it counts in full."""
+    """A layer is one thing that is drawn in a panel, such as an image or a set of curves.
+
+    `weight` runs from 0, where a sample means nothing and is hidden, to 1, where it counts in full.
+    """
 
     kind: str  # one of those in layers.DRAW
     samples: Array
@@ -26,7 +34,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Scale:
-    """One direction of a panel. A limit of None follows the data."""
+    """A scale describes one direction of a panel. A limit of None follows the data."""
 
     label: str = ""
     start: float | None = None
@@ -50,7 +58,7 @@ class Panel:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """Panels, or smaller pictures, filling a grid row by row."""
+    """A picture is a grid of panels, or of smaller pictures, which fill it row by row."""
 
     parts: tuple["Panel | Picture", ...]
     size: tuple[float, float]  # inches
@@ -59,8 +67,20 @@ class Picture:
     one_scalebar: bool = False
     movie: bool = False  # the parts are frames, and not a grid
 
-    def _repr_png_(self) -> bytes | None:
-        return NOTEBOOK_PENS[0](self) if NOTEBOOK_PENS else None
+    def save(self, path: str | os.PathLike[str], dpi: float = 200.0) -> None:
+        """Write the picture as an image file, which appears whole or not at all.
+
+        Parameters
+        ----------
+        path
+            The file's name. Its suffix chooses the format: .png, .pdf or .svg. Any other raises RsfError.
+        dpi
+            Resolution, in pixels to the inch, from 30 to 1200.
+        """
+        _drawing_module("saving").save(self, Path(path), dpi)
+
+    def _repr_png_(self) -> bytes:
+        return bytes(_drawing_module("render").render(self, "png", 100))
 
     def panels(self) -> Iterator[Panel]:
         for part in self.parts:

@@ -1,4 +1,4 @@
-"""Turning a picture into PNG, PDF or SVG. No display is needed, and equal pictures give equal bytes."""
+"""This module turns a picture into PNG, PDF or SVG. No display is needed, and equal pictures give equal bytes."""
 
 import io
 import string
@@ -38,6 +38,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None}},
 }
 _MORE_PASSES = 6
+_TOO_SMALL = "a panel is too small for its labels and symbols, so they may overlap; give a larger width="
 
 Bar = tuple[Any, str]  # what a scale bar describes, and its label
 
@@ -64,24 +65,24 @@ def render(picture: Picture, image_format: str, dpi: float) -> bytes:
 
 @contextmanager
 def _layout_reported() -> Iterator[None]:
-    """What matplotlib says of the layout or of missing letters, as warnings of ours, each once."""
-    with warnings.catch_warnings(record=True) as said:
+    """Repeat matplotlib's warnings about the layout or missing letters as RsfWarning, each once."""
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         yield
-    ours: dict[str, None] = {}
-    for each in said:
-        if "constrained_layout" in str(each.message):
-            ours["a panel is too small for its labels and symbols, so they may overlap; give a larger width="] = None
-        elif each.category is UserWarning:
-            ours[str(each.message)] = None
+    messages: dict[str, None] = {}
+    for warning in caught:
+        if "constrained_layout" in str(warning.message):
+            messages[_TOO_SMALL] = None
+        elif warning.category is UserWarning:
+            messages[str(warning.message)] = None
         else:
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-    for message in ours:
+            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
+    for message in messages:
         warn(message)
 
 
 def _save_movie(picture: Picture, file: io.BytesIO, image_format: str, dpi: float) -> None:
-    """A PDF has a page for each frame, and a PNG is animated."""
+    """Write a movie. A PDF has a page for each frame, and a PNG is animated."""
     frames = [part for part in picture.parts if isinstance(part, Picture)]
     if image_format == "pdf":
         from matplotlib.backends.backend_pdf import PdfPages
@@ -99,7 +100,7 @@ def _save_movie(picture: Picture, file: io.BytesIO, image_format: str, dpi: floa
 
 
 def _laid_out(picture: Picture, dpi: float) -> Figure:
-    """Left to itself, matplotlib draws the whole figure once more to find its layout."""
+    """Return the figure with its layout fixed. Otherwise matplotlib would draw it once more to find the layout."""
     figure = build_figure(picture)
     figure.set_dpi(dpi)
     if engine := figure.get_layout_engine():
@@ -133,25 +134,25 @@ def _draw_grid(
     letters: Iterator[str] | None,
     shared: list[tuple[Axes, list[Bar]]] | None,
 ) -> None:
-    """`shared` collects the panels, and their scale bars, for an outer grid that shows one bar for all."""
+    """Draw a picture in a cell. `shared` collects panels and scale bars for an outer grid that shows one bar."""
     collected = [] if shared is None and picture.one_scalebar else shared
     widths, heights = cell_sizes([part.size for part in picture.parts], picture.columns)
     cells = None
     if len(picture.parts) > 1:
         cells = cell.subgridspec(len(heights), len(widths), width_ratios=widths, height_ratios=heights)
     for number, part in enumerate(picture.parts):
-        own_cell = cell if cells is None else cells[number]
+        part_cell = cell if cells is None else cells[number]
         if isinstance(part, Picture):
-            _draw_grid(figure, own_cell, part, letters, collected)
+            _draw_grid(figure, part_cell, part, letters, collected)
             continue
-        axes = figure.add_subplot(own_cell)
+        axes = figure.add_subplot(part_cell)
         bars = _draw_panel(axes, part, next(letters) if letters else "")
         if collected is None:
             _add_bars(figure, [axes], bars, part.mathtext, part.equal_scales)
         else:
             collected.append((axes, bars))
     if collected and shared is None:
-        bars = [bar for _, own in collected for bar in own]
+        bars = [bar for _, panel_bars in collected for bar in panel_bars]
         _add_bars(figure, [axes for axes, _ in collected], bars[:1], any(p.mathtext for p in picture.panels()), False)
 
 
@@ -190,7 +191,9 @@ def _set_scale(axes: Axes, direction: str, scale: Scale, mathtext: bool) -> None
     if scale.log:
         getattr(axes, f"set_{direction}scale")("log")
     automatic = sorted(getattr(axes, f"get_{direction}lim")())
-    limits = [own if given is None else given for own, given in zip(automatic, (scale.start, scale.end), strict=True)]
+    limits = [
+        found if given is None else given for found, given in zip(automatic, (scale.start, scale.end), strict=True)
+    ]
     getattr(axes, f"set_{direction}lim")(limits[::-1] if scale.reverse else limits)
 
 

@@ -1,4 +1,4 @@
-"""The plot file: a line that names the format, a line of JSON, and then the arrays that the JSON refers to."""
+"""A plot file has a line that names the format, a line of JSON, and then the arrays that the JSON refers to."""
 
 import json
 from dataclasses import fields, is_dataclass
@@ -32,7 +32,7 @@ def picture_bytes(picture: Picture) -> bytes:
 
 
 def may_be_vplot(start: bytes) -> bool:
-    """Madagascar's drawings have no signature, so this says only that a file starts like nothing else that we know."""
+    """Tell whether a file starts like no format that we know, as Madagascar's plots do, which have no signature."""
     is_known = start.startswith((_NAME, b"\x89PNG", b"\xff\xd8", b"%PDF", b"<?xml", b"rsf_py"))
     return bool(start) and not is_known and not _NAME.startswith(start) and not (b"n1=" in start and b"in=" in start)
 

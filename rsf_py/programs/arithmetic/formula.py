@@ -1,4 +1,4 @@
-"""The program math."""
+"""The program math evaluates a formula at every sample."""
 
 import math
 import re
@@ -33,8 +33,8 @@ def _check_math(values: Values) -> None:
     for name in _variable_files(values):
         if name not in used and not str(values[name]).endswith((".rsf", ".H")):
             axis = name[-1] if name[-1].isdigit() else "1"
-            ours = ["type", *(key + axis for key in ("n", "o", "d", "label", "unit"))]
-            raise RsfError(f"unknown parameter {name}=, which output= does not use{suggestion(name, ours)}")
+            known = ["type", *(key + axis for key in ("n", "o", "d", "label", "unit"))]
+            raise RsfError(f"unknown parameter {name}=, which output= does not use{suggestion(name, known)}")
 
 
 def _math_is_alone(values: Values) -> bool:
@@ -44,12 +44,12 @@ def _math_is_alone(values: Values) -> bool:
 
 
 def _math_parts(values: Values) -> int:
-    """Slabs keep their coordinates, unless the formula's own parameters change them."""
+    """Return the first axis along which the work divides. It does not divide if parameters change the axes."""
     return MAX_AXES + 1 if {"n", "o", "d", "label", "unit"} & set(values) else 2
 
 
 def _is_file_used(file: Setting) -> bool:
-    """One that the formula does not name may still give the axes, or make the result complex."""
+    """Tell whether a file has an effect. Even if it is not named, it may give the axes or make the result complex."""
     gives_axes = file.name == "input" or (file.data is None and file.name == _variable_files(file.values)[0])
     return gives_axes or file.name in parse_expression(file["output"]).variables or np.iscomplexobj(file.value.data)
 
@@ -166,5 +166,5 @@ def _blocks(shape: tuple[int, ...]) -> list[tuple[slice, ...]]:
 
 
 def _part(array: Array, block: tuple[slice, ...]) -> Array:
-    """A block of an array that is broadcast along its axes of length one."""
+    """Return a block of an array that is broadcast along its axes of length one."""
     return array[tuple(part if size > 1 else slice(None) for part, size in zip(block, array.shape, strict=False))]

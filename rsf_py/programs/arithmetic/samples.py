@@ -1,4 +1,4 @@
-"""Programs that work sample by sample, on one cube or several."""
+"""These programs work sample by sample, on one cube or several."""
 
 import itertools
 from typing import Literal
@@ -53,7 +53,7 @@ def scale(data: Cube, *, axis: Whole = 0, dscale: float = 1.0, rscale: float = 0
 
 
 def _reaction_of_add(values: Values) -> Reaction:
-    """A division, or exp=, turns an infinity into zero."""
+    """Return how add reacts to samples that are not finite. A division, or exp=, turns an infinity into zero."""
     return "warn" if values.get("mode", "a")[0] == "d" or "exp" in values else "accept"
 
 

@@ -1,1 +1,1 @@
-"""Calling one program: its command line, the checks around it, and streaming."""
+"""This package calls one program: it reads the command line, checks the call, and streams large cubes."""

@@ -1,4 +1,4 @@
-"""What stands around every call of a program: checks of its samples and axes before it, and of its results after."""
+"""A guard checks a program's samples and axes before every call, and its results afterwards."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -27,7 +27,7 @@ def cubes_among(positional: Sequence[Any], arguments: Mapping[str, Any]) -> dict
 
 
 class Guard:
-    """For one call, which may be made slab by slab. It warns of each thing once.
+    """A guard checks one call, which may be made slab by slab. It warns of each thing once.
 
     `source` is the name of standard input. From Python it is None, and the other cubes have no file names either.
     """
@@ -39,13 +39,13 @@ class Guard:
         self.program, self.values, self.source = program, values, source
         self.reaction = program.reaction(values)
         self.cubes = cubes_among(positional, arguments)
-        self._said: set[Key] = set()
+        self._warned_of: set[Key] = set()
         if program.steps is not None:
             require_computable(program.steps, values, self._named(self.cubes))
 
     @property
-    def vouches(self) -> bool:
-        """Whether every result is checked, so that the next stage need not look again."""
+    def checks_results(self) -> bool:
+        """Tell whether every result is checked, so that the next stage need not look again."""
         return self.program.is_ours and self.reaction == "refuse"
 
     def _name(self, key: Key) -> str:
@@ -70,11 +70,11 @@ class Guard:
 
     def _must_look_at(self, key: Key) -> bool:
         cube = self.cubes.get(key)
-        is_known = cube is None or key in self._said or (isinstance(cube, LazyCube) and cube.finite)
+        is_known = cube is None or key in self._warned_of or (isinstance(cube, LazyCube) and cube.finite)
         return not is_known and self._reaction_to(key) != "accept"
 
     def _live_traces(self, key: Key) -> Array | None:
-        """Programs that take trace headers pass over dead traces, which may hold anything."""
+        """Mark the live traces, if there are trace headers. Programs skip dead ones, which may hold anything."""
         headers = self.cubes.get("tfile")
         if key != 0 or headers is None or headers.axes[0].n < len(KEYS) or not self.program.is_ours:
             return None
@@ -82,12 +82,12 @@ class Guard:
         return is_live(codes) if len(codes) == size_of(self.cubes[0].axes[1:]) else None
 
     def _warn_once(self, subject: Key, message: str) -> None:
-        if subject not in self._said:
-            self._said.add(subject)
+        if subject not in self._warned_of:
+            self._warned_of.add(subject)
             warn(message)
 
     def check(self, key: Key, cube: Cube, first: int = 0) -> None:
-        """An argument, or a slab of it from the position `first` on its last axis."""
+        """Look for NaN and infinity in an argument, or in a slab of it from position `first` on its last axis."""
         if not self._must_look_at(key):
             return
         whole, reaction = self.cubes[key], self._reaction_to(key)
@@ -101,9 +101,9 @@ class Guard:
         self._warn_once(key, message)
 
     def checked(self, key: Key, given: Any) -> Any:
-        """A whole argument. A lazy one is checked as its slabs are made."""
+        """Check a whole argument, and return it. A lazy one is checked as its slabs are made."""
         if self._must_look_at(key) and (live := self._live_traces(key)) is not None and not live.all():
-            given = _without_spoilt_traces(given, ~live)
+            given = _with_finite_dead_traces(given, ~live)
         if not (isinstance(given, LazyCube) and self._must_look_at(key)):
             self.check(key, given)
             return given
@@ -117,7 +117,7 @@ class Guard:
         return replace(given, make=make)
 
     def run(self, apply: Apply, positional: Sequence[Any], arguments: Mapping[str, Any], first: int = 0) -> Any:
-        """On arguments that are checked. `first` is their position on the last axis, if they are slabs."""
+        """Run the program on checked arguments, and check its results. Slabs start at `first` on the last axis."""
         overflows: set[str] = set()
 
         def advice() -> str:
@@ -137,35 +137,36 @@ class Guard:
             for number, axis in enumerate(cube.axes, 1):
                 if not np.isfinite([axis.o, axis.d]).all() and all(map(_has_finite_axes, self.cubes.values())):
                     raise RsfError(f"axis {number} of {name} would have no finite origin and step{advice()}")
-            if (self.vouches or overflows) and not isinstance(cube, LazyCube):
+            if (self.checks_results or overflows) and not isinstance(cube, LazyCube):
                 if (bad := first_not_finite(cube.data)) is None:
                     continue
                 found = sample_text(cube.data, bad, name, first * size_of(cube.axes[1:-1]))
-                if self.vouches:
+                if self.checks_results:
                     raise RsfError(f"the numbers overflow: {found}{advice()}")
                 self._warn_once("the result", f"{found}{advice()}")
-        if overflows and "the result" not in self._said:
+        if overflows and "the result" not in self._warned_of:
             self._warn_once("the result", f"some numbers overflowed on the way, so the result may be wrong{advice()}")
         return result
 
 
-def _without_spoilt_traces(data: Cube, is_dead: Array) -> Cube:
+def _with_finite_dead_traces(data: Cube, is_dead: Array) -> Cube:
     """Zero the dead traces that hold NaN or infinity, since even a weight of zero would pass those on."""
     if data.data.dtype.kind not in "fc":
         return data
-    length, each = data.axes[0].n, size_of(data.axes[1:-1])
+    length, traces_per_position = data.axes[0].n, size_of(data.axes[1:-1])
 
-    def spoilt_rows(traces: Array, dead: Array) -> list[int]:
+    def bad_rows(traces: Array, dead: Array) -> list[int]:
         return [int(row) for row in np.flatnonzero(dead) if first_not_finite(traces[row], True) is not None]
 
     def make(part: slice) -> Array:
         traces = slab_of(data, part).data.reshape(-1, length)
-        if rows := spoilt_rows(traces, is_dead[part.start * each : part.stop * each]):
+        dead = is_dead[part.start * traces_per_position : part.stop * traces_per_position]
+        if rows := bad_rows(traces, dead):
             traces = traces.copy()
             traces[rows] = 0
         return traces
 
-    if len(data.axes) == 1 or not (isinstance(data, LazyCube) or spoilt_rows(data.data.reshape(-1, length), is_dead)):
+    if len(data.axes) == 1 or not (isinstance(data, LazyCube) or bad_rows(data.data.reshape(-1, length), is_dead)):
         return data
     return lazy(data, data.axes, data.data.dtype, make, weight_of(data))
 

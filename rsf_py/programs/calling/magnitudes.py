@@ -1,4 +1,4 @@
-"""Numbers that are too large or too small to compute with: refusing them, and naming the likely ones."""
+"""This module refuses numbers that are too large or too small to compute with, and names the likely ones."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping
@@ -19,14 +19,14 @@ _SAMPLES_LOOKED_AT = 100_000
 
 def _numbers(values: Values) -> Iterator[tuple[str, Any]]:
     for name, value in values.items():
-        for axis, own in value.items() if isinstance(value, Mapping) else [("", value)]:
-            for number in own if isinstance(own, tuple) else [own]:
+        for axis, numbers in value.items() if isinstance(value, Mapping) else [("", value)]:
+            for number in numbers if isinstance(numbers, tuple) else [numbers]:
                 if isinstance(number, int | float) and name != "seed":
                     yield f"{name}{axis}", number
 
 
 def require_computable(steps: Collection[int], values: Values, cubes: Mapping[str, Cube]) -> None:
-    """For a program that computes with coordinates, and divides by these steps of the first cube."""
+    """Refuse absurd parameters and coordinates. `steps` are the axes of the first cube whose step may not be zero."""
     for name, number in _numbers(values):
         if number and not 1 / LARGEST_SINGLE < abs(number) < LARGEST_SINGLE:
             raise RsfError(f"{name}={number:g} is beyond the range of single precision")
@@ -44,7 +44,7 @@ def require_computable(steps: Collection[int], values: Values, cubes: Mapping[st
 
 
 def suspects(values: Values, cubes: Mapping[str, Cube]) -> str:
-    """The tail of a message, with the one or two given numbers whose size is the most unusual."""
+    """Return the end of a message, which names the one or two given numbers whose size is the most unusual."""
     sizes = {f"{name}={number:.10g}": abs(number) for name, number in _numbers(values)}
     for name, cube in cubes.items():
         for number, axis in enumerate(cube.axes, 1):

@@ -1,4 +1,4 @@
-"""What a program's function returns when further outputs are asked for."""
+"""A program's function returns a named tuple when further outputs are asked for."""
 
 from collections import namedtuple
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import Any
 
 
 def named_outputs(names: tuple[str, ...], values: Sequence[Any]) -> tuple[Any, ...]:
-    """A named tuple. Its fields depend on the call, so it is pickled as this call and not by its class's name."""
+    """Return a named tuple. Its fields vary, so it is pickled as a call of this function and not by its class."""
     return _class_with(names)(*values)
 
 

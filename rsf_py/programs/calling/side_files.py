@@ -1,4 +1,4 @@
-"""Matching a file beside the input, such as a velocity or a mask, to the input's positions."""
+"""This module matches a file beside the input, such as a velocity or a mask, to the input's positions."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ _LEAST_COVER = 0.25  # of the input, for a file of traces, whose first and last 
 
 
 def at_positions_of(data: Cube, file: Cube, side_file: SideFile, name: str) -> Cube:
-    """The file on the coordinates of `data`. Along an axis on which either has none, it stays in its order."""
+    """Return the file on the coordinates of `data`. Along an axis on which either has none, it keeps its order."""
     pairs = _corresponding_axes(data, file, side_file)
     if any(_are_unlike(axis, wanted) for _, axis, wanted in pairs):
         return file
@@ -31,7 +31,7 @@ def at_positions_of(data: Cube, file: Cube, side_file: SideFile, name: str) -> C
 
 
 def _corresponding_axes(data: Cube, file: Cube, side_file: SideFile) -> list[tuple[int, Axis, Axis]]:
-    """The number of each axis of the file, that axis, and the input's axis for which programs take it."""
+    """Return each axis of the file with its number, and with the input's axis to which it corresponds."""
 
     def long_axes(cube: Cube, first: int) -> Numbered:
         return [(number, axis) for number, axis in enumerate(cube.axes, 1) if number >= first and axis.n > 1]
@@ -56,13 +56,13 @@ def _corresponding_axes(data: Cube, file: Cube, side_file: SideFile) -> list[tup
 
 
 def _are_unlike(axis: Axis, other: Axis) -> bool:
-    """Whether two axes measure different things, as time and distance do, or cdp numbers and distance."""
-    kinds = [kind_of_unit(each.unit) or ("cdp" if "cdp" in each.label.lower() else None) for each in (axis, other)]
+    """Tell whether two axes measure different things, as time and distance do, or cdp numbers and distance."""
+    kinds = [kind_of_unit(one.unit) or ("cdp" if "cdp" in one.label.lower() else None) for one in (axis, other)]
     return None not in kinds and kinds[0] != kinds[1]
 
 
 def _in_unit_of(wanted: Axis, axis: Axis) -> Axis:
-    """An input may have its offsets in one unit and its midpoints in another."""
+    """Convert an axis to the unit of another. An input may have offsets in one unit and midpoints in another."""
     stated, other = length_unit(axis), length_unit(wanted)
     factor = stated.factor_to(other) if stated and other else 1
     return replace(axis, o=axis.o * factor, d=axis.d * factor)
@@ -85,14 +85,14 @@ def _resampled(file: Cube, number: int, axis: Axis, wanted: Axis, side_file: Sid
         return file
     if covered < (_LEAST_COVER if side_file.holds_traces else 1):
         warn(f"{where}, so its first and last values stand for {1 - covered:.0%} of the input")
-    axes = [wanted if k == number else each for k, each in enumerate(file.axes, 1)]
+    axes = [wanted if k == number else kept for k, kept in enumerate(file.axes, 1)]
     require_room(axes, 16)
     values = samples[np.rint(places).astype(int)] if is_exact else _interpolated(samples, places)
     return replace(file, data=np.ascontiguousarray(np.moveaxis(values, 0, -number)), axes=axes)
 
 
 def _interpolated(samples: Array, places: Array) -> Array:
-    """Along the first axis of the array, with straight lines, and constant beyond its ends."""
+    """Interpolate linearly along the first dimension of the array. Beyond its ends the values stay constant."""
     places = np.clip(places, 0, len(samples) - 1)
     before = np.minimum(places.astype(int), len(samples) - 2)
     shares = (places - before).astype(np.float32).reshape(-1, *[1] * (samples.ndim - 1))

@@ -1,4 +1,4 @@
-"""Running a program on a large cube slab by slab, as its `Parts` allow. Stages then run together, on all threads."""
+"""A program runs on a large cube slab by slab, if its `Parts` allow. Stages then run together, on all threads."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -21,12 +21,12 @@ def result_of(
     program: Program, values: Values, positional: Sequence[Any], arguments: Mapping[str, Any], apply: Apply,
     source: str | None = None,
 ) -> Any:  # fmt: skip
-    """What `apply` gives for these arguments, though perhaps as a lazy cube. `source` is as for `Guard`."""
+    """Return what `apply` gives for these arguments, perhaps as a lazy cube. `source` is as for `Guard`."""
     guard = Guard(program, values, positional, arguments, source)
     if not program.is_ours:
         return _computed(guard, positional, arguments, apply)
-    said: list[str] = []
-    token = warnings_given.set(said)
+    warned: list[str] = []
+    token = warnings_given.set(warned)
     try:
         with np.errstate(all="ignore"):  # absurd numbers are the guard's to refuse
             positional, arguments, doubts = prepared(program, values, positional, arguments)
@@ -37,13 +37,13 @@ def result_of(
             if not doubts or "unit" in str(error) or isinstance(error, Attributed):
                 raise
             raise RsfError(f"{error}; {'; '.join(doubts)}") from error  # the likely cause, and still one line
-        has_doubted_speed = any("velocity" in message and "unit" in message for message in said)
+        has_doubted_speed = any("velocity" in message and "unit" in message for message in warned)
         for doubt, quantity in doubts.items():
             if not (has_doubted_speed and quantity in SPEEDS):
                 warn(doubt)
     finally:
         warnings_given.reset(token)
-    if said or arguments.get("share", WHOLE) != WHOLE:  # a part of the work may well be empty
+    if warned or arguments.get("share", WHOLE) != WHOLE:  # a part of the work may well be empty
         return result
     data = positional[0] if positional and isinstance(positional[0], Cube) else None
     return watched_for_zeros(program, data, result, arguments.get("wanted", frozenset()))
@@ -64,7 +64,7 @@ def _computed(guard: Guard, positional: Sequence[Any], arguments: Mapping[str, A
 
 
 def _is_alongside(cube: Cube, data: Cube) -> bool:
-    """Whether it has something for each position on the data's last axis, as a velocity for each midpoint."""
+    """Tell whether a cube has something for each position on the data's last axis, as a velocity per midpoint."""
     ranks = len(cube.axes), len(data.axes)
     return cube.axes[-1].n == data.axes[-1].n and (
         ranks[0] == ranks[1] or (ranks[0] == ranks[1] - 1 > 1 < cube.axes[0].n)
@@ -103,9 +103,9 @@ def _streamed(
         with on_behalf_of(guard.program.name):
             for key, slab in slabs.items():
                 guard.check(key, slab, part.start)
-            own = [slabs.get(number, given) for number, given in enumerate(positional)]
+            slab_positional = [slabs.get(number, given) for number, given in enumerate(positional)]
             return guard.run(
-                apply, own, {name: slabs.get(name, given) for name, given in arguments.items()}, part.start
+                apply, slab_positional, {name: slabs.get(name, given) for name, given in arguments.items()}, part.start
             )
 
     def make(part: slice) -> Array:
@@ -116,4 +116,4 @@ def _streamed(
     if not isinstance(trial, Cube) or (trial := trial.trimmed()).axes[-1].n != 2 or trial.axes[-1].d != data.axes[-1].d:
         return None
     result = lazy(trial, [*trial.axes[:-1], data.axes[-1]], trial.data.dtype, make, weight_of(data))
-    return replace(result, finite=guard.vouches) if isinstance(result, LazyCube) else result
+    return replace(result, finite=guard.checks_results) if isinstance(result, LazyCube) else result

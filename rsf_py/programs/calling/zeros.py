@@ -1,4 +1,4 @@
-"""A warning for a result that is zero throughout, though its input is not."""
+"""This module warns of a result that is zero throughout, though its input is not."""
 
 import threading
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Programs that select, reorder and relabel samples without changing their values."""
+"""These programs select, reorder and relabel samples without changing their values."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ from rsf_py.programs.definition.program import Parts, Values, program
 
 
 def _selects_the_same(overriding: str) -> Callable[[Setting], bool]:
-    """Whether a coordinate alone would give the samples that the number which overrides it does."""
+    """Return a test of whether a coordinate, such as min1=, picks the same samples as the index that overrides it."""
 
     def is_same(setting: Setting) -> bool:
         number = setting.axis or 1
@@ -185,9 +185,9 @@ def _range_of(
 
 
 def _steps_to(end: float, axis: Axis, first: int, step: int) -> int:
-    """The nearest number of steps. Halfway is common with an even step, and Madagascar's single precision decides."""
+    """Return the nearest number of steps. A tie is common with an even step, and is rounded as in Madagascar."""
     steps = ((end - axis.o) / axis.d - first) / step
-    if abs(steps % 1 - 0.5) < 1e-4:
+    if abs(steps % 1 - 0.5) < 1e-4:  # Madagascar computes in single precision, whose rounding decides
         with np.errstate(all="ignore"):
             o, d = np.float32(axis.o), np.float32(axis.d)
             single = (np.float32(end) - (o + np.float32(first) * d)) / (d * np.float32(step))
@@ -196,7 +196,7 @@ def _steps_to(end: float, axis: Axis, first: int, step: int) -> int:
 
 
 def _tidy(value: float) -> float:
-    """Without the last digits' rounding error, so that 3 steps of 0.1 read 0.3."""
+    """Drop the rounding error in the last digits, so that 3 steps of 0.1 read 0.3."""
     return float(f"{value:.14g}")
 
 
@@ -312,10 +312,10 @@ def cat(
     cubes = [cube.with_rank(max(axis, *(len(cube.axes) for cube in given))) for cube in given]
     axes = list(cubes[0].axes)
     for position, cube in enumerate(cubes[1:], 2):
-        for number, (ours, theirs) in enumerate(zip(axes, cube.axes, strict=True), 1):
-            if number != axis and ours.n != theirs.n:
-                raise RsfError(f"cube {position} has n{number}={theirs.n}, and the first n{number}={ours.n}")
-            if number != axis and ours.n > 1 and not ours.samples_like(theirs):
+        for number, (first_axis, other_axis) in enumerate(zip(axes, cube.axes, strict=True), 1):
+            if number != axis and first_axis.n != other_axis.n:
+                raise RsfError(f"cube {position} has n{number}={other_axis.n}, and the first n{number}={first_axis.n}")
+            if number != axis and first_axis.n > 1 and not first_axis.samples_like(other_axis):
                 warn(f"cube {position} has other coordinates on axis {number}; the first cube's are kept")
         if cube.data.dtype.kind != cubes[0].data.dtype.kind:
             raise RsfError(f"cube {position} has samples of another type than the first")

@@ -1,4 +1,4 @@
-"""Programs that make spikes and noise."""
+"""These programs make spikes and noise."""
 
 import itertools
 import math
@@ -138,18 +138,18 @@ def spike(
     indices = np.ix_(*map(np.arange, samples.shape))[::-1]
     for which in range(nsp):
 
-        def own(values: tuple[Any, ...], which: int = which) -> Any:
+        def for_this_spike(values: tuple[Any, ...], which: int = which) -> Any:
             return values[min(which, len(values) - 1)]
 
-        inside: Any = own(mag)
+        inside: Any = for_this_spike(mag)
         shift: Any = 0.0
         for number in range(len(axes), 0, -1):
-            index, first = indices[number - 1], own(k.get(number, (0,)))
-            last = own(l.get(number, (0,))) or first or axes[number - 1].n
+            index, first = indices[number - 1], for_this_spike(k.get(number, (0,)))
+            last = for_this_spike(l.get(number, (0,))) or first or axes[number - 1].n
             level, first = max(first - pivot, 0), max(first, 1)
             if number > 1:
                 inside = inside * ((first <= index + 1) & (index < last))
-                shift = shift + own(p.get(number, (0.0,))) * (index - level) if number in p else shift
+                shift = shift + for_this_spike(p.get(number, (0.0,))) * (index - level) if number in p else shift
             else:  # a spike that a slope puts between two samples is shared by both
                 position = index + 1 - shift
                 samples += inside * np.clip(np.minimum(position - first, last - position) + 1, 0, 1)

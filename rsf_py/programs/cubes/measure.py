@@ -1,4 +1,4 @@
-"""Programs that take measurements from a cube."""
+"""These programs take measurements from a cube."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Programs that give axis 1 other samples."""
+"""These programs resample axis 1."""
 
 from dataclasses import dataclass, replace
 from typing import Annotated
@@ -37,7 +37,7 @@ class Sampling:
 
 
 def _warn_outside(output: Axis, knots: Array) -> None:
-    """Of more than an interval past either end."""
+    """Warn if the output reaches more than one interval past either end of the knots."""
     low, high = sorted((2 * knots[0] - knots[1], 2 * knots[-1] - knots[-2]))
     if min(output.o, output.last) < low or max(output.o, output.last) > high:
         warn(f"the output, {output.o:g} to {output.last:g}, is extrapolated past {knots[0]:g} to {knots[-1]:g}")
@@ -127,7 +127,7 @@ def spline(
         knots, values = np.broadcast_arrays(given.values, samples.reshape(-1, given.n))
         others = data.axes[1:]
     if sort:
-        knots, values = (np.take_along_axis(own, np.argsort(knots), 1) for own in (knots, values))
+        knots, values = (np.take_along_axis(rows, np.argsort(knots), 1) for rows in (knots, values))
     if knots.shape[1] < 2 or (np.diff(knots) <= 0).any():
         raise RsfError("a spline needs 2 or more points whose coordinates rise" + "; sort=y orders them" * (not sort))
     output = sampling.axis(given if pattern is None else pattern.axes[0])

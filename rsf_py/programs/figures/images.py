@@ -1,4 +1,4 @@
-"""Programs that bring in illustrations, and write image files."""
+"""These programs bring in illustrations, and write image files."""
 
 import io
 import runpy

@@ -1,4 +1,4 @@
-"""Programs that combine pictures."""
+"""These programs combine pictures."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ class Layout:
         return combine.arrange(pictures, columns, self.letters, self.shareclip, self.width, self.screenratio)
 
 
-_OF_VPPEN = frozenset({"txscale", "vppen", "xscale", "yscale"})
+_VPPEN_PARAMETERS = frozenset({"txscale", "vppen", "xscale", "yscale"})
 
 
 def _gathered(first: Picture | None, others: tuple[Picture, ...]) -> list[Picture]:
@@ -47,7 +47,7 @@ def _has_files(values: Values) -> bool:
     return len(values.get("others", ())) > 1
 
 
-@program(name="Overlay", alone=_has_files, ignores=_OF_VPPEN)
+@program(name="Overlay", alone=_has_files, ignores=_VPPEN_PARAMETERS)
 def overlay(first: Picture | None, *others: Picture) -> Picture:
     """Draw pictures over one another, in the frame and the coordinates of the first.
 
@@ -65,7 +65,7 @@ def overlay(first: Picture | None, *others: Picture) -> Picture:
     return combine.overlay(_gathered(first, others))
 
 
-@program(name="SideBySideAniso", alone=_has_files, ignores=_OF_VPPEN)
+@program(name="SideBySideAniso", alone=_has_files, ignores=_VPPEN_PARAMETERS)
 def side_by_side(first: Picture | None, *others: Picture, layout: Layout = Layout()) -> Picture:
     """Put pictures in a row.
 
@@ -84,7 +84,7 @@ def side_by_side(first: Picture | None, *others: Picture, layout: Layout = Layou
     return layout.arrange(pictures, len(pictures))
 
 
-@program(name="OverUnderAniso", alone=_has_files, ignores=_OF_VPPEN)
+@program(name="OverUnderAniso", alone=_has_files, ignores=_VPPEN_PARAMETERS)
 def over_under(first: Picture | None, *others: Picture, layout: Layout = Layout()) -> Picture:
     """Put pictures in a column.
 
@@ -102,7 +102,7 @@ def over_under(first: Picture | None, *others: Picture, layout: Layout = Layout(
     return layout.arrange(_gathered(first, others), 1)
 
 
-@program(name="Panels", alone=_has_files, ignores=_OF_VPPEN)
+@program(name="Panels", alone=_has_files, ignores=_VPPEN_PARAMETERS)
 def panels(first: Picture | None, *others: Picture, columns: Count = 2, layout: Layout = Layout()) -> Picture:
     """Put pictures in a grid, row by row.
 
@@ -122,7 +122,7 @@ def panels(first: Picture | None, *others: Picture, columns: Count = 2, layout: 
     return layout.arrange(_gathered(first, others), columns)
 
 
-@program(name="SideBySideIso", alone=_has_files, ignores=_OF_VPPEN)
+@program(name="SideBySideIso", alone=_has_files, ignores=_VPPEN_PARAMETERS)
 def side_by_side_iso(first: Picture | None, *others: Picture, layout: Layout = Layout()) -> Picture:
     """Put pictures in a row, at one height, each keeping its shape.
 
@@ -141,7 +141,7 @@ def side_by_side_iso(first: Picture | None, *others: Picture, layout: Layout = L
     return layout.arrange(combine.undistorted(pictures, 1), len(pictures))
 
 
-@program(name="OverUnderIso", alone=_has_files, ignores=_OF_VPPEN)
+@program(name="OverUnderIso", alone=_has_files, ignores=_VPPEN_PARAMETERS)
 def over_under_iso(first: Picture | None, *others: Picture, layout: Layout = Layout()) -> Picture:
     """Put pictures in a column, at one width, each keeping its shape.
 
@@ -160,7 +160,7 @@ def over_under_iso(first: Picture | None, *others: Picture, layout: Layout = Lay
     return layout.arrange(combine.undistorted(pictures, 0), 1)
 
 
-@program(name="TwoRows", alone=_has_files, ignores=_OF_VPPEN)
+@program(name="TwoRows", alone=_has_files, ignores=_VPPEN_PARAMETERS)
 def two_rows(first: Picture | None, *others: Picture, layout: Layout = Layout()) -> Picture:
     """Put pictures in two rows, the first half on top.
 
@@ -179,7 +179,7 @@ def two_rows(first: Picture | None, *others: Picture, layout: Layout = Layout())
     return layout.arrange(pictures, (len(pictures) + 1) // 2)
 
 
-@program(name="TwoColumns", alone=_has_files, ignores=_OF_VPPEN)
+@program(name="TwoColumns", alone=_has_files, ignores=_VPPEN_PARAMETERS)
 def two_columns(first: Picture | None, *others: Picture, layout: Layout = Layout()) -> Picture:
     """Put pictures in two columns, row by row.
 
@@ -198,7 +198,7 @@ def two_columns(first: Picture | None, *others: Picture, layout: Layout = Layout
     return layout.arrange(pictures, 2)
 
 
-@program(name="Movie", alone=_has_files, ignores=_OF_VPPEN)
+@program(name="Movie", alone=_has_files, ignores=_VPPEN_PARAMETERS)
 def movie(first: Picture | None, *others: Picture, shareclip: bool = False) -> Picture:
     """Make pictures the frames of an animated PNG, or the pages of a PDF.
 

@@ -1,4 +1,4 @@
-"""Programs that try the optimisers of crs on a formula, to see how they behave."""
+"""These programs try the optimisers of crs on a formula, to see how they behave."""
 
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
@@ -54,7 +54,7 @@ class Search:
             parse_expression(self.function)
 
     def run(self, starts: Array, iterations: int) -> tuple[Array, Array, Array]:
-        """From points x1 + i x2: the last simplices as such points, their best values, and the evaluations."""
+        """Search from points x1 + i x2. Return the last simplices, their best values, and the evaluations made."""
         from rsf_py.numerics.optimisers.formula_search import formula_of, minimise
 
         formula, box = (
@@ -73,8 +73,8 @@ def _warn_if_not_finite(*results: Array) -> None:
         warn("function= is not finite at some of the points that were reached")
 
 
-class Way(NamedTuple):
-    """An optimiser's way.
+class Iterates(NamedTuple):
+    """These are the steps that an optimiser takes.
 
     Attributes
     ----------
@@ -97,7 +97,7 @@ def _check_start(values: Values) -> None:
 
 
 @program(check=_check_start, not_finite="accept", first=("niter", "step", "value"))
-def minimise(*, search: Search, start: tuple[float, ...]) -> Way:
+def minimise(*, search: Search, start: tuple[float, ...]) -> Iterates:
     """Minimise a formula of two variables, and give the best point after each iteration.
 
     The points are complex numbers x1 + i x2, so graph draws the optimiser's path.
@@ -118,7 +118,7 @@ def minimise(*, search: Search, start: tuple[float, ...]) -> Way:
     iterations = Axis(len(steps), label="Iteration")
     points = np.r_[first, simplices[1:, 0]]
     _warn_if_not_finite(simplices, values)
-    return Way(
+    return Iterates(
         Cube(points.astype(np.complex64), [iterations]),
         Cube(simplices[:, [0, 1, 2, 0]].astype(np.complex64), [Axis(4, label="Vertex"), iterations]),
         Cube(values.astype(np.float32), [iterations]),
@@ -126,7 +126,7 @@ def minimise(*, search: Search, start: tuple[float, ...]) -> Way:
 
 
 class Basins(NamedTuple):
-    """Where an optimiser ends from each start.
+    """These say where an optimiser ends from each start.
 
     Attributes
     ----------

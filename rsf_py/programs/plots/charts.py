@@ -1,4 +1,4 @@
-"""A line's geometry as a picture."""
+"""The program foldplot draws a line's geometry."""
 
 from dataclasses import replace
 
@@ -28,7 +28,7 @@ def _points(x: Array, y: Array) -> Cube:
 
 
 def _bins(positions: Positions, midpoints: Bins) -> Axis:
-    """Traces that do not fit a line may suggest no bins, and are then counted in equal ones."""
+    """Return the midpoint bins. Traces that do not fit a line may suggest none, and then get equal ones."""
     try:
         return midpoints.axis_for(positions)
     except RsfError:
@@ -85,13 +85,13 @@ def foldplot(
         graph(
             points,
             symbol=symbol,
-            symbolsz=own,
+            symbolsz=symbol_size,
             plotcol=(colour,),
             legend=(name,),
             wherelegend="upper-left",
             frame=upper,
         )
-        for points, symbol, own, colour, name in (
+        for points, symbol, symbol_size, colour, name in (
             (_points(receivers[drawn], sources[drawn]), ".", size, LINE_COLOURS[0], "Receivers"),
             (_points(shots, shots), "*", 1.5 * size, LINE_COLOURS[1], "Shots"),
         )

@@ -1,4 +1,4 @@
-"""Traces as dots on strings."""
+"""The program dots draws traces as dots on strings."""
 
 from dataclasses import replace
 from typing import Literal
@@ -83,7 +83,7 @@ def dots(
         "min2": 0.4 if frame.min2 is None else frame.min2,
         "max2": across.n + 0.6 if frame.max2 is None else frame.max2,
     }
-    own = replace(frame, label2=frame.label2 or "Trace", **limits)  # type: ignore[arg-type]
+    strip_frame = replace(frame, label2=frame.label2 or "Trace", **limits)  # type: ignore[arg-type]
 
     def curves(values: Array, colour: str, fat: int, symbol: str = "", repeat: int = 1) -> Picture:
         points = Cube(
@@ -91,7 +91,7 @@ def dots(
             [Axis(time.n * repeat), across],
             data.header,
         )
-        named = replace(own, label1=own.label(1, time.label, time.unit), unit1="")
+        named = replace(strip_frame, label1=strip_frame.label(1, time.label, time.unit), unit1="")
         return graph(points, plotcol=(colour,), plotfat=(fat,), symbol=symbol, symbolsz=7, frame=named)
 
     few, colour = time.n <= 130, LINE_COLOURS[0]
@@ -101,6 +101,6 @@ def dots(
     if few if dots is None else dots:
         parts.append(curves(tips, colour, 2, "."))
     (drawn,) = combine.overlay(parts or [curves(tips, colour, 2)]).panels()
-    ticks = {"transposed": own.is_transposed(False), "names": tuple(names or map(str, range(1, across.n + 1)))}
+    ticks = {"transposed": strip_frame.is_transposed(False), "names": tuple(names or map(str, range(1, across.n + 1)))}
     strips = [Layer("names", bases[:, 0], (), ticks)] if names or across.n <= 20 else []
     return picture_of(replace(drawn, layers=(*drawn.layers, *strips)))

@@ -1,4 +1,4 @@
-"""Programs that make a picture of a cube."""
+"""These programs make a picture of a cube."""
 
 from dataclasses import replace
 from typing import Annotated, Any, Literal
@@ -186,7 +186,7 @@ def graph(
 
 
 def _dashed(dash: int) -> dict[str, Any]:
-    """Solid lines have no such key, and so match pictures that are already locked."""
+    """Return the style of a dashed line. A solid one has no such key, and so matches pictures that are locked."""
     return {"dash": dash} if dash else {}
 
 

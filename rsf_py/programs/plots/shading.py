@@ -1,4 +1,4 @@
-"""The clip and the colours, which several plots share."""
+"""Several plots share these settings of the clip and the colours."""
 
 import math
 from dataclasses import dataclass, replace
@@ -34,7 +34,7 @@ def bar_label(data: Cube, label: str | None, unit: str | None) -> str:
 
 
 def _clip_agrees(setting: Setting) -> bool:
-    """A user may give both ways of setting the scale, with the same meaning."""
+    """Tell whether clip= gives the same scale as maxval= does, so that giving both needs no warning."""
     return setting.name == "clip" and math.isclose(setting["bias"] + setting.value, setting["maxval"], rel_tol=1e-6)
 
 
@@ -150,11 +150,12 @@ def is_bytes(data: Cube) -> bool:
 
 
 def unpacked(data: Cube, clipping: Clipping) -> tuple[Cube, Clipping]:
-    """The bytes of `byte` as the values that they stand for, with its clip."""
+    """Turn the output of `byte` back into the values that it stands for, and return them with its clip."""
     if data.data.dtype != np.uint8 or not {"minval", "maxval"} <= set(data.header):
         return data, clipping
     with about("the input's minval= or maxval="):
         first, last = (parse_float(data.header[key]) for key in ("minval", "maxval"))
     values = np.linspace(first, last, 256, dtype=np.float32)[data.data]
-    own = Clipping(minval=min(first, last), maxval=max(first, last)) if clipping == Clipping() else clipping
-    return replace(data, data=values, header={**data.header, "bytes": "y"}), own
+    if clipping == Clipping():
+        clipping = Clipping(minval=min(first, last), maxval=max(first, last))
+    return replace(data, data=values, header={**data.header, "bytes": "y"}), clipping

@@ -1,4 +1,4 @@
-"""Programs that show a cube's three faces, and that scale samples to bytes for that."""
+"""These programs show a cube's three faces, and scale samples to bytes for that."""
 
 from dataclasses import replace
 from typing import Annotated, NamedTuple
@@ -22,7 +22,7 @@ Share = Annotated[float, Bounds(at_least=0.05, at_most=0.95)]
 
 
 class Bytes(NamedTuple):
-    """Samples from 0 to 255.
+    """These are samples scaled from 0 to 255, and their scale bar.
 
     Attributes
     ----------

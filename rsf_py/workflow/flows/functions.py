@@ -1,4 +1,4 @@
-"""Programs as Python functions with the command line's parameters, and the stub that gives their types."""
+"""This module makes a Python function of each program, and writes the stub that gives those functions' types."""
 
 import inspect
 import os
@@ -20,71 +20,57 @@ from rsf_py.formats.disk.files import Blocks, staged_bytes
 from rsf_py.formats.guard import Guard
 from rsf_py.formats.rsf import clear_leftovers
 from rsf_py.formats.sharing import depends_on, shown
-from rsf_py.plot.picture import Picture
 from rsf_py.programs.calling.call import bind
 from rsf_py.programs.calling.outputs import named_outputs
 from rsf_py.programs.calling.streaming import result_of
 from rsf_py.programs.catalogue import all_programs
 from rsf_py.programs.definition.help import help_text
 from rsf_py.programs.definition.parameters import REQUIRED, Parameter, python_name, typed_name
-from rsf_py.programs.definition.program import Program
+from rsf_py.programs.definition.program import Program, Signature
+from rsf_py.workflow.flows.function_inputs import Inputs
 
 _TYPED_AXES = 4
+_ALSO_TAKEN = {"Cube": "np.ndarray | str | Path", "Picture": "str | Path"}
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, bool | np.bool_):
-        return "y" if value else "n"
-    return ",".join(map(_text, value)) if isinstance(value, list | tuple | np.ndarray) else str(value)
+def _parameter(signature: Signature, key: str) -> Parameter | None:
+    """Return the parameter that takes a key, such as `rect` for `rect1`."""
+    if key[-1:].isdigit() and (stem := signature.parameters.get(key[:-1])) and stem.kind.per_axis:
+        return stem
+    return signature.parameters.get(key) or (None if key in signature.groups or key == "wanted" else signature.rest)
 
 
 def _call(program: Program, positional: tuple[Any, ...], named: Mapping[str, Any]) -> Any:
-    """The arguments are checked as a command line's are, with a name in the place of each cube."""
-    signature, objects = program.signature, dict[Any, Any]()
-
-    def word(value: Any) -> str:
-        if not isinstance(value, Cube | Picture):
-            return _text(value)
-        objects[Path(name := f"{len(objects)}.rsf")] = value.trimmed() if isinstance(value, Cube) else value
-        return name
-
-    def restored(value: Any, parameter: Parameter | None) -> Any:
-        wanted = parameter and parameter.kind.file_type
-        if wanted in (Cube, Picture) and value is not None and not isinstance(objects.get(value), wanted):
-            raise RsfError(f"{parameter and parameter.name} must be a {wanted and wanted.__name__}")
-        return objects.get(value, value) if isinstance(value, Path) else value
-
+    """Run a program on Python's objects. The arguments are checked as a command line's are."""
+    signature = program.signature
     given = {
         typed_name(key): value
         for key, value in named.items()
         if value is not None and (key not in signature.outputs or value)
     }
     source, files = (positional[:1], positional[1:]) if signature.standard_input else ((), positional)
-    words = [f"{key}={f'<{key}>' if key in signature.outputs else word(value)}" for key, value in given.items()]
-    call = bind(program, [*map(word, files), *words])
+    inputs = Inputs(program, [*positional, *given.values()])
+    settings = [
+        f"{key}=<{key}>" if key in signature.outputs else f"{key}={inputs.word(value, _parameter(signature, key))}"
+        for key, value in given.items()
+    ]
+    call = bind(program, [*(inputs.file_word(value) for value in files), *settings])
     with about(program.name):
         first = []
-        if own := signature.standard_input:
-            if not source and own.default is REQUIRED:
-                raise RsfError(f"its input, {own.name}, is missing")
-            first = [restored(Path(word(source[0])), own) if source and source[0] is not None else None]
-        others = (
-            [restored(value, signature.files) for value in call.values.get(signature.files.name, ())]
-            if signature.files
-            else []
-        )
+        if standard_input := signature.standard_input:
+            if not source and standard_input.default is REQUIRED:
+                raise RsfError(f"its input, {standard_input.name}, is missing")
+            first = [inputs.standard_input(source[0]) if source and source[0] is not None else None]
+        paths = call.values.get(signature.files.name, ()) if signature.files else ()
+        others = [inputs.opened(path, signature.files) for path in paths]
         arguments = {
-            key: restored(
-                value,
-                signature.parameters.get(key)
-                or (None if key in signature.groups or key == "wanted" else signature.rest),
-            )
+            key: inputs.opened(value, _parameter(signature, key), key)
             for key, value in call.keyword_arguments().items()
         }
         places = {key: Path(given[key]) for key in call.outputs if isinstance(given[key], str | os.PathLike)}
         for doubt in [*call.doubts, *call.idle_warnings(first, arguments)]:
             warn(doubt)
-        _check_files(places, [*first, *others, *arguments.values(), *call.par_files])
+        _check_files(places, [*inputs.paths_read, *first, *others, *arguments.values(), *call.par_files])
         result = result_of(program, call.values, [*first, *others], arguments, lambda a, k: program.function(*a, **k))
         history = (*next((cube.history for cube in first if isinstance(cube, Cube)), ()), call.text)
 
@@ -106,7 +92,7 @@ def _call(program: Program, positional: tuple[Any, ...], named: Mapping[str, Any
 
 
 def _check_files(outputs: Mapping[str, Path], arguments: Sequence[Any]) -> None:
-    """A cube that was read from a file counts as that file."""
+    """Refuse outputs that would overwrite an input. A cube that was read from a file counts as that file."""
     guard = Guard()
     for key, path in outputs.items():
         guard.writes(path, f"{key}={path}")
@@ -137,28 +123,33 @@ def _type_text(hint: Any) -> str:
     return {type(None): "None", Path: "str | Path", Blocks: "bytes"}.get(hint) or hint.__name__
 
 
+def _argument_type_text(hint: Any) -> str:
+    return re.sub(r"\b(Cube|Picture)\b", lambda name: f"{name[0]} | {_ALSO_TAKEN[name[0]]}", _type_text(hint))
+
+
 def _parameters(program: Program, with_outputs: bool) -> list[inspect.Parameter]:
     signature, kinds, made = program.signature, inspect.Parameter, []
 
-    def add(name: str, kind: Any, own: Parameter, default: Any) -> None:
-        made.append(kinds(name, kind, default=default, annotation=_type_text(own.hint)))
+    def add(name: str, kind: Any, parameter: Parameter, default: Any) -> None:
+        made.append(kinds(name, kind, default=default, annotation=_argument_type_text(parameter.hint)))
 
-    if own := signature.standard_input:
-        add(own.name, kinds.POSITIONAL_ONLY, own, own.default)
-    if own := signature.files:
-        add(own.name, kinds.VAR_POSITIONAL, own, REQUIRED)
-    for own in signature.parameters.values():
-        for axis in range(1, _TYPED_AXES + 1) if own.kind.per_axis else [0]:
-            default = None if axis > 1 or (axis and own.default is not REQUIRED) else own.default
-            add(python_name(f"{own.name}{axis or ''}"), kinds.KEYWORD_ONLY, own, default)
+    if parameter := signature.standard_input:
+        add(parameter.name, kinds.POSITIONAL_ONLY, parameter, parameter.default)
+    if parameter := signature.files:
+        add(parameter.name, kinds.VAR_POSITIONAL, parameter, REQUIRED)
+    for parameter in signature.parameters.values():
+        for axis in range(1, _TYPED_AXES + 1) if parameter.kind.per_axis else [0]:
+            default = None if axis > 1 or (axis and parameter.default is not REQUIRED) else parameter.default
+            add(python_name(f"{parameter.name}{axis or ''}"), kinds.KEYWORD_ONLY, parameter, default)
     for name in signature.outputs if with_outputs else ():
         made.append(
             kinds(name, kinds.KEYWORD_ONLY, default=False, annotation="str | Path" if name == "tape" else "bool")
         )
-    if own := signature.rest:
-        for name in () if with_outputs else signature.outputs:  # or else it would take them, and hide their overload
+    if parameter := signature.rest:
+        # Unless the outputs are named here, `**rest` would take them, and hide the overload that has them.
+        for name in () if with_outputs else signature.outputs:
             made.append(kinds(name, kinds.KEYWORD_ONLY, default=False, annotation="Literal[False]"))
-        made.append(kinds(own.name, kinds.VAR_KEYWORD, annotation="Any"))
+        made.append(kinds(parameter.name, kinds.VAR_KEYWORD, annotation="Any"))
     return made
 
 
@@ -174,18 +165,21 @@ def function_of(program: Program) -> Callable[..., Any]:
 
 
 def stub() -> str:
-    """rsf_py/sf.pyi."""
+    """Return the text of rsf_py/sf.pyi."""
     lines = [
         "# Written by `python -m rsf_py.workflow.flows.functions > rsf_py/sf.pyi`.",
         "from collections.abc import Sequence\nfrom pathlib import Path\nfrom typing import Any, Literal, overload\n",
+        "import numpy as np\n",
         "from rsf_py.core.cube import Cube\nfrom rsf_py.workflow.build.batch import batch as batch",
         "from rsf_py.plot.picture import Picture\n",
     ]
     for name, program in sorted(all_programs().items()):
         forms = [(False, _type_text(program.signature.result_type)), *[(True, "Any")] * bool(program.signature.outputs)]
         for with_outputs, returns in forms:
-            own = [p if p.default is REQUIRED else p.replace(default=...) for p in _parameters(program, with_outputs)]
-            text = re.sub(r": '([^']*)'", r": \1", str(inspect.Signature(own))).replace("Ellipsis", "...")
+            listed = [
+                p if p.default is REQUIRED else p.replace(default=...) for p in _parameters(program, with_outputs)
+            ]
+            text = re.sub(r": '([^']*)'", r": \1", str(inspect.Signature(listed))).replace("Ellipsis", "...")
             lines += ["@overload"] * (len(forms) > 1) + [f"def {python_name(name)}{text} -> {returns}: ..."]
     return "\n".join(lines) + "\n"
 

@@ -1,1 +1,1 @@
-"""The units of a call's files and numbers: converting those that are stated, and doubting those that are not."""
+"""This package converts a call's files whose units are stated, and warns of numbers that seem to be in others."""

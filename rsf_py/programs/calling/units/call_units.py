@@ -1,4 +1,4 @@
-"""One call's arguments, brought into the units and onto the positions of its input."""
+"""This module brings one call's arguments into the units and onto the positions of its input."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Converting the files beside a program's input into the units of that input."""
+"""This module converts the files beside a program's input into the units of that input."""
 
 from dataclasses import replace
 
@@ -27,7 +27,7 @@ def in_units_of_the_data(file: Cube, kind: Kind, scale: Scale, only_axes_count: 
     if axes != list(file.axes):
         file = replace(file, axes=axes)
     stated = unit_of(file.header.get("unit", ""))
-    if not stated or not _is_believed(stated, file, kind):
+    if not stated or not _unit_fits_the_samples(stated, file, kind):
         return file
     wanted = stated.in_terms_of(_length_for(file, kind, scale), scale.time_unit)
     if np.isclose(stated.size, wanted.size, atol=0):
@@ -37,7 +37,7 @@ def in_units_of_the_data(file: Cube, kind: Kind, scale: Scale, only_axes_count: 
 
 
 def require_same_lengths(file: Cube, name: str, scale: Scale) -> None:
-    """For a file that is not converted, since its samples may depend on its unit of length too."""
+    """Refuse a file in another unit of length than the data's. Its samples may depend on that unit too."""
     for axis in file.axes[1:]:
         stated = length_unit(axis) if axis.n > 1 and has_coordinates(axis) else None
         if stated and scale.length_unit and stated != scale.length_unit:
@@ -54,7 +54,7 @@ def _converted(axis: Axis, time: Unit, length: Unit | None) -> Axis:
 
 
 def _length_for(file: Cube, kind: Kind, scale: Scale) -> Unit | None:
-    """The unit of length that the program expects in the file's samples, or None if any will do."""
+    """Return the unit of length that the program expects in the file's samples, or None if any will do."""
     depth = length_unit(file.axes[0])
     if kind.quantity is Quantity.MODEL_SPEED:
         return depth or length_unit(file.axis(2)) or scale.length_unit
@@ -63,8 +63,8 @@ def _length_for(file: Cube, kind: Kind, scale: Scale) -> Unit | None:
     return scale.length_unit
 
 
-def _is_believed(stated: Unit, file: Cube, kind: Kind) -> bool:
-    """A header keeps its unit= through `scale` and `math`, so that key counts only if it fits the samples."""
+def _unit_fits_the_samples(stated: Unit, file: Cube, kind: Kind) -> bool:
+    """Tell whether the header's unit= is plausible. It survives `scale` and `math`, so it may be out of date."""
     if kind.quantity in SPEEDS:
         if stated.kind not in ("speed", "slowness") or not (values := some_values(file)).size:
             return False

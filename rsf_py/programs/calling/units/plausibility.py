@@ -1,4 +1,4 @@
-"""Numbers whose unit is not stated, and that cannot be right for the data.
+"""This module finds numbers whose unit is not stated, and that cannot be right for the data.
 
 The usual slips are factors of a thousand: milliseconds for seconds, and kilometres for metres. Each bound below lies
 between what is seen in practice and a thousand times that, so that a correct command is not doubted.
@@ -26,7 +26,7 @@ _LONGEST_RECORD = 60.0  # seconds
 
 
 def doubt_about(name: str, given: Any, quantity: Quantity, scale: Scale, values: Mapping[str, Any]) -> str | None:
-    """What is wrong with a parameter's numbers or its file's samples, as a warning's text.
+    """Return a warning's text if a parameter's numbers, or its file's samples, seem to be in the wrong unit.
 
     If the input states another unit of time than seconds, and speeds, frequencies or several times are in seconds all
     the same, the result is sure to be wrong, and RsfError is raised.
@@ -60,7 +60,7 @@ def doubt_about(name: str, given: Any, quantity: Quantity, scale: Scale, values:
 
 
 def doubt_about_offsets(data: Cube, values: Mapping[str, Any]) -> str | None:
-    """For a program that takes axis 2 as the half-offset unless it is told otherwise."""
+    """Return a warning's text if a program takes axis 2 as the half-offset, and its label says otherwise."""
     label = data.axis(2).label
     if {"half", "tfile", "offset"} & set(values) or "offset" not in label.lower() or "half" in label.lower():
         return None
@@ -71,7 +71,7 @@ def doubt_about_offsets(data: Cube, values: Mapping[str, Any]) -> str | None:
 
 
 def _typical_speed(numbers: Array, values: Mapping[str, Any]) -> float:
-    """Several programs have switches by which their velocities are slownesses, or squares."""
+    """Return the median speed. Several programs have switches by which the numbers are slownesses, or squares."""
     sizes = np.abs(numbers[numbers != 0])
     if "dv" in values and "nv" in values:  # a scan, which may start from almost nothing
         sizes = sizes + abs(values["dv"]) * (values["nv"] - 1) / 2
@@ -113,7 +113,7 @@ def _doubt_about_speed(subject: str, speed: float, quantity: Quantity, scale: Sc
 
 
 def _doubt_about_vertical_speed(subject: str, speed: float, scale: Scale, file: Cube | None) -> str | None:
-    """Only an axis of depths, of the file or of the input, tells in which unit such a speed must be."""
+    """Judge a speed between time and depth. Only an axis of depths, in the file or the input, tells its unit."""
     stated = file and unit_of(file.header.get("unit", ""))
     if stated and stated.kind in ("speed", "slowness"):
         return None
@@ -127,7 +127,10 @@ def _doubt_about_vertical_speed(subject: str, speed: float, scale: Scale, file: 
 
 
 def _is_per_second(speed: float, length: Unit | None, time: Unit) -> bool:
-    """Without a unit of length, 1.5 may be in m/ms as well as in km/s, so only metres are tried."""
+    """Tell whether a speed is plausible per second, and not per the data's unit of time.
+
+    Without a unit of length, 1.5 may be in m/ms as well as in km/s, so only metres are tried.
+    """
     length = length or METRE
     return is_speed_of_a_wave(speed * length.size) and not is_speed_of_a_wave(speed * length.per(time).size)
 

@@ -1,4 +1,4 @@
-"""The units and the sampling of a call's data, against which its other files and its numbers are judged."""
+"""A call's other files and its numbers are judged against the units and the sampling of its data."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,14 +17,14 @@ _USUAL_CHANNELS = 48  # in a spread, to guess its step from its length
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """`data` is the call's input, and `arguments` are its other arguments by name."""
+    """This finds the units and the sampling of a call from its input, `data`, and its other `arguments`."""
 
     data: Cube | None
     arguments: Mapping[str, Any]
 
     @cached_property
     def time(self) -> Axis | None:
-        """The input's axis 1, unless it is depth or frequency, or has too few samples to judge by."""
+        """Return the input's axis 1, unless it is depth or frequency, or has too few samples to judge by."""
         axis = self.data and self.data.axes[0]
         if not axis or axis.n < 2 or axis.d <= 0 or kind_of_unit(axis.unit) not in ("time", None):
             return None
@@ -36,12 +36,12 @@ class Scale:
 
     @cached_property
     def lateral(self) -> Axis | None:
-        """The input's first axis of several traces."""
+        """Return the input's first axis of several traces."""
         return next((axis for axis in self.data.axes[1:] if axis.n > 1), None) if self.data else None
 
     @cached_property
     def length_unit(self) -> Unit | None:
-        """The unit of the trace headers, or else the first that the input's axes state."""
+        """Return the unit of the trace headers, or else the first that the input's axes state."""
         if headers := self.arguments.get("tfile"):
             unit = unit_of(headers.header.get("length_unit", ""))
             return unit if unit and unit.kind == "length" else None
@@ -54,7 +54,7 @@ class Scale:
 
     @cached_property
     def offsets(self) -> Array | None:
-        """The sizes of some offsets, if a file gives them in place of the input's axis 2."""
+        """Return the sizes of some offsets, if a file gives them in place of the input's axis 2."""
         if headers := self.arguments.get("tfile"):
             if headers.axes[0].n < len(KEYS):
                 return np.zeros(1)
@@ -67,7 +67,7 @@ class Scale:
 
     @cached_property
     def spacing(self) -> float | None:
-        """About how far apart the traces are, in the data's unit of length."""
+        """Estimate how far apart the traces are, in the data's unit of length."""
         if self.offsets is not None:
             return float(self.offsets.max(initial=0)) / _USUAL_CHANNELS or None
         axis = self.lateral
@@ -78,7 +78,7 @@ class Scale:
 
     @cached_property
     def finest_spacing(self) -> float | None:
-        """No more than the true distance between neighbouring traces."""
+        """Return a lower bound on the distance between neighbouring traces."""
         if not self.spacing or self.data is None:
             return None
         if self.offsets is None:
@@ -87,6 +87,6 @@ class Scale:
 
 
 def some_values(cube: Cube) -> Array:
-    """Finite samples from all over a file, few enough to cost nothing."""
+    """Return finite samples from all over a file, few enough to cost nothing."""
     values = np.asarray(cube.data.flat[:: cube.data.size // _VALUES_LOOKED_AT + 1].real, np.float64)
     return values[np.isfinite(values)]
