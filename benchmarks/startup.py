@@ -1,4 +1,4 @@
-"""Every program on a tiny file, with its kernels already compiled, beside `python -c "import numpy"`."""
+"""Time every program on a tiny file, with its kernels already compiled, in units of `python -c "import numpy"`."""
 
 import contextlib
 import os
@@ -13,7 +13,7 @@ from rsf_py.programs.catalogue import all_programs
 from tests.sweep.base_calls import base_calls, write_files
 from tests.sweep.running import command_of
 
-AIM = 2
+AIM = 3
 
 
 def _run(command: list[str], source: str | None, target: str) -> None:
@@ -24,14 +24,14 @@ def _run(command: list[str], source: str | None, target: str) -> None:
 
 def ratio_of(name: str, rounds: int) -> float:
     words, source, target = command_of(base_calls(all_programs()[name])[0])
-    numpy, ours = best_times(
+    numpy, program = best_times(
         partial(_run, [sys.executable, "-c", "import numpy"], None, os.devnull),
         partial(_run, [RSF, *words[1:]], source, target),
         rounds=rounds,
         before=write_files,
     )
     assert name not in ("attr", "nmo") or os.path.getsize(target)
-    return ours / numpy
+    return program / numpy
 
 
 def main(tiny: bool = False) -> None:

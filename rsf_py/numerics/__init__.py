@@ -1,1 +1,1 @@
-"""Numerical tools with no geophysics in them."""
+"""This package holds numerical tools with no geophysics in them."""

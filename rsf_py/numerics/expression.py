@@ -1,4 +1,4 @@
-"""Arithmetic expressions on arrays. They are parsed here, and never handed to Python."""
+"""Parse and evaluate arithmetic expressions on arrays. Their text is never handed to Python."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -47,7 +47,10 @@ _TOKEN = re.compile(
 
 @dataclass(frozen=True)
 class Expression:
-    """Steps in postfix order: a number, a variable's name, or a function with its number of arguments."""
+    """An expression is a list of steps in postfix order.
+
+    Each is a number, a variable's name, or a function with its number of arguments.
+    """
 
     steps: tuple[float | str | tuple[Callable[..., Any], int], ...]
 
@@ -68,7 +71,7 @@ class Expression:
 
 
 def parse_expression(text: str) -> Expression:
-    """Powers bind tightest and group to the right; then signs; then * / &; then + -."""
+    """Parse a formula. Powers bind tightest and group to the right, then come signs, then * / &, and last + -."""
     parser = _Parser(text)
     parser.sum(0)
     if parser.next:

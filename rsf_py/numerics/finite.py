@@ -1,4 +1,4 @@
-"""Finding samples that are NaN or infinite, in one pass and with no array of the cube's size."""
+"""Find samples that are NaN or infinite, in one pass and without making an array of the cube's size."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ _BLOCK = 1 << 20  # samples
 
 
 def _blocks(samples: Array, start: int = 0) -> Iterator[tuple[int, Array]]:
-    """In the order of a file, each with the number of its first sample. What is only broadcast comes once."""
+    """Yield blocks in file order, each with the index of its first sample. A broadcast axis is visited only once."""
     if samples.size <= _BLOCK:
         yield start, samples
         return
@@ -31,7 +31,7 @@ def _usable(block: Array, as_single: bool) -> Array:
 
 
 def first_not_finite(samples: Array, as_single: bool = False) -> int | None:
-    """Its number in the order of a file, from 0.
+    """Return the index, in file order and from 0, of the first sample that is not finite, or None.
 
     With `as_single`, a double that single precision cannot hold counts as infinite.
     """
@@ -47,7 +47,10 @@ def first_not_finite(samples: Array, as_single: bool = False) -> int | None:
 
 
 def sample_text(samples: Array, number: int, owner: str, traces_before: int = 0) -> str:
-    """Where it is, and what. Traces and samples count from 1, and traces run on through all further axes."""
+    """Describe a bad sample for a message.
+
+    Traces and samples count from 1, and traces run on through all higher axes.
+    """
     (trace, sample), value = divmod(number, samples.shape[-1]), samples[np.unravel_index(number, samples.shape)]
     state = "NaN" if np.isnan(value) else "infinite" if np.isinf(value) else f"{value:g}"
     verdict = "not finite in single precision" if np.isfinite(value) else "not finite"

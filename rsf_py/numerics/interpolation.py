@@ -1,4 +1,4 @@
-"""Points that lie between the samples of a grid."""
+"""Interpolate at points that lie between the samples of a grid."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ _KAISER = 6.31  # Hicks (2002): the best window of 8 points up to half the Nyqui
 
 
 def sinc_weights(positions: Array) -> tuple[Array, Array]:
-    """The first of 8 samples about each position, which is in samples, and their weights in a windowed sinc."""
+    """Return the first of the 8 samples around each position, and their windowed-sinc weights.
+
+    Positions are in samples.
+    """
     positions, half = np.round(positions, 6), SINC_POINTS // 2
     first = np.floor(positions).astype(np.int64) - (half - 1)
     distance = first[:, None] + np.arange(SINC_POINTS) - positions[:, None]

@@ -1,18 +1,18 @@
-"""Interpolation between irregular points on a line, as weights of the nearest ones."""
+"""Interpolate between irregular points on a line by kriging, as weights of the nearest points."""
 
 import numpy as np
 
 from rsf_py.core.cube import Array
 
 _POINTS = 6
-_REACH = 2.5  # of the Gaussian covariance, in the points' mean spacing
+_COVARIANCE_WIDTH = 2.5  # the Gaussian's width, in units of the points' mean spacing
 _NOISE, _CROWDED = 1e-5, 0.05  # variances; points that nearly coincide are averaged, not differenced
 
 
 def kriging_weights(nodes: Array, targets: Array) -> tuple[Array, Array]:
-    """For each target, the indices of some of the rising `nodes`, and weights that sum to 1.
+    """Return, for each target, the indices of the nearest of the rising `nodes`, and weights that sum to 1.
 
-    A target at a node gets just that, and one beyond the ends gets the end's value.
+    A target at a node gets that node's value, and a target beyond the ends gets the end's value.
     """
     count = min(_POINTS, len(nodes))
     targets = np.clip(targets, nodes[0], nodes[-1])
@@ -24,9 +24,12 @@ def kriging_weights(nodes: Array, targets: Array) -> tuple[Array, Array]:
     nearest = (apart + np.eye(count)).min(axis=2)
     system, right = np.ones((len(targets), count + 1, count + 1)), np.ones((len(targets), count + 1, 1))
     noise = _NOISE + _CROWDED * np.maximum(1 - 2 * nearest, 0) ** 2
-    system[:, :-1, :-1], system[:, -1, -1] = np.exp(-((apart / _REACH) ** 2)) + noise[:, None] * np.eye(count), 0
-    right[:, :-1, 0] = np.exp(-((places / _REACH) ** 2))
+    system[:, :-1, :-1], system[:, -1, -1] = (
+        np.exp(-((apart / _COVARIANCE_WIDTH) ** 2)) + noise[:, None] * np.eye(count),
+        0,
+    )
+    right[:, :-1, 0] = np.exp(-((places / _COVARIANCE_WIDTH) ** 2))
     weights = np.linalg.solve(system, right)[:, :-1, 0]
-    there = np.abs(places) < 1e-3
-    hits = there.sum(axis=1, keepdims=True)
-    return indices, np.where(hits > 0, there / np.maximum(hits, 1), weights)
+    coincident = np.abs(places) < 1e-3
+    hits = coincident.sum(axis=1, keepdims=True)
+    return indices, np.where(hits > 0, coincident / np.maximum(hits, 1), weights)

@@ -1,4 +1,4 @@
-"""A weighted median that runs over a section, from histograms."""
+"""Compute a running weighted median over a section, from histograms."""
 
 import math
 
@@ -13,7 +13,9 @@ CELL = 8  # samples that share a histogram
 
 
 def running_median(values: Array, weights: Array, span: tuple[float, float], reach: int, decay: float) -> Array:
-    """Of trace × sample values, which are clipped to `span`; NaN where nothing in reach has weight.
+    """Return the running weighted median of `values`, trace × sample, after clipping them to `span`.
+
+    It is NaN where no sample in reach has weight.
 
     Weights fall linearly to zero beyond `reach` traces. Along a trace they fall by e every `decay` samples and never
     to zero, so the median is carried across any stretch that has no weight.
@@ -21,7 +23,7 @@ def running_median(values: Array, weights: Array, span: tuple[float, float], rea
     low, high = span
     places = np.asarray(np.clip((values - low) / (high - low), 0, 1) * (BINS - 1), np.float32)
     weights, samples = np.ascontiguousarray(weights, np.float32), np.arange(values.shape[1])
-    # A fall that is steeper would underflow along a trace.
+    # The weight falls by this factor from cell to cell. It is limited so that it cannot underflow along a trace.
     fall = math.exp(-min(CELL / decay, 600 * CELL / len(samples)))
 
     def at_trace(trace: int) -> Array:
@@ -33,6 +35,7 @@ def running_median(values: Array, weights: Array, span: tuple[float, float], rea
 
 @kernel
 def _medians(places: Array, weights: Array, trace: int, reach: int, fall: float) -> Array:
+    """Return the median of each cell of one trace, in histogram bins. `places` holds the values in bins."""
     traces, length = places.shape
     cells = (length + CELL - 1) // CELL
     counts, later = np.zeros((cells, BINS + 1)), np.zeros((cells, BINS + 1))

@@ -1,4 +1,4 @@
-"""Linear operators with their adjoints, and least squares for many right-hand sides at once.
+"""Combine linear operators with their adjoints, and solve least squares for many right-hand sides at once.
 
 An array's last axis counts the right-hand sides. Complex arrays stand for pairs of reals, so conjugation is linear.
 """
@@ -13,7 +13,10 @@ from rsf_py.core.cube import Array
 
 @dataclass(frozen=True)
 class Operator:
-    """`A @ B` is A after B, and `A(x)` applies it. Neither function may change its argument."""
+    """An operator pairs a linear function with its adjoint. Neither function may change its argument.
+
+    `A(x)` applies it, and `A @ B` applies B and then A.
+    """
 
     forward: Callable[[Array], Array]
     adjoint: Callable[[Array], Array]
@@ -35,23 +38,23 @@ IDENTITY = Operator(lambda x: x, lambda y: y)
 
 
 def diagonal(weights: Array) -> Operator:
-    """Of real weights."""
+    """Return the operator that multiplies by real weights."""
     return Operator(lambda x: weights * x, lambda y: weights * y)
 
 
 def energies(x: Array) -> Array:
-    """The squared norm of each right-hand side. Short sums in single precision are added in double."""
+    """Return the squared norm of each right-hand side. Short single-precision sums are added up in double precision."""
     pairs = np.ascontiguousarray(x).view(x.real.dtype).reshape(len(x), -1, x.shape[-1] * x.itemsize // x.real.itemsize)
     return np.einsum("aij,aij->aj", pairs, pairs).sum(axis=0, dtype=np.float64).reshape(x.shape[-1], -1).sum(axis=1)
 
 
 def least_squares(operator: Operator, data: Array, iterations: int, tolerance: float) -> Array:
-    """Conjugate gradients on the normal equations (CGLS), from zero.
+    """Minimise |operator(x) − data|² by conjugate gradients on the normal equations (CGLS), starting from zero.
 
-    Each right-hand side has its own steps, and stops when its gradient has fallen to `tolerance` of its first, so its
-    result does not depend on the others.
+    Each right-hand side has its own step lengths, and stops when its gradient has fallen to `tolerance` times its first
+    one. Its result therefore does not depend on the others.
     """
-    # Each at a size of one, so that no square leaves the range of single precision.
+    # Each right-hand side is scaled to a peak of 1, so that no square leaves the range of single precision.
     peaks = np.abs(data).reshape(-1, data.shape[-1]).max(axis=0)
     peaks = np.where(peaks > 0, peaks, 1)
     residual = data / peaks
@@ -75,5 +78,7 @@ def least_squares(operator: Operator, data: Array, iterations: int, tolerance: f
     return solution * peaks
 
 
-def _ratio(above: Array, below: Array, active: Array) -> Array:
-    return np.divide(above, below, out=np.zeros(len(above)), where=active & (below > 0)).astype(np.float32)
+def _ratio(numerator: Array, denominator: Array, active: Array) -> Array:
+    return np.divide(numerator, denominator, out=np.zeros(len(numerator)), where=active & (denominator > 0)).astype(
+        np.float32
+    )

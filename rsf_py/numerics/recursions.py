@@ -1,4 +1,4 @@
-"""Filters that run along a trace."""
+"""Apply recursive filters and gains along traces."""
 
 from functools import lru_cache
 
@@ -7,15 +7,15 @@ import numpy as np
 from rsf_py._kernels.jit import as_input, kernel, leaf
 from rsf_py.core.cube import Array
 
-_SIDE = 16  # traces go side by side, so that the recursions fill vectors
-_FLOOR = 1e-100  # added to the input, it ends a decay before the denormal numbers, which are slow
+_TRACES_AT_ONCE = 16  # traces go side by side, so that the recursions fill vectors
+_FLOOR = 1e-100  # this is added to the input, so that a decay never reaches the denormal numbers, which are slow
 _LEAST_LEVEL = np.float32(1e-37)
 _U = np.uint64
 
 
 @leaf
 def _gather(traces: Array, start: int, work: Array) -> None:
-    for lane in range(min(_SIDE, len(traces) - start)):
+    for lane in range(min(_TRACES_AT_ONCE, len(traces) - start)):
         trace = traces[start + lane]
         for k in range(_U(len(trace))):
             work[k, _U(lane)] = trace[k]
@@ -23,7 +23,7 @@ def _gather(traces: Array, start: int, work: Array) -> None:
 
 @leaf
 def _scatter(work: Array, start: int, traces: Array) -> None:
-    for lane in range(min(_SIDE, len(traces) - start)):
+    for lane in range(min(_TRACES_AT_ONCE, len(traces) - start)):
         trace = traces[start + lane]
         for k in range(_U(len(trace))):
             trace[k] = work[k, _U(lane)]
@@ -32,8 +32,12 @@ def _scatter(work: Array, start: int, traces: Array) -> None:
 @kernel
 def _cascade(traces: Array, sections: Array, both_ways: bool, result: Array) -> None:
     count = traces.shape[1]
-    work, near, far = np.zeros((count, _SIDE)), np.zeros((len(sections), _SIDE)), np.zeros((len(sections), _SIDE))
-    for start in range(0, len(traces), _SIDE):
+    work, near, far = (
+        np.zeros((count, _TRACES_AT_ONCE)),
+        np.zeros((len(sections), _TRACES_AT_ONCE)),
+        np.zeros((len(sections), _TRACES_AT_ONCE)),
+    )
+    for start in range(0, len(traces), _TRACES_AT_ONCE):
         _gather(traces, start, work)
         for backward in range(1 + both_ways):
             near[:], far[:] = 0, 0
@@ -43,7 +47,10 @@ def _cascade(traces: Array, sections: Array, both_ways: bool, result: Array) -> 
 
 @leaf
 def _sweep(work: Array, sections: Array, near: Array, far: Array, backward: int) -> None:
-    """All sections at each sample, so that the processor overlaps their recursions."""
+    """Apply all sections at each sample in turn, so that the processor overlaps their recursions.
+
+    `near` and `far` are each section's two state variables, in the transposed direct form II.
+    """
     for k in range(len(work)):
         row = work[len(work) - 1 - k if backward else k]
         for number in range(len(sections)):
@@ -56,7 +63,10 @@ def _sweep(work: Array, sections: Array, near: Array, far: Array, backward: int)
 
 
 def cascade(samples: Array, sections: Array, both_ways: bool) -> Array:
-    """Second-order sections, as rows of b₀ b₁ b₂ 1 a₁ a₂, along the last axis; and perhaps again backwards."""
+    """Filter along the last axis with second-order sections, and with `both_ways` again backwards.
+
+    Each row of `sections` is b₀ b₁ b₂ 1 a₁ a₂.
+    """
     traces = np.ascontiguousarray(samples, np.float32).reshape(-1, samples.shape[-1])
     result, short = np.empty_like(traces), (sections[:, 2] == 0) & (sections[:, 5] == 0)
     if short.sum() == 2:  # two of first order make one of second
@@ -68,12 +78,14 @@ def cascade(samples: Array, sections: Array, both_ways: bool) -> Array:
 
 @lru_cache(maxsize=8)  # each slab of a line asks again, and holds up the other threads meanwhile
 def butterworth(cutoff: float, poles: int, high_pass: bool) -> Array:
-    """Its sections, by the bilinear transform. `cutoff` is in cycles a sample."""
+    """Design a Butterworth filter's sections by the bilinear transform. `cutoff` is in cycles per sample."""
     k, sign, sections = np.tan(np.pi * cutoff), -1 if high_pass else 1, []
     for pair in range(poles // 2):
         damping = 2 * k * np.sin(np.pi * (2 * pair + 1) / (2 * poles))
-        above = np.array([1, 2 * sign, 1]) * (1 if high_pass else k * k)
-        sections.append(np.r_[above, 1 + damping + k * k, 2 * (k * k - 1), 1 - damping + k * k] / (1 + damping + k * k))
+        numerator = np.array([1, 2 * sign, 1]) * (1 if high_pass else k * k)
+        sections.append(
+            np.r_[numerator, 1 + damping + k * k, 2 * (k * k - 1), 1 - damping + k * k] / (1 + damping + k * k)
+        )
     if poles % 2:
         sections.append(np.r_[np.array([1, sign, 0]) * (1 if high_pass else k), 1 + k, k - 1, 0] / (1 + k))
     return np.array(sections)
@@ -86,7 +98,7 @@ def _divide(samples: Array, level: Array, result: Array) -> None:
 
 
 def balance(samples: Array, level: Array) -> Array:
-    """Divide, but for where the level is zero, as are the samples."""
+    """Divide the samples by their level. Where the level is zero the samples are too, and they stay zero."""
     result = np.empty(samples.shape, np.float32)
     _divide(as_input(samples).ravel(), as_input(level).ravel(), result.ravel())
     return result

@@ -1,4 +1,4 @@
-"""Keeping what stands above the noise in a section's local spectra."""
+"""Keep what stands above the noise in a section's local spectra."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,11 +9,11 @@ OVERLAP = 4  # patches over each sample, along either axis
 
 
 def above_noise(section: Array, noise: Array, patch: tuple[int, int], threshold: float, first_trace: int = 0) -> Array:
-    """Scale each frequency and wavenumber of each patch by 1 − threshold × the noise's power / its own, or by 0.
+    """Scale each frequency and wavenumber of each patch by max(1 − threshold × noise power / section power, 0).
 
-    Both are trace × sample. `noise` is another draw of the section's noise, which is independent from trace to trace,
-    so its power is averaged over the wavenumbers. The sides of a patch are multiples of OVERLAP. Patches start at
-    fixed trace numbers, so a part of a section, whose number `first_trace` gives, is treated as in the whole.
+    Both arrays are trace × sample. `noise` is a second draw of the section's noise. That is independent from trace
+    to trace, so its power is averaged over the wavenumbers. The sides of a patch are multiples of OVERLAP. Patches
+    start at fixed trace numbers, so a part of a section that starts at `first_trace` is treated as in the whole.
     """
     traces, samples = patch
     across, along = (np.sin(np.pi * (np.arange(side) + 0.5) / side) for side in patch)

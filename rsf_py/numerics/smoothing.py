@@ -1,4 +1,4 @@
-"""Smoothing along one axis. Triangles mirror the ends, so that constants and sums are kept."""
+"""Smooth along one axis. Triangles mirror the ends, so that constants and sums are preserved."""
 
 import math
 from typing import Literal
@@ -30,6 +30,7 @@ def triangle(samples: Array, radius: int, axis: int) -> Array:
 
 
 def plain_triangle(samples: Array, radius: int, axis: int) -> Array:
+    """Apply `triangle` with NumPy alone."""
     lines = np.moveaxis(samples, axis, -1)
     if lines.ndim > 2 and lines.size > _BLOCK:
         return np.moveaxis(np.stack([plain_triangle(part, radius, -1) for part in lines]), -1, axis)
@@ -38,7 +39,7 @@ def plain_triangle(samples: Array, radius: int, axis: int) -> Array:
 
 
 def compiled_triangle(samples: Array, radius: int, axis: int) -> Array:
-    """The same sums in the same order, for single precision."""
+    """Apply `triangle` to single-precision samples by kernels, which add in the same order as `plain_triangle`."""
     count, before = samples.shape[axis], math.prod(samples.shape[: axis % samples.ndim])
     given = as_input(samples).view(np.float32).reshape(before, count, -1)
     require_memory(8 * (count + 2 * radius) * (3 + 2 * min(given.shape[2], _STRIP)), f"a radius of {radius}")
@@ -71,7 +72,7 @@ def _along_traces(traces: Array, radius: int, mirrored: Array, result: Array) ->
 
 @kernel
 def _across_traces(panels: Array, radius: int, mirrored: Array, result: Array) -> None:
-    """Each running sum keeps only its last `radius` values, in a ring."""
+    """Smooth along the middle axis. Each running sum keeps only its last `radius` values, in a ring buffer."""
     width, area = min(panels.shape[2], _STRIP), float(radius) ** 2
     for number in range(len(panels)):
         for start in range(0, panels.shape[2], width):
@@ -85,7 +86,7 @@ def _across_traces(panels: Array, radius: int, mirrored: Array, result: Array) -
                     for k in range(size):
                         once[k] = first[k] = first[k] + line[k]
                     continue
-                # Until the second sum has a whole box, the first line of the result takes what is not wanted.
+                # Until the second sum spans a whole box, its values go to line 0, which is overwritten later.
                 smoothed = result[number, max(step - 2 * radius + 2, 0), start : start + width]
                 for k in range(size):
                     one = first[k] + line[k]
@@ -95,7 +96,7 @@ def _across_traces(panels: Array, radius: int, mirrored: Array, result: Array) -
 
 
 def _running_sums(lines: Array, length: int) -> Array:
-    """Of every `length` neighbours along the last axis."""
+    """Return the sum of every `length` neighbours along the last axis."""
     sums = np.cumsum(lines, axis=-1, dtype=np.result_type(lines, np.float64))
     result = sums[..., length - 1 :].copy()
     result[..., 1:] -= sums[..., :-length]
@@ -103,20 +104,23 @@ def _running_sums(lines: Array, length: int) -> Array:
 
 
 def _extended(samples: Array, reach: int, axis: int, ends: Ends) -> Array:
-    """With the axis last."""
+    """Move an axis to the last place, and pad it by `reach` samples at either end."""
     lines = np.moveaxis(samples, axis, -1)
     require_memory(24 * (lines.size // lines.shape[-1]) * (lines.shape[-1] + 2 * reach), "so large a radius")
     return np.pad(lines, [(0, 0)] * (lines.ndim - 1) + [(reach, reach)], ends)
 
 
 def boxcar(samples: Array, radius: int, axis: int) -> Array:
-    """The mean of 2 radius − 1 samples, mirrored at the ends. The operator is its own adjoint."""
+    """Return the running mean of 2 × radius − 1 samples, mirrored at the ends. The operator is its own adjoint."""
     sums = _running_sums(_extended(samples, radius - 1, axis, "symmetric"), 2 * radius - 1)
     return np.moveaxis(sums / (2 * radius - 1), -1, axis).astype(samples.dtype)
 
 
 def triangle_fall(samples: Array, radius: int, axis: int, adjoint: bool = False) -> Array:
-    """How far the triangle's result falls from each sample to the next. What spills over an end is mirrored back."""
+    """Return how much the triangle-smoothed samples fall from each to the next.
+
+    What spills over an end is mirrored back.
+    """
     count = samples.shape[axis]
     if adjoint:
         sums = _running_sums(_extended(samples, radius, axis, "symmetric"), radius)
@@ -131,14 +135,14 @@ def triangle_fall(samples: Array, radius: int, axis: int, adjoint: bool = False)
 
 
 def _shifted(samples: Array, size: int, axis: int, ends: Ends) -> list[Array]:
-    """Views of the samples at each lag of a window, whose centre is its sample size // 2."""
+    """Return a view of the samples at each lag of a window, whose centre is its sample size // 2."""
     lines = np.moveaxis(samples, axis, 0)
     padded = np.pad(lines, [(size // 2, (size - 1) // 2)] + [(0, 0)] * (samples.ndim - 1), ends)
     return [np.moveaxis(padded[lag : lag + len(lines)], 0, axis) for lag in range(size)]
 
 
 def correlated(samples: Array, weights: Array, axis: int, ends: Ends) -> Array:
-    """For a short window. The sum is in double precision."""
+    """Correlate the samples with a short window of weights, summing in double precision."""
     total = np.zeros(samples.shape)
     for weight, shifted in zip(weights, _shifted(samples, len(weights), axis, ends), strict=True):
         total += np.multiply(shifted, weight, dtype=np.float64)
@@ -146,7 +150,7 @@ def correlated(samples: Array, weights: Array, axis: int, ends: Ends) -> Array:
 
 
 def gaussian(samples: Array, deviation: float, axis: int, ends: Ends) -> Array:
-    """It reaches four standard deviations, which are in samples."""
+    """Smooth with a Gaussian that is cut off at four standard deviations. `deviation` is in samples."""
     reach = int(4 * deviation + 0.5)
     weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / deviation) ** 2)
     return correlated(samples, weights / weights.sum(), axis, ends)

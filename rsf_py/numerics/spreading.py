@@ -1,4 +1,4 @@
-"""From values at points between a grid's samples to the grid, and back."""
+"""Spread values from points between a grid's samples onto the grid, and interpolate them back."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from rsf_py.numerics.interpolation import SINC_POINTS, sinc_weights
 
 @dataclass(frozen=True, eq=False)
 class Spreading:
-    """A sparse matrix of `shape` cells × points, as a list of its entries."""
+    """This is a sparse matrix of `shape` cells × points, stored as a list of its entries."""
 
     cells: Array
     points: Array
@@ -19,15 +19,15 @@ class Spreading:
     shape: tuple[int, int]
 
     def onto_grid(self, values: Array) -> Array:
-        """From point × sample to cell × sample."""
+        """Spread values, point × sample, onto the grid, cell × sample."""
         return _product(self.cells, self.points, self.weights, values, self.shape)
 
     def at_points(self, grid: Array) -> Array:
-        """The transpose."""
+        """Interpolate a grid at the points, which is the transpose of `onto_grid`."""
         return _product(self.points, self.cells, self.weights, grid, self.shape[::-1])
 
     def on_lines(self, lines: "Spreading") -> "Spreading":
-        """These points on each of some lines, for a grid of two axes: the Kronecker product."""
+        """Repeat these points on each of several lines of a 2-D grid, which is the Kronecker product."""
         return Spreading(
             np.add.outer(lines.cells * self.shape[0], self.cells).ravel(),
             np.add.outer(lines.points * self.shape[1], self.points).ravel(),
@@ -37,7 +37,7 @@ class Spreading:
 
 
 def spreading(places: Array, size: int) -> Spreading:
-    """By windowed sincs, from these places, which are in samples, to a grid of that size."""
+    """Return the windowed-sinc spreading from `places`, in samples, to a grid of `size` samples."""
     first, weights = sinc_weights(places)
     cells, points = first[:, None] + np.arange(SINC_POINTS), np.indices(weights.shape)[0]
     inside = (cells >= 0) & (cells < size) & (weights != 0)

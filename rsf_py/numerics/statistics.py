@@ -1,4 +1,4 @@
-"""The statistics of a cube's finite samples, in one pass over it."""
+"""Compute the statistics of a cube's finite samples, in one pass over it."""
 
 import functools
 import math
@@ -15,7 +15,10 @@ _WIDEST_SLAB = 1 << 24  # bytes
 
 
 class Summary(NamedTuple):
-    """Extremes come with their first place in the file. Of complex samples they are those of the modulus."""
+    """A summary holds counts, moments and extremes.
+
+    Each extreme comes with its first index in the file, and for complex samples it is that of the modulus.
+    """
 
     finite: int = 0
     nonzero: int = 0
@@ -27,10 +30,10 @@ class Summary(NamedTuple):
 
 
 def summary_of(cube: Cube, order: int) -> Summary:
-    """`power` is left out for the orders 0 and 2, which the other fields give."""
+    """Summarise a cube. `power` is left at zero for the orders 0 and 2, which the other fields already give."""
     if not (isinstance(cube, LazyCube) or (is_large(cube) and weight_of(cube) <= _WIDEST_SLAB)):
         return _of_samples(cube.data.reshape(-1), order)
-    # An axis of numbers, so that each slab knows its place.
+    # The last axis is made to count samples, so that each slab's origin is the index of its first sample.
     numbered = replace(cube, axes=[*cube.axes[:-1], Axis(cube.axes[-1].n, 0, cube.data[0].size)])
     parts = over_slabs(numbered, lambda slab: _of_samples(slab.data.reshape(-1), order, round(slab.axes[-1].o)))
     return functools.reduce(_merged, parts)
@@ -64,7 +67,7 @@ def _of_block(block: Array, order: int, first: int) -> Summary:
 
 
 def _merged(first: Summary, second: Summary) -> Summary:
-    """Spreads are merged about their own means, which a large mean cannot swamp."""
+    """Combine two summaries. The spreads are merged about their separate means, so a large mean cannot swamp them."""
     if not (first.finite and second.finite):
         return first if first.finite else second
     count, step = first.finite + second.finite, second.mean - first.mean

@@ -1,1 +1,1 @@
-"""Earth models, wavelets and wave propagation."""
+"""This package holds earth models, wavelets and wave propagation."""

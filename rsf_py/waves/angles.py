@@ -1,4 +1,4 @@
-"""Between subsurface offset and reflection angle: a slant stack along z = z₀ + h tan γ."""
+"""Convert between subsurface offset and reflection angle, by a slant stack along z = z₀ + h tan γ."""
 
 import numpy as np
 
@@ -11,10 +11,10 @@ _MOST_LENGTHS = 10_000
 
 
 def slant_stack(gathers: Array, depth: Axis, sources: Array, results: Array, to_angle: bool) -> Array:
-    """Gathers are source × position × depth, and the result is result × position × depth.
+    """Slant-stack gathers, input × position × depth, into output × position × depth.
 
-    `sources` and `results` are half-offsets and the angles' tangents if `to_angle`, and otherwise the reverse,
-    which makes the adjoint.
+    With `to_angle`, `sources` holds the input's half-offsets and `results` the tangents of the output's angles. Without
+    it they change places, which gives the adjoint.
     """
     longest = depth.n + 16 + np.abs(results).max() * np.abs(sources).max() / abs(depth.d)
     if longest > _MOST_LENGTHS * (depth.n + 16):

@@ -1,4 +1,4 @@
-"""Up- and downgoing waves from pressure and vertical velocity on a level line, by plane waves.
+"""Separate up- and downgoing waves, from pressure and vertical velocity on a level line, by plane waves.
 
 A downgoing wave has vz = p cos θ / (ρ c), and an upgoing one the opposite.
 """
@@ -20,7 +20,9 @@ def separate(
     steepest: float,
     of_pressure: bool,
 ) -> tuple[Array, Array]:
-    """The up- and the downgoing part of `wanted`, as gather × position × time. They add up to it.
+    """Return the upgoing and the downgoing part of `wanted`, as gather × position × time. They add up to it.
+
+    `wanted` is the pressure if `of_pressure`, and otherwise the vertical velocity. `other` is the remaining one.
 
     Pressure needs a division by cos θ, which is held at its value for `steepest` degrees, and fades beyond 90°.
     """

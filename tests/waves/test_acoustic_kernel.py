@@ -104,11 +104,11 @@ def lanes():
 def test_the_width_of_the_vectors_changes_no_bit():
     other_width = {8: in_sixteen_lanes, 16: in_eight_lanes}[lanes()]
     for rows, layer, free in [(90, 6, False), (82, 12, False), (75, 17, True), (5, 4, False), (70, 6, True)]:
-        own, other = (shot(60, rows, layer, free) for _ in range(2))
-        for (field, _), function in ((own, propagate), (other, other_width)):
+        native, other = (shot(60, rows, layer, free) for _ in range(2))
+        for (field, _), function in ((native, propagate), (other, other_width)):
             field.prune(np.array([200 + 30j]), 150)
             function(*arguments(field))
-        assert_same(own, other)
+        assert_same(native, other)
 
 
 @pytest.mark.parametrize("free", [False, True])
@@ -157,14 +157,14 @@ def test_snapshots_are_kept_and_then_correlated_in_reverse():
 def test_idle_threads_join_the_last_item(monkeypatch):
     monkeypatch.setenv("RSF_THREADS", "3")
     for count in (1, 5):
-        crew, all_three = Crew(), threading.Barrier(3, timeout=PATIENCE)
+        scheduler, all_three = Crew(), threading.Barrier(3, timeout=PATIENCE)
 
-        def work(number, crew=crew, all_three=all_three, last=count - 1):
+        def work(number, scheduler=scheduler, all_three=all_three, last=count - 1):
             if number == last:
-                crew.share(all_three.wait, 3)
+                scheduler.share(all_three.wait, 3)
             return number**2
 
-        assert crew.map(work, range(count), "") == [number**2 for number in range(count)]
+        assert scheduler.map(work, range(count), "") == [number**2 for number in range(count)]
 
 
 def test_the_first_failure_is_raised_and_no_thread_is_left_waiting(monkeypatch):

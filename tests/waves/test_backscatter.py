@@ -23,13 +23,13 @@ def profiles(below, spread):
 
 def test_the_noise_above_a_sharp_contrast_goes_and_the_reflector_stays():
     plain, filtered = profiles(3000, 300)
-    noise = [np.sqrt(np.mean(own[:38] ** 2)) / own[45:55].max() for own in (plain, filtered)]
+    noise = [np.sqrt(np.mean(profile[:38] ** 2)) / profile[45:55].max() for profile in (plain, filtered)]
     assert noise[0] > 0.1 and noise[1] < noise[0] / 10
     assert abs(DEPTH.values[np.abs(filtered).argmax()] - INTERFACE) <= DEPTH.d
 
 
 def test_a_reflector_keeps_its_wavelet_and_its_size():
-    plain, filtered = (own[30:70] for own in profiles(2000, 200))
+    plain, filtered = (profile[30:70] for profile in profiles(2000, 200))
     assert relative_error(filtered, plain) < 0.1
     assert abs(np.angle(np.vdot(scipy.signal.hilbert(plain), scipy.signal.hilbert(filtered)), deg=True)) < 3
 

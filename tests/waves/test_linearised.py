@@ -46,10 +46,10 @@ def plain_image(plan, band, target, slowness):
         fields = np.array([down * band.weights[:, None], up.conj()])
         for depth in range(DEPTH.n):
             if depth:
-                own = layers[depth - 1, window]
-                shares = np.array([np.interp(own, ladder, unit) for unit in np.eye(len(ladder))])
+                layer_slowness = layers[depth - 1, window]
+                shares = np.array([np.interp(layer_slowness, ladder, unit) for unit in np.eye(len(ladder))])
                 branches = np.fft.ifft(np.fft.fft(fields)[:, None] * shifts)
-                fields = np.einsum("srfx,rx->sfx", branches, shares) * np.exp(-2j * np.pi * cycles * own)
+                fields = np.einsum("srfx,rx->sfx", branches, shares) * np.exp(-2j * np.pi * cycles * layer_slowness)
                 fields *= plan.window.tapers[0]
             padded = np.pad(fields, [(0, 0), (0, 0), (8, 8)])
             for k, h in enumerate(target.offsets):
@@ -84,7 +84,7 @@ def test_the_ladder_agrees_with_the_usual_references(survey):
     field = replace(plan.experiments[0].source, samples=smooth, rows=np.arange(90), positions=cells)
     plan = Plan(plan.medium, [replace(plan.experiments[0], source=field, recorded=field)], None, 0)
     usual, ladder, other = (
-        migrate(own, band, NUMBERS[:1], TARGETS[0])[0]
-        for own in (plan, with_slowness(plan, SLOWNESS), with_slowness(plan, 1.05 * SLOWNESS))
+        migrate(variant, band, NUMBERS[:1], TARGETS[0])[0]
+        for variant in (plan, with_slowness(plan, SLOWNESS), with_slowness(plan, 1.05 * SLOWNESS))
     )
     assert relative_error(ladder, usual) < 0.01 < 0.1 < relative_error(other, usual)

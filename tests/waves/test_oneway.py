@@ -12,7 +12,7 @@ from rsf_py._kernels.fft import from_lanes, in_lanes
 from rsf_py.waves.angles import slant_stack
 from rsf_py.waves.oneway.extrapolation import Extrapolator, Layers, Window
 from rsf_py.waves.oneway.imaging import Deconvolution
-from rsf_py.waves.oneway.imaging_kernels import Place, correlate
+from rsf_py.waves.oneway.imaging_kernels import ImageGrid, correlate
 from rsf_py.waves.oneway.sharing import Sharing
 from rsf_py.waves.wavelets import ricker
 from tests.helpers import relative_error, run
@@ -93,7 +93,7 @@ def test_the_imaging_kernel_against_plain_numpy(stride, count, offsets):
     image, wanted = np.ones((2, 2, len(offsets), 76), np.float32)
     pairs = np.column_stack([96 * np.arange(3), 96 * np.arange(3)[::-1], starts])
     fields = (cells(field).reshape(3, 96, -1) for field in (left, right))
-    correlate(*fields, pairs, Place(1, 32, 11, stride, count, offsets.start), image)
+    correlate(*fields, pairs, ImageGrid(1, 32, 11, stride, count, offsets.start), image)
     for row, (h, offset), k in itertools.product(range(3), enumerate(offsets), range(count)):
         at = 11 + stride * k - starts[row]
         if abs(offset) <= at < 32 - abs(offset):
@@ -118,7 +118,7 @@ def test_every_experiment_is_taken_once_at_every_frequency(threads, count, group
     def finish(block, results):
         found[:, block] += results
 
-    sharing.run(lambda block, own, thread: wanted[own, block], "", finish)
+    sharing.run(lambda block, part, thread: wanted[part, block], "", finish)
     np.testing.assert_array_equal(found, wanted)
 
 

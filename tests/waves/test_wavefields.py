@@ -73,16 +73,16 @@ def test_reverse_time_migration_is_the_adjoint_of_scattering_the_snapshots():
     grid, time, columns = StaggeredGrid(medium_of(velocity), 12, False), Axis(90, 0, 0.004), slice(0, 50)
     migration = ReverseTime(grid, clock_for(grid, ricker_wavelet(15), time, None), None)
     source, receivers, reflectivity = np.array([200.0]), np.array([90.0, 333.0]), RANDOM.standard_normal((50, 40))
-    clock, every, crew = migration.clock, migration.every, Crew()
+    clock, every, scheduler = migration.clock, migration.every, Crew()
     scattered = Wavefield(grid, columns, clock.step, np.zeros(0, complex), True, np.zeros((every, 1), np.float32))
     scattered.activity, recorded = everywhere(scattered.fields), [np.zeros((every + 1, 2))]
     planes = scattered.fields.planes[grid.side : grid.side + 50, :, grid.top : grid.top + 40]
     for incident in migration.incident(columns, source, receivers).frames:
         planes[:, P] += planes[:, MODULUS] / grid.typical_velocity * reflectivity * incident * every
         traces = scattered.record(receivers + 0j, True, 1)
-        scattered.run(crew)
+        scattered.run(scheduler)
         recorded.append(-traces[1])
-    data = np.float32(np.concatenate(recorded)[: migration.steps].T @ migration.writer)
+    data = np.float32(np.concatenate(recorded)[: migration.steps].T @ migration.to_steps)
     shot = Experiment(Gather(time, data, np.zeros(1, int), source), Gather(clock.record, data, np.arange(2), receivers))
     assert np.vdot(migration.image_of(shot)[1], reflectivity) == pytest.approx(np.vdot(data, data), rel=1e-3)
 

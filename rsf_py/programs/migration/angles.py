@@ -1,4 +1,4 @@
-"""From subsurface offset to reflection angle."""
+"""This program converts subsurface offset to reflection angle."""
 
 from dataclasses import dataclass
 
@@ -41,7 +41,7 @@ class Angles:
 
 
 def offset_image(image: Cube) -> Cube:
-    """With all four axes."""
+    """Check that an image has subsurface offsets, and return it with all four axes."""
     whole = image.with_rank(4)
     if whole.axes[2].n < 2 or not whole.axes[0].d:
         raise RsfError("the input must be depth × x × half-offset, as shotmig gives with nh=")

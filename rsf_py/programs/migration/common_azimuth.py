@@ -1,4 +1,4 @@
-"""Migration of a 3-D survey with one azimuth."""
+"""This program migrates a 3-D survey with one azimuth."""
 
 import numpy as np
 
@@ -70,7 +70,7 @@ def camig(
         raise NotReal()
     require_comparable_times(medium, time)
     rows = np.arange(data.data.size // time.n).reshape(across.n, -1)
-    lines = [survey.Gather(time, data.data.reshape(-1, time.n), own, along.values) for own in rows]
+    lines = [survey.Gather(time, data.data.reshape(-1, time.n), line_rows, along.values) for line_rows in rows]
     through = 2 * np.sqrt(2) * medium.depth.d * np.sum(1 / medium.velocity.min(axis=(0, 1)))
     band = band_between(
         fmin, fmax or highest_frequency(lines), period or float(f"{1.02 * max(time.last, through - time.o):.3g}"), time

@@ -1,4 +1,4 @@
-"""Time migration of a stack."""
+"""This program migrates a stack in time."""
 
 import math
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""The Laplacian of an image."""
+"""This program takes the Laplacian of an image."""
 
 import numpy as np
 
@@ -24,8 +24,8 @@ def laplac(image: Cube, *, adj: bool = False) -> Cube:
     """
     panels = image.floats().reshape(-1, image.axis(2).n, image.axis(1).n)
     result = np.zeros_like(panels)
-    for own, sums in ((panels, result), (panels.swapaxes(1, 2), result.swapaxes(1, 2))):
-        differences = np.diff(own)
+    for lines, sums in ((panels, result), (panels.swapaxes(1, 2), result.swapaxes(1, 2))):
+        differences = np.diff(lines)
         sums[..., 1:] += differences
         sums[..., :-1] -= differences
     return image.with_samples(result.reshape(image.data.shape))

@@ -1,4 +1,4 @@
-"""Migration and datuming by one-way extrapolation."""
+"""These programs migrate and redatum by one-way extrapolation."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -142,7 +142,7 @@ def shotmig(
     image = migrated(medium, shots, oneway, imaging, False, share).image
     sources, receivers = survey.positions_of_cube(filled)
     inside = (np.minimum(sources, receivers) >= medium.along.o) & (np.maximum(sources, receivers) <= medium.along.last)
-    # One band for both, so that they hold the same wavelet.
+    # The image and the multiples get one band, so that they hold the same wavelet.
     oneway = replace(oneway, fmax=oneway.highest(shots, "recorded"))
     shots = survey.point_shots(filled, sources, receivers, inside, wavelet or survey.impulse(data.axes[0].d))
     return Migrated(image, migrated(medium, shots, oneway, imaging, True, share).multiples)
@@ -225,11 +225,11 @@ def extrap(
     from rsf_py.waves.oneway.datuming import extrapolate
 
     rank = max(len(field.axes), 2)
-    (time, *lateral), (depth, *theirs) = (
+    (time, *lateral), (depth, *model_lateral) = (
         field.with_rank(rank).axes,
         velocity.with_rank(max(rank, len(velocity.axes))).axes,
     )
-    if rank > 3 or len(theirs) != len(lateral) or not all(map(Axis.samples_like, lateral, theirs)):
+    if rank > 3 or len(model_lateral) != len(lateral) or not all(map(Axis.samples_like, lateral, model_lateral)):
         raise RsfError("the field and velocity= must have the same one or two lateral axes")
     if min(axis.d for axis in (time, depth, *lateral)) <= 0 or not (velocity.floats() > 0).all():
         raise RsfError("all steps, and the velocity, must be above 0")

@@ -1,4 +1,4 @@
-"""The parameters that the programs on one-way extrapolation share."""
+"""The programs that use one-way extrapolation share these parameters."""
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
@@ -56,7 +56,7 @@ class OneWay:
     aperture: ReachOrZero | None = None
 
     def for_data(self, data: Cube) -> "OneWay":
-        """Data that are periodic in time, as perm's are, need their own period."""
+        """Take the period from the header of data that are periodic in time, as perm's are, unless one is given."""
         if self.period or PERIOD_KEY not in data.header:
             return self
         with about(f"the input's {PERIOD_KEY}="):
@@ -65,13 +65,14 @@ class OneWay:
         return replace(self, period=period)
 
     def highest(self, experiments: list[survey.Experiment], side: str) -> float:
-        """`side` is the one whose spectrum gives the default band."""
+        """Return fmax, by default from the spectrum of the experiments' `side`, which is "source" or "recorded"."""
         from rsf_py.waves.oneway.band import highest_frequency
 
         nyquist = 0.5 / experiments[0].recorded.time.d
         return self.fmax or min(highest_frequency([getattr(each, side) for each in experiments]), nyquist)
 
     def settled(self, medium: Medium, experiments: list[survey.Experiment], side: str) -> tuple["Plan", "Band"]:
+        """Return the windows and the frequency band for these experiments, with all defaults filled in."""
         from rsf_py.waves.oneway.band import band_between
         from rsf_py.waves.oneway.oneway_plan import Plan
 
@@ -139,7 +140,7 @@ class Imaging:
 
 
 def checked_medium(velocity: Cube, unit: str, volume: bool = True) -> Medium:
-    """`unit` is the data's unit of length, and `volume` tells whether the velocity may be 3-D."""
+    """Return a velocity's medium, checked against the data's `unit` of length. It may be 3-D only with `volume`."""
     with about("velocity="):
         medium = volume_of(velocity if volume else velocity.with_rank(2))
         if units_differ(unit, medium.along.unit):

@@ -1,4 +1,4 @@
-"""Reverse-time migration."""
+"""This program migrates shots in reverse time."""
 
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import Frequency, Reach, VelocityModel

@@ -1,4 +1,4 @@
-"""Depth migration of a stack."""
+"""This program migrates a stack in depth."""
 
 import math
 from collections.abc import Sequence
@@ -20,19 +20,19 @@ from rsf_py.programs.moveout.section_velocity import as_section
 _LONGEST_CROSSING = 100.0  # seconds
 
 
-def _under(velocity: Cube, lateral: Sequence[Axis]) -> Cube:
-    """The velocity at the traces of a section, whose axes rise."""
-    depth, own = velocity.axis(1), [axis for axis in velocity.axes[1:] if axis.n > 1]
-    if len(own) == len(lateral) and all(map(Axis.samples_like, own, lateral)):
-        return Cube(velocity.floats().reshape(shape_of([depth, *own])), [depth, *own])
+def _velocity_at_traces(velocity: Cube, lateral: Sequence[Axis]) -> Cube:
+    """Return the velocity at the traces of a section, whose `lateral` axes must rise."""
+    depth, model_lateral = velocity.axis(1), [axis for axis in velocity.axes[1:] if axis.n > 1]
+    if len(model_lateral) == len(lateral) and all(map(Axis.samples_like, model_lateral, lateral)):
+        return Cube(velocity.floats().reshape(shape_of([depth, *model_lateral])), [depth, *model_lateral])
     require_room([depth, *lateral], 64)
-    if not own:
+    if not model_lateral:
         return Cube(np.broadcast_to(velocity.floats().ravel(), shape_of([depth, *lateral])), [depth, *lateral])
-    if len(own) > 1 or len(lateral) > 1:
+    if len(model_lateral) > 1 or len(lateral) > 1:
         raise RsfError("velocity=: in 3-D it must have one trace, or the stack's axes 2 and 3")
     field, along = velocity_along(velocity, Pairs(), depth, lateral[0].values), lateral[0]
     speeds = np.array([field.at(x) for x in along.values], np.float32)
-    return Cube(speeds, [depth, replace(along, unit=own[0].unit or along.unit)])
+    return Cube(speeds, [depth, replace(along, unit=model_lateral[0].unit or along.unit)])
 
 
 @program(steps=(1,), first=("fmax",))
@@ -82,7 +82,7 @@ def ermig(
         raise RsfError("the stack must have at least 2 rising times, and at least 2 traces at different places")
     order = tuple(slice(None, None, 1 if axis.d > 0 else -1) for axis in lateral[::-1])
     rising = [axis if axis.d > 0 else replace(axis, o=axis.last, d=-axis.d) for axis in lateral]
-    medium = checked_medium(_under(velocity, rising), lateral[0].unit)
+    medium = checked_medium(_velocity_at_traces(velocity, rising), lateral[0].unit)
     model = WholeModel(medium.velocity / 2, [axis.d for axis in (*medium.lateral, medium.depth)], nref)
     through = math.sqrt(2) * medium.depth.d * float(model.layers.slowness.max(axis=1).sum())
     if not 2 * time.d < through < _LONGEST_CROSSING:
@@ -90,8 +90,8 @@ def ermig(
             f"velocity=: a wave would take {through:.3g} s to cross it: is it in depth, and in one unit with its axes?"
         )
     samples = section.floats()[order]
-    some = np.arange(0, size_of(lateral), size_of(lateral) // 4000 * 2 + 1)
-    highest = fmax or highest_frequency([Gather(time, samples.reshape(-1, time.n), some, np.zeros(0))])
+    sampled_rows = np.arange(0, size_of(lateral), size_of(lateral) // 4000 * 2 + 1)
+    highest = fmax or highest_frequency([Gather(time, samples.reshape(-1, time.n), sampled_rows, np.zeros(0))])
     seconds = period or max(time.n * time.d + max(time.o, 0), through)
     band = band_between(fmin, highest, max(np.ceil(round(seconds / time.d, 6)), 1) * time.d, time)
     depth = replace(medium.depth, label=medium.depth.label or "Depth", unit=medium.depth.unit or lateral[0].unit)

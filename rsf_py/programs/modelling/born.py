@@ -1,4 +1,4 @@
-"""Programs that model single scattering."""
+"""These programs model single scattering."""
 
 import numpy as np
 

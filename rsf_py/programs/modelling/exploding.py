@@ -1,4 +1,4 @@
-"""Zero-offset modelling by exploding reflectors."""
+"""This program models zero-offset sections by exploding reflectors."""
 
 import math
 from dataclasses import dataclass, replace
@@ -54,7 +54,10 @@ class Record:
     nref: References | None = None
 
     def settled(self, medium: Medium, image: Cube, top: int, legs: int) -> tuple["WholeModel", "Band", Axis]:
-        """`legs` is the number of fields whose traveltimes add up in a migration."""
+        """Return the model, band and time axis, with all defaults filled in.
+
+        `legs` is the number of fields whose traveltimes add up in a migration.
+        """
         from rsf_py.waves.oneway.band import band_between, highest_frequency
         from rsf_py.waves.oneway.extrapolation import WholeModel
 
@@ -99,7 +102,7 @@ def _cells_in(model: Axis, image: Axis, name: str, consecutive: bool) -> Array:
 
 
 def place_in_model(image: Cube, medium: Medium) -> tuple[int, int, Array]:
-    """The model's first depth and first line that an image covers, and the cells of its gathers."""
+    """Return the model's first depth and first line that an image covers, and the cells of the image's gathers."""
     depth, along, _, across = image.axes
     if not depth.d:
         raise RsfError("the input has d1=0, and needs a step in depth; set it with put")
@@ -110,6 +113,7 @@ def place_in_model(image: Cube, medium: Medium) -> tuple[int, int, Array]:
 
 
 def by_depth(image: Array) -> Array:
+    """Reorder an image from y × offset × x × depth to depth × y × x × offset."""
     return np.ascontiguousarray(image.transpose(3, 0, 2, 1))
 
 

@@ -1,4 +1,4 @@
-"""Modelling by finite differences."""
+"""This program models shots by finite differences."""
 
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
@@ -63,7 +63,7 @@ class Spread:
         return receivers, Axis(self.nsx, self.sx, self.dsx or 1.0, "Shot", unit)
 
     def positions(self) -> tuple[Array, Array]:
-        """The sources, and the receivers as line × shot × receiver, as x + iz."""
+        """Return the positions x + iz of the sources, and of the receivers as line × shot × receiver."""
         receivers, shots = (axis.values for axis in self.axes(""))
         depths = np.array(self.rz or [self.sz])[:, None, None]
         return shots + 1j * self.sz, receivers + self.moving * shots[:, None] + 1j * depths

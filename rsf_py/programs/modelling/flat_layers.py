@@ -1,4 +1,4 @@
-"""Modelling over flat layers, with surface multiples."""
+"""This program models a shot over flat layers, with surface multiples."""
 
 from typing import Annotated
 

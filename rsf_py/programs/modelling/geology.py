@@ -1,4 +1,4 @@
-"""Programs that build an earth model on a grid, from shapes that are short formulas of x and the depth z."""
+"""These programs build an earth model on a grid, from shapes that are short formulas of x and the depth z."""
 
 from collections.abc import Callable
 from typing import Any
@@ -25,7 +25,7 @@ def _parsed(key: str, text: str, known: tuple[str, ...]) -> Expression:
 
 
 def _checking(**formulas: tuple[str, ...]) -> Callable[[Values], None]:
-    """For each parameter that is a formula, or a list of them, the variables that it may use."""
+    """Return a check of formula parameters. Each keyword names a parameter, and gives the variables that it may use."""
 
     def check(values: Values) -> None:
         for key in formulas.keys() & values.keys():
@@ -36,7 +36,7 @@ def _checking(**formulas: tuple[str, ...]) -> Callable[[Values], None]:
 
 
 class _Grid:
-    """A model's samples and coordinates, in double precision, so that a program rounds only its result."""
+    """This holds a model's samples and coordinates in double precision, so that a program rounds only its result."""
 
     def __init__(self, model: Cube) -> None:
         self._model = model
@@ -59,8 +59,8 @@ class _Grid:
         return self._model.with_samples(whole.astype(np.float32).reshape(self._model.data.shape))
 
 
-def _past(distance: Array, edge: float) -> Array:
-    """From 0 before a boundary to 1 past it. A smooth step leaves the grid no stairs to diffract from."""
+def _smooth_step(distance: Array, edge: float) -> Array:
+    """Rise smoothly from 0 before a boundary to 1 past it, so that the grid has no stairs to diffract from."""
     return np.asarray((1 + np.tanh(distance / edge)) / 2)
 
 
@@ -114,7 +114,7 @@ def deform(
     grid.variables["depth"] = grid.variables["z"] - top
     lift = grid.formula("fold", fold)
     for fault, throw in zip(faults, throws, strict=True):
-        lift = lift + throw * _past(grid.variables["x"] - grid.formula("faults", fault), edge)
+        lift = lift + throw * _smooth_step(grid.variables["x"] - grid.formula("faults", fault), edge)
     return grid.cube(grid.samples - top + grid.formula("growth", growth) * lift)
 
 
@@ -178,7 +178,7 @@ def sediment(
     x, z = grid.variables["x"], grid.variables["z"]
     depth = z - grid.formula("seabed", seabed)
     grid.variables |= {"depth": depth, "beds": grid.samples} | ({"age": grid.like(age, "age")} if age else {})
-    model = water + _past(depth, edge) * (grid.formula("value", value) - water)
+    model = water + _smooth_step(depth, edge) * (grid.formula("value", value) - water)
     for at, deep in zip(px, pz, strict=True):
         model = model + excess * np.exp(-(((z - deep) / radius) ** 2) - ((x - at) / radius) ** 2)
     return grid.cube(model)
@@ -204,7 +204,9 @@ def body(model: Cube, *, top: str, base: str, edge: Positive = 8.0) -> Cube:
     """
     grid = _Grid(model)
     z = grid.variables["z"]
-    return grid.cube(_past(z - grid.formula("top", top), edge) * _past(grid.formula("base", base) - z, edge))
+    return grid.cube(
+        _smooth_step(z - grid.formula("top", top), edge) * _smooth_step(grid.formula("base", base) - z, edge)
+    )
 
 
 def _check_embed(values: Values) -> None:

@@ -1,4 +1,4 @@
-"""A model from the depths of its interfaces."""
+"""This program builds a model from the depths of its interfaces."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Programs on homogeneous layers between curved interfaces.
+"""These programs work on homogeneous layers between curved interfaces.
 
 A model is a cube of the interfaces' depths, x × interface from the top down, with the velocities as v=.
 """

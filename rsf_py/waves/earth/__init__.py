@@ -1,1 +1,1 @@
-"""Earth models, gridded and layered."""
+"""This package holds gridded and layered earth models."""

@@ -1,4 +1,4 @@
-"""Gridded earth models."""
+"""Build and check gridded earth models."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ _FASTEST = 1e15  # its square, and that of its inverse, fit single precision
 
 @dataclass(frozen=True, eq=False)
 class Medium:
-    """Arrays are x × depth, or y × x × depth if there is an axis `across`."""
+    """A medium holds velocity and density, as x × depth, or as y × x × depth if it has the axis `across`."""
 
     depth: Axis
     along: Axis
@@ -23,11 +23,11 @@ class Medium:
 
     @property
     def lateral(self) -> list[Axis]:
-        """In the arrays' order."""
+        """Return the horizontal axes, in the order that the arrays have them."""
         return [self.across, self.along] if self.across else [self.along]
 
     def require_inside(self, name: str, points: Array) -> None:
-        """Points are x + iz."""
+        """Raise an error if any of the points, given as x + iz, lies outside the model."""
         for word, axis, values in (("x", self.along, points.real), ("depth", self.depth, points.imag)):
             slack = 1e-4 * axis.d
             for value in values[~((values >= axis.o - slack) & (values <= axis.last + slack))][:1]:
@@ -56,7 +56,7 @@ def medium_of(velocity: Cube, density: Cube | float = 1.0) -> Medium:
 
 
 def volume_of(velocity: Cube) -> Medium:
-    """Of depth × x × y, or of depth × x if there is only one line."""
+    """Return the medium of a velocity that is depth × x × y, or depth × x if it has only one line."""
     depth, along, across = velocity.with_rank(3).axes
     if across.n == 1:
         return medium_of(velocity)
@@ -70,7 +70,7 @@ def volume_of(velocity: Cube) -> Medium:
 
 
 def strata(age: Array, thickness: float, resolution: float, seed: int) -> Array:
-    """Random beds, with values from −1 to 1, looked up at each sample's `age`: its depth before any deformation.
+    """Return random beds, with values from −1 to 1, looked up at each sample's `age`: its depth before deformation.
 
     Each sample averages over `resolution`, so that a dipping bed has no stairs to diffract from.
     """

@@ -1,1 +1,1 @@
-"""Two-way acoustic waves by finite differences."""
+"""This package models two-way acoustic waves by finite differences."""

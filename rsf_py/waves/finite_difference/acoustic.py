@@ -1,4 +1,4 @@
-"""Acoustic shots by finite differences, with true times and amplitudes.
+"""Model acoustic shots by finite differences, with true times and amplitudes.
 
 The leapfrog scheme at the frequency ω solves the true equations at Ω = (2 / dt) sin(ω dt / 2). So the wavelet is
 moved to those frequencies and the traces back, which removes all dispersion in time (Koene et al., 2018).
@@ -21,20 +21,20 @@ from rsf_py.waves.finite_difference.wavefield import Wavefield
 from rsf_py.waves.wavelets import Wavelet
 
 _STABILITY_MARGIN = 0.97
-_GOOD_POINTS, _FEWEST_POINTS = 3.2, 2.2  # to the shortest wavelength; at 3.2 its speed is 0.7% low
+_GOOD_POINTS, _FEWEST_POINTS = 3.2, 2.2  # grid points per shortest wavelength; at 3.2 its speed is 0.7% low
 _MOST_STEPS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Shot:
-    """Positions are x + iz. The sources fire together."""
+    """A shot has sources, which fire together, and receivers. Positions are x + iz."""
 
     sources: Array
     receivers: Array
 
 
 class Clock:
-    """The time steps for a wavelet and a record, and the transforms into and out of them."""
+    """This holds the time steps for a wavelet and a record, and the transforms into and out of them."""
 
     def __init__(self, wavelet: Wavelet, record: Axis, step: float) -> None:
         self.step, self.record, self.wavelet = step, record, wavelet
@@ -48,7 +48,7 @@ class Clock:
         self.period = 1.25 * max(self.steps * step, wavelet.time.last - self.start)
 
     def strengths(self, delay: float) -> Array:
-        """The source at `delay` steps into each step."""
+        """Return the source's amplitude at the fraction `delay` of each time step."""
         length = math.ceil(self.period / self.step)
         require_memory(32 * (length + self.band * self.period * self.wavelet.time.n), "the wavelet's spectrum")
         stepped = np.fft.rfftfreq(length, self.step)
@@ -61,7 +61,10 @@ class Clock:
         return np.fft.irfft(spectrum, length)[: self.steps] / self.step
 
     def reader(self, delay: float, every: int | None = None) -> Array:
-        """The matrix from what was recorded `delay` steps into every few steps to the record's samples."""
+        """Return the matrix that resamples a recording to the record's time axis, and removes its dispersion in time.
+
+        The recording is made at the fraction `delay` of every `every`-th step.
+        """
         every = every or self.every
         count, frequencies = self.steps / every, self.band * self.period
         require_memory(16 * (count * self.record.n + frequencies * (count + self.record.n)), "resampling the record")
@@ -80,7 +83,7 @@ class Clock:
 
 
 def clock_for(grid: StaggeredGrid, wavelet: Wavelet, record: Axis, step: float | None) -> Clock:
-    """Refuse, or warn of, what would be unstable, dispersive or aliased."""
+    """Choose the time steps, and refuse or warn of settings that would be unstable, dispersive or aliased."""
     medium, highest = grid.medium, wavelet.band_limit(0.04)
     slowest, spacing = float(medium.velocity.min()), max(medium.depth.d, medium.along.d)
     if (points := slowest / highest / spacing) < _GOOD_POINTS:
@@ -114,7 +117,7 @@ def clock_for(grid: StaggeredGrid, wavelet: Wavelet, record: Axis, step: float |
 
 
 def _rounded_down(value: float) -> float:
-    """To three digits."""
+    """Round a value down to three significant digits."""
     unit = 10.0 ** (math.floor(math.log10(value)) - 2)
     return float(f"{math.floor(value / unit) * unit:.3g}")
 
@@ -129,7 +132,9 @@ def model_shots(
     aperture: float | None,
     prune: bool = True,
 ) -> tuple[Array, Array]:
-    """Pressure, and vertical velocity if asked for, as shot × receiver × time. Velocity is positive downwards.
+    """Return the pressure, and the vertical velocity if asked for, as shot × receiver × time.
+
+    Velocity is positive downwards.
 
     A monopole's wavelet is its rate of volume injection, and a dipole's its downward force, both per unit of
     length across the plane. With an `aperture`, a shot sees only that much of the model beyond its spread.
@@ -156,7 +161,7 @@ def model_shots(
         np.zeros((len(shots) * wanted, len(shots[0].receivers), clock.record.n), np.float32)
         for wanted in (True, with_velocity)
     ]
-    crew = Crew()
+    scheduler = Crew()
 
     def model_shot(number: int) -> None:
         shot = shots[number]
@@ -165,16 +170,16 @@ def model_shots(
         traces = field.record(shot.receivers, with_velocity, clock.every)
         if prune:
             field.prune(shot.receivers, clock.steps)
-        field.run(crew)
+        field.run(scheduler)
         for result, recorded, reader in zip(results, traces, readers, strict=False):
             result[number] = _single(recorded.T @ reader)
 
-    crew.map(model_shot, range(len(shots)), "acoustic")
+    scheduler.map(model_shot, range(len(shots)), "acoustic")
     return results[0], results[1]
 
 
 def _single(traces: Array) -> Array:
-    """As float32, rounded at each trace's peak precision.
+    """Convert traces to float32, rounding all samples to the precision of each trace's peak.
 
     Libraries leave different noise far below that, which would give each processor other bits in weak samples.
     """
@@ -183,6 +188,7 @@ def _single(traces: Array) -> Array:
 
 
 def columns_under(along: Axis, positions: Array, aperture: float | None) -> slice:
+    """Return the model's columns within `aperture` of the positions, or all of them if it is None."""
     if aperture is None:
         return slice(0, along.n)
     first, last = (np.array([positions.min() - aperture, positions.max() + aperture]) - along.o) / along.d

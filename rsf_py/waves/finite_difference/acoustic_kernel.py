@@ -1,4 +1,4 @@
-"""The time steps of a shot, in sweeps across the grid that any number of threads can share.
+"""This kernel takes a shot's time steps, in sweeps across the grid that any number of threads can share.
 
 One sweep takes several steps, each two groups of columns behind the last, while they are in cache. A thread takes the
 next sweep that nobody has, and stays behind the one before it. So the earliest sweep never waits, a thread can join at
@@ -30,11 +30,11 @@ from rsf_py.waves.finite_difference.stencils import (
 _EDGE = HALO // GROUP  # groups in the halo
 _LAG = 2  # groups between one step and the next
 _FINISHED = 1 << 62
-_OFFERS, _NAP = 100, 50  # a waiting thread offers its core so many times, and then sleeps for microseconds at a time
+_YIELDS, _SLEEP_MICROSECONDS = 100, 50  # a waiting thread yields its core this many times, and then sleeps
 
 
 class Taps(NamedTuple):
-    """Points spread over the grid. Those of column i are the entries first[i] to first[i + 1], each of 8 rows."""
+    """Taps spread points over the grid. Those of column i are the entries first[i] to first[i + 1], each of 8 rows."""
 
     first: Array
     point: Array
@@ -49,7 +49,7 @@ class Sources(NamedTuple):
 
 
 class Receivers(NamedTuple):
-    """After every `every`-th step, counted from the first, they add to a row of their traces."""
+    """Receivers add to a row of their traces after every `every`-th step, counted from the first."""
 
     pressure: Taps
     vz: Taps
@@ -58,7 +58,9 @@ class Receivers(NamedTuple):
 
 
 class Snapshots(NamedTuple):
-    """The pressure after each `every` steps, from the cell `corner` on. It and the frames have rows in multiples of 8.
+    """Snapshots hold the pressure after each `every` steps, from the cell `corner` on.
+
+    The corner's row and the frames' height are multiples of 8.
 
     With an empty image the frames are filled, but only where cells are active. Otherwise the pressure times a frame is
     added to the image, from the last frame to the first.
@@ -72,12 +74,12 @@ class Snapshots(NamedTuple):
 
 class Sweeps(NamedTuple):
     steps_each: int
-    # How many sweeps have been taken, a finished one for the first to follow, and then how far each has come.
+    # Entry 0 counts the sweeps begun, entry 1 is a finished sweep for the first to follow, and the rest hold progress.
     counters: Array
 
 
 def sweeps_for(grid: Grid, steps: int) -> tuple[Sweeps, int]:
-    """With the number of threads that can work on them at once."""
+    """Divide the time steps into sweeps, and return them with the number of threads that can work on them at once."""
     # Short sweeps stay in the nearer caches, and long ones fetch a large grid from memory less often.
     each = min(max(round(2 * math.sqrt(grid.planes.nbytes / 1e6)), 4), 16)
     counters = np.zeros(2 + -(-steps // each), np.int64)
@@ -109,7 +111,7 @@ def _record(planes: Array, plane: int, start: int, taps: Taps, traces: Array, st
 
 
 @leaf
-def _snap(planes: Array, snapshots: Snapshots, start: int, top: int, bottom: int, step: int) -> None:
+def _use_snapshot(planes: Array, snapshots: Snapshots, start: int, top: int, bottom: int, step: int) -> None:
     frames, image, (left, above), every = snapshots
     count, columns, rows = frames.shape
     if step >= count * every or (step + 1) % every:
@@ -166,14 +168,14 @@ def _step_pressure(
                     surface[-k] = -surface[k]
         follow_front(planes, activity, group, top, bottom)
         _record(planes, P, start, receivers.pressure, receivers.traces, step, receivers.every)
-        _snap(planes, snapshots, start, top, bottom, step)
+        _use_snapshot(planes, snapshots, start, top, bottom, step)
 
 
 @leaf
 def _wait(counters: Array, at: int, wanted: int) -> int:
     tries, seen = 0, simd.observe(counters, at)
     while seen < wanted:
-        simd.give_way(_NAP * (tries >= _OFFERS))
+        simd.give_way(_SLEEP_MICROSECONDS * (tries >= _YIELDS))
         tries, seen = tries + 1, simd.observe(counters, at)
     return seen
 
@@ -188,7 +190,7 @@ def take_sweeps(
     snapshots: Snapshots,
     sweeps: Sweeps,
 ) -> None:
-    """`propagate`, in vectors as wide as `like`."""
+    """Do the work of `propagate`, in vectors as wide as `like`."""
     counters, end, distance = sweeps.counters, len(grid.planes) // GROUP - _EDGE, sweeps.steps_each * _LAG
     sweep = simd.take_number(counters, 0)
     while sweep < len(counters) - 2:

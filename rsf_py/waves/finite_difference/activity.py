@@ -1,4 +1,4 @@
-"""Which cells a time step must update: those that a wave has reached, and from which one can still return in time.
+"""Track the cells that a time step must update: those a wave has reached, and from which it can still return in time.
 
 Both are kept as a range of rows, in multiples of 8, for each group of columns.
 """
@@ -24,14 +24,17 @@ class Activity(NamedTuple):
 
 
 def everywhere(grid: Grid) -> Activity:
-    """For fields in any state."""
+    """Mark every cell as active, which suits fields in any state."""
     groups, rows = len(grid.planes) // GROUP, grid.planes.shape[2]
     whole = np.tile([HALO, grid.bottom], (groups, 1))
     return Activity(whole, whole.copy(), np.full((groups, rows // LANES), np.iinfo(np.int32).max, np.int32), 0.0)
 
 
 def from_rest(grid: Grid, columns: Array, rows: Array) -> Activity:
-    """For fields that are zero, with sources in these columns, each from its row on for 8 rows."""
+    """Mark only the sources' cells as reached, for fields that start at zero.
+
+    Each source covers 8 rows from its `rows` entry on.
+    """
     activity = everywhere(grid)
     activity.reached[:] = _NOWHERE
     np.minimum.at(activity.reached[:, 0], columns // GROUP, rows // LANES * LANES)
@@ -41,7 +44,7 @@ def from_rest(grid: Grid, columns: Array, rows: Array) -> Activity:
 
 @leaf
 def retire(activity: Activity, group: int, step: int) -> None:
-    """Take the blocks whose time is over off both ends of the group's needed rows."""
+    """Drop the blocks that are past their `until` step from both ends of the group's needed rows."""
     top, bottom = activity.needed[group, 0], activity.needed[group, 1]
     while top < bottom and activity.until[group, top // LANES] <= step:
         top += LANES
@@ -52,7 +55,7 @@ def retire(activity: Activity, group: int, step: int) -> None:
 
 @leaf
 def active_rows(activity: Activity, group: int, beside: int) -> tuple[int, int]:
-    """The needed rows that a pressure can change from 8 rows above or below, or from so many groups beside."""
+    """Return the needed rows that a wave can enter, from 8 rows above or below or from `beside` groups to each side."""
     reached, needed = activity.reached, activity.needed
     top, bottom = reached[group, 0] - LANES, reached[group, 1] + LANES
     for other in range(group - beside, group + beside + 1):
@@ -61,7 +64,7 @@ def active_rows(activity: Activity, group: int, beside: int) -> tuple[int, int]:
 
 
 @leaf
-def _stirred(planes: Array, group: int, row: int, quiet: float) -> bool:
+def _is_disturbed(planes: Array, group: int, row: int, quiet: float) -> bool:
     across, found = PLANES * planes.shape[2], False
     for column in range(group * GROUP, (group + 1) * GROUP):
         found |= simd.any_beyond(
@@ -75,10 +78,10 @@ def follow_front(planes: Array, activity: Activity, group: int, top: int, bottom
     """Widen the group's reached rows to the outermost pressures in those that were just updated."""
     reached, quiet = activity.reached, activity.quiet
     for row in range(top, min(bottom, reached[group, 0]), LANES):
-        if _stirred(planes, group, row, quiet):
+        if _is_disturbed(planes, group, row, quiet):
             reached[group, 0] = row
             break
     for end in range(bottom, max(top, reached[group, 1]), -LANES):
-        if _stirred(planes, group, end - LANES, quiet):
+        if _is_disturbed(planes, group, end - LANES, quiet):
             reached[group, 1] = end
             break

@@ -1,4 +1,4 @@
-"""Shots on threads: one to a thread while there are enough, and then the idle threads join those that still run."""
+"""Run shots on threads: one per thread while there are enough, after which idle threads join those still running."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -16,19 +16,24 @@ R = TypeVar("R")
 @dataclass(eq=False)
 class _Job:
     work: Callable[[], None]
-    room: int  # for threads
-    hands: int = 1
+    most_threads: int
+    threads: int = 1
 
 
 class Crew:
+    """This runs shots on the pool's threads, and lets idle threads help with the shots that remain."""
+
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._jobs: list[_Job] = []
         self._busy = 0  # items that are begun and not finished
 
-    def share(self, work: Callable[[], None], room: int) -> None:
-        """Call `work`, and let idle threads call it too, up to `room` in all. Each call returns when it is all done."""
-        job = _Job(work, room)
+    def share(self, work: Callable[[], None], most_threads: int) -> None:
+        """Call `work`, and let idle threads call it too, up to `most_threads` in all.
+
+        Each call returns when the whole work is done.
+        """
+        job = _Job(work, most_threads)
         with self._changed:
             self._jobs.append(job)
             self._changed.notify_all()
@@ -39,7 +44,7 @@ class Crew:
                 self._jobs.remove(job)
 
     def map(self, work: Callable[[T], R], items: Sequence[T], title: str) -> list[R]:
-        """As `map_threads`, for work that calls `share`."""
+        """Apply `work` to each item, as `map_threads` does, where `work` may call `share`."""
         waiting, results = list(range(len(items)))[::-1], {}
         failures: dict[int, Exception] = {}
         finished: SimpleQueue[None] = SimpleQueue()
@@ -59,19 +64,19 @@ class Crew:
                     finished.put(None)
             while job := self._join():
                 job.work()
-                job.room = 0  # it is done, though its owner may not yet have said so
+                job.most_threads = 0  # it is done, though its owner may not yet have said so
 
         with thread_pool() as pool:
             try:
-                hands = [pool.submit(serve) for _ in range(thread_count())]
+                futures = [pool.submit(serve) for _ in range(thread_count())]
                 for _ in with_progress((finished.get() for _ in items), len(items), title):
                     if failures:
                         break
             finally:
                 with self._changed:
                     waiting.clear()
-        for hand in hands:
-            hand.result()
+        for future in futures:
+            future.result()
         if failures:
             raise failures[min(failures)]
         return [results[number] for number in range(len(items))]
@@ -82,12 +87,12 @@ class Crew:
             return waiting.pop() if waiting else None
 
     def _join(self) -> _Job | None:
-        """The job with the fewest threads, once one has room; None when all items are finished."""
+        """Wait for a job that can take another thread. Return the one with the fewest, or None when all are done."""
         with self._changed:
             while self._busy:
-                if jobs := [job for job in self._jobs if job.hands < job.room]:
-                    job = min(jobs, key=lambda job: job.hands)
-                    job.hands += 1
+                if jobs := [job for job in self._jobs if job.threads < job.most_threads]:
+                    job = min(jobs, key=lambda job: job.threads)
+                    job.threads += 1
                     return job
                 self._changed.wait()
         return None

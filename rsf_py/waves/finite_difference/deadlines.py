@@ -1,4 +1,4 @@
-"""When each part of the grid stops mattering, because nothing that leaves it can reach certain points in time."""
+"""Find when each part of the grid stops mattering, because no wave from it can reach the receivers in time."""
 
 import math
 
@@ -15,7 +15,9 @@ _MARGIN = 8  # cells at the lowest velocity, for what the scheme sends ahead of 
 def deadlines(
     velocity: Array, spacing: tuple[float, float], step: float, steps: int, cells: tuple[Array, Array]
 ) -> Array:
-    """For each group of columns and block of 8 rows, the step from which it cannot change these cells in `steps` steps.
+    """Return, for each group of columns and block of 8 rows, the step after which it cannot affect `cells`.
+
+    The run has `steps` steps.
 
     The velocity is that of the whole grid, x × z. The traveltime is a lower bound, from each square's fastest cell.
     """

@@ -1,4 +1,4 @@
-"""Reverse-time migration: the source's field, going forward, correlated with the recorded one, going back.
+"""Reverse-time migration correlates the source's field, going forward in time, with the recorded one, going back.
 
 Both start from vertical forces at the model's first depth, which send down the pressure that they are given.
 """
@@ -27,20 +27,25 @@ class ReverseTime:
         self.every = max(1, int(0.5 / (clock.wavelet.band_limit(0.01) * clock.step)))
         self.steps = clock.steps // self.every * self.every
         with blas_threads(1):
-            self.writer = clock.reader(0.0, every=1)[: self.steps]
+            self.to_steps = clock.reader(0.0, every=1)[: self.steps]
             wavelet = clock.strengths(0.0)[: self.steps, None]
         self.wavelet = (wavelet / np.abs(wavelet).max()).astype(np.float32)
-        self.crew = Crew()
+        self.scheduler = Crew()
 
     def _propagate(self, columns: slice, start: Array, strengths: Array, other: Array, snapshots: Snapshots) -> None:
-        """From forces at `start`, wherever it can meet the field that comes the other way from `other`."""
+        """Propagate a field from forces at `start`, wherever it can meet the field that comes the other way from
+        `other`.
+        """
         surface, steps = 1j * self.grid.medium.depth.o, len(snapshots.frames) * self.every
         field = Wavefield(self.grid, columns, self.clock.step, start + surface, True, strengths[:steps])
         field.prune(other + surface, self.steps)
-        field.run(self.crew, snapshots)
+        field.run(self.scheduler, snapshots)
 
     def incident(self, columns: slice, sources: Array, receivers: Array) -> Snapshots:
-        """The source's pressure after every few steps. The last would meet the other field at rest, and is left out."""
+        """Return the source's pressure after every few steps.
+
+        The last snapshot would meet the other field at rest, so it is left out.
+        """
         above = self.grid.top // LANES * LANES
         rows = -(-(self.grid.top + self.grid.medium.depth.n) // LANES) * LANES - above
         shape = (max(self.steps // self.every - 1, 0), columns.stop - columns.start, rows)
@@ -50,6 +55,7 @@ class ReverseTime:
         return snapshots
 
     def image_of(self, shot: Experiment) -> tuple[slice, Array]:
+        """Return the model's columns that one shot covers, and its image on them."""
         along, depth = self.grid.medium.along, self.grid.medium.depth
         traces, receivers = shot.recorded.traces(), shot.recorded.positions
         traces, receivers = traces[live := traces.any(axis=1)], receivers[live]
@@ -60,7 +66,7 @@ class ReverseTime:
             return columns, np.zeros((columns.stop - columns.start, depth.n), np.float32)
         incident = self.incident(columns, shot.source.positions, receivers)
         # Step k of the way back has the force of the time `steps − k`, so the two fields' snapshots meet exactly.
-        strengths = np.roll((self.writer @ traces.T)[::-1], 1, axis=0)
+        strengths = np.roll((self.to_steps @ traces.T)[::-1], 1, axis=0)
         peak, strengths[0] = np.abs(strengths).max(), 0
         strengths = np.ascontiguousarray(strengths / peak, np.float32)
         image = np.zeros(incident.frames.shape[1:], np.float32)
@@ -68,11 +74,11 @@ class ReverseTime:
         return columns, image[:, self.grid.top % LANES :][:, : depth.n] * np.float32(peak * self.every)
 
     def migrate(self, shots: Sequence[Experiment]) -> Array:
-        """As x × depth. The shots are added in their order, whatever the number of threads."""
+        """Return the image as x × depth. The shots are added in their order, whatever the number of threads."""
         image, size = np.zeros(self.grid.medium.velocity.shape, np.float32), 8 * thread_count()
         starts = range(0, len(shots), size)
         with blas_threads(1):
             for start in with_progress(starts, len(starts), "migration"):
-                for columns, part in self.crew.map(self.image_of, shots[start : start + size], "shots"):
+                for columns, part in self.scheduler.map(self.image_of, shots[start : start + size], "shots"):
                     image[columns] += part
         return image

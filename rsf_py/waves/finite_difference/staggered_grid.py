@@ -1,4 +1,4 @@
-"""A medium prepared for the acoustic kernel: staggered, with absorbing layers, and with points placed on it."""
+"""Prepare a medium for the acoustic kernel: stagger it, add absorbing layers, and place points on it."""
 
 import math
 from functools import cached_property
@@ -24,11 +24,15 @@ from rsf_py.waves.finite_difference.stencils import (
     Grid,
 )
 
-_RETURNED = 1e-7  # of a wave that meets an absorbing layer head on, in theory; so small for those that graze it
+# This is an absorbing layer's theoretical reflection at normal incidence. It is so small for the sake of grazing waves.
+_LAYER_REFLECTION = 1e-7
 
 
 class StaggeredGrid:
-    """Density is scaled so that the fields are of like size; `impedance` undoes that."""
+    """This is a medium on the kernel's grid.
+
+    Density is scaled so that p and v are of like size; `impedance` undoes that.
+    """
 
     def __init__(self, medium: Medium, layer: int, free_surface: bool) -> None:
         self.medium, self.layer, self.free_surface = medium, layer, free_surface
@@ -38,18 +42,21 @@ class StaggeredGrid:
         self.side = HALO + layer + REACH  # cells before the model; a point on its edge stays clear of the layer
         self.top = HALO if free_surface else self.side
         self.rows = LANES * (-(-(self.top + medium.depth.n + self.side) // LANES) | 1)  # these place the lowest layer
-        # In memory, an odd number of cache lines, so that neighbouring columns do not compete for the same ones.
+        # A column takes an odd number of cache lines, so that neighbouring columns do not compete for the same ones.
         self.pitch = MOST_LANES * (-(-self.rows // MOST_LANES) | 1)
         self._latest: tuple[slice, tuple[Array, Array, Array]] | None = None
 
     def padded(self, values: Array, columns: slice) -> Array:
-        """Some columns of a property of the medium, on all the cells of their grid."""
+        """Return some columns of a property of the medium, extended over the absorbing layers and the halo."""
         spare = -(columns.stop - columns.start + 2 * self.side) % GROUP
         widths = [(self.side, self.side + spare), (self.top, self.pitch - self.top - self.medium.depth.n)]
         return np.pad(values[columns], widths, "edge")
 
     def materials(self, columns: slice) -> tuple[Array, Array, Array]:
-        """The modulus, and the buoyancies between the cells along x and along z. Shots often share their columns."""
+        """Return the modulus, and the buoyancies between cells along x and along z.
+
+        The last result is kept, because shots often share their columns.
+        """
         latest = self._latest
         if latest is None or latest[0] != columns:
             latest = self._latest = columns, self._materials(columns)
@@ -63,7 +70,10 @@ class StaggeredGrid:
 
     @cached_property
     def longest_step(self) -> float:
-        """A bound on the stable time step that holds across any contrast, and is exact in a homogeneous medium."""
+        """Return a bound on the stable time step.
+
+        It holds across any contrast, and is exact in a homogeneous medium.
+        """
         modulus, *buoyancies = self.materials(slice(0, self.medium.along.n))
         root = np.sqrt(modulus.astype(np.float64))
         largest = 0.0
@@ -75,7 +85,7 @@ class StaggeredGrid:
         return float(2 / np.sqrt(np.max(largest)))
 
     def grid(self, columns: slice, step: float) -> Grid:
-        """At rest, for some of the model's columns."""
+        """Return the kernel's arrays for some of the model's columns, with the fields at rest."""
         modulus, buoyancy_x, buoyancy_z = self.materials(columns)
         width = columns.stop - columns.start + 2 * self.side
         along_x, plain_x = self._damping(width, len(modulus), self.medium.along.d, step, both_ends=True)
@@ -91,7 +101,7 @@ class StaggeredGrid:
         self, cells: int, stored: int, spacing: float, step: float, both_ends: bool
     ) -> tuple[Array, tuple[int, int]]:
         first, last = HALO + self.layer * both_ends, cells - HALO - self.layer - 1
-        strongest = -2 * math.log(_RETURNED) * float(self.medium.velocity.max()) / (self.layer * spacing)
+        strongest = -2 * math.log(_LAYER_REFLECTION) * float(self.medium.velocity.max()) / (self.layer * spacing)
         rows = []
         for position in (np.arange(stored), np.arange(stored) + 0.5):
             into = np.maximum(np.maximum(both_ends * (first - position), position - last), 0) / self.layer
@@ -106,13 +116,13 @@ class StaggeredGrid:
         ) / depth.d + self.top
 
     def cells_about(self, columns: slice, points: Array) -> tuple[Array, Array]:
-        """The columns and rows that the points' taps can lie in, as point × column × row."""
+        """Return the columns and rows that the points' taps can lie in, as point × column × row."""
         column, row = (np.rint(place).astype(int)[:, None, None] for place in self._in_cells(columns, points))
         around = np.arange(-(SINC_POINTS // 2), SINC_POINTS // 2 + 1)
         return column + around[:, None], row + around
 
     def taps(self, grid: Grid, columns: slice, points: Array, between_rows: bool) -> Taps:
-        """Windowed sincs about the points, x + iz, for the cells of p, or else for those of vz."""
+        """Return windowed sincs around the points, x + iz, on the cells of p, or with `between_rows` on those of vz."""
         if not len(points):
             none = np.zeros(0, np.int64)
             return Taps(np.zeros(len(grid.planes) + 1, np.int64), none, none, np.zeros((0, LANES), np.float32))
@@ -132,13 +142,16 @@ class StaggeredGrid:
 
 
 def _median(values: Array) -> float:
-    """NumPy's own would import its masked arrays, which takes longer than a small shot."""
+    """Return the median. `np.median` would import NumPy's masked arrays, which takes longer than a small shot."""
     middle = [(values.size - 1) // 2, values.size // 2]
     return float(np.partition(values, middle, axis=None)[middle[0] : middle[1] + 1].mean())
 
 
 def _largest_difference(sizes: Array, axis: int, before: int) -> Array:
-    """Of a field with these sizes and any signs, over 8 cells that start so many before each."""
+    """Bound the staggered difference of a field with these magnitudes and any signs.
+
+    The stencil's 8 cells start `before` cells before each one.
+    """
     longer = np.pad(sizes.swapaxes(0, axis), [(before, 2 * REACH - 1 - before), (0, 0)], "edge")
     total, count = np.zeros_like(sizes.swapaxes(0, axis)), sizes.shape[axis]
     for k, weight in enumerate(WEIGHTS):

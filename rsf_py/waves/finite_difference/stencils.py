@@ -1,4 +1,4 @@
-"""Half a time step of the 2-D acoustic equations on a staggered grid, of eighth order in space.
+"""Advance the 2-D acoustic equations by half a time step, on a staggered grid and to eighth order in space.
 
     ρ ∂v/∂t = −∇p + f ẑ        ∂p/∂t = −κ ∇·v + κ q
 
@@ -48,12 +48,12 @@ class Grid(NamedTuple):
 
 @leaf
 def _difference(w: Numbers, a: Array, b: Array, c: Array, d: Array, e: Array, f: Array, g: Array, h: Array) -> Array:
-    """Half way between d and e."""
+    """Return the eighth-order difference half way between d and e."""
     return (w[0] * (e - d) + w[1] * (f - c)) + (w[2] * (g - b) + w[3] * (h - a))
 
 
 @leaf
-def _four(like: Array, first: Array, step: int) -> Four:
+def _load_four_columns(like: Array, first: Array, step: int) -> Four:
     a, b = simd.load_like(like, first, 0), simd.load_like(like, first, step)
     third = simd.place(first, 2 * step)
     return a, b, simd.load_like(like, third, 0), simd.load_like(like, third, step)
@@ -61,7 +61,7 @@ def _four(like: Array, first: Array, step: int) -> Four:
 
 @leaf
 def _downwards(like: Array, w: Numbers, before: Array) -> Array:
-    """The difference half way between the cell `before` and the one under it."""
+    """Return the difference half way between the cell `before` and the one under it."""
     a, b, c = simd.load_like(like, before, -3), simd.load_like(like, before, -2), simd.load_like(like, before, -1)
     d, e, f = simd.load_like(like, before, 0), simd.load_like(like, before, 1), simd.load_like(like, before, 2)
     return _difference(w, a, b, c, d, e, f, simd.load_like(like, before, 3), simd.load_like(like, before, 4))
@@ -69,7 +69,7 @@ def _downwards(like: Array, w: Numbers, before: Array) -> Array:
 
 @leaf
 def _along_z(like: Array, w: Numbers, before: Array, across: int) -> Four:
-    """The differences under the cell `before`, and under those in the next three columns."""
+    """Return the differences under the cell `before`, and under those in the next three columns."""
     one, second = _downwards(like, w, before), simd.place(before, across)
     two, third = _downwards(like, w, second), simd.place(second, across)
     return one, two, _downwards(like, w, third), _downwards(like, w, simd.place(third, across))
@@ -77,11 +77,11 @@ def _along_z(like: Array, w: Numbers, before: Array, across: int) -> Four:
 
 @leaf
 def _along_x(like: Array, w: Numbers, first: Array, across: int) -> Four:
-    """The difference in the middle of the 8 columns from `first`, and the next three."""
-    a, b, c, d = _four(like, first, across)
+    """Return the difference in the middle of the 8 columns from `first`, and the next three differences."""
+    a, b, c, d = _load_four_columns(like, first, across)
     first = simd.place(first, 4 * across)
-    e, f, g, h = _four(like, first, across)
-    i, j, k, _ = _four(like, simd.place(first, 4 * across), across)
+    e, f, g, h = _load_four_columns(like, first, across)
+    i, j, k, _ = _load_four_columns(like, simd.place(first, 4 * across), across)
     one, two = _difference(w, a, b, c, d, e, f, g, h), _difference(w, b, c, d, e, f, g, h, i)
     return one, two, _difference(w, c, d, e, f, g, h, i, j), _difference(w, d, e, f, g, h, i, j, k)
 

@@ -1,4 +1,4 @@
-"""One wavefield on its way from rest: what the kernel needs for it, and the call."""
+"""Set up one wavefield at rest, with its sources and receivers, and propagate it."""
 
 from functools import partial
 
@@ -12,13 +12,17 @@ from rsf_py.waves.finite_difference.crew import Crew
 from rsf_py.waves.finite_difference.deadlines import deadlines
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
 
-_QUIET = 1e-8  # of the pressure that a source makes in one step, and less again by the medium's greatest contrast
+# A pressure is negligible below this fraction of a source's first step, divided by the greatest impedance contrast.
+_QUIET = 1e-8
 
 NO_SNAPSHOTS = Snapshots(np.zeros((0, 0, 0), np.float32), np.zeros((0, 0), np.float32), (0, 0), 1)
 
 
 class Wavefield:
-    """In some columns of the model. Points are x + iz, and the strengths, step × point or step × 1, peak at 1."""
+    """A wavefield covers some columns of the model.
+
+    Points are x + iz, and the strengths, step × point or step × 1, peak at 1.
+    """
 
     def __init__(
         self, grid: StaggeredGrid, columns: slice, step: float, points: Array, dipole: bool, strengths: Array
@@ -27,7 +31,7 @@ class Wavefield:
         self.fields = grid.grid(columns, step)
         taps, nowhere = self._taps(points, dipole), self._taps(points[:0], False)
         column = np.repeat(np.arange(len(taps.first) - 1), np.diff(taps.first))
-        self._loudness = float(np.abs(taps.weights).max(initial=0))  # small close under a free surface
+        self._peak_weight = float(np.abs(taps.weights).max(initial=0))  # small close under a free surface
         material = grid.materials(columns)[2 if dipole else 0]
         taps.weights[:] *= material[column[:, None], taps.row[:, None] + np.arange(LANES)] / grid.typical_velocity
         self.sources = Sources(nowhere, taps, strengths) if dipole else Sources(taps, nowhere, strengths)
@@ -38,20 +42,20 @@ class Wavefield:
         return self.grid.taps(self.fields, self.columns, points, between_rows)
 
     def record(self, points: Array, with_velocity: bool, every: int) -> Array:
-        """The traces that `run` will fill, as (p, vz) × sample × point."""
+        """Add receivers, and return the traces that `run` will fill, as (p, vz) × sample × point."""
         traces = np.zeros((2, -(-len(self.sources.strengths) // every), len(points)), np.float32)
         vz = self._taps(points if with_velocity else points[:0], True)
         self.receivers = Receivers(self._taps(points, False), vz, every, traces)
         return traces
 
     def prune(self, points: Array, steps: int) -> None:
-        """Leave out what could not reach these points within so many steps, and what is far too weak to show."""
+        """Skip the cells that cannot affect these points within `steps` steps, and those far too weak to show."""
         medium, cells = self.grid.medium, self.grid.cells_about(self.columns, points)
         velocity = self.grid.padded(medium.velocity, self.columns)
         until = deadlines(velocity, (medium.along.d, medium.depth.d), self.step, steps, cells)
-        self.activity = self.activity._replace(until=until, quiet=_QUIET * self._loudness * self.grid.evenness)
+        self.activity = self.activity._replace(until=until, quiet=_QUIET * self._peak_weight * self.grid.evenness)
 
-    def run(self, crew: Crew, snapshots: Snapshots = NO_SNAPSHOTS) -> None:
-        sweeps, room = sweeps_for(self.fields, len(self.sources.strengths))
+    def run(self, scheduler: Crew, snapshots: Snapshots = NO_SNAPSHOTS) -> None:
+        sweeps, most_threads = sweeps_for(self.fields, len(self.sources.strengths))
         work = partial(propagate, self.fields, self.activity, self.sources, self.receivers, snapshots, sweeps)
-        crew.share(work, room)
+        scheduler.share(work, most_threads)

@@ -1,1 +1,1 @@
-"""One-way extrapolation and imaging."""
+"""This package extrapolates and images wavefields with the one-way wave equation."""

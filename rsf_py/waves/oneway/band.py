@@ -1,4 +1,4 @@
-"""The frequencies that one-way extrapolation works on."""
+"""Choose the frequencies that one-way extrapolation works on."""
 
 import math
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ _MOST_FREQUENCIES = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """Equally spaced frequencies, which make time periodic. The weights taper its ends."""
+    """A band is a set of equally spaced frequencies, which make time periodic. The weights taper its ends."""
 
     frequencies: Array
     weights: Array
@@ -29,15 +29,15 @@ class Band:
 
     @property
     def groups(self) -> list[Array]:
-        """The frequencies that are extrapolated together."""
+        """Return the frequencies in groups of eight, which are extrapolated together."""
         return np.split(self.frequencies, range(LANES, len(self.frequencies), LANES))
 
     def analysis(self, time: Axis) -> Array:
-        """The matrix from samples to spectra, as time × frequency. Its sums are plain, with no factor dt."""
+        """Return the Fourier matrix from samples to spectra, as time × frequency. Its sums have no factor dt."""
         return np.exp(-2j * np.pi * np.outer(time.values, self.frequencies)).astype(np.complex64)
 
     def to_cells(self, time: Axis, power: float = 0, conjugate: bool = False) -> Array:
-        """The same times a power of the weights, as time × group × CELL.
+        """Return the Fourier matrix times a power of the weights, as time × group × CELL.
 
         With the power 1, its transpose leads from spectra back to samples.
         """
@@ -55,12 +55,12 @@ def band_between(low: float, high: float, period: float, time: Axis) -> Band:
     if not frequencies.size:
         raise RsfError(f"there is no frequency between fmin={low:g} and fmax={high:g}, in steps of {1 / period:g}")
     ramp = np.minimum(frequencies - low, high - frequencies) / (_BAND_TAPER * (high - low))
-    # So that Σ weight × Re(U D*) is the sum over time of u × d, at the data's sampling.
+    # The weights are scaled so that Σ weight × Re(U D*) is the sum over time of u × d, at the data's sampling.
     return Band(frequencies, np.sin(np.pi / 2 * np.minimum(ramp, 1)) ** 2 * 2 * time.d / period, period)
 
 
 def highest_frequency(gathers: Sequence[Gather]) -> float:
-    """Where the mean spectrum of a few gathers has fallen to a fiftieth of its peak, above any white noise."""
+    """Return the frequency at which a few gathers' mean spectrum, less white noise, falls to a fiftieth of its peak."""
     time = gathers[0].time
     length, power = fourier.next_fast_len(max(time.n, 256), True), 0.0
     for number in np.unique(np.linspace(0, len(gathers) - 1, 5).astype(int)):

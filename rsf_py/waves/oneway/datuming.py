@@ -1,4 +1,4 @@
-"""Taking a whole wavefield from one depth to another, over one or two lateral axes."""
+"""Extrapolate a whole wavefield from one depth to another, over one or two lateral axes."""
 
 import math
 from collections.abc import Sequence
@@ -25,9 +25,9 @@ def extrapolate(
     causal: bool,
     references: int | None,
 ) -> Array:
-    """From the depth sample `start` to `end`.
+    """Extrapolate a field from the depth sample `start` to `end`.
 
-    Time and depth are the last axes, and `steps` is in the velocity's order.
+    Time is the field's last axis, and depth the velocity's. `steps` holds the spacing of each axis of the velocity.
     """
     lateral = field.shape[:-1]
     top, bottom = sorted((start, end))
@@ -35,24 +35,24 @@ def extrapolate(
         return field
     crossed = velocity[..., top : bottom + 1]
     model = WholeModel(crossed, steps, references)
-    # Long enough for the slowest wave across the diagonal, so that nothing wraps around into the record.
+    # Time is padded for the slowest wave across the diagonal, so that nothing wraps around into the record.
     longest = np.linalg.norm(np.multiply([*lateral, bottom - top], steps)) / crossed.min()
     require_memory(12 * (time.n + longest / time.d) * math.prod(lateral), "the time that waves take to cross the model")
     length = fourier.next_fast_len(time.n + int(longest / time.d) + 1, True)
     spectra, frequencies = fourier.rfft(field, length), np.fft.rfftfreq(length, time.d)
     threads = min(thread_count(), -(-len(frequencies) // LANES))
-    way = np.array([(layer, 1) for layer in range(bottom - top)[:: 1 if start < end else -1]])
+    layer_steps = np.array([(layer, 1) for layer in range(bottom - top)[:: 1 if start < end else -1]])
 
     def work(thread: int) -> None:
         extrapolator = Extrapolator(model.window, np.zeros(1, int))
         inside = extrapolator.fields[0][model.inside]
         for first in range(thread * LANES, len(frequencies), threads * LANES):
-            own = spectra[..., first : first + LANES]
+            group = spectra[..., first : first + LANES]
             extrapolator.tune(frequencies[first : first + LANES])
-            inside[:] = in_lanes(own if causal else own.conj())[..., 0, :]
-            take_steps(extrapolator.stepper, way, bool(start > end))
-            arrived = from_lanes(inside)[..., : own.shape[-1]]
-            own[:] = arrived if causal else arrived.conj()
+            inside[:] = in_lanes(group if causal else group.conj())[..., 0, :]
+            take_steps(extrapolator.stepper, layer_steps, bool(start > end))
+            arrived = from_lanes(inside)[..., : group.shape[-1]]
+            group[:] = arrived if causal else arrived.conj()
 
     map_threads(work, range(threads), "extrapolation")
     return fourier.irfft(spectra, length)[..., : time.n]

@@ -1,8 +1,8 @@
-"""One-way extrapolation in depth, over one or two lateral axes.
+"""Extrapolate wavefields in depth with the one-way wave equation, over one or two lateral axes.
 
-It is split-step Fourier with interpolation between reference velocities; where a layer has one velocity, that is the
-phase shift. Spectra follow NumPy, with waves exp(+iωt). Only the causal step is written: the anticausal one is the
-causal step of the conjugate field, which is the field reversed in time. Going up is the transpose of going down.
+The method is split-step Fourier with interpolation between reference velocities. Where a layer has one velocity, that
+is the phase shift. Spectra follow NumPy, with waves exp(+iωt). Only the causal step is written: the anticausal one is
+the causal step of the conjugate field, which is the field reversed in time. Going up is the transpose of going down.
 """
 
 import itertools
@@ -19,7 +19,7 @@ from rsf_py.waves.oneway.stepping import Stepper, take_steps
 
 ABSORBING_CELLS = 24
 _EDGE_LOSS = 0.9  # nepers at a window's very edge, for each lateral cell's length that a step goes down
-_LEAP_CELLS = 4  # the longest step, in lateral cells: a wave at 80° must not jump the absorbing ones
+_LONGEST_STEP = 4  # the longest step, in lateral cells: a wave at 80° must not jump the absorbing ones
 _BLOCK_CELLS = 12_000  # rows × window in a block, so that it stays in a megabyte of cache
 _LARGEST_BLOCK = 80_000  # cells, for windows so wide that a block leaves that cache anyway
 _FEWEST_ROWS = 8  # to share the cost of a step's tables
@@ -27,11 +27,11 @@ _SPARE_CELLS = 13  # after each row, or the same cells of all rows would compete
 
 
 class Layers:
-    """The layers between a model's depths, each with its reference slownesses and their shares at every point.
+    """This holds the layers between a model's depths, with their reference slownesses and interpolation weights.
 
     `velocity` is depth × lateral axes, already extended sideways as far as any window reaches. A layer has the mean
     slowness of its two depths, so an interface lies half way between samples. Layer k has the `references` and the
-    rows of `shares` from firsts[k] to firsts[k + 1].
+    rows of weights, `shares`, from firsts[k] to firsts[k + 1].
     """
 
     def __init__(self, velocity: Array, depth_step: float, spacings: Sequence[float], references: int | None) -> None:
@@ -47,26 +47,28 @@ class Layers:
         self.firsts = np.cumsum([0, *map(len, chosen)])
         self.references = np.concatenate([np.zeros(0, np.float32), *chosen])
         self.shares = np.ones((len(self.references), slowness.shape[1]), np.float32)
-        for layer, own, first in zip(slowness, chosen, self.firsts, strict=False):
-            if len(own) > 1:
-                self.shares[first : first + len(own)] = [np.interp(layer, own, unit) for unit in np.eye(len(own))]
-        self.leap = max(1, min(int(_LEAP_CELLS * min(spacings) / depth_step), len(slowness)))
+        for layer, ladder, first in zip(slowness, chosen, self.firsts, strict=False):
+            if len(ladder) > 1:
+                self.shares[first : first + len(ladder)] = [
+                    np.interp(layer, ladder, unit) for unit in np.eye(len(ladder))
+                ]
+        self.most_layers_per_step = max(1, min(int(_LONGEST_STEP * min(spacings) / depth_step), len(slowness)))
 
     def steps(self, layers: range) -> Array:
-        """The way through these layers, when no depth between them is looked at, as each step's top layer and count.
+        """Return the steps through layers that need no imaging in between, as each step's top layer and count.
 
-        Neighbours that are each uniform take one step together.
+        Neighbouring layers that are each laterally uniform are crossed in one step.
         """
         steps = []
-        for uniform, own in itertools.groupby(layers, self.uniform.__getitem__):
-            numbers, most = list(own), self.leap if uniform else 1
+        for uniform, neighbours in itertools.groupby(layers, self.uniform.__getitem__):
+            numbers, most = list(neighbours), self.most_layers_per_step if uniform else 1
             runs = (numbers[start : start + most] for start in range(0, len(numbers), most))
             steps += [(min(run), len(run)) for run in runs]
         return np.array(steps, np.int64).reshape(-1, 2)
 
 
 class Window:
-    """A part of the layers of some shape, with absorbing sides: what all its wavefields share."""
+    """A window is a part of the model with absorbing sides. It holds the tables that all its wavefields share."""
 
     def __init__(self, layers: Layers, shape: Sequence[int]) -> None:
         self.layers, self.shape, self.size, self.transform = layers, tuple(shape), math.prod(shape), planned(shape)
@@ -76,13 +78,18 @@ class Window:
         self.squares, self.entries = np.unique(squares[self.transform.order], return_inverse=True)
         losses = np.ix_(*(_edge_loss(n) * layers.depth_step / d for n, d in axes))
         taper = np.exp(-sum(losses, np.zeros(shape))).astype(np.float32).ravel()
-        self.tapers = np.array([taper ** (k + 1) for k in range(layers.leap if layers.uniform.any() else 1)])
-        # How many wavefields to take through the depths together.
+        self.tapers = np.array(
+            [taper ** (k + 1) for k in range(layers.most_layers_per_step if layers.uniform.any() else 1)]
+        )
+        # This many wavefields are taken through the depths together.
         self.rows = max(_BLOCK_CELLS // self.size, min(_FEWEST_ROWS, _LARGEST_BLOCK // self.size), 2)
 
 
 class WholeModel:
-    """One window over all of a model, whose velocity is lateral axes × depth. `inside` is the model's part of it."""
+    """This is one window over a whole model, whose velocity is lateral axes × depth.
+
+    `inside` slices the model out of the padded window.
+    """
 
     def __init__(self, velocity: Array, steps: Sequence[float], references: int | None) -> None:
         lateral = velocity.shape[:-1]
@@ -95,7 +102,7 @@ class WholeModel:
 
 
 class Extrapolator:
-    """A block of wavefields at eight frequencies, each in a window of the model. For one thread.
+    """One thread uses this to extrapolate a block of wavefields at eight frequencies, each in a window of the model.
 
     `fields` is rows × the window's shape × CELL, and `flat` the same as rows × cells × CELL. `starts` gives each row's
     first cell along x; with two lateral axes the window is the whole model, and they are zero.
@@ -134,7 +141,7 @@ class Extrapolator:
         self.stepper.fields[:] = 0
 
     def through(self, layer: int, upward: bool = False) -> None:
-        """Causally, from the top of a layer to its bottom, or from its bottom to its top."""
+        """Extrapolate causally from the top of a layer to its bottom, or with `upward` from its bottom to its top."""
         take_steps(self.stepper, np.array([[layer, 1]]), upward)
 
 

@@ -1,4 +1,4 @@
-"""Migration of ordinary and areal shots by one-way extrapolation, and Born modelling, of which it is the adjoint.
+"""Migrate ordinary and areal shots by one-way extrapolation, and apply the adjoint, which is Born modelling.
 
 With D the source's field taken down causally, and U the recorded one taken down anticausally,
 
@@ -17,7 +17,7 @@ from rsf_py.core.cube import Array
 from rsf_py.numerics.memory import aligned_zeros, require_memory
 from rsf_py.waves.oneway.band import Band
 from rsf_py.waves.oneway.extrapolation import Extrapolator
-from rsf_py.waves.oneway.imaging_kernels import POINTS, Place, correlate, image_depths, scatter_depths
+from rsf_py.waves.oneway.imaging_kernels import POINTS, ImageGrid, correlate, image_depths, scatter_depths
 from rsf_py.waves.oneway.oneway_plan import Plan
 from rsf_py.waves.oneway.sharing import Sharing
 from rsf_py.waves.oneway.stepping import take_steps
@@ -25,7 +25,10 @@ from rsf_py.waves.oneway.stepping import take_steps
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """Where to image, in cells of the model: positions along x, subsurface half-offsets, and the first depth."""
+    """A target says where to image.
+
+    It gives positions along x, subsurface half-offsets and the first depth, in cells of the model.
+    """
 
     positions: range
     offsets: range
@@ -34,13 +37,16 @@ class Target:
 
 @dataclass(frozen=True)
 class Deconvolution:
-    """Divide by the second field's power, smoothed over `width` cells, plus the share `floor` of its mean."""
+    """This imaging condition divides by the second field's power.
+
+    The power is smoothed over `width` cells, and `floor` times its mean is added.
+    """
 
     width: int
     floor: float
 
     def factors(self, fields: Array) -> Array:
-        """For fields as … × x × CELL, as … × x × lane."""
+        """Return the reciprocal of the stabilised power, as … × x × lane, for fields that are … × x × CELL."""
         real, imaginary = np.split(fields, 2, axis=-1)
         ends = [*[(0, 0)] * (fields.ndim - 2), (self.width // 2 + 1, (self.width - 1) // 2), (0, 0)]
         sums = np.cumsum(np.pad(real**2 + imaginary**2, ends, "symmetric"), axis=-2, dtype=np.float64)
@@ -57,7 +63,10 @@ def migrate(
     multiples_from: int | None = None,
     deconvolution: Deconvolution | None = None,
 ) -> tuple[Array, Array | None]:
-    """Some experiments' image, and their multiples from a depth sample down, as depth × y × offset × position."""
+    """Return the image of the experiments `numbers`, and their multiples from the depth sample `multiples_from` down.
+
+    Both have the axes depth × y × offset × position.
+    """
     depths, groups, positions = plan.medium.depth.n, band.groups, target.positions
     sharing = Sharing(numbers, plan.window.rows // 2, len(groups))
     firsts = np.array([target.top] if multiples_from is None else [target.top, max(multiples_from, target.top)])
@@ -66,7 +75,7 @@ def migrate(
     shape = (sharing.threads, len(firsts), depths - target.top, *cells)
     require_memory(4 * math.prod(shape), "the image")
     sums, first = np.zeros(shape, np.float32), positions.start + plan.margin
-    place = Place(plan.first_line, plan.width, first, positions.step, len(positions), target.offsets.start)
+    image_grid = ImageGrid(plan.first_line, plan.width, first, positions.step, len(positions), target.offsets.start)
     # The weight is shared between the two fields, so that both products carry it once.
     downward = band.to_cells(plan.experiments[0].source.time, 0.5)
     upward = band.to_cells(plan.experiments[0].recorded.time, 0.5, conjugate=True)
@@ -74,27 +83,27 @@ def migrate(
     to_top = plan.layers.steps(range(target.top)) if target.top else np.zeros((1, 2), np.int64)
     steps = np.array([*to_top, *((layer, 1) for layer in range(target.top, depths - 1))])
 
-    def image_block(block: Array, own: slice, thread: int) -> None:
-        down, up = plan.spectra(block, "source", downward[:, own]), plan.spectra(block, "recorded", upward[:, own])
+    def image_block(block: Array, part: slice, thread: int) -> None:
+        down, up = plan.spectra(block, "source", downward[:, part]), plan.spectra(block, "recorded", upward[:, part])
         extrapolator = Extrapolator(plan.window, np.r_[down.starts, up.starts])
         stepper, ups = extrapolator.stepper, (len(down.fields) + up.rows) * extrapolator.pitch
         seconds = (down.rows * extrapolator.pitch, ups)
         pairs = np.array([np.column_stack([ups, second, plan.starts[block]]) for second in seconds])
-        for number, frequencies in enumerate(groups[own]):
+        for number, frequencies in enumerate(groups[part]):
             extrapolator.tune(frequencies)
             for row, field in zip(extrapolator.flat, down.fields + up.fields, strict=True):
                 row[:] = field[:, number]
             if not deconvolution:
-                image_depths(stepper, steps, pairs, firsts, place, sums[thread])
+                image_depths(stepper, steps, pairs, firsts, image_grid, sums[thread])
                 continue
             divided, sides = np.zeros_like(stepper.fields), (slice(len(down.fields)), slice(len(down.fields), None))
             for step, depth in zip(steps, steps.sum(axis=1), strict=True):
                 take_steps(stepper, step[None][: step[1]], False)
                 for k in np.flatnonzero(depth >= firsts):
                     fields = extrapolator.fields[sides[k]]
-                    factors = np.tile(deconvolution.factors(fields) * weights[own][number], 2)
+                    factors = np.tile(deconvolution.factors(fields) * weights[part][number], 2)
                     divided[sides[k], : plan.window.size] = (fields * factors).reshape(len(fields), -1, CELL)
-                    correlate(stepper.fields, divided, pairs[k], place, sums[thread, k, depth - target.top])
+                    correlate(stepper.fields, divided, pairs[k], image_grid, sums[thread, k, depth - target.top])
 
     sharing.run(image_block, "migration")
     for other in sums[1:]:
@@ -111,24 +120,24 @@ def born(plan: Plan, band: Band, reflectivity: Array, offsets: Array, traces: Ar
     live = live[: np.flatnonzero(np.any(live, axis=1)).max(initial=-1) + 1]
     extents = np.column_stack([live.argmax(axis=1), live.shape[1] - live[:, ::-1].argmax(axis=1)])
     extents[~live.any(axis=1)] = 0
-    place, reach = Place(plan.first_line, plan.width, plan.margin, 1, live.shape[1], 0), np.abs(offsets).max()
+    image_grid, reach = ImageGrid(plan.first_line, plan.width, plan.margin, 1, live.shape[1], 0), np.abs(offsets).max()
     sharing = Sharing(np.arange(len(plan.experiments)), plan.window.rows // 2, len(groups))
 
-    def model_block(block: Array, own: slice, thread: int) -> Array:
-        down, starts = plan.spectra(block, "source", analysis[:, own]), plan.starts[block]
+    def model_block(block: Array, part: slice, thread: int) -> Array:
+        down, starts = plan.spectra(block, "source", analysis[:, part]), plan.starts[block]
         extrapolator = Extrapolator(plan.window, np.r_[starts, down.starts])
-        # Only what lights a scatterer is kept for the way up.
+        # The source field is stored for the upward pass only where it meets a scatterer.
         kept = np.clip(extents + plan.margin - [starts.max() + reach, starts.min() - reach], 0, plan.width)
         kept[~live.any(axis=1)] = 0
         places = np.cumsum([0, *(kept[:, 1] - kept[:, 0]) * reflectivity.shape[1]])
         require_memory(4.0 * CELL * len(down.fields) * places[-1] * sharing.threads, "the sources' fields")
         incident = aligned_zeros((len(down.fields), places[-1], CELL), np.float32)
         kept, spectra = np.column_stack([kept, places[:-1]]), []
-        for number, frequencies in enumerate(groups[own]):
+        for number, frequencies in enumerate(groups[part]):
             extrapolator.tune(frequencies)
             for row, field in zip(extrapolator.flat[len(block) :], down.fields, strict=True):
                 row[:] = field[:, number]
-            scatter_depths(extrapolator.stepper, down.rows, reflectivity, extents, offsets, place, kept, incident)
+            scatter_depths(extrapolator.stepper, down.rows, reflectivity, extents, offsets, image_grid, kept, incident)
             spectra.append(extrapolator.flat[: len(block)].copy())
         return np.array(spectra)
 

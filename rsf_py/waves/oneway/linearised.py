@@ -1,4 +1,4 @@
-"""How a migrated image depends on the slowness, by the adjoint state. It is for one lateral axis.
+"""Differentiate a migrated image with respect to slowness, by the adjoint-state method, for one lateral axis.
 
 Ordinary layers choose their references afresh for each model, so their image jumps as the model changes. Here all
 references come from one fixed ladder, and the image is a continuous function of the slowness.
@@ -24,13 +24,13 @@ _SHOTS_AT_ONCE = 3  # they share each step's tables, but all their depths are ke
 
 
 class LadderLayers(Layers):
-    """Layers of some slowness, as layer × cell, whose references are `anchor` times whole powers of RUNG_RATIO.
+    """These layers have a given slowness, layer × cell, and references that are `anchor` × powers of RUNG_RATIO.
 
     Each cell lies between its layer's references number `rungs` and the next. `slopes` is one over their difference.
     """
 
     def __init__(self, slowness: Array, like: Layers, anchor: float) -> None:
-        self.depth_step, self.spacings, self.leap = like.depth_step, like.spacings, 1
+        self.depth_step, self.spacings, self.most_layers_per_step = like.depth_step, like.spacings, 1
         self.slowness, self.uniform = np.ascontiguousarray(slowness, np.float32), np.zeros(len(slowness), bool)
         powers = np.floor(np.log(slowness / anchor) / math.log(RUNG_RATIO)).astype(np.int64)
         lowest, below = powers.min(axis=1), anchor * RUNG_RATIO**powers
@@ -47,7 +47,7 @@ class LadderLayers(Layers):
 
 
 def with_slowness(plan: Plan, slowness: Array) -> Plan:
-    """The same windows in another model, whose slowness is x × depth."""
+    """Return a plan with the same windows in another model, whose slowness is x × depth."""
     layers = np.pad((slowness[:, :-1] + slowness[:, 1:]).T / 2, [(0, 0), (plan.margin, plan.margin)], "edge")
     changed = copy.copy(plan)
     changed.layers = LadderLayers(layers, plan.layers, 1 / float(plan.medium.velocity.min()))
@@ -56,7 +56,7 @@ def with_slowness(plan: Plan, slowness: Array) -> Plan:
 
 
 def slowness_gradient(plan: Plan, band: Band, numbers: Array, target: Target, residual: Array) -> Array:
-    """The derivative of Σ residual × image by the slowness, as x × depth, for a plan from `with_slowness`.
+    """Return the derivative of Σ residual × image by the slowness, as x × depth, for a plan from `with_slowness`.
 
     The residual is depth × offset × position, like the target's image, whose offsets must lie evenly about zero.
     """
@@ -79,10 +79,10 @@ def slowness_gradient(plan: Plan, band: Band, numbers: Array, target: Target, re
     downward = band.to_cells(plan.experiments[0].source.time, 0.5)
     upward = band.to_cells(plan.experiments[0].recorded.time, 0.5, conjugate=True)
 
-    def add_block(block: Array, own: slice, thread: int) -> None:
-        down, up = plan.spectra(block, "source", downward[:, own]), plan.spectra(block, "recorded", upward[:, own])
+    def add_block(block: Array, part: slice, thread: int) -> None:
+        down, up = plan.spectra(block, "source", downward[:, part]), plan.spectra(block, "recorded", upward[:, part])
         extrapolator = Extrapolator(plan.window, np.r_[down.starts, up.starts])
-        for number, frequencies in enumerate(groups[own]):
+        for number, frequencies in enumerate(groups[part]):
             extrapolator.tune(frequencies)
             for row, field in zip(extrapolator.flat, down.fields + up.fields, strict=True):
                 row[:] = field[:, number]

@@ -1,4 +1,4 @@
-"""The kernel that takes a block of shots down, and their adjoint fields up again.
+"""This kernel takes a block of shots down, and their adjoint fields up again.
 
 A step gives screen × (a + share × (b − a)), where a and b are the field shifted with the references on either side of a
 cell's slowness. Both the screen and the share depend on that slowness, and on no other cell's. The image is the real
@@ -19,7 +19,7 @@ from rsf_py.waves.oneway.stepping import Stepper, fill_shift, step
 
 
 class History(NamedTuple):
-    """What the way down leaves for the way up, and its scratch."""
+    """This holds what the downward pass stores for the upward one, and its scratch arrays."""
 
     fields: Array  # row × imaged depth × cell × CELL
     derivatives: Array  # of the field under each layer by that layer's slowness: row × layer × cell × CELL
@@ -28,19 +28,19 @@ class History(NamedTuple):
 
 
 @leaf
-def _step_and_derive(own: Stepper, rungs: Array, slopes: Array, layer: int, history: History) -> None:
-    """What `step` does going down, and its derivative from the same transforms."""
-    stages, twiddles, entries, taper = own.stages, own.twiddles, own.entries, own.tapers[0]
-    size, first, branches, screen = len(entries), own.firsts[layer], history.branches, own.screen
-    cycles = simd.load(own.cycles, 0)
+def _step_and_derive(stepper: Stepper, rungs: Array, slopes: Array, layer: int, history: History) -> None:
+    """Take one step down, as `step` does, and store its derivative by the slowness, from the same transforms."""
+    stages, twiddles, entries, taper = stepper.stages, stepper.twiddles, stepper.entries, stepper.tapers[0]
+    size, first, branches, screen = len(entries), stepper.firsts[layer], history.branches, stepper.screen
+    cycles = simd.load(stepper.cycles, 0)
     radians = cycles * simd.filled(2 * math.pi)
-    for r in range(own.firsts[layer + 1] - first):
-        slowness = own.references[first + r : first + r + 1]
-        fill_shift(own.cycles, slowness, own.squares, 1 / size, np.bool_(False), own.shifts[r])
+    for r in range(stepper.firsts[layer + 1] - first):
+        slowness = stepper.references[first + r : first + r + 1]
+        fill_shift(stepper.cycles, slowness, stepper.squares, 1 / size, np.bool_(False), stepper.shifts[r])
     for k in range(len(screen)):
-        simd.store_polar(screen, k, 1, cycles * simd.filled(-own.slowness[layer, own.low + k]))
-    for row in range(len(own.fields)):
-        field, start, derivative = own.fields[row], own.starts[row], history.derivatives[row, layer]
+        simd.store_polar(screen, k, 1, cycles * simd.filled(-stepper.slowness[layer, stepper.low + k]))
+    for row in range(len(stepper.fields)):
+        field, start, derivative = stepper.fields[row], stepper.starts[row], history.derivatives[row, layer]
         lower, slope = rungs[layer][start:], slopes[layer][start:]
         least, most = lower[0], lower[0]
         for k in range(np.uint64(size)):
@@ -48,11 +48,23 @@ def _step_and_derive(own: Stepper, rungs: Array, slopes: Array, layer: int, hist
         simd.run_stages(stages[fft.BEGIN], 0, twiddles, entries, field, taper, field, field, field)
         for r in range(least, most + 2):
             simd.run_stages(
-                stages[fft.BRANCH], 0, twiddles, entries, own.shifts[r], history.ones, field, own.work[0], branches[r]
+                stages[fft.BRANCH],
+                0,
+                twiddles,
+                entries,
+                stepper.shifts[r],
+                history.ones,
+                field,
+                stepper.work[0],
+                branches[r],
             )
         for k in range(size):
-            cell, at, on_screen = np.uint64(k), (lower[np.uint64(k)] * size + k) * CELL, (start - own.low + k) * CELL
-            share = simd.filled(own.shares[np.uint64(first + lower[cell] + 1), np.uint64(start + k)])
+            cell, at, on_screen = (
+                np.uint64(k),
+                (lower[np.uint64(k)] * size + k) * CELL,
+                (start - stepper.low + k) * CELL,
+            )
+            share = simd.filled(stepper.shares[np.uint64(first + lower[cell] + 1), np.uint64(start + k)])
             a_re, a_im = simd.load(branches, at), simd.load(branches, at + LANES)
             d_re = simd.load(branches, at + size * CELL) - a_re
             d_im = simd.load(branches, at + size * CELL + LANES) - a_im
@@ -67,7 +79,7 @@ def _step_and_derive(own: Stepper, rungs: Array, slopes: Array, layer: int, hist
 
 @leaf
 def _add_adjoint_sources(residual: Array, start: int, down: Array, up: Array, for_down: Array, for_up: Array) -> None:
-    """The transpose of imaging: each adjoint field gets the residual, x × offset, times the other side's field."""
+    """Apply the transpose of imaging: add to each adjoint field the residual, x × offset, times the other field."""
     size, reach = len(down), residual.shape[1] // 2
     for k in range(size):
         at = k * CELL
@@ -93,16 +105,16 @@ def _real_product(one: Array, other: Array, at: int) -> Array:
 
 
 @kernel
-def add_gradient(own: Stepper, rungs: Array, slopes: Array, residual: Array, history: History, sums: Array) -> None:
+def add_gradient(stepper: Stepper, rungs: Array, slopes: Array, residual: Array, history: History, sums: Array) -> None:
     """Add the derivative of Σ residual × image to `sums`, layer × cell of the model.
 
     The first half of the rows are the sources, and the second their recorded fields. The residual is depth × cell of
     the model × offset, and ends at the model's last depth.
     """
-    fields, layers, size, shots = own.fields, len(sums), len(own.entries), len(own.fields) // 2
+    fields, layers, size, shots = stepper.fields, len(sums), len(stepper.entries), len(stepper.fields) // 2
     top, kept = layers + 1 - len(residual), history.fields
     for layer in range(layers):
-        _step_and_derive(own, rungs, slopes, layer, history)
+        _step_and_derive(stepper, rungs, slopes, layer, history)
         for row in range(len(fields) if layer + 1 >= top else 0):
             simd.copy_cells(kept[row, layer + 1 - top], 0, fields[row], 0, size)
     for row in range(len(fields)):
@@ -111,7 +123,7 @@ def add_gradient(own: Stepper, rungs: Array, slopes: Array, residual: Array, his
     for layer in range(layers - 1, -1, -1):
         depth = layer + 1 - top
         for shot in range(shots):
-            down, up, start = fields[shot], fields[shots + shot], own.starts[shot]
+            down, up, start = fields[shot], fields[shots + shot], stepper.starts[shot]
             if depth >= 0:
                 _add_adjoint_sources(residual[depth], start, kept[shot, depth], kept[shots + shot, depth], down, up)
             of_down, of_up = history.derivatives[shot, layer], history.derivatives[shots + shot, layer]
@@ -120,4 +132,4 @@ def add_gradient(own: Stepper, rungs: Array, slopes: Array, residual: Array, his
                 both = _real_product(down, of_down, k * CELL) + _real_product(up, of_up, k * CELL)
                 line[np.uint64(k)] += simd.total(both)
         if layer:
-            step(own, np.int64(0), len(fields), layer, np.int64(1), np.bool_(True))
+            step(stepper, np.int64(0), len(fields), layer, np.int64(1), np.bool_(True))

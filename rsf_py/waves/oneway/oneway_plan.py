@@ -1,4 +1,4 @@
-"""What a one-way migration or modelling settles before it starts: the window of each experiment."""
+"""Plan a one-way migration or modelling: choose each experiment's window of the model, and the period."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from rsf_py.waves.oneway.extrapolation import ABSORBING_CELLS, Layers, WholeMode
 
 
 class Spectra(NamedTuple):
-    """Fields as cell × group × CELL, the first cell of each one's window, and which of them each experiment has.
+    """This holds fields as cell × group × CELL, the first cell of each one's window, and each experiment's field index.
 
     Where the velocity depends on depth alone, a field goes down alike wherever its window lies. So an experiment whose
     field is that of the one before, as the sources of a regular survey are, shares it.
@@ -29,7 +29,7 @@ class Spectra(NamedTuple):
 
 
 class Plan:
-    """Each experiment gets a window of the model: its traces, `aperture` more either side, and the absorbing cells.
+    """A plan gives each experiment a window: its traces, `aperture` more on either side, and the absorbing cells.
 
     Cells are counted on the model extended by `margin` either side. In 3-D every window is the whole model, whose
     lines start at `first_line`.
@@ -68,7 +68,7 @@ class Plan:
                 )
 
     def safe_period(self) -> float:
-        """Long enough that nothing wraps around in time onto the imaging time.
+        """Return a period so long that nothing wraps around in time onto the imaging time.
 
         A gather convolved with itself lasts twice as long as it does. And going down moves the two fields apart by
         their traveltimes, of which the longest that matters is taken to be along 45° at each depth's lowest velocity.
@@ -79,12 +79,12 @@ class Plan:
         return float(f"{1.02 * period:.3g}")
 
     def reaching(self, positions: range) -> Array:
-        """The experiments whose windows overlap these cells of the model."""
+        """Return the indices of the experiments whose windows overlap these cells of the model."""
         first, last = positions[0] + self.margin, positions[-1] + self.margin
         return np.flatnonzero((self.starts <= last) & (self.starts + self.width > first))
 
     def spreading(self, number: int, gather: Gather) -> Spreading:
-        """From a gather's traces to the cells of its window."""
+        """Return the interpolation from a gather's traces to the cells of its window."""
         along, across = self.medium.along, self.medium.across
         in_line = spreading((gather.positions - along.o) / along.d + self.margin - self.starts[number], self.width)
         if across is None or gather.lines is None:
@@ -92,7 +92,7 @@ class Plan:
         return in_line.on_lines(spreading((gather.lines - across.o) / across.d + self.first_line, self.window.shape[0]))
 
     def spectra(self, block: Array, side: str, analysis: Array) -> Spectra:
-        """Of one side, "source" or "recorded", of a block's experiments."""
+        """Return the spectra of one side, "source" or "recorded", of a block of experiments."""
         require_memory(4 * analysis[0].size * len(block) * self.window.size, "the spectra of a block of shots")
         matrix, layered = analysis.reshape(len(analysis), -1), self.layers.uniform.all()
         fields: list[Array] = []
@@ -109,7 +109,7 @@ class Plan:
 
 
 def cells_covered(experiment: Experiment, along: Axis) -> tuple[float, float]:
-    """The first and the last cell under an experiment, whose live traces must all lie in the model."""
+    """Return the first and the last cell under an experiment, whose live traces must all lie in the model."""
     for name, gather in (("source", experiment.source), ("receiver", experiment.recorded)):
         outside = (gather.positions < along.o - along.d / 2) | (gather.positions > along.last + along.d / 2)
         # Cubes hold zero traces where a spread hangs over the end of the line, and those do no harm.
@@ -125,13 +125,14 @@ def cells_covered(experiment: Experiment, along: Axis) -> tuple[float, float]:
 
 
 def shortest_period(medium: Medium, experiments: Sequence[Experiment]) -> float:
-    """Like `Plan.safe_period`, when no multiples are predicted."""
+    """Return the period that `Plan.safe_period` would need if no multiples were predicted."""
     source, recorded = experiments[0].source.time, experiments[0].recorded.time
     through = math.sqrt(2) * medium.depth.d * float(np.sum(1 / medium.velocity.min(axis=0)))
     return float(f"{1.02 * max(recorded.last - source.o, 2 * through + source.last - recorded.o):.3g}")
 
 
 def require_comparable_times(medium: Medium, record: Axis) -> None:
+    """Raise an error if the model's two-way time is so far from the record's length that the units must differ."""
     through = 2 * medium.depth.d * float(np.sum(np.mean(1 / medium.velocity.reshape(-1, medium.depth.n), axis=0)))
     if not 0.005 < through / max(record.last, record.d) < 50:
         raise RsfError(

@@ -1,4 +1,4 @@
-"""Choosing a layer's reference slownesses: so many of them, or as many as a bound on the error asks."""
+"""Choose a layer's reference slownesses: either a given number, or as many as a bound on the error requires."""
 
 import numpy as np
 
@@ -13,12 +13,15 @@ _BINS = 256  # of a layer's slownesses
 
 
 def references_for(slowness: Array, most: int | None) -> Array:
-    """In rising order. Without `most`, the fewest found that keep the root mean square of `errors` within the bound."""
+    """Return a layer's reference slownesses in rising order.
+
+    Without `most`, they are the fewest found that keep the root mean square of `errors` within ERROR_BOUND.
+    """
     return (_nearest(slowness, most) if most else _within_bound(slowness)).astype(np.float32)
 
 
 def errors(slowness: Array, references: Array) -> Array:
-    """Of the delay at each slowness, for a wave at the widest angle there, as a share of the vertical traveltime.
+    """Return the delay's error at each slowness, for a wave at WIDEST_ANGLE, as a fraction of the vertical traveltime.
 
     Split-step gives the reference's vertical slowness plus the difference of the slownesses, and then two
     references' results are interpolated.
@@ -32,23 +35,32 @@ def errors(slowness: Array, references: Array) -> Array:
 
 
 def _within_bound(slowness: Array) -> Array:
-    """Between two references the error is of second order, and outside them of first: so the extremes come first."""
+    """Add references until the error is within the bound.
+
+    The extremes come first, because the error is of first order outside the references, and of second order between
+    them.
+    """
     bins = (_BINS * (slowness - slowness.min()) / max(np.ptp(slowness), 1e-300)).astype(int)
     counts = np.bincount(bins)
     ordered, shares = np.bincount(bins, slowness)[counts > 0] / counts[counts > 0], counts[counts > 0] / len(slowness)
     chosen = np.array([slowness.mean()])
-    while len(chosen) < MOST_REFERENCES and np.sum(wrong := shares * errors(ordered, chosen) ** 2) > ERROR_BOUND**2:
+    while (
+        len(chosen) < MOST_REFERENCES
+        and np.sum(squared_errors := shares * errors(ordered, chosen) ** 2) > ERROR_BOUND**2
+    ):
         if len(chosen) == 1:
             chosen = ordered[[0, -1]]
             continue
         gaps = np.searchsorted(chosen, ordered)
-        inside = gaps == np.bincount(gaps, wrong).argmax()
-        chosen = np.sort(np.r_[chosen, np.average(ordered[inside], weights=wrong[inside])])
+        inside = gaps == np.bincount(gaps, squared_errors).argmax()
+        chosen = np.sort(np.r_[chosen, np.average(ordered[inside], weights=squared_errors[inside])])
     return chosen
 
 
 def _nearest(slowness: Array, most: int) -> Array:
-    """The slownesses that lie nearest to a layer's, by Lloyd's algorithm from even steps, in rising order."""
+    """Return the `most` slownesses that lie nearest to a layer's, in rising order, by Lloyd's algorithm from even
+    steps.
+    """
     ordered = np.sort(slowness)
     sums = np.r_[0, np.cumsum(ordered)]
     chosen = np.linspace(ordered[0], ordered[-1], most if ordered[-1] > ordered[0] * (1 + _ALIKE) else 1)

@@ -1,4 +1,4 @@
-"""Dividing experiments and frequencies among threads."""
+"""Divide experiments and frequencies among threads."""
 
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
@@ -14,7 +14,7 @@ _GROUPS_EACH = 8  # for each thread in a batch, so that one more or fewer matter
 
 
 class Sharing:
-    """Blocks of at most `most` experiments, each at `groups` groups of frequencies.
+    """This divides work into blocks of at most `most` experiments, each with `groups` groups of frequencies.
 
     A batch has only as many blocks as keep the threads busy, so memory does not grow with the experiments.
     """
@@ -30,9 +30,10 @@ class Sharing:
         title: str,
         finish: Callable[[Array, Array], None] | None = None,
     ) -> None:
-        """`work` gets a block, some of its groups, and a thread's number, which no other call has at that time.
+        """Call `work` on every block and group of frequencies, and `finish` on each block's results.
 
-        `finish` gets a block, and its results for all the groups, joined along their first axis.
+        `work` gets a block, a slice of its groups, and a thread number that no other call has at that time. `finish`
+        gets a block and its results for all the groups, joined along their first axis.
         """
         together = min(self.threads, -(-_GROUPS_EACH * self.threads // self.groups))
         firsts = range(0, len(self.blocks), together)
@@ -56,6 +57,6 @@ class Sharing:
                 if finish:
                     yield [partial(join, *each) for each in zip(blocks, results, strict=True)]
 
-        # A single batch may be over sooner than the limit is set.
+        # For a single batch, limiting the BLAS threads may take longer than the work.
         with blas_threads(1) if len(firsts) > 1 else nullcontext():
             run_in_batches(batches(), len(firsts) * self.threads + len(self.blocks) * bool(finish), title)

@@ -1,6 +1,6 @@
-"""The kernel of one step in depth, for eight frequencies at once.
+"""This kernel takes one step in depth, for eight frequencies at once.
 
-A field is a row of the cells of `numerics.fft`, with its lateral axes flattened and a frequency in each lane.
+A field is a row of the cells of `_kernels.fft`, with its lateral axes flattened and a frequency in each lane.
 """
 
 import math
@@ -12,11 +12,14 @@ from rsf_py._kernels import fft, simd
 from rsf_py._kernels.jit import kernel, leaf
 from rsf_py.core.cube import Array
 
-_Whole = int | np.int64  # for a plain constant, numba would compile a version of its own
+_Integer = int | np.int64  # callers wrap constants in np.int64, or numba would compile a version for each one
 
 
 class Stepper(NamedTuple):
-    """What a step reads, and its scratch. Row r of `fields` covers the model's cells from starts[r] on."""
+    """This holds the tables and scratch arrays of a step.
+
+    Row r of `fields` covers the model's cells from starts[r] on.
+    """
 
     fields: Array  # row × cell × CELL, with some spare cells after each row
     starts: Array
@@ -41,7 +44,10 @@ class Stepper(NamedTuple):
 def fill_shift(
     cycles: Array, slownesses: Array, squares: Array, scale: float, whole: bool | np.bool_, shift: Array
 ) -> None:
-    """The phase shift through layers of these slownesses: the whole of it, or less the first's vertical delay."""
+    """Tabulate the phase shift through layers of these slownesses.
+
+    Unless `whole`, the vertical delay of the first layer is left out.
+    """
     lanes, zero = simd.load(cycles, 0), simd.filled(0)
     one, delay = simd.filled(1), zero if whole else lanes * simd.filled(slownesses[0])
     for k in range(len(squares)):
@@ -53,7 +59,7 @@ def fill_shift(
             turns = turns - simd.where_positive(square, root, zero)
             decay = decay + simd.where_positive(square, zero, root)
         x = decay * simd.filled(2 * math.pi)
-        # About exp(x), which is enough for evanescent waves.
+        # This only approximates exp(x), which is enough for evanescent waves.
         growth = one + x * (one + x * (simd.filled(1 / 2) + x * (simd.filled(1 / 6) + x * simd.filled(1 / 20))))
         simd.store_polar(shift, k, simd.filled(scale) / growth, turns)
 
@@ -67,45 +73,49 @@ def _has_share(shares: Array, size: int) -> bool:
 
 
 @leaf
-def step(own: Stepper, first_row: _Whole, end_row: int, layer: int, count: _Whole, upward: bool | np.bool_) -> None:
+def step(
+    stepper: Stepper, first_row: _Integer, end_row: int, layer: int, count: _Integer, upward: bool | np.bool_
+) -> None:
     """Take some rows causally through `count` layers from `layer` down, which must be uniform if there are several."""
-    stages, twiddles, entries, taper = own.stages, own.twiddles, own.entries, own.tapers[count - 1]
-    size, first, uniform = len(entries), own.firsts[layer], own.uniform[layer]
-    references = own.firsts[layer + 1] - first
+    stages, twiddles, entries, taper = stepper.stages, stepper.twiddles, stepper.entries, stepper.tapers[count - 1]
+    size, first, uniform = len(entries), stepper.firsts[layer], stepper.uniform[layer]
+    references = stepper.firsts[layer + 1] - first
     for r in range(references):
-        slownesses = own.references[first + r : first + r + count]
-        fill_shift(own.cycles, slownesses, own.squares, 1 / size, uniform, own.shifts[r])
+        slownesses = stepper.references[first + r : first + r + count]
+        fill_shift(stepper.cycles, slownesses, stepper.squares, 1 / size, uniform, stepper.shifts[r])
     if uniform:
-        # Several layers are a shortcut of which no transpose is needed, and absorb last in both directions.
+        # A step through several layers never needs a transpose, so it tapers last in both directions.
         chosen = stages[fft.WEIGH_AND_FILTER if upward and count == 1 else fft.FILTER_AND_WEIGH]
         for row in range(first_row, end_row):
-            field = own.fields[row]
-            simd.run_stages(chosen, 0, twiddles, entries, own.shifts, taper, field, field, field)
+            field = stepper.fields[row]
+            simd.run_stages(chosen, 0, twiddles, entries, stepper.shifts, taper, field, field, field)
         return
     # The screen puts back the vertical delay, as it truly is at each point.
-    for k in range(len(own.screen)):
-        simd.store_polar(own.screen, k, 1, simd.load(own.cycles, 0) * simd.filled(-own.slowness[layer, own.low + k]))
-    work, held, chosen = own.work[0], own.work[1], stages[fft.MERGE if upward else fft.BRANCH]
+    for k in range(len(stepper.screen)):
+        simd.store_polar(
+            stepper.screen, k, 1, simd.load(stepper.cycles, 0) * simd.filled(-stepper.slowness[layer, stepper.low + k])
+        )
+    work, held, chosen = stepper.work[0], stepper.work[1], stages[fft.MERGE if upward else fft.BRANCH]
     for row in range(first_row, end_row):
-        field, start, added = own.fields[row], own.starts[row], 0
+        field, start, added = stepper.fields[row], stepper.starts[row], 0
         source, target = (held, field) if upward else (field, held)
         if upward:
-            simd.multiply_cells(held, field, own.screen, start - own.low, taper, size)
+            simd.multiply_cells(held, field, stepper.screen, start - stepper.low, taper, size)
         else:
             simd.run_stages(stages[fft.BEGIN], 0, twiddles, entries, field, taper, field, field, field)
         for r in range(references):
-            shares = own.shares[first + r][start:]
+            shares = stepper.shares[first + r][start:]
             if _has_share(shares, size):
-                simd.run_stages(chosen, added, twiddles, entries, own.shifts[r], shares, source, work, target)
+                simd.run_stages(chosen, added, twiddles, entries, stepper.shifts[r], shares, source, work, target)
                 added = 1
         if upward:
             simd.run_stages(stages[fft.END], 0, twiddles, entries, field, taper, field, field, field)
         else:
-            simd.multiply_cells(field, held, own.screen, start - own.low, taper, size)
+            simd.multiply_cells(field, held, stepper.screen, start - stepper.low, taper, size)
 
 
 @kernel
-def take_steps(own: Stepper, steps: Array, upward: bool) -> None:
-    """Each of `steps` is a layer and a count."""
+def take_steps(stepper: Stepper, steps: Array, upward: bool) -> None:
+    """Extrapolate all the fields through `steps`, each of which is a top layer and a count of layers."""
     for k in range(len(steps)):
-        step(own, np.int64(0), len(own.fields), steps[k, 0], steps[k, 1], upward)
+        step(stepper, np.int64(0), len(stepper.fields), steps[k, 0], steps[k, 1], upward)

@@ -1,4 +1,4 @@
-"""Migration of a zero-offset section: the adjoint of exploding reflectors."""
+"""Migrate a zero-offset section, by the adjoint of exploding-reflector modelling."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from rsf_py.waves.oneway.extrapolation import Extrapolator, WholeModel
 
 
 def migrate_section(section: Array, time: Axis, model: WholeModel, band: Band) -> Array:
-    """From lateral axes × time to lateral axes × depth. The model has half the velocity.
+    """Migrate a section, lateral axes × time, to lateral axes × depth. The model must have half the velocity.
 
     The conjugate field goes down causally, which is the transpose of going up, and is imaged at time zero.
     """

@@ -1,1 +1,1 @@
-"""Ray tracing, and modelling from traveltimes."""
+"""This package traces rays, and models traces from their traveltimes."""

@@ -1,4 +1,4 @@
-"""The reflections and surface multiples of flat layers, from exact traveltimes."""
+"""Model the reflections and surface multiples of flat layers, from exact traveltimes."""
 
 import itertools
 import math
@@ -23,7 +23,9 @@ def shot_gather(
     time: Axis,
     frequency: float,
 ) -> Array:
-    """Offset × time: the events that meet the surface's coefficient of −1 a number of times in `bounces`.
+    """Return a gather, offset × time, of the events whose number of surface reflections is in `bounces`.
+
+    The surface's coefficient is −1.
 
     Each reflector returns its strength at every angle, with no loss on the way. The amplitudes are those of the
     2-D reflection response by stationary phase, for one trace's width, so a sum over the traces is a plane wave.
@@ -56,7 +58,7 @@ def shot_gather(
 
 
 def _rays(velocities: Array, paths: Array, offsets: Array) -> tuple[Array, Array]:
-    """The time, and d(offset) / d(slowness), of the ray to each offset.
+    """Return the time, and d(offset) / d(slowness), of the ray to each offset.
 
     `paths` is the depth travelled in each layer.
     """

@@ -1,4 +1,4 @@
-"""The true zero-offset times, emergence angles and wavefront curvatures of a layered model."""
+"""Compute the true zero-offset times, emergence angles and wavefront curvatures of a layered model."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ _RAYS_PER_SAMPLE = 8  # of the interfaces
 
 @dataclass(frozen=True)
 class NormalRays:
-    """Arrays of reflector × ray. Where there is no ray, `count` is 0, and so is all else."""
+    """This holds the normal rays' attributes, as reflector × ray. Where there is no ray, `count` and all else are 0."""
 
     x: Array
     time: Array  # two-way
@@ -24,7 +24,7 @@ class NormalRays:
 
 
 def _eigenwaves(model: LayeredModel, reflector: int, starts: Array) -> tuple[Rays, Rays]:
-    """Along the same rays: the wave of the exploding reflector, and that of a point source on it."""
+    """Trace two waves along the same rays: that of the exploding reflector, and that of a point source on it."""
     interface = model.boundaries[reflector]
     tilt, curvature = tilt_and_curvature(interface, starts)
     start = (starts, interface.shape_at(starts)[0], np.pi - tilt)
@@ -37,7 +37,7 @@ def _emergence(rays: Rays) -> Array:
 
 
 def along_reflectors(model: LayeredModel) -> NormalRays:
-    """One ray from each sample of each interface, so that the branches of a caustic follow one another."""
+    """Trace one ray from each sample of each interface, so that the branches of a caustic follow one another."""
     table = np.zeros((6, len(model.reflectors), model.along.n))
     for reflector in model.reflectors:
         normal, nip = _eigenwaves(model, reflector, model.along.values)
@@ -53,7 +53,7 @@ def along_reflectors(model: LayeredModel) -> NormalRays:
 
 
 def at_midpoints(model: LayeredModel, midpoints: Array) -> NormalRays:
-    """The earliest ray of each reflector at each of the sorted midpoints; `count` is the number of branches."""
+    """Return each reflector's earliest ray at each of the sorted midpoints. `count` is the number of branches."""
     along = model.along
     starts = np.linspace(along.o, along.last, _RAYS_PER_SAMPLE * along.n)
     table = np.zeros((6, len(model.reflectors), len(midpoints)))

@@ -1,4 +1,4 @@
-"""Primary reflections of a layered model by ray theory, with every branch of a caustic."""
+"""Model the primary reflections of a layered model by ray theory, with every branch of a caustic."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _TABLE_STEPS = 512  # to a period
 
 @dataclass(frozen=True)
 class Arrivals:
-    """The amplitude is that of a point source whose direct wave is 1 / distance."""
+    """These are one reflector's arrivals. The amplitude is that of a point source whose direct wave is 1 / distance."""
 
     trace: Array
     reflector: int
@@ -32,7 +32,10 @@ class Arrivals:
 
 
 def arrivals(model: LayeredModel, sources: Array, receivers: Array) -> Iterator[Arrivals]:
-    """For traces with these source and receiver positions. All their sources' fans are traced together."""
+    """Yield the arrivals at traces with these source and receiver positions.
+
+    All the sources' fans are traced together.
+    """
     shots, shot_of_trace = np.unique(sources, return_inverse=True)
     x = np.repeat(shots, len(_FAN))
     rays = Rays.starting(x, np.zeros(len(x)), np.tile(_FAN, len(shots)), width=0.0, fanning=1.0)
@@ -47,9 +50,9 @@ def arrivals(model: LayeredModel, sources: Array, receivers: Array) -> Iterator[
             across = blend(fan.spread, ray, share) / model.velocities[0]
             width = blend(fan.width, ray, share)
             # Between two rays on either side of a caustic, the phase is that of the side where the arrival lies.
-            own_side = np.where(width * fan.width[ray] > 0, ray, ray + 1)
+            same_side = np.where(width * fan.width[ray] > 0, ray, ray + 1)
             factor = np.where(
-                fan.width[ray] * fan.width[ray + 1] > 0, blend(fan.factor, ray, share), fan.factor[own_side]
+                fan.width[ray] * fan.width[ray + 1] > 0, blend(fan.factor, ray, share), fan.factor[same_side]
             )
             amplitude = factor / np.sqrt(np.maximum(np.abs(width), _NARROWEST * across) * across)
             yield Arrivals(traces[position], reflector, time, amplitude)
@@ -59,7 +62,7 @@ def arrivals(model: LayeredModel, sources: Array, receivers: Array) -> Iterator[
 def model_traces(
     model: LayeredModel, sources: Array, receivers: Array, time: Axis, frequency: float, balanced: bool = False
 ) -> Array:
-    """Traces × time, with a Ricker wavelet. If `balanced`, every arrival has its phase but the amplitude 1."""
+    """Return traces × time, with a Ricker wavelet. If `balanced`, every arrival keeps its phase but has amplitude 1."""
     along = model.along
     reach = (min(sources.min(), receivers.min()), max(sources.max(), receivers.max()))
     if reach[0] < along.o or reach[1] > along.last:

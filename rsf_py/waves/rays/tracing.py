@@ -1,4 +1,4 @@
-"""Kinematic and dynamic ray tracing through a layered model, for many rays at once.
+"""Trace many rays at once through a layered model, kinematically and dynamically.
 
 A ray travels along (sin θ, cos θ), with z downwards. Its neighbour lies `width` away along (cos θ, −sin θ)
 and has the angle θ + `fanning`, so the wavefront's curvature is fanning / width, positive where it spreads.
@@ -16,7 +16,7 @@ _STEPS = 200  # a ray that grazes an interface for longer than this is dropped
 
 @dataclass(frozen=True)
 class Rays:
-    """Rays that are lost on the way are dropped; `number` tells which of the first ones remain."""
+    """This holds the state of many rays. Lost rays are dropped, and `number` gives the original index of the others."""
 
     number: Array
     x: Array
@@ -38,7 +38,10 @@ class Rays:
 
 
 def cross_layer(model: LayeredModel, rays: Rays, layer: int, downwards: bool) -> Rays:
-    """Go straight to the layer's other boundary. Rays that come back to the first, or leave the model, are lost."""
+    """Carry rays straight to the layer's other boundary.
+
+    Those that return to the first, or leave the model, are lost.
+    """
     behind, ahead = (layer, layer + 1) if downwards else (layer + 1, layer)
     side = 1 if downwards else -1
     length = _distance_to(model, model.boundaries[ahead], rays, side, np.inf)
@@ -58,8 +61,9 @@ def cross_layer(model: LayeredModel, rays: Rays, layer: int, downwards: bool) ->
 
 
 def _distance_to(model: LayeredModel, interface: Interface, rays: Rays, side: int, limit: Array | float) -> Array:
-    """To the first meeting with an interface below (side 1) or above (side −1); infinite if there is none within
-    `limit`.
+    """Return each ray's distance to an interface below it (side 1) or above it (side −1).
+
+    It is infinite if the ray does not meet the interface within `limit`.
 
     Each step goes to where the gap would close if the interface bent towards the ray as sharply as it does anywhere.
     That never passes the first meeting, and converges like Newton's method.
@@ -89,7 +93,7 @@ def _distance_to(model: LayeredModel, interface: Interface, rays: Rays, side: in
 
 
 def meet_boundary(model: LayeredModel, rays: Rays, boundary: int, downwards: bool, reflect: bool) -> Rays:
-    """Snell's law, and its derivative along the interface, which is the law of the wavefront's curvature."""
+    """Reflect or transmit rays by Snell's law. Its derivative along the interface gives the wavefront's curvature."""
     above, below = model.velocities[boundary - 1 : boundary + 1]
     ratio = below / above if downwards else above / below
     if not reflect:
@@ -98,7 +102,7 @@ def meet_boundary(model: LayeredModel, rays: Rays, boundary: int, downwards: boo
     tilt, curvature = tilt_and_curvature(model.boundaries[boundary], rays.x)
     sine, cosine = np.sin(rays.angle + tilt), np.cos(rays.angle + tilt)
     cosine_beyond = np.sqrt(1 - (ratio * sine) ** 2 + 0j)
-    # For pressure, at equal densities. Past the critical angle it is complex.
+    # This is the coefficient for pressure, at equal densities. Past the critical angle it is complex.
     reflection = (ratio * np.abs(cosine) - cosine_beyond) / (ratio * np.abs(cosine) + cosine_beyond)
     if reflect:
         ratio, new_cosine, coefficient = 1.0, -cosine, reflection
@@ -115,7 +119,7 @@ def meet_boundary(model: LayeredModel, rays: Rays, boundary: int, downwards: boo
 
 
 def tilt_and_curvature(interface: Interface, x: Array) -> tuple[Array, Array]:
-    """The tilt is positive where depth grows with x, and the curvature over a dome."""
+    """Return an interface's tilt, positive where depth grows with x, and its curvature, positive over a dome."""
     _, slope, bend = interface.shape_at(x)
     return np.arctan(slope), bend / (1 + slope**2) ** 1.5
 
@@ -129,9 +133,10 @@ def rise_to_surface(model: LayeredModel, rays: Rays, boundary: int) -> Rays:
 
 
 def between_rays(rays: Rays, velocity: float, positions: Array) -> tuple[Array, Array, Array, Array]:
-    """Every arrival at sorted surface positions, from pairs of neighbouring rays that have reached the surface.
+    """Find every arrival at sorted surface positions, between neighbouring rays that have reached the surface.
 
-    Returns, for each: which position, the first ray of the pair, how far towards the second it lies, and its time.
+    It returns four arrays: each arrival's position index, the first ray of its pair, the fraction of the way to the
+    second ray, and its time.
     """
     slowness = np.sin(rays.angle) / velocity
     span, delay = np.diff(rays.x), np.diff(rays.time)
@@ -143,10 +148,11 @@ def between_rays(rays: Rays, velocity: float, positions: Array) -> tuple[Array, 
     ray = np.repeat(np.arange(len(counts)), counts)
     position = first[ray] + np.arange(len(ray)) - np.repeat(np.cumsum(counts) - counts, counts)
     u = (positions[position] - rays.x[ray]) / span[ray]
-    # A cubic, since the slowness gives the time's slope at both rays.
+    # The time is interpolated by a cubic, since the slowness gives the time's slope at both rays.
     bulge = (1 - u) * (slowness[ray] * span[ray] - delay[ray]) - u * (slowness[ray + 1] * span[ray] - delay[ray])
     return position, ray, u, rays.time[ray] + u * delay[ray] + u * (1 - u) * bulge
 
 
 def blend(values: Array, ray: Array, share: Array) -> Array:
+    """Interpolate linearly between each ray's value and the next ray's, by the fraction `share`."""
     return values[ray] + share * (values[ray + 1] - values[ray])
