@@ -76,14 +76,14 @@ def image_depths(stepper: Stepper, steps: Array, pairs: Array, firsts: Array, gr
 
 @kernel
 def scatter_depths(
-    stepper: Stepper, source_of_row: Array, reflectivity: Array, extents: Array, offsets: Array, grid: ImageGrid, kept: Array,
-    incident: Array,
+    stepper: Stepper, source_of_row: Array, reflectivity: Array, extents: Array, offsets: Array, grid: ImageGrid,
+    kept: Array, incident: Array,
 ) -> None:  # fmt: skip
     """Take the sources down, and what they scatter up: the transpose of `image_depths`.
 
-    The first rows are the scattered fields. Row r is lit by source_of_row[r] among the rows after them.
-    A depth's reflectivity, y × h × x, is zero outside its `extents` in x. Of the sources' lines, each depth keeps the
-    cells from kept[0] to kept[1], in `incident` from the cell kept[2] on.
+    The first rows are the scattered fields. Row r is lit by source_of_row[r] among the rows after them. A depth's
+    reflectivity, y × h × x, is zero outside its `extents` in x. Of the sources' lines, each depth keeps the cells from
+    kept[0] to kept[1], in `incident` from the cell kept[2] on.
     """
     fields, shots, size, lines = stepper.fields, len(source_of_row), grid.line_size, reflectivity.shape[1]
     for depth in range(len(kept)):
