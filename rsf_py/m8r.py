@@ -47,16 +47,16 @@ def _ending_on_error(subject: str) -> Iterator[None]:
         raise SystemExit(f"{os.path.basename(sys.argv[0])}: {one_line(error)}") from None
     except BrokenPipeError:
         _outputs.clear()
-        raise SystemExit(141) from None  # the reader has gone, and says why itself
+        raise SystemExit(141) from None  # the next command has ended, and reports its own error
 
 
 def _will_read(path: Path) -> bool:
-    """What the script has itself written and closed is no input, and may be written again."""
+    """Register a file as an input, unless the script has itself written and closed it and so may write it again."""
     output = _guard.output_at(path)
-    own = next((uses for uses in _closed.values() if output in uses), None) if output else None
-    for use in own or ():
+    written = next((uses for uses in _closed.values() if output in uses), None) if output else None
+    for use in written or ():
         use.is_spent = True
-    if not own:
+    if not written:
         _guard.reads(path, str(shown(path)))
     return True
 
@@ -115,7 +115,7 @@ class Par(_Keys):
             self._keys = {key: value for key, equals, value in pairs if equals}
 
     def close(self) -> None:
-        """There is nothing to release."""
+        """Do nothing, since there is nothing to release."""
 
 
 @cache
@@ -128,18 +128,18 @@ class _File(_Keys):
     form: str
 
     def shape(self) -> tuple[int, ...]:
-        """As NumPy has it, with axis 1 last and no leading sizes of one."""
+        """Return the shape as NumPy has it, with axis 1 last and no leading sizes of one."""
         sizes = [self.int(f"n{k}", 1) for k in range(MAX_AXES, 0, -1)]
         return tuple(sizes[next((k for k, size in enumerate(sizes) if size > 1), -1) :])
 
     def size(self, dim: int = 0) -> int:
-        """The number of samples, or of blocks of the first `dim` axes: 1 counts the traces."""
+        """Return the number of samples, or of blocks of the first `dim` axes: `size(1)` counts the traces."""
         return math.prod(self.int(f"n{k}", 1) for k in range(dim + 1, MAX_AXES + 1))
 
     leftsize = size
 
     def axis(self, number: int) -> dict[str, Any]:
-        """As the keys n, o, d, l and u."""
+        """Return an axis as a dictionary with the keys n, o, d, l (label) and u (unit)."""
         sampling = {
             "n": self.int(f"n{number}", 1),
             "o": self.float(f"o{number}", 0.0),
@@ -165,7 +165,7 @@ class Input(_File):
                     if path == redirected_to():  # an Output comes too late to say so
                         _guard.writes(path, f"> {shown(path)}", is_open=True)
                 cube = rsf.read_stream(sys.stdin.buffer, path)
-        self._samples, self._at, self._history = cube.data.reshape(-1), 0, cube.history
+        self._samples, self._position, self._history = cube.data.reshape(-1), 0, cube.history
         self._keys = {**cube.header, **axis_keys([*cube.axes, *cube.beyond])}
         self.type, self.form = rsf.type_name(cube.data.dtype), "native" if cube.data.dtype.isnative else "xdr"
         self._keys |= {"data_format": f"{self.form}_{self.type}", "esize": str(cube.data.itemsize)}
@@ -178,24 +178,24 @@ class Input(_File):
         return self._samples.reshape(self.shape())[index].astype(rsf.TYPES[self.type])
 
     def read(self, data: Array | None = None, shape: Any = None, datatype: Any = None) -> Array:
-        """The next samples, into `data`, or as a new array of `shape`, by default the whole file's."""
+        """Read the next samples into `data`, or into a new array of `shape`, which by default is the whole file's."""
         if data is None:
             data = np.empty(self.shape() if shape is None else shape, datatype or rsf.TYPES[self.type])
         with _ending_on_error("read"):
-            if self._at + data.size > self._samples.size:
-                raise RsfError(f"{data.size} samples are asked for, and {self._samples.size - self._at} are left")
+            if self._position + data.size > self._samples.size:
+                raise RsfError(f"{data.size} samples are asked for, and {self._samples.size - self._position} are left")
             if not np.can_cast(self._samples.dtype, data.dtype, "same_kind"):
                 raise RsfError(f"the file's samples are {self.type}, and do not fit an array of {data.dtype}")
-        data[...] = self._samples[self._at : self._at + data.size].reshape(data.shape)
-        self._at += data.size
+        data[...] = self._samples[self._position : self._position + data.size].reshape(data.shape)
+        self._position += data.size
         return data
 
     def close(self) -> None:
-        """The samples are mapped, so there is nothing to release."""
+        """Do nothing, since the samples are mapped into memory and need no release."""
 
 
 class _Default(str):
-    """Tells a tag that was left out from the same one given."""
+    """A default string, which `is` tells from the same string given by the caller."""
 
 
 _NO_TAG = _Default("out")
@@ -216,7 +216,7 @@ class Output(_File):
         like = src or (_inputs[0] if _inputs else None)
         is_standard = tag is _NO_TAG or (tag == "out" and not _command_line().string("out", "").endswith(".rsf"))
         self._path = None if is_standard else Path(_command_line().string(os.fspath(tag), os.fspath(tag)))
-        self._own = self._keys = dict(like._keys) if like else {}
+        self._keys: dict[str, str] = dict(like._keys) if like else {}
         self._history = (*getattr(like, "_history", ()), " ".join([os.path.basename(sys.argv[0]), *sys.argv[1:]]))
         self.type, self.form, self._count = like.type if like else "float", "native", 0
         if data_format:
@@ -247,7 +247,7 @@ class Output(_File):
 
         if key == "data_format":
             self.setformat(value)
-        self._own[key] = ",".join(map(text, value)) if isinstance(value, list | tuple | np.ndarray) else text(value)
+        self._keys[key] = ",".join(map(text, value)) if isinstance(value, list | tuple | np.ndarray) else text(value)
 
     def putaxis(self, axis: Mapping[str, Any], number: int) -> None:
         for key, value in axis.items():
@@ -294,7 +294,7 @@ class Output(_File):
 
 
 def _close(outputs: Sequence[Output]) -> None:
-    """All of them appear, or none."""
+    """Write the outputs so that all of them appear, or none."""
     cubes = {}
     for output in outputs:
         _outputs.remove(output)

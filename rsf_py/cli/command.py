@@ -42,7 +42,7 @@ def main() -> NoReturn:
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))  # so that partial files are removed
     try:
         _run(sys.argv[1:])
-        if sys.stdout:  # a program of the user's own may have printed
+        if sys.stdout:  # a user's program without a result may have printed
             with about("standard output"):
                 sys.stdout.flush()
     except RsfError as error:
@@ -73,12 +73,12 @@ def _run(arguments: list[str]) -> None:
         if len(arguments) < 3:
             raise RsfError(f"{arguments[0]} needs its value, and then what to run")
         options[arguments[0]], arguments = arguments[1], arguments[2:]
-    own = Path(options["--programs"]) if "--programs" in options else None
-    if own:
+    user_file = Path(options["--programs"]) if "--programs" in options else None
+    if user_file:
         from rsf_py.programs.definition.user_programs import programs_in
 
-        if not programs_in(own.absolute()):
-            raise RsfError(f"--programs {own}: it must be a Python file that has a @program")
+        if not programs_in(user_file.absolute()):
+            raise RsfError(f"--programs {user_file}: it must be a Python file that has a @program")
     if arguments in ([], ["help"], ["-h"], ["--help"]):
         from rsf_py.cli.manual import listing
 
@@ -91,7 +91,7 @@ def _run(arguments: list[str]) -> None:
         if len(arguments) != 2 or arguments[1].startswith("-"):
             raise RsfError("new: name one folder, as in: rsf new study")
         print_whole(new_paper(Path(arguments[1])) + "\n")
-    elif arguments[0] == "cache" and not find_program("cache", own):
+    elif arguments[0] == "cache" and not find_program("cache", user_file):
         from rsf_py.cli.cache_command import cache_command
 
         print_whole(cache_command(arguments[1:]) + "\n")
@@ -100,27 +100,27 @@ def _run(arguments: list[str]) -> None:
 
         print_whole(whole_manual())
     elif arguments[0] == "help":
-        print_whole(_help_on(arguments[1:], own))
+        print_whole(_help_on(arguments[1:], user_file))
     elif arguments[-1] in ("-h", "--help") or (
-        len(arguments) == 1 and sys.stdin and sys.stdin.isatty() and find_program(arguments[0], own)
+        len(arguments) == 1 and sys.stdin and sys.stdin.isatty() and find_program(arguments[0], user_file)
     ):
-        print_whole(help_text(_program_named(arguments[0], own)))
+        print_whole(help_text(_program_named(arguments[0], user_file)))
     else:
-        _run_flow(arguments, own, options.get("--cluster", ""))
+        _run_flow(arguments, user_file, options.get("--cluster", ""))
 
 
-def _run_flow(arguments: list[str], own: Path | None, cluster: str) -> None:
+def _run_flow(arguments: list[str], user_file: Path | None, cluster: str) -> None:
     datapaths = [word for word in arguments if word.startswith("datapath=")]
     storage = Storage(
         datapaths[-1].partition("=")[2] if datapaths else None, PACKED in arguments, redirected=redirected_to()
     )
     words = [word for word in arguments if word not in (*datapaths, PACKED)] or ["''"]
-    if theirs := left_to_madagascar(words, own):
-        text, pipes = theirs, parse_flow(theirs, own=own)
+    if for_madagascar := left_to_madagascar(words, user_file):
+        text, pipes = for_madagascar, parse_flow(for_madagascar, user_file=user_file)
     elif len(words) == 1 and any(sign in words[0] for sign in " \n|<>;"):
-        text, pipes = words[0], parse_flow(words[0], own=own)
+        text, pipes = words[0], parse_flow(words[0], user_file=user_file)
     else:
-        text, pipes = shlex.join(["rsf", *words]), [Pipe([bind(_program_named(words[0], own), words[1:])])]
+        text, pipes = shlex.join(["rsf", *words]), [Pipe([bind(_program_named(words[0], user_file), words[1:])])]
     for stage in stages_of(pipes):
         if isinstance(stage, Outside):
             stage.require_found(Path())
@@ -135,22 +135,21 @@ def _run_flow(arguments: list[str], own: Path | None, cluster: str) -> None:
         address = address_of(cluster)
         storage = replace(storage, in_shares=partial(in_shares, cluster=address))
         calls = [stage for stage in stages_of(pipes) if isinstance(stage, Call)]
-        if not own and not any(call.program.signature.takes_share for call in calls):
+        if not user_file and not any(call.program.signature.takes_share for call in calls):
             return remote_command.send(text, pipes, _standard_input(), storage, address)
     run_flow(pipes, _standard_input(), storage)
 
 
-def _help_on(words: list[str], own: Path | None) -> str:
-
+def _help_on(words: list[str], user_file: Path | None) -> str:
     from rsf_py.cli.manual import search
 
-    if not all(find_program(word, own) for word in words) and (found := search(" ".join(words))):
+    if not all(find_program(word, user_file) for word in words) and (found := search(" ".join(words))):
         return found
-    return "\n".join(help_text(_program_named(name, own)) for name in words)
+    return "\n".join(help_text(_program_named(name, user_file)) for name in words)
 
 
-def _program_named(name: str, own: Path | None) -> Program:
-    program = find_program(name, own)
+def _program_named(name: str, user_file: Path | None) -> Program:
+    program = find_program(name, user_file)
     if program is None:
         raise RsfError(f"{name}: there is no such program{suggestion(name, all_programs()) or '; `rsf` lists them'}")
     return program

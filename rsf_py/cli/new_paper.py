@@ -1,4 +1,4 @@
-"""`rsf new FOLDER`: a small paper to start from."""
+"""`rsf new FOLDER`: writing a small paper to start from."""
 
 from contextlib import ExitStack
 from pathlib import Path
@@ -18,16 +18,16 @@ _NAMES = (
     ".gitignore",
     ".github/workflows/review.yml",
 )
-_MADE_FIRST = (".git", ".venv")  # by many authors, before the paper
+_MADE_FIRST = (".git", ".venv")  # many authors make these before the paper
 
 
 def new_paper(folder: Path) -> str:
     with about(f"new: {folder}"):
         files = {name: _template(name) for name in _NAMES} | pins().files
-        inner = {folder / own for name in files for own in Path(name).parents} - {folder}
+        inner = {folder / parent for name in files for parent in Path(name).parents} - {folder}
         for name in files:
             remove_leftovers(folder / name)
-        # Our own folders, if they are empty, are what an interrupted attempt has left.
+        # Our parent folders, if they are empty, are what an interrupted attempt has left.
         allowed = inner | {folder / name for name in _MADE_FIRST}
         if any(set(place.iterdir()) - allowed for place in (folder, *inner) if place.exists()):
             raise RsfError("the folder is not empty")

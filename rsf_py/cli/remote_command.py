@@ -21,12 +21,12 @@ from rsf_py.workflow.flows.stages import Pipe, name_of
 
 
 def send(text: str, pipes: list[Pipe], source: Stream | None, storage: Storage, cluster: str) -> None:
-    """Pipes do not reach another machine, so both ends go through files in the shared folder."""
+    """Run a flow on a cluster. Pipes do not reach another machine, so both ends go through the shared folder."""
     first, last = pipes[0].stages[0], pipes[-1].stages[-1]
     prepare_files(pipes, source, storage)
     Path(STATE_FOLDER).mkdir(exist_ok=True)
     with partial_file(Path(STATE_FOLDER, "sent")) as place, ExitStack() as stack:
-        # Under a name that is never used again, since the job of a killed command may still be running.
+        # The folder's name is never used again, since the job of a killed command may still be running.
         (folder := place / os.urandom(8).hex()).mkdir(parents=True)
         sources, target = [], Path(folder, f"output{(storage.redirected or Path()).suffix}")
         if source and not pipes[0].source and (not isinstance(first, Call) or first.wants_input):
@@ -51,7 +51,7 @@ def send(text: str, pipes: list[Pipe], source: Stream | None, storage: Storage, 
 
 
 def _remove_samples(samples: Path) -> None:
-    """Under a data path, those of the passing file lie outside its folder, in one of their own."""
+    """Remove the temporary output's samples, which under a data path lie in a separate folder."""
     with suppress(OSError):
         samples.unlink(missing_ok=True)
         samples.parent.rmdir()

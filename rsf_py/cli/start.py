@@ -1,4 +1,4 @@
-"""What the `rsf` command settles before NumPy is imported."""
+"""The entry point of `rsf`, which prepares the process before NumPy is imported."""
 
 import gc
 import os

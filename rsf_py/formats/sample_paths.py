@@ -1,4 +1,4 @@
-"""Making a header's `in=` true for Madagascar's programs, which never look beside the header."""
+"""Correcting a header's `in=` for Madagascar's programs, which never look for the samples beside the header."""
 
 import os
 from contextlib import suppress
@@ -12,7 +12,7 @@ from rsf_py.formats.sharing import samples_named, samples_of, shown
 
 
 def misleading(header: Path, here: Path = Path()) -> Path | None:
-    """Its samples, if a program that runs `here` and takes `in=` at its word would not reach them."""
+    """Return the header's samples if a program that runs in `here` would not reach them by `in=`, or else None."""
     if not (samples := samples_of(header)):
         return None
     with suppress(OSError):
@@ -22,7 +22,10 @@ def misleading(header: Path, here: Path = Path()) -> Path | None:
 
 
 def mend(header: Path, here: Path = Path()) -> None:
-    """After its folder was moved or copied. Only the folder in `in=` changes, and no digest covers that."""
+    """Correct `in=` after the header's folder was moved or copied.
+
+    Only the folder in `in=` changes. No digest covers it, so nothing becomes stale.
+    """
     if not (samples := misleading(header, here)):
         return
     named = samples_named(header) or ""

@@ -1,4 +1,4 @@
-"""A project's rules, which wait until all are read: a later one may replace an earlier, and End() is optional."""
+"""Collecting a project's rules until all are read, since a later one may replace an earlier and End() is optional."""
 
 import os
 import re
@@ -26,6 +26,8 @@ _PASSED_ON = ("stdin", "stdout", "mark", "figure", "caption", "needs", "credit",
 
 @dataclass(frozen=True, eq=False)
 class Rule:
+    """One call of Flow, Plot, Result or Fetch, as the project wrote it."""
+
     kind: str
     where: str
     targets: list[str]
@@ -37,6 +39,8 @@ class Rule:
 
 
 class Declared:
+    """The rules of one project, which `finish` declares with `rsf_py.proj`."""
+
     def __init__(self, project: Project) -> None:
         self.ignored = Ignored()
         self._project, self._folder = project, project.paper.folder
@@ -44,7 +48,7 @@ class Declared:
         self._makers: dict[str, Rule] = {}
 
     def add(self, rule: Rule) -> list[Any]:
-        """As in SCons, a target may be declared again from the same sources, and then the last flow counts."""
+        """Record a rule and return its targets. As in SCons, a later rule with the same files replaces an earlier."""
         names = list(map(os.path.normpath, rule.targets))
         if rule.kind == "Fetch":
             new = [name for name in names if name not in self._makers or self._makers[name].kind != "Fetch"]
@@ -68,6 +72,7 @@ class Declared:
         return [build.environment().fs.File(os.path.normpath(self._folder / name)) for name in names]
 
     def finish(self) -> None:
+        """Declare all the rules, report what was ignored, and end the project."""
         steps, dialects = self._project.paper.steps, self._dialects()
         for rule in sorted(self._rules, key=lambda rule: self._depth(rule, ())):
             self.ignored.where, before = rule.where, len(steps)
@@ -86,61 +91,64 @@ class Declared:
                 proj.End()
 
     def _depth(self, rule: Rule, within: tuple[Rule, ...]) -> int:
-        """Pictures are declared before those that combine them."""
+        """Return how deeply a rule nests combined pictures, so that the parts can be declared first."""
         if not rule.combines or rule in within:
             return 0
         return 1 + max((self._depth(part, (*within, rule)) for part in self._parts(rule)), default=0)
 
     def _parts(self, rule: Rule) -> list[Rule]:
-        """The pictures among its sources."""
+        """Return the rules that make the pictures among a rule's sources."""
         makers = (self._makers.get(os.path.normpath(self._source(name))) for name in rule.sources)
-        return [own for own in makers if own and own.targets[0].endswith((".plot", ".vpl"))]
+        return [maker for maker in makers if maker and maker.targets[0].endswith((".plot", ".vpl"))]
 
     def _for_vppen(self) -> set[Rule]:
-        """Pictures that Madagascar has to draw: those that its commands read, or that share an overlay with its own."""
+        """Return the pictures that Madagascar must draw: those that its pens read, or that overlay one of its own."""
         overlays = [{rule, *self._parts(rule)} for rule in self._rules if rule.combines and "Overlay" in rule.flow]
-        theirs = {rule for own in overlays for rule in own if not rule.combines and self._ends_outside(rule)}
-        theirs |= {
+        in_vplot = {rule for overlay in overlays for rule in overlay if not rule.combines and self._ends_outside(rule)}
+        in_vplot |= {
             part for rule in self._rules if not rule.combines for part in self._parts(rule) if _PENS.search(rule.flow)
         }
-        while joining := [own for own in overlays if own & theirs and not own <= theirs]:
-            theirs = theirs.union(*joining)
-        return theirs
+        while joining := [overlay for overlay in overlays if overlay & in_vplot and not overlay <= in_vplot]:
+            in_vplot = in_vplot.union(*joining)
+        return in_vplot
 
     def _ends_outside(self, rule: Rule) -> bool:
-        with suppress(RsfError):  # it is said when the rule is declared
+        with suppress(RsfError):  # the error is reported when the rule is declared
             return not isinstance(self._job(rule, dialect.USUAL).pipes(early=True)[-1].stages[-1], Call)
         return False
 
     def _dialects(self) -> dict[Rule, str]:
-        """A rule that we refuse is left to Madagascar as a whole, so that it does not stop the others."""
+        """Choose each rule's dialect. A rule that we refuse goes whole to Madagascar, so as not to stop the others."""
         in_vplot = self._for_vppen() if find_command("vppen") else set()
         dialects = {rule: dialect.IN_VPLOT if rule in in_vplot else dialect.USUAL for rule in self._rules}
         jobs = {}
         for rule in (rule for rule in self._rules if rule.kind != "Fetch" and rule.targets and not rule.combines):
-            with suppress(RsfError, TypeError, ValueError):  # it is said when the rule is declared
+            with suppress(RsfError, TypeError, ValueError):  # the error is reported when the rule is declared
                 jobs[rule] = self._job(rule, dialects[rule])
         for rule, reason in refusals(jobs).items():
-            if not refusals({rule: self._job(rule, dialect.ALL_THEIRS)}):
+            if not refusals({rule: self._job(rule, dialect.ALL_MADAGASCAR)}):
                 self.ignored.left_whole(rule.where, reason)
-                dialects[rule] = dialect.ALL_THEIRS
+                dialects[rule] = dialect.ALL_MADAGASCAR
         return dialects
 
     def _job(self, rule: Rule, dialect_name: str) -> Job:
         sources, options = [self._source(name) for name in rule.sources], rule.options
         prefix = options.get("prefix", "sf") * bool(options.get("rsfflow", 1))
-        flow = flows.as_ours(rule.flow, sources, rule.targets, prefix, dialect_name != dialect.USUAL)
+        flow = flows.translated_flow(rule.flow, sources, rule.targets, prefix, dialect_name != dialect.USUAL)
         stdin, stdout = (int(options.get(key, 1) or 0) for key in ("stdin", "stdout"))
         flow = flow if stdout else flows.silenced(flow)
         return Job(str(self._folder), flow, sources, rule.targets, stdin > 0, stdout > 0, dialect=dialect_name)
 
     def _source(self, name: str) -> str:
-        """Our picture in the place of a vplot file. A name with a dot in it gets no suffix in Madagascar."""
+        """Return the name of a source, with our picture in the place of a vplot file.
+
+        In Madagascar, a name with a dot in it gets no suffix.
+        """
         if os.path.normpath(name) not in self._makers:
             stem = os.path.normpath(name.removesuffix(".vpl"))
-            for own in (f"{stem}.plot", *[f"Fig/{stem}.plot"] * (not (self._folder / name).exists())):
-                if own in self._makers:
-                    return own
+            for picture in (f"{stem}.plot", *[f"Fig/{stem}.plot"] * (not (self._folder / name).exists())):
+                if picture in self._makers:
+                    return picture
         return name
 
     def _declare(self, rule: Rule) -> None:
@@ -175,7 +183,10 @@ class Declared:
             proj.Plot([name], files, flow, **taken)
 
     def _combination(self, flow: str, vppen: str) -> str:
-        """Of vppen's options, the grid is followed. The rest move and scale the parts, which our layout does itself."""
+        """Return our flow for a combination of pictures.
+
+        Of vppen's options, only the grid is followed. The rest move and scale the parts, which our layout does itself.
+        """
         name, *words = [*flow.split(), *vppen.split()]
         for word in words:
             if (grid := re.fullmatch(r"gridnum=([1-9]\d*),\d+", word)) and name not in ("Overlay", "Movie"):

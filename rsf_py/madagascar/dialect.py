@@ -1,4 +1,4 @@
-"""How the flows of Madagascar's projects are read. Workers import this, and not SCons."""
+"""The dialects in which the flows of Madagascar's projects are read. Workers import this, so it avoids SCons."""
 
 import re
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from rsf_py.madagascar.ignored import Ignored
 from rsf_py.madagascar.programs import documented
 from rsf_py.madagascar.programs.equivalents import EQUIVALENTS
 from rsf_py.madagascar.words import Translation
-from rsf_py.programs.calling.call import Lack
+from rsf_py.programs.calling.call import UnknownWord
 from rsf_py.programs.catalogue import find_program
 from rsf_py.programs.definition.program import Program
 from rsf_py.workflow.flows.dialect import Dialect, Verdict
@@ -17,6 +17,8 @@ from rsf_py.workflow.flows.madagascar import find_command
 
 
 class AsInMadagascar(Dialect):
+    """The usual dialect, in which our program runs wherever it can do what Madagascar's would."""
+
     def words_for(self, program: Program, words: Sequence[str]) -> Sequence[str] | None:
         if is_added_by_us(program, words):
             return words
@@ -24,44 +26,44 @@ class AsInMadagascar(Dialect):
             return None
         if program.name not in EQUIVALENTS:
             return None if find_command(f"sf{program.name}") else words
-        ours = Translation(program, words, Ignored())
-        return ours.words if ours.is_exact or not find_command(f"sf{program.name}") else None
+        translation = Translation(program, words, Ignored())
+        return translation.words if translation.is_exact or not find_command(f"sf{program.name}") else None
 
-    def verdict(self, lack: Lack) -> Verdict:
-        """What Madagascar ignores is gone by now, unless it stands in a par= file."""
-        name = lack.program.name
-        if lack.kind != "parameter" or name in documented.PASSING_KEYS_ON:
-            return "theirs"
+    def verdict(self, unknown: UnknownWord) -> Verdict:
+        """Decide about an unknown word. `words_for` has dropped those that Madagascar ignores, except in par= files."""
+        name = unknown.program.name
+        if unknown.kind != "parameter" or name in documented.PASSING_KEYS_ON:
+            return "madagascar"
         if name in plots.PLOTS:
-            return "theirs" if plots.is_of_the_data(name, lack.key) else "ignore"
-        return "ignore" if documented.takes(name, lack.key) is False else "theirs"
+            return "madagascar" if plots.is_of_the_data(name, unknown.key) else "ignore"
+        return "ignore" if documented.takes(name, unknown.key) is False else "madagascar"
 
-    def hands_over(self, command: str, refusal: RsfError) -> bool:
+    def falls_back(self, command: str, refusal: RsfError) -> bool:
         return True
 
 
 class InVplot(AsInMadagascar):
-    """For a picture that goes to vppen, which cannot read ours."""
+    """The dialect for a picture that goes to vppen, which cannot read our plot files."""
 
     def words_for(self, program: Program, words: Sequence[str]) -> Sequence[str] | None:
         return None if program.name in plots.PLOTS else super().words_for(program, words)
 
 
-class AllTheirs(AsInMadagascar):
-    """For a rule that our programs cannot be put together for."""
+class AllMadagascar(AsInMadagascar):
+    """The dialect for a rule that cannot be formed from our programs, so that Madagascar runs every stage."""
 
     def words_for(self, program: Program, words: Sequence[str]) -> Sequence[str] | None:
         return words if is_added_by_us(program, words) else None
 
 
 def is_added_by_us(program: Program, words: Sequence[str]) -> bool:
-    """The combinations, whose words we write, and the steps that turn a Result into images."""
+    """Return whether we wrote this stage ourselves, to combine pictures or to turn a Result into images."""
     return program.name[0].isupper() or (program.name == "pen" and list(words) in (["format=png"], ["format=pdf"]))
 
 
 def has_command(words: Sequence[str]) -> bool:
-    """Whether only a shell can fill in one of them."""
+    """Return whether a word holds a command substitution, which only a shell can fill in."""
     return any(re.search(r"(^|=)(`|\$\()", word) for word in words)
 
 
-USUAL, IN_VPLOT, ALL_THEIRS = (f"{__name__}:{own.__name__}" for own in (AsInMadagascar, InVplot, AllTheirs))
+USUAL, IN_VPLOT, ALL_MADAGASCAR = (f"{__name__}:{kind.__name__}" for kind in (AsInMadagascar, InVplot, AllMadagascar))

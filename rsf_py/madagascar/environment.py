@@ -25,9 +25,9 @@ def _settings() -> dict[str, Any]:
     return {key: value for key, value in found.items() if key.isupper() and key not in _NOT_TAKEN}
 
 
-def _note_lack(target: list[Any], source: list[Any], env: Any) -> tuple[list[Any], list[Any]]:
-    """Without Madagascar, a program that uses its library is among what the project lacks."""
-    files = (Path(own.abspath) for node in source for own in node.sources or [node])
+def _mark_missing_library(target: list[Any], source: list[Any], env: Any) -> tuple[list[Any], list[Any]]:
+    """Mark a program that needs Madagascar's library, so that the build lists it as missing instead of compiling."""
+    files = (Path(file_node.abspath) for node in source for file_node in node.sources or [node])
     if not env.get("CPPPATH") and any(file.is_file() and _USES_LIBRARY.search(file.read_bytes()) for file in files):
         target[0].attributes.lacks = "Madagascar's library"
     return target, source
@@ -43,7 +43,7 @@ class Project(SCons.Environment.Base):
             has_library = any(root.glob("lib/librsf.*"))
             self.Prepend(CPPPATH=[str(root / "include")], LIBPATH=[str(root / "lib")], LIBS=["rsf"] * has_library)
         else:
-            self.Append(PROGEMITTER=[_note_lack])
+            self.Append(PROGEMITTER=[_mark_missing_library])
 
     Flow, Plot, Result = staticmethod(rules.Flow), staticmethod(rules.Plot), staticmethod(rules.Result)
     Fetch, Info, End = staticmethod(rules.Fetch), staticmethod(rules.Info), staticmethod(rules.End)
@@ -58,7 +58,7 @@ def _shared() -> Project:
 
 
 class _OnFirstUse:
-    """SCons is slow to look for compilers, and few projects need one."""
+    """A proxy for the shared `Project`, since SCons is slow to look for compilers and few projects need one."""
 
     def __getattr__(self, name: str) -> Any:
         return getattr(_shared(), name)
@@ -82,7 +82,7 @@ def Exe(source: str, **settings: Any) -> Any:
 
 
 def Get(name: str) -> Any:
-    """A variable of the environment, or else a setting of the compilers."""
+    """Return an environment variable, or else the compiler setting of that name."""
     return os.environ[name] if name in os.environ else _shared().get(name)
 
 

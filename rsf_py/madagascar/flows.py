@@ -1,4 +1,4 @@
-"""What has to be settled for a flow as a whole, before the dialect reads its commands one by one."""
+"""Rewriting a flow of a Madagascar project as a whole, before the dialect reads its commands one by one."""
 
 import os
 import re
@@ -10,7 +10,7 @@ from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.dialect import has_command, is_added_by_us
 from rsf_py.madagascar.ignored import Ignored
 from rsf_py.madagascar.programs import documented
-from rsf_py.madagascar.programs.namesakes import means_the_systems
+from rsf_py.madagascar.programs.namesakes import means_system_command
 from rsf_py.madagascar.stages.resolving import Resolver
 from rsf_py.madagascar.words import Translation
 from rsf_py.programs.calling.call import Call
@@ -27,8 +27,13 @@ _NUMBERED = re.compile(r"\$\{(SOURCE|TARGET)S\[(-?\d+)\](?:\.\w+)?\}")
 _OTHER_NAMES = {"cubeplot": ["grey3"], "merge": ["cat", "space=y"]}
 
 
-def as_ours(flow: str, sources: Sequence[str], targets: Sequence[str], prefix: str, in_vplot: bool = False) -> str:
-    """`prefix` is what Madagascar would put before a program's name. Line breaks are spaces, also within quotes."""
+def translated_flow(
+    flow: str, sources: Sequence[str], targets: Sequence[str], prefix: str, in_vplot: bool = False
+) -> str:
+    """Return the flow as our rules take it. Line breaks become spaces, also within quotes.
+
+    `prefix` is what Madagascar would put before a program's name.
+    """
     for absent in absent_files(flow, sources, targets):
         flow = flow.replace(absent, "")
     flow = _ATTRIBUTE.sub(lambda found: _attribute(found, sources, targets), " ".join(flow.split()))
@@ -42,19 +47,19 @@ def as_ours(flow: str, sources: Sequence[str], targets: Sequence[str], prefix: s
 
 
 def silenced(flow: str) -> str:
-    """As stdout=0 does. With -1, what the flow prints is shown."""
+    """Return the flow with its output discarded, as Madagascar's stdout=0 does. With stdout=-1 it is shown."""
     last = split_flow(flow)[-1]
     return flow if {">", ">>"} & set(last.redirections) else f"{flow} > {os.devnull}"
 
 
 def absent_files(flow: str, sources: Sequence[str], targets: Sequence[str]) -> list[str]:
-    """Such as ${SOURCES[2]} in a rule that has two. SCons puts nothing in their place."""
+    """Return the references to files that the rule lacks, such as ${SOURCES[2]} of two. SCons drops them."""
     counts = {"SOURCE": len(sources), "TARGET": len(targets)}
-    return [own[0] for own in _NUMBERED.finditer(flow) if not -counts[own[1]] <= int(own[2]) < counts[own[1]]]
+    return [found[0] for found in _NUMBERED.finditer(flow) if not -counts[found[1]] <= int(found[2]) < counts[found[1]]]
 
 
 def note_ignored(job: Job, ignored: Ignored) -> None:
-    """Of the stages that our own programs run."""
+    """Record the words that have no effect in the stages that our own programs run."""
     folder = Path(job.folder)
     resolver = Resolver(folder, folder / OWN_FILE, True, dialect_named(job.dialect))
     for segment in split_flow(job.flow, {"SOURCES": job.sources, "TARGETS": job.targets}):
@@ -70,7 +75,9 @@ def _name(segment: Segment) -> str:
 
 def _stage(segment: Segment, targets: Sequence[str], shows_bytes: bool) -> str:
     name, words, header = _name(segment), list(segment.words), []
-    if re.match(r"[\w.+-]+\.exe(\s|$)", segment.text) and not find_command(words[0]):  # the project's own
+    if re.match(r"[\w.+-]+\.exe(\s|$)", segment.text) and not find_command(
+        words[0]
+    ):  # a program that the project compiles
         return f"./{segment.text}"
     if has_command(words):
         return segment.text
@@ -81,8 +88,8 @@ def _stage(segment: Segment, targets: Sequence[str], shows_bytes: bool) -> str:
     elif name in documented.PASSING_KEYS_ON:
         header = Translation(our_program(name), words[1:], Ignored()).header
     redirections = dict(segment.redirections)
-    if redirections.get("2>") == os.devnull and find_program(f"sf{name}") and not means_the_systems(name, words[1:]):
-        del redirections["2>"]  # ours say only what has to be heard
+    if redirections.get("2>") == os.devnull and find_program(f"sf{name}") and not means_system_command(name, words[1:]):
+        del redirections["2>"]  # our programs print only warnings and errors, which should be seen
     if words == segment.words and not header and redirections == segment.redirections:
         return segment.text
     ends = {sign: sign + (file if file[:1] == "&" else f" {_quoted(file)}") for sign, file in redirections.items()}
@@ -91,7 +98,7 @@ def _stage(segment: Segment, targets: Sequence[str], shows_bytes: bool) -> str:
 
 
 def _with_prefix(segment: Segment, prefix: str) -> str:
-    """Without the usual one, a plain name is never that of an RSF program."""
+    """Return a stage of a rule whose prefix is not `sf`. There, a plain name never means an RSF program."""
     first = "".join(segment.words[:1])
     if prefix and find_command(prefix + first):
         return prefix + segment.text
@@ -100,7 +107,7 @@ def _with_prefix(segment: Segment, prefix: str) -> str:
 
 
 def _quoted(word: str) -> str:
-    """A list of files that stands alone stays unquoted, so that each of them becomes a word."""
+    """Quote a word for the shell. A list of files that stands alone stays unquoted, so that each becomes a word."""
     key, equals, value = word.partition("=")
     if re.fullmatch(r"[\w@%+=:,./-]*", re.sub(_FILES, "", word)):
         return word
@@ -108,7 +115,7 @@ def _quoted(word: str) -> str:
 
 
 def _attribute(found: re.Match[str], sources: Sequence[str], targets: Sequence[str]) -> str:
-    """As in ${SOURCES[1].abspath}. A flow runs in its folder, so that path need not name the folder's place."""
+    """Return the value of a form such as ${SOURCES[1].abspath}. It is relative, since a flow runs in its folder."""
     names, number = sources if found[1] == "SOURCE" else targets, int(found[2] or 0)
     if not -len(names) <= number < len(names):
         raise RsfError(f"{found[0]} does not exist: the rule has {len(names)} of those")

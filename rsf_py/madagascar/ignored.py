@@ -1,4 +1,4 @@
-"""What a project says that has no effect, gathered for one short report."""
+"""Collecting the words of a project that have no effect, for one short report."""
 
 from dataclasses import dataclass, field
 
@@ -8,10 +8,10 @@ _MOST_SHOWN = 24
 @dataclass
 class Ignored:
     where: str = ""  # the rule that is being read
-    _by_both: dict[str, str] = field(default_factory=dict)  # each with its first place
+    _by_both: dict[str, str] = field(default_factory=dict)  # what Madagascar ignores too, with its first place
     _by_us: set[str] = field(default_factory=set)
     _differing: set[str] = field(default_factory=set)
-    _left: dict[str, str] = field(default_factory=dict)  # why, by place
+    _left: dict[str, str] = field(default_factory=dict)  # why a rule is left to Madagascar, by its place
 
     def as_in_madagascar(self, what: str) -> None:
         self._by_both.setdefault(what, self.where)

@@ -14,14 +14,14 @@ from SCons.Errors import StopError
 
 from rsf_py.workflow.flows.madagascar import python_folders
 
-_THEIR_NAMES = ("rsf.proj", "rsfproj")
-# Without Madagascar. Projects import rsf.prog for its RSFROOT.
+_PROJ_NAMES = ("rsf.proj", "rsfproj")
+# These stand in for Madagascar's modules when it is not installed. Projects import rsf.prog for its RSFROOT.
 _STAND_INS = {"m8r": "rsf_py.m8r", "rsf.api": "rsf_py.m8r", "rsf.prog": "rsf_py.madagascar"}
 _BOOK_RECIPES = "../../../Recipes"  # as seen from a project in a chapter of a book
 
 
 class NotInstalled(ModuleNotFoundError, StopError):
-    """A project may catch it as a failed import. If it does not, SCons prints it as one line."""
+    """A failed import, which a project may catch as such. If it does not, SCons prints it as one line."""
 
 
 @cache
@@ -31,29 +31,34 @@ def install() -> None:
             "Madagascar's own rsf.proj is already imported: put `from rsf_py.madagascar import *` before "
             "the recipes, or run `rsf scons`."
         )
-    sys.meta_path.insert(0, _First())
-    sys.meta_path.append(_Last())
+    sys.meta_path.insert(0, _FirstFinder())
+    sys.meta_path.append(_LastFinder())
 
 
-class _SameAs(Loader):
-    """A module with the names of one of ours."""
+class _AliasLoader(Loader):
+    """A loader that fills a module with the public names of one of ours."""
 
     def __init__(self, name: str) -> None:
         self._name = name
 
     def exec_module(self, module: ModuleType) -> None:
-        ours = importlib.import_module(self._name)
-        names = getattr(ours, "__all__", None) or [name for name in vars(ours) if not name.startswith("_")]
-        vars(module).update({name: getattr(ours, name) for name in names})
+        original = importlib.import_module(self._name)
+        names = getattr(original, "__all__", None) or [name for name in vars(original) if not name.startswith("_")]
+        vars(module).update({name: getattr(original, name) for name in names})
 
 
-class _First(MetaPathFinder):
+class _FirstFinder(MetaPathFinder):
+    """The finder that is asked first, so that `rsf.proj` is ours even if Madagascar is installed."""
+
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        return ModuleSpec(name, _SameAs("rsf_py.madagascar")) if name in _THEIR_NAMES else _package(name)
+        return ModuleSpec(name, _AliasLoader("rsf_py.madagascar")) if name in _PROJ_NAMES else _package(name)
 
 
 def _package(name: str) -> ModuleSpec | None:
-    """`rsf` exists even without Madagascar. A mere folder of that name, as its book has, does not hide the real one."""
+    """Find the package `rsf`, or make an empty one if Madagascar is not installed.
+
+    A plain folder of that name, such as Madagascar's book has, does not hide the real package.
+    """
     if name != "rsf":
         return None
     spec = ModuleSpec(name, None, is_package=True)
@@ -64,8 +69,8 @@ def _package(name: str) -> ModuleSpec | None:
     return spec
 
 
-class _Last(MetaPathFinder):
-    """Is asked for what nothing else has found."""
+class _LastFinder(MetaPathFinder):
+    """The finder that is asked last. It supplies stand-ins and recipes, or says in one line what is missing."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         if name == "rsf.recipes":
@@ -73,7 +78,7 @@ class _Last(MetaPathFinder):
             spec.submodule_search_locations = [os.path.abspath(_BOOK_RECIPES)]
             return spec
         if name in _STAND_INS:
-            return ModuleSpec(name, _SameAs(_STAND_INS[name]))
+            return ModuleSpec(name, _AliasLoader(_STAND_INS[name]))
         where, is_of_a_project = _importer()
         if name.startswith("rsf.") and where:
             kind = "recipe" if name.startswith("rsf.recipes.") else "module"
@@ -87,14 +92,17 @@ class _Last(MetaPathFinder):
 
 
 def _other_places() -> list[str]:
-    """Older projects, and recipes among themselves, import a recipe by its name alone."""
+    """Return the folders of recipes, which older projects and other recipes import by their names alone."""
     package = _package("rsf")
     recipes = [os.path.join(folder, "recipes") for folder in (package and package.submodule_search_locations) or ()]
     return [os.path.abspath(_BOOK_RECIPES), *recipes]
 
 
 def _importer() -> tuple[str, bool]:
-    """The line that is importing, and whether it is a project's or a recipe's. A mere look for a module has none."""
+    """Return the file and line of the import, and whether it is in a project or a recipe.
+
+    The place is empty if `importlib.util.find_spec` is only checking whether a module exists.
+    """
     for frame, line in traceback.walk_stack(None):
         module, file = str(frame.f_globals.get("__name__")), frame.f_code.co_filename
         if module == "importlib.util":

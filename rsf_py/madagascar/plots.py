@@ -1,4 +1,4 @@
-"""The words of Madagascar's plots, as those that draw the same picture here."""
+"""Translating the parameters of Madagascar's plots into those that draw the same picture here."""
 
 import re
 from contextlib import suppress
@@ -15,7 +15,7 @@ _OF_THE_DATA = {
     "grey": ("phalf",),
     "byte": ("phalf",),
 }
-# There, these belong to the scale bar alone, and grey3 shows the bytes as they come.
+# In Madagascar these affect only the scale bar, and grey3 shows the bytes as they come.
 _NOT_OF_THE_COLOURS = {
     "grey": ("minval", "maxval"),
     "byte": ("minval", "maxval"),
@@ -30,7 +30,10 @@ _FLATTEST, _TALLEST = 0.16, 9.0  # shapes that a picture of the usual width can 
 
 
 def drawn_alike(program: Program, given: dict[str, str], ignored: Ignored) -> dict[str, str]:
-    """What is left that our program lacks, it cannot do without."""
+    """Return the parameters for our plot, without the styles that it lacks.
+
+    An unknown parameter stays only if it changes which data are shown, so that Madagascar draws the plot.
+    """
     name, words = program.name, dict(given)
     with suppress(KeyError, ValueError, ZeroDivisionError):
         words.setdefault("screenratio", f"{float(words['screenht']) / float(words['screenwd']):.4g}")
@@ -54,8 +57,8 @@ def drawn_alike(program: Program, given: dict[str, str], ignored: Ignored) -> di
             words[key] = "1" if words[key][0] == "y" else "0"
     kept = {}
     for key, value in words.items():
-        is_ours = _has(program, key) and key not in _NOT_OF_THE_COLOURS.get(name, ())
-        if is_ours or (is_of_the_data(name, key) and value not in ("n", "0")):
+        is_supported = _has(program, key) and key not in _NOT_OF_THE_COLOURS.get(name, ())
+        if is_supported or (is_of_the_data(name, key) and value not in ("n", "0")):
             kept[key] = plain_text(value) if re.fullmatch(r"title|(bar)?(label|unit)[\ds]?", key) else value
         elif key in given:
             ignored.only_here(f"{key}=")
@@ -74,7 +77,7 @@ def _has(program: Program, key: str) -> bool:
 
 
 def plain_text(label: str) -> str:
-    """Without vplot's escapes: fonts 9 and 10 are Greek, and a step up or down from the line becomes ^ or _."""
+    """Return a label without vplot's escapes. Fonts 9 and 10 become Greek, and a step up or down becomes ^ or _."""
     text, is_greek, level = "", False, 0
     for number, part in enumerate(re.split(r"(\\[sfFkrmMvcw]-?\d+ ?|\\[_^<>-])", label)):
         if number % 2 == 0:

@@ -1,4 +1,4 @@
-"""Doing something when a folder's SConstruct has been read to its end, for which SCons has no hook."""
+"""Calling a function when a folder's SConstruct has been read to its end, for which SCons has no hook."""
 
 import sys
 from collections.abc import Callable
@@ -17,6 +17,7 @@ def folder() -> Any:
 
 
 def at_the_end(work: Callable[[], None]) -> None:
+    """Arrange for `work` to be called when SCons has finished reading the current folder's scripts."""
     if not SCons.Script.call_stack:
         raise UserError("a rule can be declared only while an SConstruct is being read")
     if not isinstance(SCons.Script.call_stack, _Scripts):

@@ -1,4 +1,4 @@
-"""Rules that our programs cannot be put together for. Madagascar looks at a flow only when it runs it."""
+"""Finding the rules that cannot be formed from our programs. Madagascar checks a flow only when it runs it."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -13,7 +13,7 @@ Key = TypeVar("Key")
 
 
 def refusals(jobs: Mapping[Key, Job]) -> dict[Key, str]:
-    """Why each of those jobs that could not be declared cannot."""
+    """Return the reason for each of the jobs that our rules would refuse to declare."""
     reasons, further = {}, {}
     for key, job in jobs.items():
         try:

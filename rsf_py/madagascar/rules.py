@@ -10,10 +10,10 @@ from rsf_py.madagascar.declared import Rule, declared_here
 from rsf_py.proj.declaring import declaring
 
 _OF_A_FLOW = ["stdout", "stdin", "rsfflow", "suffix", "prefix", "src_suffix"]
-# They tell how to spread a flow over processors, which does not change what it makes.
+# These tell how to spread a flow over processors, which does not change what it makes.
 _OF_PARALLEL_RUNS = ["split", "reduce", "np", "local", "noderotate", "wall", "jobmult"]
 _OF_OUR_RESULTS = ["mark", "figure", "caption", "needs", "credit", "tolerance"]
-# It writes the first target by name, and nothing to standard output.
+# Such a flow writes its first target by name, and nothing to standard output.
 _ENDS_IN_A_TAPE = re.compile(r"(segy|su)write\s[^|;&]*\btape=\$(TARGET|\{TARGET(S\[0\])?\})(\s[^|;&]*)?$")
 _COMBINING = "SideBySideAniso SideBySideIso OverUnderAniso OverUnderIso TwoRows TwoColumns Overlay Movie".split()
 
@@ -55,7 +55,7 @@ def Fetch(files: Any, dir: str | None = "", private: Any = None, **options: Any)
 
 
 def End(**options: Any) -> None:
-    """A project ends with its SConstruct, whether or not it says so, and rules may follow."""
+    """Accept End(), which changes nothing: a project ends with its SConstruct, and rules may follow this call."""
     with declaring("End", {}, []):
         ignored = declared_here().ignored
         for key in options:
@@ -105,8 +105,10 @@ def _files(names: Any, suffix: str, folder: os.PathLike[str]) -> list[str]:
         return [_file(name, suffix, folder) for name in names.split()]
     if hasattr(names, "abspath") or not isinstance(names, Iterable):
         return [_file(names, suffix, folder)] if names else []
-    listed = ([_file(own, suffix, folder)] if isinstance(own, str) else _files(own, suffix, folder) for own in names)
-    return [name for own in listed for name in own if name != suffix]
+    listed = (
+        [_file(name, suffix, folder)] if isinstance(name, str) else _files(name, suffix, folder) for name in names
+    )
+    return [name for group in listed for name in group if name != suffix]
 
 
 def _file(name: Any, suffix: str, folder: os.PathLike[str]) -> str:

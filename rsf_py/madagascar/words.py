@@ -1,4 +1,4 @@
-"""One command of Madagascar's, as the words with which our program does the same."""
+"""Translating one command of a Madagascar project into the words with which our program does the same."""
 
 import re
 from collections.abc import Sequence
@@ -18,36 +18,38 @@ _ASSIGNMENT = re.compile(r"(-{0,2}[A-Za-z_][\w.#-]*)=(.*)", re.DOTALL)
 _LEADING = {"integer": r"[-+]?\d+", "number": r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"}
 _OF_STORAGE = ("datapath", "--readwrite")
 _OF_NO_RESULT = ("verb", "memsize", "wisdom", "check", "trail")
-# Ours give other numbers than Madagascar's: by another method, or only by a few per cent.
+# Our programs give other numbers than Madagascar's: the first by another method, and the second by a few per cent.
 _OF_OTHER_METHODS = ("depth2time", "dix", "pick", "time2depth")
 _CLOSE = ("bandpass", "envelope")
 
 
 class Translation:
-    """`words` are for our program, and `header` for a `put` after it."""
+    """A translated command: `words` go to our program, and `header` to a `put` after it."""
 
     def __init__(self, program: Program, typed: Sequence[str], ignored: Ignored) -> None:
         self._program, self._ignored = program, ignored
         self.header: list[str] = []
-        self.is_exact = True  # or Madagascar's program is to be preferred, where it is installed
-        files, given = self._sorted(typed)
+        self.is_exact = True  # if not, Madagascar's program is preferred where it is installed
+        files, given = self._files_and_values(typed)
         self._formula = given.get("output", "")
         if program.name in plots.PLOTS:
             given = plots.drawn_alike(program, given, ignored)
         else:
             given = {key: value for key, value in given.items() if self._is_used(key, value)}
         values = {key: read for key, value in given.items() if (read := self._as_read(key, value)) is not None}
-        self._mind_method(set(values))
+        self._note_other_method(set(values))
         if program.name == "spike" and not any(word.startswith("par=") for word in files):
             self._drop_further_spikes(values)
         defaults = [word for word in MADAGASCAR_DEFAULTS.get(program.name, ()) if word.partition("=")[0] not in values]
         # The last value wins, also against one in a par= file, so the order stays.
         places = {_key_or_word(word): place for place, word in enumerate(typed)}
-        own = [*(f"{key}={value}" for key, value in values.items()), *files]
+        words = [*(f"{key}={value}" for key, value in values.items()), *files]
         has_par = any(word.startswith("par=") for word in files)
-        self.words = defaults + (sorted(own, key=lambda word: places.get(_key_or_word(word), -1)) if has_par else own)
+        self.words = defaults + (
+            sorted(words, key=lambda word: places.get(_key_or_word(word), -1)) if has_par else words
+        )
 
-    def _mind_method(self, keys: set[str]) -> None:
+    def _note_other_method(self, keys: set[str]) -> None:
         name = self._program.name
         is_other = name in _OF_OTHER_METHODS or (name == "noise" and "seed" in keys)
         self.is_exact &= not is_other
@@ -55,14 +57,14 @@ class Translation:
             self._ignored.other_numbers(name)
 
     def _drop_further_spikes(self, values: dict[str, str]) -> None:
-        """Madagascar reads only nsp= values of each list."""
+        """Shorten each of spike's lists to nsp= values, since Madagascar reads no more."""
         count = int(values["nsp"]) if values.get("nsp", "").isdigit() else int("nsp" not in values)
         for key, value in values.items():
             if re.fullmatch(r"mag|[klp]\d", key) and 0 < count <= value.count(","):
                 values[key] = ",".join(value.split(",")[:count])
                 self._ignored.as_in_madagascar(f"spike {key}={value} (read as {values[key]})")
 
-    def _sorted(self, typed: Sequence[str]) -> tuple[list[str], dict[str, str]]:
+    def _files_and_values(self, typed: Sequence[str]) -> tuple[list[str], dict[str, str]]:
         files, given = [], {}
         for word in typed:
             if word in (PACKED, "out=stdout"):
@@ -103,13 +105,13 @@ class Translation:
         return False
 
     def _is_idle_variable(self, key: str, value: str) -> bool:
-        """Any other key of math names a file. This one is neither a file nor in the formula."""
-        is_own = self._parameter(key) or key in ("label", "unit", *self._program.ignores)
+        """Return whether a key of `math` is neither a parameter, nor a file, nor a variable of the formula."""
+        is_parameter = self._parameter(key) or key in ("label", "unit", *self._program.ignores)
         is_file = "$" in value or value.endswith(HEADER_SUFFIXES)
-        return not is_own and not is_file and bool(self._formula) and key not in re.findall(r"\w+", self._formula)
+        return not is_parameter and not is_file and bool(self._formula) and key not in re.findall(r"\w+", self._formula)
 
     def _as_read(self, key: str, value: str) -> str | None:
-        """Madagascar takes what it can from the start of a value, and does without one that it cannot read."""
+        """Return a value as Madagascar reads it: as much of its start as makes sense, or None if nothing does."""
         name, parameter = self._program.name, self._parameter(key)
         if parameter is None or "$" in value:
             return value

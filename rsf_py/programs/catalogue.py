@@ -23,7 +23,7 @@ class Heading(NamedTuple):
 
 
 def _modules() -> Iterator[tuple[str, str]]:
-    """Their names and paths."""
+    """Yield the name and the path of each module that may define programs."""
     for folder in FOLDERS:
         place = os.path.join(os.path.dirname(__file__), folder)
         for name in sorted(os.listdir(place)):
@@ -39,21 +39,21 @@ def all_programs() -> dict[str, Program]:
 
 
 @cache
-def _homes() -> dict[str, list[str]]:
-    """The modules whose text may define each program. Reading them all is far quicker than importing them."""
-    homes: dict[str, list[str]] = {}
+def _modules_by_program() -> dict[str, list[str]]:
+    """Return the modules whose text may define each program. Reading them all is far quicker than importing them."""
+    modules: dict[str, list[str]] = {}
     for module, path in _modules():
         with open(path, "rb") as file:
             definitions = file.read().split(b"\n@program")[1:]
         for definition in definitions:
             options, _, rest = definition.partition(b"\ndef ")
             name = given[1] if (given := re.search(rb'name="(\w+)"', options)) else rest[: rest.index(b"(")]
-            homes.setdefault(name.decode(), []).append(module)
-    return homes
+            modules.setdefault(name.decode(), []).append(module)
+    return modules
 
 
-def _ours(name: str) -> Program | None:
-    for module in () if name in PROGRAMS else _homes().get(name, ()):
+def _built_in(name: str) -> Program | None:
+    for module in () if name in PROGRAMS else _modules_by_program().get(name, ()):
         importlib.import_module(module)
     return PROGRAMS.get(name)
 
@@ -62,22 +62,30 @@ def by_heading() -> list[Heading]:
     programs, headings = sorted(all_programs().values(), key=lambda program: program.name.lower()), []
     for folder in FOLDERS:
         package = importlib.import_module(f"{__package__}.{folder}")
-        own = [program for program in programs if program.function.__module__.startswith(f"{package.__name__}.")]
-        headings.append(Heading(folder, (package.__doc__ or folder).rstrip("."), own))
+        members = [program for program in programs if program.function.__module__.startswith(f"{package.__name__}.")]
+        headings.append(Heading(folder, (package.__doc__ or folder).rstrip("."), members))
     return headings
 
 
 def our_program(name: str) -> Program:
-    return _ours(name) or PROGRAMS[name]
+    return _built_in(name) or PROGRAMS[name]
 
 
-def find_program(name: str, own: Path | None = None) -> Program | None:
-    """By name, first among those of a user's `own` file. The prefix `sf` means ours only for an equivalent."""
-    theirs: dict[str, Program] = {}
-    if own:
+def find_program(name: str, user_file: Path | None = None) -> Program | None:
+    """Return the program of this name, looking first in `user_file`, or None if there is none.
+
+    The prefix `sf` finds a built-in program only if `rsf_py.madagascar.programs.equivalents` lists it.
+    """
+    user_programs: dict[str, Program] = {}
+    if user_file:
         from rsf_py.programs.definition.user_programs import programs_in
 
-        theirs = programs_in(own.absolute())
+        user_programs = programs_in(user_file.absolute())
     plain = name.removeprefix("sf")
     may_be_ours = plain in EQUIVALENTS or plain in ONCE_PREFIXED
-    return theirs.get(name) or _ours(name) or theirs.get(plain) or (_ours(plain) if may_be_ours else None)
+    return (
+        user_programs.get(name)
+        or _built_in(name)
+        or user_programs.get(plain)
+        or (_built_in(plain) if may_be_ours else None)
+    )

@@ -28,9 +28,9 @@ def no_madagascar(monkeypatch):
 
 def read(flow, prefix="sf"):
     files = {"SOURCES": ["a.rsf", "lib/b.exe"], "TARGETS": ["c.rsf"]}
-    text = flows.as_ours(flow, files["SOURCES"], files["TARGETS"], prefix)
+    text = flows.translated_flow(flow, files["SOURCES"], files["TARGETS"], prefix)
     stages = stages_of(parse_flow(text, files, early=True, dialect=AsInMadagascar()))
-    return " | ".join(own.text if isinstance(own, Call) else f"[{own.title}]" for own in stages)
+    return " | ".join(stage.text if isinstance(stage, Call) else f"[{stage.title}]" for stage in stages)
 
 
 def install(name, text=""):
@@ -103,7 +103,10 @@ def test_a_shared_par_file_may_hold_other_programs_keys():
 
 def test_without_the_prefix_commands_are_the_systems_and_files_have_attributes():
     assert read("cat a.txt", prefix="") == "[command]"
-    assert flows.as_ours("${SOURCES[1].abspath} ${TARGET.base}", ["a", "lib/b.exe"], ["c.rsf"], "sf") == "./lib/b.exe c"
+    assert (
+        flows.translated_flow("${SOURCES[1].abspath} ${TARGET.base}", ["a", "lib/b.exe"], ["c.rsf"], "sf")
+        == "./lib/b.exe c"
+    )
 
 
 def test_the_report_tells_their_slips_from_what_we_cannot_do():
@@ -127,5 +130,5 @@ def test_few_shared_programs_have_parameters_that_we_do_not_know():
 
 @given(st.text("ab =$'\"\\|<>){}*;", min_size=1, max_size=8))
 def test_a_word_that_is_written_again_stays_the_same(value):
-    flow = flows.as_ours(f"cubeplot {shlex.quote(f'title={value}')}", [], [], "sf")
+    flow = flows.translated_flow(f"cubeplot {shlex.quote(f'title={value}')}", [], [], "sf")
     assert split_flow(flow)[0].words == ["grey3", " ".join(f"title={value}|".split())[:-1]]

@@ -1,4 +1,4 @@
-"""Where a default of ours is not Madagascar's: the words that give its behaviour. A user's own word for a key wins."""
+"""The words that give our programs Madagascar's defaults, where those differ. A value that the user gives wins."""
 
 MADAGASCAR_DEFAULTS: dict[str, tuple[str, ...]] = {
     "contour": ("allpos=y",),

@@ -5,7 +5,7 @@ from rsf_py.workflow.flows.madagascar import documentation, mentions, spellings
 _WINDOW = "verb j# d# f# min# n# max#"
 _ADD = "scale add sqrt abs log exp mode"
 _STACK = "scale axis rms norm min max prod"
-# From versions 1.7 and 2.1, with a few names of later ones. A name too many only sends a stage to Madagascar.
+# From versions 1.7 and 2.1, with a few names of later ones. A surplus name only sends a stage to Madagascar.
 _TABLE = {
     **dict.fromkeys(("add", "mul", "div"), _ADD),
     **dict.fromkeys(("stack", "min", "max", "prod"), _STACK),
@@ -69,8 +69,8 @@ PASSING_KEYS_ON = ("window", "pad")
 
 
 def takes(program: str, key: str) -> bool | None:
-    """Whether Madagascar's program reads this parameter, or None if we do not know."""
+    """Return whether Madagascar's program reads this parameter, or None if we do not know."""
     if program not in _TABLE:
         return None
     is_listed = not spellings(key).isdisjoint(_TABLE[program].split())
-    return is_listed or mentions(documentation(f"sf{program}"), key)  # the version at hand may have more
+    return is_listed or mentions(documentation(f"sf{program}"), key)  # the installed version may have more

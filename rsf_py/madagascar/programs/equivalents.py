@@ -1,4 +1,4 @@
-"""Which of our programs do the work of Madagascar's of the same name. For any other, `sfNAME` means theirs."""
+"""Our programs that do the same work as Madagascar's of the same name. For any other, `sfNAME` is Madagascar's."""
 
 EQUIVALENTS = frozenset(
     """add agc attr bandpass byte cat causint clip clip2 cmplx contour costaper cp cut datstretch dd depth2time deriv
@@ -8,7 +8,8 @@ EQUIVALENTS = frozenset(
     suwrite time2depth tpow transp unif2 vscan wiggle window""".split()
 )
 
-# These once answered to `sfNAME` too, and we know of no such program in Madagascar. They still do, unless one is found.
+# We know of no Madagascar programs with these names. Users' flows may call ours as `sfNAME`, which works unless such
+# a command is installed.
 ONCE_PREFIXED = frozenset(
     """Movie OverUnderAniso OverUnderIso Overlay Panels SideBySideAniso SideBySideIso TwoColumns TwoRows acoustic
     adaptsub anglescan arealmig basins born3 bornmod cmpscan cmpstack crs crsopt crsstack dipangle diprotate drawing

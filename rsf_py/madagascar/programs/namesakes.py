@@ -11,14 +11,14 @@ HEADER_SUFFIXES = (".rsf", ".H")
 SHELL_WORDS = (
     ". : [ { case cd command echo eval exec exit export false for if printf set test trap true ulimit umask until while"
 ).split()
-# Whatever becomes of their output, these have no business with a header unless they are given their own options.
+# These rearrange lines of text. Given an RSF header and none of their usual options, they were meant as RSF programs.
 _REARRANGING = "comm cut expand fold join merge paste rev shuf sort split tac time tsort uniq".split()
 # These pass a header on, or leave it to a script.
 _HARMLESS = re.compile(r"cat|env|make|perl|python[\d.]*|(ba|da|k|z)?sh|sync|tee")
 
 
-def means_the_systems(name: str, words: Sequence[str]) -> bool:
-    """`cp notes.txt copy.txt`, `cut -f1` and `dd if=…` are the system's."""
+def means_system_command(name: str, words: Sequence[str]) -> bool:
+    """Return whether the words show that the system's command is meant, as in `cp a.txt b.txt` or `cut -f1`."""
     if name in FILE_COMMANDS:
         files = [word for word in words if word != "-f" or name != "rm"]
         return not all(word.endswith(HEADER_SUFFIXES) and not re.search(r"^-|[*?\[$`~]", word) for word in files)
@@ -28,20 +28,20 @@ def means_the_systems(name: str, words: Sequence[str]) -> bool:
 
 
 def is_system_command(name: str) -> bool:
-    """Whether it lies among the system's own tools, and not among what a user has written."""
+    """Return whether a command lies among the system's tools, and not among what a user has written."""
     if "/" in name or not (found := find_command(name)):
-        return name == "time"  # the shell's own
+        return name == "time"  # it is built into the shell
     folder = os.path.dirname(found)
     return folder in ("/bin", "/sbin", "/usr/bin", "/usr/sbin") or os.path.exists(os.path.join(folder, "ls"))
 
 
 def in_rsf_style(words: Sequence[str]) -> bool:
-    """Whether they are all `key=value` or RSF files, so that none shows that a system's command is meant."""
+    """Return whether all words are `key=value` or RSF files, so that none points to a system command."""
     return all(re.match(r"([A-Za-z_]\w*|--out)=", word) or word.endswith(HEADER_SUFFIXES) for word in words)
 
 
 def would_spoil_header(name: str, words: Sequence[str], makes_rsf: bool) -> bool:
-    """Whether a system's command, if it were given a header, can only have been taken for an RSF program."""
+    """Return whether a system command, if it is given a header, must have been mistaken for an RSF program."""
     if name in SHELL_WORDS or _HARMLESS.fullmatch(name) or not in_rsf_style(words):
         return False
     return (name in _REARRANGING or (makes_rsf and all("=" in word for word in words))) and is_system_command(name)

@@ -1,4 +1,4 @@
-"""Drawings that Madagascar's plot programs made. Its own tools turn them into pixels."""
+"""Converting and overlaying vplot, the format of Madagascar's plots, with Madagascar's own tools."""
 
 import io
 import os
@@ -14,10 +14,11 @@ from rsf_py.plot.picture import Layer, Panel, Picture, Scale, picture_of
 from rsf_py.workflow.flows.madagascar import CONVERTERS, find_command, search_path
 
 _OPTIONS = ("bgcolor=white", "n1=1600", "n2=1200")
-_WIDTH = 8.0  # inches, so that a pixel of theirs is about one of ours
+_WIDTH = 8.0  # inches, so that a pixel of the converted image is about one pixel of our figure
 
 
 def picture_of_vplot(drawing: bytes) -> Picture:
+    """Return a picture of the pixels that the first working converter makes of a vplot drawing."""
     from PIL import Image
 
     failures = []
@@ -36,7 +37,7 @@ def picture_of_vplot(drawing: bytes) -> Picture:
 
 
 def overlaid(drawings: Sequence[bytes]) -> bytes:
-    """As pixels, the last would hide the others."""
+    """Overlay vplot drawings with vppen. If they were converted to pixels first, the last would hide the others."""
     if not find_command("vppen"):
         raise RsfError("we cannot draw vplot files over one another: Madagascar's vppen is not on the path")
     with tempfile.TemporaryDirectory() as folder:

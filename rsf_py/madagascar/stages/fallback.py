@@ -25,7 +25,7 @@ def run_fallback(call: Call, refusal: RsfError, given: Any, storage: Storage, st
 
     `given` is the file of standard input, or else what our program was given, since a pipe cannot be read twice.
     """
-    if not call.reserve or not call.reserve.applies(name := call.reserve.words[0], refusal) or is_running(name):
+    if not call.fallback or not call.fallback.applies(name := call.fallback.words[0], refusal) or is_running(name):
         raise refusal
     prefix = f"{call.program.name}: "
     if isinstance(refusal, Attributed) and not str(refusal).startswith(prefix):
@@ -42,7 +42,7 @@ def run_fallback(call: Call, refusal: RsfError, given: Any, storage: Storage, st
     )
     from rsf_py.workflow.flows.outside import run_commands
 
-    command = Outside(shlex.join(call.reserve.words), call.reserve.words, is_theirs=True)
+    command = Outside(shlex.join(call.fallback.words), call.fallback.words, is_theirs=True)
     return run_commands([command], given, storage, stack)
 
 

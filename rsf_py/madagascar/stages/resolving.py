@@ -12,7 +12,7 @@ from typing import Literal
 from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.programs import namesakes
 from rsf_py.madagascar.programs.equivalents import ONCE_PREFIXED
-from rsf_py.programs.calling.call import Call, Lack, Reserve, bind
+from rsf_py.programs.calling.call import Call, Fallback, UnknownWord, bind
 from rsf_py.programs.catalogue import find_program
 from rsf_py.programs.definition.program import Program
 from rsf_py.workflow.flows.command import Outside
@@ -25,70 +25,82 @@ Content = Literal["header", "other", "unknown"]
 
 @dataclass(frozen=True)
 class Resolver:
-    """`own` is the file of a user's programs; `folder` and `early` are as for `bind`."""
+    """The settings that decide each stage. `user_file` holds a user's programs; for `folder` and `early` see `bind`."""
 
     folder: Path
-    own: Path | None
+    user_file: Path | None
     early: bool
     dialect: Dialect
 
     def stage(self, segment: Segment, reads: Content, makes_rsf: bool) -> Call | Outside:
-        """`reads` is its standard input as far as we can tell, and `makes_rsf` whether a header is expected of it."""
+        """Return the stage that a segment runs.
+
+        `reads` is what its standard input holds, as far as we can tell, and `makes_rsf` says whether its output is
+        taken for an RSF file.
+        """
         name, *words = segment.words
-        if name == "rsf" and words and (program := find_program(words[0], self.own)):
+        if name == "rsf" and words and (program := find_program(words[0], self.user_file)):
             return _file_command(program, words[0], words[1:]) or bind(program, words[1:], self.folder, self.early)
         if command := written_out(name):
             if find_command(name):
-                return _theirs(segment, name)
+                return _for_madagascar(segment, name)
             if find_command(command) or not find_program(command):
-                return _theirs(segment, command)
+                return _for_madagascar(segment, command)
             name = command
-        if not (program := find_program(name, self.own)):
+        if not (program := find_program(name, self.user_file)):
             return _other(segment, reads, makes_rsf)
         if program.file:
             return bind(program, words, self.folder, self.early)
-        if namesakes.means_the_systems(name, words):
+        if namesakes.means_system_command(name, words):
             return _as_typed(segment)
         if name != program.name and program.name in ONCE_PREFIXED and find_command(name):
-            return _theirs(segment, name)
-        return _file_command(program, name, words) or self._ours_if_able(program, segment)
+            return _for_madagascar(segment, name)
+        return _file_command(program, name, words) or self._built_in_if_able(program, segment)
 
-    def _ours_if_able(self, program: Program, segment: Segment) -> Call | Outside:
-        command, lacked, refused = f"sf{program.name}", list[str](), list[Lack]()
+    def _built_in_if_able(self, program: Program, segment: Segment) -> Call | Outside:
+        """Return a call of our program if it takes all the words, or else Madagascar's command of the same name."""
+        command, missing_options, refused = f"sf{program.name}", list[str](), list[UnknownWord]()
         if (words := self.dialect.words_for(program, segment.words[1:])) is None:
-            return _theirs(segment, command)
+            return _for_madagascar(segment, command)
 
-        def passes(lack: Lack) -> bool:
-            verdict = self.dialect.verdict(lack)
-            lacked.extend([f"{lack.key}=" if lack.kind == "parameter" else lack.word] * (verdict == "theirs"))
-            refused.extend([lack] * (verdict == "refuse"))
+        def is_tolerated(unknown: UnknownWord) -> bool:
+            verdict = self.dialect.verdict(unknown)
+            missing_options.extend(
+                [f"{unknown.key}=" if unknown.kind == "parameter" else unknown.word] * (verdict == "madagascar")
+            )
+            refused.extend([unknown] * (verdict == "refuse"))
             return verdict != "refuse"
 
         try:
-            call = bind(program, words, self.folder, self.early, passes)
-            if not lacked:
-                reserve = Reserve((command, *segment.words[1:]), self.dialect.hands_over)
-                has_reserve = program.is_equivalent and program.name not in namesakes.FILE_COMMANDS
-                return replace(call, reserve=reserve) if has_reserve else call
+            call = bind(program, words, self.folder, self.early, is_tolerated)
+            if not missing_options:
+                fallback = Fallback((command, *segment.words[1:]), self.dialect.falls_back)
+                has_fallback = program.is_equivalent and program.name not in namesakes.FILE_COMMANDS
+                return replace(call, fallback=fallback) if has_fallback else call
         except RsfError as error:
-            # If it lacks something, our checks are not those of the program that will run.
+            # If our program lacks an option, Madagascar's will run, and our other checks do not apply to it.
             cause = str(error).removeprefix(f"{program.name}: ").partition(": ")[0]
-            if refused or not (lacked or passes(Lack(program, "word", f"such call: {cause}"))):
+            if refused or not (missing_options or is_tolerated(UnknownWord(program, "word", f"such call: {cause}"))):
                 raise
         if not self.early and not find_command(command):  # a build has listed it among what is missing
-            what = f"unknown parameter {lacked[0]}" if lacked[0].endswith("=") else f"it has no {lacked[0]}"
+            what = (
+                f"unknown parameter {missing_options[0]}"
+                if missing_options[0].endswith("=")
+                else f"it has no {missing_options[0]}"
+            )
             raise RsfError(f"{program.name}: {what}; Madagascar's {command} would run, but is not on the path")
-        return replace(_theirs(segment, command), options=tuple(dict.fromkeys(lacked)))
+        return replace(_for_madagascar(segment, command), options=tuple(dict.fromkeys(missing_options)))
 
 
 def _file_command(program: Program, name: str, words: Sequence[str]) -> Outside | None:
-    """Their files are neither just read nor just written, so they are tracked like an outside command's."""
+    """Return our cp, mv or rm as an outside command, since their files are neither only read nor only written."""
     if program.file or program.name not in namesakes.FILE_COMMANDS or len(words) <= (program.name == "cp"):
         return None
     return Outside(shlex.join([sys.executable, "-P", "-m", "rsf_py", name, *words]), (sys.executable, *words))
 
 
 def _other(segment: Segment, reads: Content, makes_rsf: bool) -> Outside:
+    """Choose between Madagascar's `sfNAME` and the command `NAME`, for a name that is not one of our programs."""
     name, *words = segment.words
     if os.path.basename(name).startswith("sf") and name not in ("sfdisk", "sftp"):
         return replace(_as_typed(segment), is_theirs=True)
@@ -97,10 +109,10 @@ def _other(segment: Segment, reads: Content, makes_rsf: bool) -> Outside:
     is_given_header = reads == "header" or any(word.endswith(namesakes.HEADER_SUFFIXES) for word in words)
     spoils = namesakes.would_spoil_header(name, words, makes_rsf)
     if spoils and is_given_header:
-        return _theirs(segment, f"sf{name}")
+        return _for_madagascar(segment, f"sf{name}")
     is_on_text = not namesakes.in_rsf_style(words) or (reads != "header" and not makes_rsf and not words)
     if find_command(f"sf{name}") and not (is_on_text and namesakes.is_system_command(name)):
-        return _theirs(segment, f"sf{name}")
+        return _for_madagascar(segment, f"sf{name}")
     return replace(_as_typed(segment), spoils_header=spoils)
 
 
@@ -109,8 +121,8 @@ def _as_typed(segment: Segment) -> Outside:
     return Outside(segment.text, (*segment.words, *read_by_shell))
 
 
-def _theirs(segment: Segment, command: str) -> Outside:
-    """With `command` for the first word, which redirections may stand before."""
+def _for_madagascar(segment: Segment, command: str) -> Outside:
+    """Return the segment with Madagascar's `command` in place of its first word, which may follow redirections."""
     typed = _as_typed(segment)
     first = rf"""(?<![^\s])(?P<quote>["']?){re.escape(typed.name)}(?P=quote)(?![^\s<>])"""
     before = re.match(r"""(\s*[<>]+\s*("[^"]*"|'[^']*'|[^\s"'])+)*""", typed.text)

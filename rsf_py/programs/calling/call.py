@@ -1,4 +1,4 @@
-"""One of our programs with its words checked against its signature."""
+"""Checking the words of a command line against a program's signature."""
 
 import os
 import re
@@ -17,18 +17,18 @@ _ASSIGNMENT = re.compile(r"(-{0,2}[A-Za-z_][\w.#-]*)=(.*)", re.DOTALL)
 PACKED = "--out=stdout"
 
 
-class Lack(NamedTuple):
+class UnknownWord(NamedTuple):
     """A word that our program does not take: an unknown parameter, a value not among the choices, or a bare word."""
 
     program: Program
     kind: Literal["parameter", "value", "word"]
     word: str
     key: str = ""
-    is_near: bool = False  # a slip of the finger away from one that it takes
+    is_near: bool = False  # it is one typing error away from a word that the program takes
 
 
-class Reserve(NamedTuple):
-    """Madagascar's command for the same work, and the refusals of our program after which it runs."""
+class Fallback(NamedTuple):
+    """Madagascar's command for the same work, and a test of which refusals of our program make it run."""
 
     words: tuple[str, ...]
     applies: Callable[[str, RsfError], bool]
@@ -36,18 +36,20 @@ class Reserve(NamedTuple):
 
 @dataclass(frozen=True)
 class Call:
+    """A program with the checked values of one command line."""
+
     program: Program
     words: tuple[str, ...]
     values: dict[str, Any]  # by parameter; the files without a key under the name of the program's `*files`
     outputs: dict[str, Path]
     ignored: list[str] = field(default_factory=list)
     par_files: list[Path] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # about those files; they are said when the call runs
-    reserve: Reserve | None = None
+    doubts: list[str] = field(default_factory=list)  # warnings about the par= files, given when the call runs
+    fallback: Fallback | None = None
 
     @property
     def text(self) -> str:
-        """As it goes into a file's history."""
+        """Return the command as it goes into a file's history."""
         return " ".join([self.program.name, *map(_quoted, self.words)])
 
     @property
@@ -61,7 +63,7 @@ class Call:
             yield from (item for item in (value if isinstance(value, tuple) else [value]) if isinstance(item, Path))
 
     def idle_warnings(self, positional: Sequence[Any], arguments: Mapping[str, Any]) -> list[str]:
-        """A line for each parameter that can have no effect. The arguments are the function's, with files opened."""
+        """Return a warning for each parameter that can have no effect, given the arguments with their files opened."""
         program, signature = self.program, self.program.signature
         opened = {
             name: arguments.get(python_name(name), value) if isinstance(value, Path) else value
@@ -71,7 +73,7 @@ class Call:
         return [f"{key}= has no effect: {reason}" for key, reason in idle]
 
     def keyword_arguments(self) -> dict[str, Any]:
-        """The values as the function takes them, with groups built. Files are still paths."""
+        """Return the values as the function takes them, with groups built. Files are still paths."""
         signature = self.program.signature
         arguments = dict(self.values)
         if signature.files:
@@ -89,12 +91,13 @@ def bind(
     words: Sequence[str],
     folder: Path = Path(),
     early: bool = False,
-    passes: Callable[[Lack], bool] = lambda lack: False,
+    is_tolerated: Callable[[UnknownWord], bool] = lambda unknown: False,
 ) -> Call:
-    """Check a command line. As in Madagascar, the last value given for a parameter wins.
+    """Check a command line and return its call. As in Madagascar, the last value given for a parameter wins.
 
-    `par=` files are in `folder`. If it is `early`, a rule may yet have to make one, and the checks then wait.
-    A word that the program does not take is an error, unless it `passes`; it is then among those `ignored`.
+    `par=` files are looked for in `folder`. With `early`, a rule may still have to make one, and the checks that need
+    it are skipped. A word that the program does not take is an error unless `is_tolerated` accepts it, in which case it
+    is listed in the call's `ignored`.
     """
     signature = program.signature
     call = Call(program, tuple(words), {}, {})
@@ -106,16 +109,16 @@ def bind(
     with about(program.name):
         if signature.has_unnamed_results:
             raise RsfError(f"its results have no names: {SEVERAL_RESULTS}")
-        for word in (own for given in words for own in _with_par_file(call, given, folder, is_read)):
+        for word in (word for given in words for word in _with_par_file(call, given, folder, is_read)):
             assignment = _ASSIGNMENT.fullmatch("force=y" if word == "-f" and "force" in signature.parameters else word)
             if word == PACKED:
                 continue
             if assignment:
-                _assign(call, assignment[1], assignment[2], passes)
+                _assign(call, assignment[1], assignment[2], is_tolerated)
             elif signature.files and word and not word.startswith("-"):
                 given = call.values.get(signature.files.name, ())
                 call.values[signature.files.name] = (*given, signature.files.kind.convert(word))
-            elif passes(Lack(program, "word", word)):
+            elif is_tolerated(UnknownWord(program, "word", word)):
                 call.ignored.append(word)
             elif "`" in word:
                 raise RsfError("`commands` are not run in our programs' parameters; have a rule write a par= file")
@@ -133,7 +136,7 @@ def bind(
 
 
 def _with_par_file(call: Call, word: str, folder: Path, is_read: Callable[[Path], bool]) -> Iterable[str]:
-    """For a program that takes any key, `par=` may also be just such a key."""
+    """Expand `par=FILE` into its words. For a program that takes any key, `par=` may instead be just such a key."""
     signature, name = call.program.signature, word.removeprefix("par=")
     is_key = (
         signature.rest
@@ -145,7 +148,7 @@ def _with_par_file(call: Call, word: str, folder: Path, is_read: Callable[[Path]
     return [word] if is_key or "par" in signature.parameters else expanded([word], folder, is_read, call.doubts.append)
 
 
-def _assign(call: Call, key: str, text: str, passes: Callable[[Lack], bool]) -> None:
+def _assign(call: Call, key: str, text: str, is_tolerated: Callable[[UnknownWord], bool]) -> None:
     signature = call.program.signature
     parameter, axis = _parameter_for(signature, key)
     if parameter is signature.rest and call.program.only and key not in call.program.only:
@@ -158,7 +161,7 @@ def _assign(call: Call, key: str, text: str, passes: Callable[[Lack], bool]) -> 
         return
     if parameter is None and key not in signature.outputs:
         known = _known_keys(call.program, key)
-        if passes(Lack(call.program, "parameter", f"{key}={text}", key, is_near(key, known))):
+        if is_tolerated(UnknownWord(call.program, "parameter", f"{key}={text}", key, is_near(key, known))):
             call.ignored.append(key)
             return
         hint = suggestion(f"{key}=", [f"{name}=" for name in known]) or f"; `rsf help {call.program.name}` lists them"
@@ -167,7 +170,7 @@ def _assign(call: Call, key: str, text: str, passes: Callable[[Lack], bool]) -> 
     if (
         choices
         and text not in choices
-        and passes(Lack(call.program, "value", f"{key}={text}", key, is_near(text, choices)))
+        and is_tolerated(UnknownWord(call.program, "value", f"{key}={text}", key, is_near(text, choices)))
     ):
         call.ignored.append(key)
         return
@@ -180,7 +183,7 @@ def _assign(call: Call, key: str, text: str, passes: Callable[[Lack], bool]) -> 
             else:
                 call.values[key] = parameter.kind.convert(text)
     except RsfError:
-        if not passes(Lack(call.program, "word", f"{key}={text}")):
+        if not is_tolerated(UnknownWord(call.program, "word", f"{key}={text}")):
             raise
 
 
@@ -205,21 +208,21 @@ def _known_keys(program: Program, key: str) -> list[str]:
 
 
 def _choices_in(hint: Any) -> list[str]:
-    """Of a parameter that takes one of a few words."""
+    """Return the choices of a parameter that takes one of a few words, or an empty list for any other."""
     if get_origin(hint) is tuple:
         return []
     if get_origin(hint) is Literal:
         return [str(choice) for choice in get_args(hint)]
-    return [choice for own in get_args(hint) for choice in _choices_in(own)]
+    return [choice for member in get_args(hint) for choice in _choices_in(member)]
 
 
 def is_near(word: str, known: Iterable[str]) -> bool:
-    """Whether it is one of those but for its case, or for a letter that is lost, added, changed or out of place."""
+    """Return whether a word differs from a known one only in case, or by one letter lost, added, changed or moved."""
 
     def shortened(text: str) -> set[str]:
         return {text.lower(), *(text.lower()[:k] + text.lower()[k + 1 :] for k in range(len(text)) if len(text) > 1)}
 
-    return any(shortened(word) & shortened(own) for own in known)
+    return any(shortened(word) & shortened(name) for name in known)
 
 
 def _refuse_missing(call: Call, parameter: Parameter) -> None:

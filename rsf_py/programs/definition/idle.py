@@ -8,15 +8,16 @@ from rsf_py.programs.definition.program import Program, Values
 
 
 def conditions_of(program: Program) -> list[Condition]:
-    """The program's own, and then those that its groups of parameters declare as the class variable `conditions`."""
+    """Return a program's conditions, and then those in the class variable `conditions` of its parameter groups."""
     classes = (base for group in program.signature.groups.values() for base in group.__mro__)
     return [*program.conditions, *(condition for base in classes for condition in vars(base).get("conditions", ()))]
 
 
 def idle_parameters(program: Program, values: Values, outputs: Collection[str], data: Any) -> Iterator[tuple[str, str]]:
-    """Each such parameter as it is typed, with the reason. `values` has the files opened, and `data` is the input.
+    """Yield each parameter that can have no effect, as it is typed, with the reason.
 
-    A value that equals its default, or is an empty text, asks for nothing, and is passed over.
+    `values` has the files opened, and `data` is the input. A value that equals its default, or is an empty text, asks
+    for nothing and is skipped.
     """
     if not (conditions := conditions_of(program)):
         return
@@ -37,5 +38,5 @@ def idle_parameters(program: Program, values: Values, outputs: Collection[str], 
 
 
 def _is_default(value: Any, default: Any) -> bool:
-    """Files are never compared, and a parameter that every axis has is judged axis by axis."""
+    """Return whether a plain value equals its default. Files never do, and per-axis values are judged elsewhere."""
     return default is not None and isinstance(value, int | float | str | tuple) and value == default

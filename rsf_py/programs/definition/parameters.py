@@ -29,7 +29,7 @@ FILE_TYPES: dict[Any, str] = {Cube: "RSF file", Picture: "plot file", Path: "fil
 
 @dataclass(frozen=True)
 class Kind:
-    """What a value is. For a file, `convert` gives its path, and `file_type` what it is opened as."""
+    """The type of a parameter's value. For a file, `convert` gives its path, and `file_type` what it is opened as."""
 
     name: str
     convert: Callable[[str], Any]
@@ -60,11 +60,12 @@ class Parameter:
 
 
 def python_name(name: str) -> str:
-    """A program or a parameter whose name is one of Python's keywords has an underscore after it there."""
+    """Return the name in Python of a program or parameter, which has an underscore after it if it is a keyword."""
     return name + "_" * keyword.iskeyword(name)
 
 
 def typed_name(name: str) -> str:
+    """Return the name as it is typed on a command line. This undoes `python_name`."""
     return name[:-1] if name.endswith("_") and keyword.iskeyword(name[:-1]) else name
 
 

@@ -54,7 +54,7 @@ class Parts:
 
 @dataclass(frozen=True)
 class Signature:
-    """What a function takes and gives.
+    """The inputs, parameters and outputs of a program, as read from its function.
 
     Its positional argument is standard input, `*files` are the words without an `=`, and keyword-only
     arguments are `key=value`. A dataclass among those stands for its fields. `**rest` takes any other key.
@@ -102,11 +102,11 @@ class Program:
 
     @property
     def is_equivalent(self) -> bool:
-        """Whether it does the work of Madagascar's program of this name."""
+        """Return whether it does the work of Madagascar's program of the same name."""
         return self.is_ours and self.name in EQUIVALENTS
 
     def reaction(self, values: Values) -> Reaction:
-        """To NaN or infinity in its input."""
+        """Return what the program does about NaN or infinity in its input."""
         if callable(self.not_finite):
             return self.not_finite(values)
         return self.not_finite or ("refuse" if self.is_ours else "warn")
@@ -126,7 +126,7 @@ _collections: list[tuple[Path, dict[str, Program]]] = []
 
 @contextmanager
 def collecting(path: Path) -> Iterator[dict[str, Program]]:
-    """The programs that a user's file defines meanwhile. They stay out of PROGRAMS."""
+    """Collect the programs that a user's file defines inside this context. They stay out of PROGRAMS."""
     _collections.append((path, {}))
     try:
         yield _collections[-1][1]
@@ -161,27 +161,44 @@ def _program(
     only: frozenset[str] = frozenset(),
     conditions: tuple[Condition, ...] = (),
 ) -> Callable[[F], F]:
-    """`check` raises RsfError for parameters that are wrong whatever the data, to refuse a flow before it runs.
-    `alone` tells from the parameters that an optional standard input is not wanted, so it is not waited for.
-    `illustration` marks a program that draws without computing, which an ER figure may not use.
-    `quiet` tells from the parameters and outputs that nothing goes to standard output.
-    `ignores` are Madagascar's parameters that have no effect here. They are accepted with a notice.
-    `streams` marks a program that goes through a lazy input slab by slab itself.
-    `of_samples` are parameters for each axis that, with no number, describe the samples. They come as axis 0.
-    `first` are the few parameters and outputs that most users need. The help lists them next after the required ones.
-    `not_finite` is what NaN or infinity in the input meets: "accept" if the program leaves such a sample in its place,
-    "warn" if it hides or changes it, and "refuse" if it would spread. Ours refuse by default, and a user's warn.
-    `unread` are files of which only the axes count.
-    `steps` marks a program that computes with coordinates, so that absurd ones are refused in all its files.
-    It lists the input's axes whose step must not be zero.
-    `only` are the keys that `**rest` takes, if not any.
-    `conditions` say when a parameter has no effect, so that giving it gets a warning. A group declares its own.
+    """Return the decorator that registers a program with these options.
+
+    Parameters
+    ----------
+    check
+        Raises RsfError for parameters that are wrong whatever the data, so that a flow is refused before it runs.
+    alone
+        Tells from the parameters that an optional standard input is not wanted, so that it is not waited for.
+    illustration
+        Marks a program that draws without computing, which an easily reproducible (ER) figure may not use.
+    quiet
+        Tells from the parameters and outputs that nothing goes to standard output.
+    ignores
+        Madagascar's parameters that have no effect here. They are accepted with a notice.
+    streams
+        Marks a program that itself goes through a lazy input slab by slab.
+    of_samples
+        Per-axis parameters that describe the samples when they have no axis number. They then arrive as axis 0.
+    first
+        The few parameters and outputs that most users need. The help lists them after the required ones.
+    not_finite
+        The reaction to NaN or infinity in the input: "accept" if the program leaves such a sample in its place, "warn"
+        if it hides or changes it, and "refuse" if it would spread. By default ours refuse, and a user's programs warn.
+    unread
+        The files of which only the axes are used.
+    steps
+        The input's axes whose step must not be zero. It also marks a program that computes with coordinates, so that
+        absurd ones are refused in all its files.
+    only
+        The keys that `**rest` takes. By default it takes any.
+    conditions
+        When a parameter has no effect, so that giving it gets a warning. A group of parameters declares its own.
     """
 
     def register(function: F) -> F:
         known_as = name or function.__name__
-        ours = function.__module__.startswith("rsf_py.")
-        file, known = (None, PROGRAMS) if ours else _collections[-1] if _collections else (None, {})
+        is_built_in = function.__module__.startswith("rsf_py.")
+        file, known = (None, PROGRAMS) if is_built_in else _collections[-1] if _collections else (None, {})
         known[known_as] = Program(
             known_as, function, parts, check, alone, illustration, quiet, ignores, streams, of_samples, first,
             file, not_finite, unread, steps, only, conditions,
@@ -243,7 +260,7 @@ def _is_group(hint: Any) -> bool:
 
 
 def _fields_of(group: type, argument: str, program_docs: Mapping[str, str]) -> dict[str, Parameter]:
-    """A program may describe a field of its group in its own words."""
+    """Return a group's fields as parameters. The program's docstring overrides the group's text for a field."""
     docs = ChainMap(dict(program_docs), *(parse_docstring(base).parameters for base in group.__mro__[:-1]))
     hints = get_type_hints(group, include_extras=True)
     return {

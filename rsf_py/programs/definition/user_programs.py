@@ -26,14 +26,17 @@ OWN_FILE = "programs.py"
 class _Loaded:
     programs: dict[str, Program]
     helpers: set[Path]
-    search_path: list[str]  # what loading it added
+    search_path: list[str]  # the folders that loading it added to sys.path
 
 
 _in_use: _Loaded | None = None
 
 
 def programs_in(path: Path) -> dict[str, Program]:
-    """A file that defines none is not run. From now on, imports find the helpers of this file and of no other."""
+    """Return the programs that a user's file defines. A file that defines none is not run.
+
+    From then on, imports find the helper modules of this file, and not those of another user's file.
+    """
     loaded = _load(path)
     if loaded and loaded is not _in_use:
         _use(loaded)
@@ -122,6 +125,6 @@ def call_user_program(
 
 
 def place_of(error: BaseException, path: Path) -> str:
-    """The last line of a user's file that an error passed through."""
+    """Return the name of a user's file, with the last of its lines that an error passed through."""
     lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
     return f"{path.name}{f', line {lines[-1]}' if lines else ''}"

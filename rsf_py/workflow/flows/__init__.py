@@ -1,1 +1,1 @@
-"""One command line: parsing it, checking it, running it and streaming it."""
+"""Parsing, checking and running a flow, which is one command line of programs joined by pipes."""

@@ -14,15 +14,17 @@ from rsf_py.workflow.flows.madagascar import find_command, written_out
 
 @dataclass(frozen=True)
 class Outside:
+    """A command that is not one of our Python programs, or a list of such commands for one shell."""
+
     text: str
     words: tuple[str, ...]
     members: tuple["Outside", ...] = ()  # several commands that share one shell
     # The files of a single command's < and >, where their names are plain.
     reads: Path | None = None
     writes: Path | None = None
-    is_theirs: bool = False  # a program of Madagascar's
-    options: tuple[str, ...] = ()  # for want of which ours does not run
-    spoils_header: bool = False  # a system's command that is not to be given one
+    is_theirs: bool = False  # it is one of Madagascar's programs
+    options: tuple[str, ...] = ()  # the options that our program lacks, so that Madagascar's runs instead
+    spoils_header: bool = False  # it is a system command that must not be given an RSF header
 
     @property
     def name(self) -> str:
@@ -38,26 +40,31 @@ class Outside:
 
     @property
     def title(self) -> str:
-        """A single command in a message."""
+        """Return the name by which a message refers to a single command."""
         return (written_out(self.name) or self.name) + (f" (for {' '.join(self.options)})" if self.options else "")
 
     def mentioned_files(self) -> Iterator[Path]:
-        """Words that may be files: we cannot know an outside command's parameters."""
+        """Yield every word that may be a file's name, since we cannot know an outside command's parameters."""
         for word in self.words:
             # A word may hold a command of its own, and `python -m` names a script without its suffix.
             names = {word, word.partition("=")[2], f"{word}.py", *re.split(r"[\s=,;|&<>()`'\"]+", word)}
             yield from (Path(name) for name in names if name and "\0" not in name)
 
     def missing(self, folder: Path) -> list["Outside"]:
-        """Its commands that are not found. Later in a list, only what looks like an RSF program can be judged."""
+        """Return the commands that are not found.
+
+        After the first of a list, the shell's state is unknown, so only those that look like RSF programs are checked.
+        """
         first, *later = self.singles
         judged = [
-            own
-            for own in later
-            if "/" not in own.name and "PATH=" not in self.text and own.name not in ("do", "then", "else", "elif")
-            if own.is_theirs or (own.words[1:] and in_rsf_style(own.words[1:]))
+            command
+            for command in later
+            if "/" not in command.name
+            and "PATH=" not in self.text
+            and command.name not in ("do", "then", "else", "elif")
+            if command.is_theirs or (command.words[1:] and in_rsf_style(command.words[1:]))
         ]
-        return [own for own in (first, *judged) if not own._is_found(folder)]
+        return [command for command in (first, *judged) if not command._is_found(folder)]
 
     def _is_found(self, folder: Path) -> bool:
         name = self.name
@@ -66,10 +73,11 @@ class Outside:
         return bool(find_command(str((folder / name).absolute()) if "/" in name else name))
 
     def require_found(self, folder: Path) -> None:
-        for own in self.missing(folder):
-            raise RsfError(own.why_missing(folder))
+        for command in self.missing(folder):
+            raise RsfError(command.why_missing(folder))
 
     def why_missing(self, folder: Path) -> str:
+        """Return the message for a command that is not found, with advice where there is any."""
         name, plain = self.name, self.name.removeprefix("sf")
         if "/" in name:
             return f"{name} {'is not executable' if (folder / name).exists() else 'does not exist'}"
@@ -93,7 +101,9 @@ class Outside:
 
 
 def notice_of(commands: Iterable[Outside]) -> str:
-    """Which of these are left to Madagascar, or nothing."""
-    theirs = [own for command in commands for own in command.singles if own.is_theirs and os.sep not in own.title]
-    titles = list(dict.fromkeys(own.title for own in theirs if find_command(own.name)))
+    """Return a notice that names the commands that Madagascar will run, or an empty string if there are none."""
+    of_madagascar = [
+        single for command in commands for single in command.singles if single.is_theirs and os.sep not in single.title
+    ]
+    titles = list(dict.fromkeys(single.title for single in of_madagascar if find_command(single.name)))
     return f"notice: Madagascar's own program is run where we lack one: {', '.join(titles)}" if titles else ""

@@ -1,4 +1,4 @@
-"""How strictly a project's flows are read. `Dialect` is our own way; a subclass may be another."""
+"""The rules for a word that our program does not take: refuse it, ignore it, or run Madagascar's program."""
 
 import importlib
 import re
@@ -8,42 +8,54 @@ from typing import Literal
 
 from rsf_py.core.errors import NotReal, RsfError, stems_from
 from rsf_py.madagascar.programs.documented import takes
-from rsf_py.programs.calling.call import Lack
+from rsf_py.programs.calling.call import UnknownWord
 from rsf_py.programs.definition.program import Program
 from rsf_py.workflow.flows.madagascar import documentation, find_command, mentions
 
-Verdict = Literal["refuse", "ignore", "theirs"]
+Verdict = Literal["refuse", "ignore", "madagascar"]
 
 
 class Dialect:
-    """It is not asked about a user's own program, nor `rsf NAME`. Workers ask again, so it keeps no state."""
+    """The strict rules of `rsf_py.proj` and the shell. Madagascar's projects use more lenient subclasses.
+
+    A dialect is not consulted for a user's own program, nor for `rsf NAME`. It keeps no state, because workers parse
+    each flow again.
+    """
 
     def words_for(self, program: Program, words: Sequence[str]) -> Sequence[str] | None:
-        """What our program is given, or None to run Madagascar's. Theirs always gets the words as they were typed."""
+        """Return the words to give our program, or None to run Madagascar's on the words as they were typed."""
         return words
 
-    def verdict(self, lack: Lack) -> Verdict:
-        """On a word that our program does not take. "theirs" holds without Madagascar too: the step then lacks it."""
-        command = f"sf{lack.program.name}"
-        if lack.kind == "parameter" and takes(lack.program.name, lack.key):
-            return "theirs"
-        if not lack.key or not find_command(command):
+    def verdict(self, unknown: UnknownWord) -> Verdict:
+        """Decide what to do about a word that our program does not take.
+
+        The verdict "madagascar" is given even if Madagascar is not installed. The step then lacks a program.
+        """
+        command = f"sf{unknown.program.name}"
+        if unknown.kind == "parameter" and takes(unknown.program.name, unknown.key):
+            return "madagascar"
+        if not unknown.key or not find_command(command):
             return "refuse"
         if text := documentation(command):
-            value = re.escape(lack.word.partition("=")[2])
-            has_value = lack.kind != "value" or (not lack.is_near and re.search(rf"\b{value}\b", text, re.IGNORECASE))
-            return "theirs" if mentions(text, lack.key) and has_value else "refuse"
-        # Their program would pass over a misspelt parameter in silence.
-        return "refuse" if lack.is_near or lack.kind == "value" else "theirs"
+            value = re.escape(unknown.word.partition("=")[2])
+            has_value = unknown.kind != "value" or (
+                not unknown.is_near and re.search(rf"\b{value}\b", text, re.IGNORECASE)
+            )
+            return "madagascar" if mentions(text, unknown.key) and has_value else "refuse"
+        # Madagascar's program would silently ignore a misspelt parameter.
+        return "refuse" if unknown.is_near or unknown.kind == "value" else "madagascar"
 
-    def hands_over(self, command: str, refusal: RsfError) -> bool:
-        """Whether data that our program has refused go to Madagascar's. Other refusals than this show a mistake."""
+    def falls_back(self, command: str, refusal: RsfError) -> bool:
+        """Return whether data that our program has refused go to Madagascar's program.
+
+        Only complex samples do, since any other refusal shows a mistake.
+        """
         return stems_from(refusal, NotReal) and bool(find_command(command))
 
 
 @cache
 def dialect_named(name: str) -> Dialect:
-    """A job names its dialect as `module:Class`, and ours as nothing."""
+    """Return the dialect that a job names as `module:Class`. The empty name means the strict one."""
     module, _, kind = name.partition(":")
     dialect: Dialect = getattr(importlib.import_module(module), kind)() if name else Dialect()
     return dialect

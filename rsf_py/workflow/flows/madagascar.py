@@ -7,8 +7,10 @@ from pathlib import Path
 
 PLOT_PROGRAMS = """bargraph box contour contour3 cubeplot dots graph graph3 grey grey3 grey4 plas plotrays thplot
                    wiggle""".split()
-CONVERTERS = ("vpconvert", "pngpen", "ppmpen", "tiffpen", "jpegpen")  # of vplot, in the order in which they are tried
-# A variable that names the programs that we have started. One may be a script that calls `rsf`, and is not called back.
+# These turn vplot into pixels, and are tried in this order.
+CONVERTERS = ("vpconvert", "pngpen", "ppmpen", "tiffpen", "jpegpen")
+# This environment variable lists the Madagascar programs that we have started. One of them may be a script that
+# calls `rsf`, which must then not start that script again.
 RUNNING = "_RSF_RUNNING"
 
 _WRITTEN_OUT = re.compile(r"\$(?:RSFROOT|\{RSFROOT\})/+bin/(sf[\w.-]+)")
@@ -17,6 +19,7 @@ _DOCUMENTATION_SECONDS = 60
 
 @cache
 def installation_root() -> Path | None:
+    """Return $RSFROOT, or else the installation to which the `sfin` on the path belongs."""
     import shutil
 
     if given := os.environ.get("RSFROOT"):
@@ -26,26 +29,26 @@ def installation_root() -> Path | None:
 
 
 def python_folders() -> list[str]:
-    """Those under its root that may hold its package `rsf`, which may have been installed for another Python."""
+    """Return the folders that may hold Madagascar's package `rsf`, which may have been installed for another Python."""
     patterns = ("lib*/python*/*-packages", "local/lib*/python*/*-packages", "lib")
     top = installation_root()
     return [str(folder) for pattern in patterns for folder in sorted(top.glob(pattern), reverse=True)] if top else []
 
 
 def search_path(path: str | None = None) -> str:
-    """Where outside commands are looked for: the path, and then $RSFROOT/bin."""
+    """Return the path on which outside commands are looked for: $PATH, and then $RSFROOT/bin."""
     path = os.environ.get("PATH", os.defpath) if path is None else path
     root = os.environ.get("RSFROOT")
     return os.pathsep.join([path, os.path.join(root, "bin")]) if root else path
 
 
 def written_out(word: str) -> str:
-    """The sfNAME of $RSFROOT/bin/sfNAME, or else nothing."""
+    """Return sfNAME for the word $RSFROOT/bin/sfNAME, and an empty string for any other word."""
     return match[1] if (match := _WRITTEN_OUT.fullmatch(word)) else ""
 
 
 def find_command(word: str) -> str | None:
-    """The executable that a flow's word runs."""
+    """Return the executable that a flow's word runs, or None if there is none."""
     import shutil
 
     if name := written_out(word):
@@ -54,11 +57,15 @@ def find_command(word: str) -> str | None:
 
 
 def is_running(command: str) -> bool:
+    """Return whether this process was started, however indirectly, by that program of Madagascar's."""
     return command in os.environ.get(RUNNING, "").split()
 
 
 def documentation(command: str) -> str:
-    """What sfdoc says of a program, or nothing. The program itself is not asked: away from a terminal it would run."""
+    """Return what sfdoc says of a program, or an empty string.
+
+    The program itself is not asked, because without a terminal it would run instead of describing itself.
+    """
     found = find_command(command)
     beside = found and find_command(os.path.join(os.path.dirname(found), "sfdoc"))
     reader = found and (beside or find_command("sfdoc"))
@@ -87,9 +94,10 @@ def _documentation(reader: str, name: str) -> str:
 
 
 def spellings(key: str) -> set[str]:
-    """In documentation, `rect#` stands for rect1 to rect9."""
+    """Return the ways in which documentation may spell a key: `rect#` stands for rect1 to rect9."""
     return {key, re.sub(r"(?<!\d)[1-9](?!\d)", "#", key)}
 
 
 def mentions(text: str, key: str) -> bool:
+    """Return whether documentation names the parameter `key`."""
     return bool(re.search(rf"(?<![\w#])({'|'.join(map(re.escape, spellings(key)))})=", text))

@@ -1,4 +1,4 @@
-"""A flow as checked stages: our own programs, and outside commands."""
+"""Parsing a flow into pipes of checked stages, each of which is a Python program or an outside command."""
 
 import re
 import shlex
@@ -10,7 +10,7 @@ from pathlib import Path
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.formats.disk.files import Blocks
-from rsf_py.madagascar.programs.namesakes import FILE_COMMANDS, HEADER_SUFFIXES, means_the_systems
+from rsf_py.madagascar.programs.namesakes import FILE_COMMANDS, HEADER_SUFFIXES, means_system_command
 from rsf_py.madagascar.stages.resolving import Content, Resolver
 from rsf_py.plot.picture import Picture
 from rsf_py.programs.calling.call import Call, bind
@@ -81,18 +81,19 @@ def parse_flow(
     text: str,
     files: Mapping[str, Sequence[str]] | None = None,
     folder: Path = Path(),
-    own: Path | None = None,
+    user_file: Path | None = None,
     early: bool = False,
     dialect: Dialect | None = None,
     ends: tuple[Path | None, Path | None] | None = None,
 ) -> list[Pipe]:
-    """The pipes of a flow, which `&&` or `;` run one after another. Our programs' parameters are checked.
+    """Return the pipes of a flow, which `&&` or `;` run one after another, with our programs' parameters checked.
 
-    `own` is the file of a user's programs; `folder` and `early` are as for `bind`. A job gives the `ends`
-    that it will `connect`, and its owner tells what is left to Madagascar; otherwise that is said here.
+    `user_file` holds a user's programs, and `folder` and `early` are as for `bind`. A job passes as `ends` the source
+    and target that it will `connect`, and its build says which stages Madagascar runs. Without `ends`, that notice is
+    printed here.
     """
     pipes: list[Pipe] = []
-    resolver = Resolver(folder, own, early, dialect or Dialect())
+    resolver = Resolver(folder, user_file, early, dialect or Dialect())
     source, target = ends or (None, None)
     reads, after_header = _content_of(source), False
     segments = split_flow(text, files)
@@ -105,7 +106,7 @@ def parse_flow(
                 if segments[1:]
                 else "the flow is empty"
             )
-        makes_rsf = _ends_as_rsf(segments[number:], target, own)
+        makes_rsf = _ends_as_rsf(segments[number:], target, user_file)
         if "<" in segment.redirections or segment.joined_by not in ("", "|"):
             reads, after_header = _content_of(_plain_file(segment, "<")), False
         after_header = after_header or reads == "header"
@@ -131,16 +132,16 @@ def parse_flow(
     return pipes
 
 
-def left_to_madagascar(words: Sequence[str], own: Path | None) -> str:
-    """The flow for the words of `rsf NAME …`, if Madagascar may have to run them. Otherwise nothing."""
+def left_to_madagascar(words: Sequence[str], user_file: Path | None) -> str:
+    """Return the words of `rsf NAME …` as a flow if Madagascar may have to run them, or else an empty string."""
     command = words[0] if words[0].startswith("sf") else f"sf{words[0]}"
     if "/" in command or is_running(command) or not find_command(command):
         return ""
     if words[0].removeprefix("sf") in FILE_COMMANDS:
         return ""
-    text = shlex.join([words[0] if find_program(words[0], own) else command, *words[1:]])
-    stage = parse_flow(text, own=own, early=True)[0].stages[0]
-    return text if (stage.is_theirs if isinstance(stage, Outside) else stage.reserve) else ""
+    text = shlex.join([words[0] if find_program(words[0], user_file) else command, *words[1:]])
+    stage = parse_flow(text, user_file=user_file, early=True)[0].stages[0]
+    return text if (stage.is_theirs if isinstance(stage, Outside) else stage.fallback) else ""
 
 
 def _content_of(path: Path | None) -> Content:
@@ -155,26 +156,27 @@ def _output_of(stage: Stage) -> Content:
     return "other" if stage.name in ("echo", "printf") or stage.spoils_header else "unknown"
 
 
-def _ends_as_rsf(segments: Sequence[Segment], target: Path | None, own: Path | None) -> bool:
-    """Whether the output of the first of these is taken for an RSF file."""
+def _ends_as_rsf(segments: Sequence[Segment], target: Path | None, user_file: Path | None) -> bool:
+    """Return whether what follows the first segment takes its output for an RSF file."""
     if ">" in segments[0].redirections or not segments[1:]:
         return _content_of(_plain_file(segments[0], ">") or target) == "header"
     if segments[1].joined_by != "|" or not segments[1].words:
         return False
     name = segments[1].words[0]
-    if program := find_program(name, own):
+    if program := find_program(name, user_file):
         wanted = program.signature.standard_input
-        return bool(wanted and wanted.kind.file_type is Cube and not means_the_systems(name, segments[1].words[1:]))
+        return bool(wanted and wanted.kind.file_type is Cube and not means_system_command(name, segments[1].words[1:]))
     return name.startswith("sf")
 
 
 def _plain_file(segment: Segment, operator: str) -> Path | None:
+    """Return the file of a redirection, unless only a shell can work out its name."""
     name = segment.redirections.get(operator, "")
     return Path(name) if name and not re.search(r"[&$`~*?(\[\0]", name) else None
 
 
 def _join_in_one_shell(stages: list[Stage], operator: str, command: Outside) -> None:
-    """So that `cd`, variables and loops keep their meaning, across the pipes among them too."""
+    """Merge a command with the outside commands before it, so that `cd`, variables and loops keep their meaning."""
     while stages and isinstance(before := stages[-1], Outside):
         text = f"{before.text} {operator} {command.text}"
         command = Outside(text, before.words + command.words, before.singles + command.singles)
@@ -221,6 +223,7 @@ def _append(pipe: Pipe, stage: Stage, segment: Segment) -> None:
 
 
 def _check_link(before: Stage, stage: Call) -> None:
+    """Refuse a stage that cannot read what the stage before it writes."""
     wanted = stage.program.signature.standard_input
     if wanted is None:
         raise RsfError(f"{stage.program.name}: it reads no standard input, so it must come first in its pipe")

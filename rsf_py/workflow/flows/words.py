@@ -1,4 +1,4 @@
-"""The text of a flow: quoted words, and the operators between stages, as a shell would split them."""
+"""Splitting the text of a flow into words, redirections and operators, as a shell would."""
 
 import re
 import shlex
@@ -16,7 +16,7 @@ _OPERATORS = ("&&", "||", "|", ";")
 
 @dataclass
 class Segment:
-    """What stands between two operators."""
+    """The text of one stage, which stands between two operators such as `|` and `&&`."""
 
     joined_by: str  # the operator before it
     text: str = ""  # for a shell, with file names filled in and quoted
@@ -32,7 +32,7 @@ def split_flow(text: str, files: Mapping[str, Sequence[str]] | None = None) -> l
 class _Splitter:
     def __init__(self, text: str, files: Mapping[str, Sequence[str]] | None) -> None:
         self.text, self.files = text, files
-        self.at = 0
+        self.position = 0
         self.segments = [Segment("")]
         self.word: str | None = None
         self.redirection = ""  # the operator whose file name comes next
@@ -40,7 +40,7 @@ class _Splitter:
         self.depth = 0  # inside brackets an operator belongs to an expression or a subshell
 
     def run(self) -> list[Segment]:
-        while self.at < len(self.text):
+        while self.position < len(self.text):
             self._step()
         if self.quote:
             raise RsfError(f"a quotation mark {self.quote} is not closed")
@@ -48,14 +48,14 @@ class _Splitter:
         return self.segments
 
     def _step(self) -> None:
-        text, character = self.text, self.text[self.at]
-        following = text[self.at + 1 : self.at + 2]
-        if plain := _PLAIN.match(text, self.at):
+        text, character = self.text, self.text[self.position]
+        following = text[self.position + 1 : self.position + 2]
+        if plain := _PLAIN.match(text, self.position):
             self._take(plain[0], plain[0])
         elif self.files is not None and character + following == "$$":
-            self.at += 1  # SCons's way to write one dollar sign
+            self.position += 1  # SCons's way to write one dollar sign
             self._take("$", "$")
-        elif self.files is not None and (match := _FILE_LIST.match(text, self.at)):
+        elif self.files is not None and (match := _FILE_LIST.match(text, self.position)):
             self._fill_in(match)
         elif character == "\\" and following and self.quote != "'" and (not self.quote or following in '"\\'):
             self._take(character + following, None if following == "\n" and not self.quote else following)
@@ -67,10 +67,10 @@ class _Splitter:
         elif character.isspace():
             self._end_word()
             self._take(" ", None)
-        elif not self.depth and (operator := next((o for o in _OPERATORS if text.startswith(o, self.at)), "")):
+        elif not self.depth and (operator := next((o for o in _OPERATORS if text.startswith(o, self.position)), "")):
             self._end_segment()
             self.segments.append(Segment(operator))
-            self.at += len(operator)
+            self.position += len(operator)
         elif not self.depth and character in "<>":
             if not self.redirection and re.search(r"(^|\s)2$", self.segments[-1].text) and self.word == "2":
                 self.word, self.redirection = None, "2"
@@ -81,11 +81,12 @@ class _Splitter:
             self.depth = max(0, self.depth + (character == "(") - (character == ")"))
             self._take(character, character)
 
-    def _take(self, raw: str, meant: str | None) -> None:
+    def _take(self, raw: str, value: str | None) -> None:
+        """Consume `raw` from the text, and add `value` to the current word unless it is None."""
         self.segments[-1].text += raw
-        self.at += len(raw)
-        if meant is not None:
-            self.word = (self.word or "") + meant
+        self.position += len(raw)
+        if value is not None:
+            self.word = (self.word or "") + value
 
     def _end_word(self) -> None:
         if self.word is not None and self.redirection:
@@ -102,6 +103,7 @@ class _Splitter:
         self.segments[-1].text = self.segments[-1].text.strip()
 
     def _fill_in(self, match: re.Match[str]) -> None:
+        """Replace a variable such as ${SOURCES[1]} with the names of its files."""
         assert self.files is not None
         if match[4]:
             raise RsfError(f"{match[0]}: attributes such as .{match[4]} are not supported")
@@ -126,4 +128,4 @@ class _Splitter:
         self.segments[-1].text += (
             self.quote + (" " if not self.quote else "' '").join(map(shlex.quote, chosen)) + self.quote
         )
-        self.at = match.end()
+        self.position = match.end()
