@@ -20,7 +20,9 @@ class Docstring(NamedTuple):
 
 def parse_docstring(documented: Any) -> Docstring:
     opening, *parts = _HEADING.split(inspect.getdoc(documented) or "")
-    description, parameters, returns, examples = [opening.strip()], {}, {}, ""
+    description, examples = [opening.strip()], ""
+    parameters: dict[str, str] = {}
+    returns: dict[str, str] = {}
     for heading, text in zip(map(str.title, parts[::2]), parts[1::2], strict=True):
         text = textwrap.dedent(text).strip("\n")
         if heading in ("Example", "Examples"):

@@ -28,7 +28,7 @@ def converted_png(png: bytes, suffix: str) -> bytes:
 
     image, converted = Image.open(io.BytesIO(png)), io.BytesIO()
     name = Image.registered_extensions()[f".{suffix}"]
-    options = {key: image.info[key] for key in ("dpi", "duration", "loop") if key in image.info}
+    options: dict[str, Any] = {key: image.info[key] for key in ("dpi", "duration", "loop") if key in image.info}
     first, *others = (frame.convert("RGB") for frame in ImageSequence.Iterator(image))
     if others and name not in ("GIF", "TIFF", "WEBP"):
         raise RsfError(f"a movie can be written as png, pdf, gif, tif or webp, not as {suffix}")

@@ -275,7 +275,9 @@ def test_a_batch_does_not_write_over_its_files(spelling, folder):
     os.renames("l.sgy", "lines/l.sgy")
     out = SPELLINGS[spelling](folder)
     for files in ("lines/*.sgy", Path("lines/l.sgy").absolute()):
-        assert_refused(lambda own=files: sf.batch("segyread | segywrite", own, out, suffix=".sgy"), "overwrite|both")
+        assert_refused(
+            lambda files=files: sf.batch("segyread | segywrite", files, out, suffix=".sgy"), "overwrite|both"
+        )
 
 
 @pytest.mark.parametrize(
