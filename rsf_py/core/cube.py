@@ -66,6 +66,18 @@ def _method(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda cube, *arguments, **options: function(cube, *arguments, **options)
 
 
+class _OnlyOnTheClass:
+    """This hides a method from a class's instances."""
+
+    def __init__(self, method: Callable[..., Any]) -> None:
+        self._method = method
+
+    def __get__(self, instance: object, owner: type) -> Callable[..., Any]:
+        if instance is not None:
+            raise AttributeError(self._method.__name__)
+        return self._method
+
+
 @dataclass(frozen=True, eq=False)
 class Cube:
     """A cube holds samples with their axes, and keeps the axes right through slices and arithmetic.
@@ -188,6 +200,8 @@ class Cube:
 
         return apply_ufunc(ufunc, method, inputs, options)
 
+    # NumPy looks for this on the class. xarray looks on the instance, and would then hold a cube in place of an array.
+    @_OnlyOnTheClass
     def __array_function__(self, function: Any, types: Any, inputs: Sequence[Any], options: Mapping[str, Any]) -> Any:
         from rsf_py.core.cube_arithmetic import apply_function
 

@@ -1,6 +1,7 @@
 """A cube converts to xarray's DataArray and back, and loses nothing on the way."""
 
 import importlib
+import json
 import re
 from dataclasses import astuple
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from rsf_py.core.cube import MAX_AXES, NATIVE, Axis, Cube, Form
 from rsf_py.core.errors import RsfError
 
-_HISTORY, _FORM = "rsf:history", "rsf:form"  # no key of a header has a colon
+_HISTORY, _FORM = "rsf:history", "rsf:form"  # No header key has a colon. Both hold JSON, as netCDF needs plain text.
 _UNNAMED = re.compile(r"(axis|dim_)\d+")  # our name, and xarray's, for a dimension that has no label
 _MOST_UNEVEN = 1e-3  # of a step, beyond the rounding of the coordinates' type
 
@@ -35,9 +36,9 @@ def to_xarray(cube: Cube) -> Any:
         coordinates[name] = (name, axis.values, notes) if k < cube.ndim else ((), axis.o, notes)
     attributes: dict[str, Any] = dict(cube.header)
     if cube.history:
-        attributes[_HISTORY] = list(cube.history)
+        attributes[_HISTORY] = json.dumps(cube.history)
     if cube.form != NATIVE:
-        attributes[_FORM] = [str(field) for field in astuple(cube.form)]
+        attributes[_FORM] = json.dumps(astuple(cube.form))
     return _xarray().DataArray(cube.values, coordinates, list(coordinates)[: cube.ndim][::-1], attrs=attributes)
 
 
@@ -47,10 +48,10 @@ def from_xarray(array: Any) -> Cube:
     axes = [_axis_of(array[name]) for name in reversed(array.dims)]
     positions = [_axis_of(place) for place in array.coords.values() if not place.ndim and place.dtype.kind in "iufm"]
     header = {str(key): str(value) for key, value in array.attrs.items() if key not in (_HISTORY, _FORM)}
-    history = tuple(map(str, np.atleast_1d(array.attrs.get(_HISTORY, ()))))  # netCDF unpacks a list of one
-    name, line, text = array.attrs.get(_FORM, astuple(NATIVE))
+    history = tuple(json.loads(array.attrs.get(_HISTORY, "[]")))
+    form = Form(*json.loads(array.attrs.get(_FORM, "[]")))
     beyond = tuple(positions[: MAX_AXES - max(1, len(axes))])
-    return Cube(array.values, axes, header, history, beyond, Form(name, int(line), text))
+    return Cube(array.values, axes, header, history, beyond, form)
 
 
 def _axis_of(coordinate: Any) -> Axis:

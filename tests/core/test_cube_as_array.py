@@ -186,7 +186,12 @@ def test_what_xarray_does_is_followed():
     assert Cube.from_xarray(xarray.DataArray(np.ones((2, 3)))).axes == (Axis(3), Axis(2))
     single = xarray.DataArray(np.ones(5000), {"t": np.float32(100 + 0.001 * np.arange(5000))})
     assert Cube.from_xarray(single).axes[0].d == pytest.approx(0.001)
-    assert type((array * CUBE).values) is np.ndarray
+    assert type((array * CUBE).data) is type(xarray.DataArray(CUBE).data) is np.ndarray
+
+
+def test_a_cube_survives_a_netcdf_file():
+    CUBE.to_xarray().to_netcdf("cube.nc", engine="scipy")
+    assert described(Cube.from_xarray(xarray.load_dataarray("cube.nc", engine="scipy"))) == described(CUBE)
 
 
 @pytest.mark.parametrize(

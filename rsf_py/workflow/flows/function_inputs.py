@@ -67,7 +67,7 @@ class Inputs:
             if isinstance(found, Path):
                 self.paths_read.append(found)
                 return read(found) if wanted is Cube else _picture_at(found)
-            if wanted is Cube and not isinstance(found, Cube) and getattr(found, "ndim", 0):
+            if wanted is Cube and not isinstance(found, Cube) and getattr(found, "ndim", 0) > 0:
                 with about(key or parameter.name):
                     found = self._cube_of(found, parameter)
             if not isinstance(found, wanted):
@@ -108,7 +108,7 @@ class Inputs:
 def _text(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "y" if value else "n"
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
         return ",".join(map(_text, value))
     return os.fsdecode(value) if isinstance(value, os.PathLike) else str(value)
 
