@@ -97,3 +97,20 @@ def link_named_results(project: Project, known: Iterable[Any]) -> None:
             project.node(step.outputs[0]).add_prerequisite([made[name]])
         elif step in for_cr or maker not in for_cr:
             step.declared.files.add(name)
+
+
+def link_observed_results(project: Project, known: Iterable[Any]) -> None:
+    """Make a step wait for each result that its last run was seen to read, with the same exceptions.
+
+    This only sets the order. The ledger finds out from the step's record whether such a result has changed.
+    """
+    paper = project.paper
+    if not (steps := [step for step in paper.steps if step.observed.files]):
+        return
+    made, for_cr = {name_of(node, project): node for node in known if is_made(node)}, paper.only_for_cr()
+    for step in steps:
+        targets = [project.node(name) for name in step.outputs]
+        for name in sorted({name.removesuffix("@") for name in step.observed.files} & made.keys()):
+            is_out_of_reach = step not in for_cr and paper.makers.get(name) in for_cr
+            if not is_out_of_reach and not step.declared.ignores(name) and below([made[name]]).isdisjoint(targets):
+                targets[0].add_prerequisite([made[name]])

@@ -102,6 +102,7 @@ def _settle(wanted: Sequence[Any]) -> None:
                 _require_local_files(project, step)
     for project in projects:
         dependencies.link_named_results(project, known)
+        dependencies.link_observed_results(project, known)
         given.remember_from_step_records(project)
         if project.ended and any(step.declared != Declared() for step in project.paper.steps):
             project.paper.check()
@@ -118,7 +119,7 @@ def _share_results(projects: Sequence[Project]) -> None:
 
     for project in projects:
         paper = project.paper
-        project.shared = SharedResults(asked, project.ledger, paper.makers, paper.guessed_inputs, paper.usual_names)
+        project.shared = SharedResults(asked, project.ledger, paper.makers, paper.usual_names)
         for step in paper.steps:
             nodes = [project.node(name) for name in step.outputs]
             if step.fetches:

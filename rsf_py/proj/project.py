@@ -76,6 +76,7 @@ class Project:
 
     def add(self, step: Step) -> list[Any]:
         self.paper.add_step(step)
+        self.ledger.recall(step)
         targets = [self.node(name) for name in step.outputs]
         for target in targets:
             if target.has_builder():
@@ -97,6 +98,7 @@ class Project:
                 self.reasons[step] = self.ledger.why_stale(step, self.paper.guessed_inputs(step))
             if build.is_dry_run() and not self.reasons[step]:
                 inputs = [own for name in step.outputs for own in self.node(name).children(scan=False)]
+                inputs += [self.node(name) for name in step.observed.files if name in self.paper.makers]
                 if stale := [node for node in inputs if _would_be_rebuilt(node)]:
                     self.reasons[step] = f"its input {stale[0]} would be rebuilt"
         if self.shared and step not in self._offered:

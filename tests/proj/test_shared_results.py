@@ -14,7 +14,7 @@ from rsf_py import read
 from tests.helpers import built, shell, succeed, write_paper
 
 ALL = "cache=../shared cache_seconds=0"
-# What it writes depends on a file that no rule can be seen to read, as a processor's rounding does.
+# What it writes depends on a file that is in no step's key, as it would on a processor's rounding.
 MODEL = """
 import numpy as np, rsf_py
 from rsf_py import sf

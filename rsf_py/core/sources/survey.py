@@ -15,8 +15,8 @@ from functools import cache
 from pathlib import Path
 
 from rsf_py.core.sources import shell
-from rsf_py.core.sources.names import UNKNOWN, as_pattern, files_like, is_installed, is_pattern
-from rsf_py.core.sources.python import facts_of
+from rsf_py.core.sources.names import UNKNOWN, as_pattern, files_like, is_installed, is_pattern, matches
+from rsf_py.core.sources.python import mentions_in
 
 _OURS = __name__.partition(".")[0]
 _LONGEST = 1 << 20  # bytes of a script
@@ -48,6 +48,7 @@ class Survey:
         self.files: set[str] = set()  # those that do
         self.modules: set[str] = set()  # those of them that are imported
         self.scripts: set[str] = set()  # and those that are run
+        self.literals: set[str] = set()  # of Python code, which may join several into one path
         self.written: set[str] = set()
         self.libraries: set[str] = set()  # imported, and not among the user's files
         self.executables: dict[str, str] = {}  # by the name that finds them on the path
@@ -68,6 +69,21 @@ class Survey:
     def read_python(self, name: str, program: str = "") -> None:
         """Whatever its suffix. Given the function of one `program`, the file's other programs do not count."""
         self._script(name, _Scope(), "python", program)
+
+    def may_name(self, names: Iterable[str]) -> set[str]:
+        """Return those of some files, which need not exist yet, that the commands and scripts name."""
+        wildcards = [pattern for pattern in self.patterns if is_pattern(pattern)]
+
+        def is_named(name: str) -> bool:
+            return name in self.patterns or any(matches(pattern, name) for pattern in wildcards)
+
+        def is_joined(name: str) -> bool:  # as in Path("out") / "a.rsf"
+            folder, last = os.path.split(name)
+            return (
+                bool(folder) and (folder in self.literals or {*folder.split("/")} <= self.literals) and is_named(last)
+            )
+
+        return {name for name in names if is_named(name) or is_joined(name)}
 
     def _note(self, text: str, places: Iterable[str], scope: _Scope, language: str = "") -> None:
         for place in places:
@@ -107,35 +123,51 @@ class Survey:
                 self._note(quoted, {*scope.places, os.path.dirname(name)}, scope)
 
     def _python(self, source: bytes, name: str, roots: Sequence[str], scope: _Scope, program: str = "") -> None:
-        """The modules are read again whenever one of them adds to the search path, since that serves them all."""
-        roots, real = list(dict.fromkeys(roots)), self._real(name)
-        reached = {name: facts_of(source, name, real, program)}
+        """Follow a script's imports, and note the files that its literals name. `roots` is its search path.
+
+        All the modules are read again whenever one of them adds to the search path, since they share it.
+        """
+        roots, reached = list(dict.fromkeys(roots)), {name: mentions_in(source, program)}
         while True:
             size, libraries = (len(reached), len(roots)), set[str]()
-            for file, facts in list(reached.items()):
-                if facts.extends_path:
-                    given = (re.sub(f"^{UNKNOWN}+/", "", text) for text in facts.texts if text)
-                    starts = (*scope.places, os.path.dirname(file))
-                    places = {os.path.normpath(os.path.join(start, text)) for text in given for start in starts}
-                    roots += sorted(own for own in places - set(roots) if self._is_users_folder(own))
-                for module in facts.imports:
+            for file, mentions in list(reached.items()):
+                if mentions.extends_path:
+                    # Such a folder is often given from a parent of the script's own.
+                    homes = {os.path.dirname(file), os.path.dirname(self._real(file))}
+                    above = {os.path.normpath(os.path.join(home, *[".."] * up)) for home in homes for up in range(4)}
+                    starts = {folder for folder in (*above, *scope.places) if self._is_users_folder(folder)}
+                    roots += sorted((starts | self._folders_named(mentions.literals, starts)) - set(roots))
+                for module in mentions.imports:
                     found = self._files_of(module, file, roots)
                     if not found and not module.startswith("."):
                         libraries.add(module)
-                    reached |= {own: facts_of(self._source(own), own, self._real(own)) for own in found - set(reached)}
+                    reached |= {path: mentions_in(self._source(path)) for path in found - set(reached)}
             if size == (len(reached), len(roots)):
                 break
         self.libraries |= {module for module in libraries if module.partition(".")[0].isidentifier()}
         self.modules |= set(reached) - {name}
         self.files |= self.modules
-        self._visited |= {(own, "", scope.places, scope.values.get("PYTHONPATH")) for own in reached}
-        for file, facts in reached.items():
-            self.variables |= facts.variables - scope.settled
-            self.written |= {os.path.normpath(text) for text in facts.written}
-            for text in facts.texts - facts.written - {file}:
-                self._note(text, {*scope.places, os.path.dirname(file) or "."}, scope)
-            for command in facts.commands:
+        self._visited |= {(file, "", scope.places, scope.values.get("PYTHONPATH")) for file in reached}
+        for file, mentions in reached.items():
+            self.variables |= mentions.variables - scope.settled
+            self.written |= set(map(os.path.normpath, mentions.written))
+            self.literals |= {os.path.normpath(text) for text in mentions.literals if text}
+            places = {*scope.places, os.path.dirname(file) or "."}
+            folders = self._folders_named(mentions.literals, places) - places
+            for text in mentions.literals - {file}:
+                self._note(text, places if text == "*" else places | folders, scope)
+            for command in mentions.commands:
                 self._shell(command, "", scope)
+
+    def _folders_named(self, literals: Iterable[str], starts: Iterable[str]) -> set[str]:
+        """Return the user's folders that one literal names from one of `starts`, or that up to three name together."""
+        names = {re.sub(f"^{UNKNOWN}+/", "", text) for text in literals if re.search(r"\w|\.\.", text)}
+        found, latest = set[str](), set(starts)
+        for _ in range(3):
+            paths = {os.path.normpath(os.path.join(start, name)) for start in latest for name in names}
+            latest = {path for path in paths - found if self._is_users_folder(path)}
+            found |= latest
+        return found
 
     def _files_of(self, module: str, importer: str, roots: Sequence[str]) -> set[str]:
         """With the `__init__.py` of each package on the way to it."""

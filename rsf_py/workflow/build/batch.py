@@ -150,10 +150,11 @@ def _temporary_files(step: Step) -> set[str]:
 def _attempt(step: Step, ledger: Ledger, pool: Pool) -> Outcome:
     source, target, said = Path(step.job.sources[0]), Path(step.job.targets[0]), list[str]()
     try:
-        guessed = step.guessed_inputs(lambda path: False)
+        guessed = step.named_inputs(lambda path: False)
+        ledger.recall(step)
         if not ledger.why_stale(step, guessed):
             return Outcome(source, target, "kept", "")
-        ledger.run(step, lambda: guessed, lambda: pool.run(step.job, said=said.append))
+        ledger.run(step, lambda: guessed, lambda: pool.run(step.job_here(), said=said.append))
     except (RsfError, OSError) as error:
         return Outcome(source, target, "failed", one_line(error).removeprefix(": "))
     return Outcome(

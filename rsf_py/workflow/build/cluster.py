@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -119,7 +119,12 @@ def slots(address: str) -> int:
     return _connection_to(address).slots()
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str, stopped: threading.Event | None = None) -> Iterator[float]:
+def run_on_cluster(
+    jobs: Sequence[Job],
+    address: str,
+    stopped: threading.Event | None = None,
+    said: Callable[[str], object] | None = None,
+) -> Iterator[float]:
     """Each job's processor seconds, as it ends. One whose worker is lost is run again elsewhere."""
     connection = _connection_to(address)
     client, staffed_at = connection.client, time.monotonic()
@@ -145,7 +150,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str, stopped: threading.Event |
                 if not (answer := _outcome(future, address, answer_seconds)):
                     answer_seconds *= 2  # in case it was only slow
                     break
-                sys.stderr.write(answer.said)
+                (said or sys.stderr.write)(answer.said)
                 if answer.error:
                     raise RsfError(answer.error)
                 waiting.remove(future)

@@ -42,11 +42,16 @@ class Job:
     packed: bool = False
     limit: float | None = None  # of processor seconds; `Pool.run` fills it in, for the job's parts
     dialect: str = ""  # how its flow is read, as `dialect_named` takes it
+    watch_log: str = ""  # the folder in which to log what its Python code reads
+
+    @property
+    def user_programs(self) -> Path:
+        return Path(self.folder, OWN_FILE)
 
     def pipes(self, early: bool = False) -> list[Pipe]:
         files, folder = {"SOURCES": self.sources, "TARGETS": self.targets}, Path(self.folder)
         source = Path(self.sources[0]) if self.reads_source and self.sources else None
         ends = source, Path(self.targets[0]) if self.writes_target else None
-        pipes = parse_flow(self.flow, files, folder, folder / OWN_FILE, early, dialect_named(self.dialect), ends)
+        pipes = parse_flow(self.flow, files, folder, self.user_programs, early, dialect_named(self.dialect), ends)
         connect(pipes, *ends)
         return [pipe for text in self.first for pipe in parse_flow(text, files)] + pipes

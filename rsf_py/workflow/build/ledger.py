@@ -3,11 +3,13 @@
 A step's record is a file of its own, written when the step ends, so a killed build loses only the step it was in.
 """
 
+import glob
 import hashlib
 import json
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,8 +19,9 @@ from rsf_py.formats.disk.files import write_whole
 from rsf_py.formats.sample_paths import mend, misleading
 from rsf_py.workflow.build.digests import MISSING, Digests
 from rsf_py.workflow.build.job import STATE_FOLDER
-from rsf_py.workflow.build.step import Step
+from rsf_py.workflow.build.step import Observed, Step
 from rsf_py.workflow.build.step_files import Removal
+from rsf_py.workflow.build.watching import Log, is_file_or_absent
 from rsf_py.workflow.build.workers import working_clock
 
 _VERSION = 1
@@ -44,6 +47,11 @@ class Ledger:
     def record_of(self, step: Step) -> dict[str, Any]:
         """Empty if the step has not run. It holds `failure` if it failed, and `seconds` if it finished."""
         return _read(self._path(step))
+
+    def recall(self, step: Step) -> None:
+        """Fill in `step.observed` from the record. A record from before steps were watched has none."""
+        if step.runs_user_code:
+            step.observed.become(Observed(**self.record_of(step).get("observed", {})))
 
     def ever_built(self) -> set[str]:
         """Every file with a record, including those whose rule has since been removed."""
@@ -73,11 +81,15 @@ class Ledger:
             return f"its flow changed from: {record['flow']}"
         if name := _first_difference(record["code"], self._code(step)):
             return f"the code of {name} changed"
-        if name := _first_difference(record.get("variables", {}), _variables(step)):
+        if name := _first_difference(record.get("variables", {}), _variables(step.named_variables())):
             return f"the variable {name} changed"
         if record.get("values", []) != _values(step):
             return "a Value that it depends on, or an action that was added to it, changed"
-        then, now = _heeded(step, record["inputs"]), _heeded(step, self.of_files([*step.inputs, *guessed]))
+        observed = Observed(**record.get("observed", {}))
+        if what := _first_difference(record.get("surroundings", {}), self.surroundings(step, observed)):
+            return f"{what} changed"
+        opened = [name for name in observed.files if is_file_or_absent(self.folder / name)]
+        then, now = _heeded(step, record["inputs"]), _heeded(step, self.of_files([*step.inputs, *guessed, *opened]))
         for name in record.get("touched", ()):
             if name in then and name in now and then[name] != now[name] and self._was_left(name, now[name], step):
                 del then[name], now[name]
@@ -89,6 +101,21 @@ class Ledger:
                 return f"{name} was altered"
             return f"the samples of {name} {'are missing' if outputs[name][-1] == MISSING else 'were altered'}"
         return None
+
+    def surroundings(self, step: Step, observed: Observed) -> dict[str, str]:
+        """Return digests of the variables that a step was seen to read, and of the names in the folders that it listed.
+
+        Results are left out of a folder, since later steps may go on adding them.
+        """
+        variables = _variables(observed.variables)
+        digests = {f"the variable {name}": digest for name, digest in variables.items()}
+        folders = [folder for folder in observed.folders if not step.declared.ignores(folder)]
+        results = {*self.ever_built(), *step.outputs, *observed.written} if folders else set()
+        for folder in folders:
+            paths = (os.path.join(folder, name) for name in glob.glob("*", root_dir=self.folder / folder))
+            given = [path for path in paths if path.removesuffix("@") not in results and "__pycache__" not in path]
+            digests[f"the folder {folder}"] = _digest("\0".join(sorted(_heeded(step, dict.fromkeys(given)))))
+        return digests
 
     def looks_stale(self, step: Step) -> bool:
         """A quick guess, which reads no data."""
@@ -106,6 +133,8 @@ class Ledger:
             self._removal.check(step, () if self.record_of(step) else guessed())
         self.digests.remember = True
         wrote_before = self.record_of(step).get("touched", {})
+        modules = [name for name in step.observed.files if name.endswith(".py")]
+        step.observed.files, log = [], Log(step)
         self.remove(step)
         try:
             with about(step.where):
@@ -114,7 +143,8 @@ class Ledger:
                 self._mend_headers(step, [*step.inputs, *guessed()] if step.commands else [])
                 made_from = {"code": self._code(step), **circumstances(step)}
                 inputs, before = self.of_files(step.inputs), self.of_files(guessed())
-                discard_old_bytecode(self.folder / name for name in step.survey.modules)
+                discard_old_bytecode(self.folder / name for name in (*step.survey.modules, *modules))
+                log.begin()
                 start = working_clock()
                 took = work()
                 times: dict[str, Any] = {"seconds": working_clock() - start, "processor_seconds": took}
@@ -131,12 +161,34 @@ class Ledger:
                 given = step.survey.scripts | step.survey.modules | step.declared.files
                 doubted = (set(touched) & set(before)) - (set(wrote_before) - given)
                 inputs |= after | {name: before[name] for name in doubted}
+                if step.runs_user_code:
+                    if not isinstance(took, Restored):  # which has filled in what the real run observed
+                        step.observed.become(log.read())
+                    self._add_observed(step, log, inputs, touched, wrote_before)
+                    surroundings = self.surroundings(step, step.observed)
+                    made_from |= {"observed": asdict(step.observed), "surroundings": surroundings}
                 self._write(step, flow=step.text, inputs=inputs, outputs=outputs, touched=touched, **made_from, **times)
+                log.remove()
         except RsfError as error:
             with suppress(OSError):
                 self.remove(step)
                 self._write(step, failure=str(error))
             raise
+
+    def _add_observed(
+        self, step: Step, log: Log, inputs: dict[str, list[str]], touched: dict[str, list[str]],
+        wrote_before: Collection[str],
+    ) -> None:  # fmt: skip
+        """Add the files that only watching has found to a record's `inputs`, and to `touched` if they changed."""
+        known = {os.path.realpath(self.folder / name) for name in inputs}
+        step.observed.files = [n for n in step.observed.files if os.path.realpath(self.folder / n) not in known]
+        for name, digest in self.of_files(step.observed.files).items():
+            inputs[name] = digest
+            if log.has_changed(name):
+                touched[name] = digest
+                # The step may have read it before the change, unless the step itself makes it.
+                if name not in step.survey.written and (name not in wrote_before or name.endswith(".py")):
+                    inputs[name] = ["changed while the step ran"]
 
     def _mend_headers(self, step: Step, names: Sequence[str]) -> None:
         """For outside commands in a folder that has moved. The user's own files are changed only for Madagascar."""
@@ -154,8 +206,11 @@ class Ledger:
         return all(self.of_files(list(record[kind])) == record[kind] for kind in ("inputs", "outputs"))
 
     def digest_of_declared(self, step: Step, guessed: Sequence[str]) -> str:
-        """Of what it depends on that its job does not tell."""
-        return _digest(json.dumps([self.of_files(guessed), _values(step)]))
+        """Return a digest of what a step depends on that its job does not tell.
+
+        The start of its log stands for the files that its finished parts were seen to read: see `Log.begin`.
+        """
+        return _digest(json.dumps([self.of_files(guessed), _values(step), Log(step).started()]))
 
     def reopen(self, step: Step) -> None:
         """More is to be done to a finished step's outputs, and until `close` it does not count as finished."""
@@ -194,8 +249,7 @@ class Ledger:
         return outputs
 
     def _path(self, step: Step) -> Path:
-        name = step.outputs[0]
-        return self._records / f"{Path(name).name[:100]}.{hashlib.sha256(os.fsencode(name)).hexdigest()[:8]}.json"
+        return self._records / f"{step.label}.json"
 
     def _write(self, step: Step, **record: Any) -> None:
         self._records.mkdir(parents=True, exist_ok=True)
@@ -212,12 +266,12 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def circumstances(step: Step) -> dict[str, Any]:
-    return {"variables": _variables(step), "values": _values(step)}
+    return {"variables": _variables(step.named_variables()), "values": _values(step)}
 
 
-def _variables(step: Step) -> dict[str, str]:
+def _variables(names: Iterable[str]) -> dict[str, str]:
     """Digests, since a value may be a secret. One that is not set is left out, so it differs from an empty one."""
-    return {name: _digest(f"{name}={os.environ[name]}") for name in step.variables() if name in os.environ}
+    return {name: _digest(f"{name}={os.environ[name]}") for name in names if name in os.environ}
 
 
 def _values(step: Step) -> list[str]:

@@ -1,10 +1,13 @@
 """Work in parts, each a job of its own. Finished parts are kept until all are, so an interrupted run resumes."""
 
 import hashlib
+import re
 import shlex
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -38,24 +41,34 @@ def _run_missing(jobs: Sequence[Job], cluster: str, title: str) -> None:
     """A part is finished when its marker is there, which its worker writes last, with the seconds that it took."""
     missing = [job for job in jobs if not Path(job.marker).exists()]
     meter.add(sum(float(Path(job.marker).read_text() or 0) for job in jobs if job not in missing))
-    for _ in with_progress(_run_there(missing, cluster) if cluster else _run_here(missing), len(missing), title):
+    said = partial(_print_without_repeats, {})
+    finishing = _run_on_cluster(missing, cluster, said) if cluster else _run_here(missing, said)
+    for _ in with_progress(finishing, len(missing), title):
         pass
 
 
-def _run_there(jobs: Sequence[Job], cluster: str) -> Iterator[float]:
+def _print_without_repeats(first_part: dict[str, object], text: str) -> None:
+    """Print what one part printed, without the warnings and notices that another part has already given."""
+    part = object()
+    for line in text.splitlines(keepends=True):
+        if not re.search(": (warning|notice): ", line) or first_part.setdefault(line, part) is part:
+            sys.stderr.write(line)
+
+
+def _run_on_cluster(jobs: Sequence[Job], cluster: str, said: Callable[[str], None]) -> Iterator[float]:
     with meter.waiting():
         from rsf_py.workflow.build.cluster import run_on_cluster
 
-        for seconds in run_on_cluster(jobs, cluster):
+        for seconds in run_on_cluster(jobs, cluster, said=said):
             meter.add(seconds)
             yield seconds
 
 
-def _run_here(jobs: Sequence[Job]) -> Iterator[float]:
+def _run_here(jobs: Sequence[Job], said: Callable[[str], None]) -> Iterator[float]:
     """Their workers are children of this process, so their time counts as its own."""
     pool, threads = Pool(thread_count()), ThreadPoolExecutor(thread_count())
     try:
-        yield from threads.map(pool.run, jobs)
+        yield from threads.map(lambda job: pool.run(replace(job, capture=True), said=said), jobs)
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         pool.stop()
@@ -94,7 +107,8 @@ def _shares_in(place: Path, call: Call, data: Cube, path: Path | None, cluster: 
     def job(number: int, own: dict[str, Path]) -> Job:
         flow = _flow("rsf", call.program.name, *call.words, *(f"{name}={own[name]}" for name in call.outputs))
         part = Job(str(Path.cwd()), flow, [str(path)], [str(own[""])], True, True, share=(number, PARTS))
-        return _as_part(replace(part, variables=whole.variables, limit=whole.limit), place / f"{number}.done")
+        part = replace(part, variables=whole.variables, limit=whole.limit, watch_log=whole.watch_log)
+        return _as_part(part, place / f"{number}.done")
 
     jobs = [job(number, own) for number, own in enumerate(files)]
     try:
@@ -137,7 +151,7 @@ def run_split(job: Job, run_here: Callable[[Job], None]) -> None:
     for number in split.sources:
         if (own := _size_of(job.sources[number], split.axis)) != (split.size or size):
             raise RsfError(f"split= is for n{split.axis}={split.size or size}, but {job.sources[number]} has {own}")
-    inputs = [*step.inputs, *step.guessed_inputs(lambda path: False), *map(str, step.executables().values())]
+    inputs = [*step.inputs, *step.named_inputs(lambda path: False), *map(str, step.executables().values())]
     work = step.text, step.code(), _digests(inputs), bearing_on_results(job)
     with kept_parts.folder_for(job.targets[0], "split", *work) as place:
         _split_in(place, job, split, size, run_here)

@@ -52,14 +52,23 @@ def applied(job: Job) -> Iterator[None]:
     wanted = {name: value for name, value in job.variables.items() if name not in THREAD_VARIABLES}
     if "PATH" in wanted:
         wanted["PATH"] = with_our_commands(wanted["PATH"])
-    before = {name: os.environ.get(name) for name in wanted}
     _running.append(job)
     try:
-        _set(wanted)
+        with with_variables(wanted):
+            yield
+    finally:
+        _running.pop()
+
+
+@contextmanager
+def with_variables(variables: Mapping[str, str | None]) -> Iterator[None]:
+    """Set environment variables, or unset those whose value is None, and put them back afterwards."""
+    before = {name: os.environ.get(name) for name in variables}
+    try:
+        _set(variables)
         yield
     finally:
         _set(before)
-        _running.pop()
 
 
 def with_our_commands(path: str | None) -> str:

@@ -1,5 +1,6 @@
 """One rule of a paper: a flow, the files that it reads and writes, and the code that it uses."""
 
+import hashlib
 import os
 import re
 import shlex
@@ -11,21 +12,22 @@ from pathlib import Path
 
 from rsf_py.core.errors import RsfError
 from rsf_py.core.sources.digests import library_digests, module_digests, program_digests, script_digests
-from rsf_py.core.sources.names import files_under, is_pattern, matches
+from rsf_py.core.sources.names import files_under
 from rsf_py.core.sources.survey import Survey
 from rsf_py.formats.disk.identity import is_device
 from rsf_py.plot.storage import may_be_vplot
 from rsf_py.programs.calling.call import Call
-from rsf_py.workflow.build.job import Job
+from rsf_py.workflow.build.job import STATE_FOLDER, Job
 from rsf_py.workflow.flows.madagascar import CONVERTERS, find_command, written_out
 from rsf_py.workflow.flows.stages import Outside, Pipe, stages_of
 
 # Whatever the programs, these read their input and write their output.
 _READERS_AND_WRITERS = ("rsf_py.formats.rsf", "rsf_py.plot.storage")
 # Variables that we or the shell set, or that differ from one run to the next by themselves.
-_RESTLESS = re.compile(
+_VOLATILE = re.compile(
     r"_|BASH\w*|COLUMNS|DATAPATH|DISPLAY|EPOCH\w+|IFS|LINENO|LINES|(OLD)?PWD|OPTARG|OPTIND|PATH|PIPESTATUS|PPID|REPLY"
     r"|S?RANDOM|SCONSFLAGS|SECONDS|SHLVL|TERM|TMPDIR|RSF_(STEP_SECONDS|THREADS)|\w+_NUM_THREADS|SSH_\w+|\w+_JOB_?ID"
+    r"|_RSF_WATCH_LOG"
 )
 
 
@@ -44,11 +46,25 @@ class Declared:
         return any(f"{name}/".startswith(f"{own}/") for own in self.ignored)
 
 
+@dataclass
+class Observed:
+    """What a step's Python code was seen to use in its last run. Names are relative to the paper's folder."""
+
+    files: list[str] = field(default_factory=list)  # that it opened to read, whether or not they were there
+    folders: list[str] = field(default_factory=list)  # that it listed
+    variables: list[str] = field(default_factory=list)
+    written: list[str] = field(default_factory=list)  # files other than its outputs
+
+    def become(self, other: "Observed") -> None:
+        vars(self).update(vars(other))
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     job: Job
     where: str  # the SConstruct and the line
     declared: Declared = field(default_factory=Declared)
+    observed: Observed = field(default_factory=Observed)  # the ledger fills it in
 
     @cached_property
     def pipes(self) -> list[Pipe]:
@@ -105,6 +121,25 @@ class Step:
     def has_parts(self) -> bool:
         return bool(self.job.split) or any(call.program.signature.takes_share for call in self.calls)
 
+    @property
+    def runs_python_in_worker(self) -> bool:
+        """Tell whether it runs a drawing or a program of the user's own."""
+        return any(call.program.file or call.program.name == "drawing" for call in self.calls)
+
+    @property
+    def runs_user_code(self) -> bool:
+        return bool(self.commands) or self.runs_python_in_worker
+
+    @property
+    def label(self) -> str:
+        """Return a name for its record and its log, which no other step of the paper has."""
+        name = self.outputs[0]
+        return f"{Path(name).name[:100]}.{hashlib.sha256(os.fsencode(name)).hexdigest()[:8]}"
+
+    @property
+    def watch_log(self) -> Path:
+        return self.folder / STATE_FOLDER / "watched" / self.label
+
     @cached_property
     def survey(self) -> Survey:
         """What its outside commands, its scripts and the user's own programs can be seen to use."""
@@ -136,7 +171,17 @@ class Step:
         return _distinct([path for command in self.commands for path in command.mentioned_files()])
 
     def guessed_inputs(self, is_built: Callable[[Path], bool]) -> list[str]:
-        """What it reads beside its inputs: files that commands and scripts name, modules, and what is declared.
+        """Return the `named_inputs`, and the other files that its last run was seen to read and that no rule makes.
+
+        Results that it was seen to read are left out. They would change the digests in a CR lock, which have to be the
+        same in a clone that has run nothing.
+        """
+        observed = (name for name in self.observed.files if not self.declared.ignores(name))
+        given = (name for name in observed if not is_built(self.folder / name.removesuffix("@")))
+        return sorted({*self.named_inputs(is_built), *(name for name in given if os.path.isfile(self.folder / name))})
+
+    def named_inputs(self, is_built: Callable[[Path], bool]) -> list[str]:
+        """Return what it reads beside its inputs, as far as its commands, its scripts and Depends tell before a run.
 
         A file that a rule makes counts only if the flow itself mentions it, or once it is declared. A script that
         several steps share may well name a later result, and to wait for that would be to wait for ever.
@@ -151,17 +196,21 @@ class Step:
 
     def may_read(self, names: Collection[str]) -> list[str]:
         """Those of some files, which need not exist yet, that its commands and scripts name."""
-        named = {*self.survey.patterns, *self._mentioned}
-        patterns = [pattern for pattern in self.survey.patterns if is_pattern(pattern)]
-        return [name for name in names if name in named or any(matches(pattern, name) for pattern in patterns)]
+        named = {*self.survey.may_name(names), *self._mentioned}
+        return [name for name in names if name in named]
+
+    def named_variables(self) -> list[str]:
+        """Return the environment variables that its commands and scripts name, whether or not they are set."""
+        return steady_variables(self.survey.variables)
 
     def variables(self) -> list[str]:
-        """The environment variables that it can be seen to read, whether or not they are set."""
-        return sorted(name for name in self.survey.variables if not _RESTLESS.fullmatch(name))
+        """Return those, and the others that its last run was seen to read."""
+        return steady_variables({*self.survey.variables, *self.observed.variables})
 
     def job_here(self, **more: str) -> Job:
-        """Its job, with the variables that it reads as they are in this process, for a worker elsewhere."""
-        return replace(self.job, variables={name: os.environ.get(name) for name in self.variables()} | more)
+        """Return its job for a worker, which may be elsewhere, with the variables that it reads as they are here."""
+        variables = {name: os.environ.get(name) for name in self.variables()} | more
+        return replace(self.job, variables=variables, watch_log=str(self.watch_log) if self.runs_user_code else "")
 
     def code(self) -> dict[str, str]:
         """Digests of our own code that the flow uses, and versions of the libraries."""
@@ -202,6 +251,11 @@ class Step:
             is_twice = any(pipe.target in call.outputs.values() for call in self.calls)
             if pipe.target and is_twice and not is_device(self.folder / pipe.target):
                 raise RsfError(f"{pipe.target} is both the standard output and an output parameter")
+
+
+def steady_variables(names: Collection[str]) -> list[str]:
+    """Return the variables among these whose change makes a step stale."""
+    return sorted(name for name in names if not _VOLATILE.fullmatch(name))
 
 
 def _distinct(names: Sequence[str | Path]) -> list[str]:

@@ -29,6 +29,7 @@ from rsf_py.workflow.build.parts import in_shares, run_split
 from rsf_py.workflow.build.processes import adopt_orphans
 from rsf_py.workflow.build.processor_time import meter, own_seconds
 from rsf_py.workflow.build.settings import applied
+from rsf_py.workflow.build.watching import watched
 from rsf_py.workflow.flows.run import Storage, run_flow
 
 
@@ -99,7 +100,7 @@ def _listen(pipe: int, requests: "queue.SimpleQueue[dict[str, Any]]") -> None:
 def _attempt(job: Job) -> str | None:
     try:
         os.chdir(job.folder)
-        with applied(job):
+        with applied(job), watched(job):
             _run(job)
         if job.targets and not job.marker:
             kept_parts.clear_for(job.targets[0])

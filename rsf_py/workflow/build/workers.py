@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from rsf_py.core.blas import BLAS_SPIN
 from rsf_py.core.errors import RsfError
 from rsf_py.core.threads import core_count, thread_count
+from rsf_py.workflow.build.audit.rsf_py_audit_hook import LOG_VARIABLE
 from rsf_py.workflow.build.job import Job
 from rsf_py.workflow.build.processes import kill_descendants
 from rsf_py.workflow.build.processor_time import Allowance, meter, require_within
@@ -41,6 +42,7 @@ class Worker:
         answers, their_answers = os.pipe()
         environment = BLAS_SPIN | os.environ | dict.fromkeys(THREAD_VARIABLES, str(threads))
         environment["PATH"] = with_our_commands(os.environ.get("PATH"))
+        environment.pop(LOG_VARIABLE, None)  # Each job names its own log.
         self._process = subprocess.Popen(
             # -P: a user's own numpy.py or math.py in the current folder is not ours to import.
             [sys.executable, "-P", "-m", "rsf_py.workflow.build.worker", str(their_requests), str(their_answers)],

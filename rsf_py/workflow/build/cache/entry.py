@@ -11,6 +11,7 @@ import os
 import stat
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -22,6 +23,7 @@ from rsf_py.formats.rsf import samples_file
 from rsf_py.formats.sample_paths import mend
 from rsf_py.workflow.build.cache.comparison import Sketch, placeless
 from rsf_py.workflow.build.ledger import Restored
+from rsf_py.workflow.build.step import Observed
 
 SIGNATURE = b"rsf_py result, version "
 _FIRST_LINE = SIGNATURE + b"1\n"
@@ -42,7 +44,15 @@ class _Output(NamedTuple):
     pieces: list[tuple[int, str]]  # the size and SHA-256 of the file, and then of its samples
 
 
-def write(file: IO[bytes], name: str, folder: Path, outputs: Sequence[str], times: Restored, watched: Watched) -> None:
+def write(
+    file: IO[bytes],
+    name: str,
+    folder: Path,
+    outputs: Sequence[str],
+    times: Restored,
+    watched: Watched,
+    observed: tuple[Observed, str] | None = None,
+) -> None:
     file.write(_FIRST_LINE)
     listed = []
     for output in outputs:
@@ -56,7 +66,8 @@ def write(file: IO[bytes], name: str, folder: Path, outputs: Sequence[str], time
         with open(samples or path, "rb") as source:
             pieces.append(_copy(source, file))
         listed.append(_Output(output, bool(path.stat().st_mode & stat.S_IXUSR), pieces))
-    manifest = json.dumps({"name": name, "outputs": listed, "times": times, "watched": watched}).encode()
+    fields = {"name": name, "outputs": listed, "times": times, "watched": watched}
+    manifest = json.dumps(fields | ({"observed": [asdict(observed[0]), observed[1]]} if observed else {})).encode()
     file.write(manifest + f"{hashlib.sha256(manifest).hexdigest()}{len(manifest):16}".encode())
 
 
@@ -85,6 +96,9 @@ class Entry:
                 own: (str(content), _sketch(*sketch) if sketch else None)
                 for own, (content, sketch) in manifest["watched"].items()
             }
+            # What the step's Python code was seen to read, and a digest of the state that it was in.
+            lists, self.observed_digest = manifest.get("observed", ({}, ""))
+            self.observed = Observed(**{kind: list(map(str, names)) for kind, names in lists.items()})
             if manifest["name"] != name or [own.name for own in self._outputs] != list(outputs):
                 raise Unusable("belongs to another step")
             has_pieces = all(len(own.pieces) in (1, 2) for own in self._outputs)

@@ -16,7 +16,8 @@ from rsf_py.workflow.build.cache.comparison import placeless
 from rsf_py.workflow.build.digests import MISSING
 from rsf_py.workflow.build.ledger import Ledger, circumstances
 from rsf_py.workflow.build.settings import with_our_commands
-from rsf_py.workflow.build.step import Declared, Step
+from rsf_py.workflow.build.step import Declared, Observed, Step
+from rsf_py.workflow.build.watching import is_file_or_absent
 from rsf_py.workflow.flows.madagascar import find_command
 
 _PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"
@@ -63,6 +64,12 @@ class Keys:
         if len(digests) == 2 and MISSING not in digests and not (maker and maker.fetches):
             digests = [hashlib.sha256(placeless(self._ledger.folder / name)).hexdigest(), digests[1]]
         return _digest(digests)
+
+    def of_observed(self, step: Step, observed: Observed) -> str:
+        """Return a digest of the present state of what a run was seen to read, which no key can hold in advance."""
+        files = [name for name in observed.files if not step.declared.ignores(name)]
+        contents = [is_file_or_absent(step.folder / name) and self.content(name) for name in files]
+        return _digest([contents, self._ledger.surroundings(step, observed)])
 
     def _anywhere(self, name: str) -> str:
         if not os.path.isabs(name):

@@ -32,10 +32,9 @@ class SharedResults:
         cache: Cache,
         ledger: Ledger,
         makers: Mapping[str, Step],
-        guessed: Callable[[Step], Sequence[str]],
         usual: Mapping[str, str],
     ) -> None:
-        self.cache, self._ledger, self._guessed = cache, ledger, guessed
+        self.cache, self._ledger, self._makers = cache, ledger, makers
         self._keys = Keys(ledger, makers, usual)
         self._sketches: dict[str, Sketch | None] = {}
         self._unusable: set[str] = set()
@@ -44,7 +43,8 @@ class SharedResults:
     def key(self, step: Step) -> Key | None:
         """To be asked of every step in its turn, since those after it build on the answer."""
         with suppress(OSError, RsfError):
-            return self._keys.of(step, self._guessed(step))
+            named = step.named_inputs(lambda path: os.path.relpath(path, step.folder) in self._makers)
+            return self._keys.of(step, named)
         return None
 
     def has(self, step: Step, key: Key) -> bool:
@@ -61,7 +61,11 @@ class SharedResults:
         return os.path.exists(self.cache.folder / folder.quick_name(key))
 
     def restore(self, step: Step, key: Key) -> Restored | None:
-        if used := self._use(step, key, lambda found: found.restore(step.folder)):
+        def restore(found: Entry) -> None:
+            found.restore(step.folder)
+            step.observed.become(found.observed)
+
+        if used := self._use(step, key, restore):
             folder.note_use(used[0])
         return used[1] if used else None
 
@@ -74,7 +78,8 @@ class SharedResults:
                 with entry.opened(path) as file:
                     found = Entry(file, name, step.outputs)
                     in_time = self.cache.limit is None or found.times.processor_seconds <= self.cache.limit
-                    if in_time and (name.startswith(key.content) or self._differs_by_rounding(key, found)):
+                    has_inputs = name.startswith(key.content) or self._differs_by_rounding(key, found)
+                    if in_time and has_inputs and self._would_read_the_same(step, found):
                         action(found)
                         return path, found.times
             except FileNotFoundError:  # it has just been pruned
@@ -87,6 +92,11 @@ class SharedResults:
                     with suppress(OSError):
                         path.unlink()
         return None
+
+    def _would_read_the_same(self, step: Step, found: Entry) -> bool:
+        with suppress(OSError, RsfError, ValueError):
+            return found.observed_digest in ("", self._keys.of_observed(step, found.observed))
+        return False
 
     def _differs_by_rounding(self, key: Key, found: Entry) -> bool:
         if set(key.watched) != set(found.watched):
@@ -135,7 +145,8 @@ class SharedResults:
         name = folder.entry_name(key)
         with folder.adding(self.cache.folder / name) as file:
             watched = {own: (content, self._sketch(own, content)) for own, content in key.watched.items()}
-            entry.write(file, name, step.folder, step.outputs, times, watched)
+            observed = (step.observed, self._keys.of_observed(step, step.observed)) if step.runs_user_code else None
+            entry.write(file, name, step.folder, step.outputs, times, watched, observed)
             if not self._ledger.is_as_recorded(step):
                 raise RsfError("its files changed while they were copied")
         self._unusable.discard(name)
@@ -153,7 +164,11 @@ class SharedResults:
 def _other_writings(step: Step, touched: Sequence[str]) -> list[str]:
     """What it is seen to leave in the paper's folder, and a restored step would not."""
     named = {*step.survey.written, *(str(pipe.target) for pipe in step.pipes if pipe.target)}
-    names = {*touched, *(name for pattern in named for name in files_like(pattern, step.folder))}
+    names = {
+        *touched,
+        *step.observed.written,
+        *(name for pattern in named for name in files_like(pattern, step.folder)),
+    }
     own = [step.folder / name for name in step.outputs]
     own += [samples for path in own if (samples := samples_file(path))]
     paths = {Path(os.path.normpath(step.folder / name)) for name in names} - {Path(os.path.normpath(p)) for p in own}
