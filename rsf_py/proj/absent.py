@@ -1,4 +1,4 @@
-"""Fetched files that have been deleted. Each counts as still there, until a step that reads it has to run."""
+"""Build without fetched files that have been deleted. Each counts as present until a step that reads it has to run."""
 
 import os
 from collections.abc import Sequence
@@ -13,7 +13,10 @@ from rsf_py.workflow.build.step import Step
 
 
 def do_without(project: Project, wanted: Sequence[Any]) -> None:
-    """A file is fetched as ever if it is wanted for itself, or by anything but this paper's steps."""
+    """Presume that deleted downloads are unchanged.
+
+    A file is still fetched if it is wanted for itself, or by anything but this paper's steps.
+    """
     absent = {step: digests for step in project.fetches if (digests := _digests_if_absent(project, step))}
     if not absent:
         return
@@ -35,7 +38,7 @@ def do_without(project: Project, wanted: Sequence[Any]) -> None:
 
 
 def _digests_if_absent(project: Project, fetch: Step) -> dict[str, list[str]]:
-    """What its files would be if they were fetched. Empty if they are all here, or if that cannot be told."""
+    """Return the digests that a fetch's files would have, or nothing if all are here or that cannot be told."""
     ledger, folder = project.ledger, project.paper.folder
     if fetch in project.reasons or fetch in project.with_post_actions or project.paper.guessed_inputs(fetch):
         return {}
@@ -46,15 +49,15 @@ def _digests_if_absent(project: Project, fetch: Step) -> dict[str, list[str]]:
     sums = dict(zip(fetch.outputs, map(ledger.digests.of_checksum, project.fetches[fetch]), strict=False))
     digests: dict[str, list[str]] = record.get("outputs", {})
     if sums:
-        if {name: own[0] for name, own in digests.items()} != sums:
-            digests = {name: [sums[own] for own in (name, f"{name}@") if own in sums] for name in sums}
+        if {name: recorded[0] for name, recorded in digests.items()} != sums:
+            digests = {name: [sums[file] for file in (name, f"{name}@") if file in sums] for name in sums}
     elif record.get("flow") != fetch.text or any(
         record["inputs"].get(name) != ledger.digests.of(folder / name) for name in fetch.inputs
     ):
         return {}
-    return digests if digests and all(own[0] in (MISSING, digests[name][0]) for name, own in here.items()) else {}
+    return digests if digests and all(now[0] in (MISSING, digests[name][0]) for name, now in here.items()) else {}
 
 
 def _is_small_or_absent(path: os.PathLike[str]) -> bool:
-    """A large file is no header of other files, and is not worth reading for a build that may not want it."""
+    """Tell whether a file is cheap to check. A large one is no header, and this build may not even want it."""
     return not os.path.isfile(path) or os.path.getsize(path) < 1 << 20

@@ -1,4 +1,4 @@
-"""One run of SCons: its workers, and the folders that it holds for itself."""
+"""The state of one run of SCons: its workers, and the folders that it has locked."""
 
 import atexit
 import os
@@ -30,12 +30,12 @@ def is_dry_run() -> bool:
 
 
 def scons_again() -> list[str]:
-    """The command for another SCons, started as this one was: under `rsf scons`, a project may import rsf.proj."""
+    """Return the command that starts another SCons like this one, since `rsf scons` lets a project import rsf.proj."""
     return [sys.executable, "-P", "-m", *(["rsf_py", "scons"] if sys.argv[0] == "rsf scons" else ["SCons"])]
 
 
 def step_seconds() -> float | None:
-    """The processor time that a review allows a step."""
+    """Return the processor time that a review allows a step."""
     return float(os.environ.get("RSF_STEP_SECONDS", 0)) or None
 
 
@@ -79,7 +79,7 @@ def _pool() -> Pool:
 
 
 def _stop_workers_on_signal() -> None:
-    """On Ctrl-C SCons waits for the running steps. This ends them, without replacing its own handlers."""
+    """End the running steps on Ctrl-C, which SCons would wait for, without replacing its signal handlers."""
     signals, notify = os.pipe()
     os.set_blocking(notify, False)
     signal.set_wakeup_fd(notify, warn_on_full_buffer=False)
@@ -93,7 +93,7 @@ def _stop_workers_on_signal() -> None:
 
 
 def scheduler() -> str:
-    """The address of `cluster=`, or nothing."""
+    """Return the address that `cluster=` stands for, or ""."""
     if not (given := SCons.Script.ARGUMENTS.get("cluster")) or is_dry_run():
         return ""
     from rsf_py.workflow.build.cluster import address_of
@@ -103,12 +103,12 @@ def scheduler() -> str:
 
 
 def run(step: Step, job: Job, seconds: float | None) -> float:
-    """The processor seconds that the step took. `seconds` limits them.
+    """Run a step's job, and return the processor seconds that it took. `seconds` limits them.
 
     A step that has parts is led from here, and any other goes whole to the cluster if there is one. A download stays
     here too, with the cache that holds the user's own copies, and with their proxy and certificates.
     """
-    if any(own.is_theirs for command in step.commands for own in command.singles):
+    if any(single.is_theirs for command in step.commands for single in command.singles):
         with suppress(IndexError):
             print(notices.pop(), file=sys.stderr, flush=True)
     address = scheduler()
@@ -120,7 +120,7 @@ def run(step: Step, job: Job, seconds: float | None) -> float:
 
 
 def _fill_cluster() -> None:
-    """Unless -j says otherwise, as many steps run at once as the cluster has room for."""
+    """Run as many steps at once as the cluster has room for, unless -j says otherwise."""
     from rsf_py.workflow.build.cluster import slots
 
     try:

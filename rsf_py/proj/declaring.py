@@ -17,14 +17,14 @@ from rsf_py.proj.project import Project, current_project
 from rsf_py.workflow.build.job import Job, Split
 from rsf_py.workflow.build.step import Step
 
-_OF_VPLOT = ("vppen", "view", "color", "hires")
-_ON_THE_WAY = ("rsf_py.proj", "rsf_py.madagascar", "contextlib")  # modules between a rule's line and `declaring`
+_VPLOT_ARGUMENTS = ("vppen", "view", "color", "hires")
+_INNER_MODULES = ("rsf_py.proj", "rsf_py.madagascar", "contextlib")  # modules between a rule's line and `declaring`
 _postponed: list[str] = []
 
 
 @contextmanager
 def of_madagascar(where: str) -> Iterator[None]:
-    """The rules of Madagascar's projects are declared when all have been read. `where` is the line of one."""
+    """Declare a rule of a Madagascar project, which is done after all have been read. `where` is the rule's line."""
     _postponed.append(where)
     try:
         yield
@@ -45,12 +45,12 @@ def declaring(
     caller, line = next(
         (frame.f_code.co_filename, line)
         for frame, line in frames
-        if not str(frame.f_globals.get("__name__")).startswith(_ON_THE_WAY)
+        if not str(frame.f_globals.get("__name__")).startswith(_INNER_MODULES)
     )
     where = _postponed[-1] if _postponed else f"{_shown(caller)}:{line}"
     try:
         for key in unknown:
-            if rule in ("Plot", "Result", "End") and key in _OF_VPLOT:
+            if rule in ("Plot", "Result", "End") and key in _VPLOT_ARGUMENTS:
                 _notice(key)
                 continue
             locate = True
@@ -70,7 +70,10 @@ def declaring(
 
 
 def _shown(file: str) -> str:
-    """An installed recipe goes by its own name, which is the same on every machine."""
+    """Return a file's name for messages.
+
+    An installed recipe goes by its base name, which is the same on every machine.
+    """
     is_recipe = f"{os.sep}rsf{os.sep}recipes{os.sep}" in file
     return os.path.basename(file) if is_recipe else os.path.relpath(file, build.environment().Dir("#").abspath)
 
@@ -86,7 +89,7 @@ def names_of(project: Project) -> FileNames:
 
 
 def mark_and_needs(mark: str, needs: Needs | str | Sequence[Needs | str]) -> tuple[Needs, ...]:
-    """Check both, and give the needs."""
+    """Check a mark and its needs, and return the needs."""
     if mark not in MARKS:
         raise RsfError(f"mark={mark!r}: it must be ER, CR or NR")
     listed = [needs] if isinstance(needs, Needs | str) else needs

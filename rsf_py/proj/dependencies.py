@@ -1,4 +1,4 @@
-"""What a step depends on beside its sources: by Depends and its like, or because a script names another's result."""
+"""Find what a step depends on beside its sources: through Depends and its like, or by reading another's result."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -14,35 +14,40 @@ from rsf_py.workflow.build.step import Step
 
 
 def follow_short_names(project: Project, known: Sequence[Any]) -> None:
-    """As in our rules, `a` stands for a.rsf or a.plot, and a figure for the step that draws it."""
+    """Resolve the short names in Depends and its like.
+
+    As in our rules, `a` stands for a.rsf or a.plot, and a figure for the step that draws it.
+    """
     paper = project.paper
     meant: dict[Any, list[Any]] = {}
     for node in known:
         if "." not in node.name and not is_made(node) and not os.path.lexists(node.abspath):
             names = (name_of(node, project) + suffix for suffix in (".rsf", ".plot"))
-            if own := [project.node(name) for name in names if name in paper.makers]:
-                meant[node] = own[:1]
+            if results := [project.node(name) for name in names if name in paper.makers]:
+                meant[node] = results[:1]
     for name, figure in paper.figures.items():
         plot, *images = map(project.node, figure.files)
         meant |= {image: [plot] for image in images}
         if alias := SCons.Node.Alias.default_ans.lookup(name):
-            meant[alias] = [plot, *(project.node(own) for own in [f"{name}.rsf"] if own in paper.makers)]
+            meant[alias] = [plot, *(project.node(file) for file in [f"{name}.rsf"] if file in paper.makers)]
     for node, targets in meant.items():
         for target in targets:
-            others = [own for own in node.depends if target not in below([own, *meant.get(own, ())])]
+            others = [child for child in node.depends if target not in below([child, *meant.get(child, ())])]
             target.add_dependency(others)
-            target.add_prerequisite([own for own in node.prerequisites or () if target not in below([own])])
-            target.add_ignore(node.ignore if not step_of(node) else [own for own in node.ignore if own is not target])
+            target.add_prerequisite([child for child in node.prerequisites or () if target not in below([child])])
+            target.add_ignore(
+                node.ignore if not step_of(node) else [child for child in node.ignore if child is not target]
+            )
             target.always_build = target.always_build or node.always_build
             if isinstance(node, Entry):
                 target.precious, target.noclean = target.precious or node.precious, target.noclean or node.noclean
     for target in map(project.node, paper.makers):
         for nodes in (target.depends, target.prerequisites or []):
-            nodes[:] = [meant[own][0] if isinstance(own, Entry) and own in meant else own for own in nodes]
+            nodes[:] = [meant[child][0] if isinstance(child, Entry) and child in meant else child for child in nodes]
 
 
 def take_declared(project: Project, step: Step) -> None:
-    """Depends and Ignore, on any of its targets."""
+    """Fill in `step.declared` from the Depends and Ignore on any of its targets."""
     targets, declared = [project.node(name) for name in step.outputs], step.declared
     ignored = [node for target in targets for node in target.ignore]
     declared.ignored |= {name_of(node, project) for node in ignored if isinstance(node, Base)}
@@ -57,7 +62,7 @@ def take_declared(project: Project, step: Step) -> None:
             waiting += [*node.sources, *node.depends]
         elif isinstance(node, Dir) or os.path.isdir(node.abspath):
             declared.folders.add(name_of(node, project))
-            waiting += [own for own in known_under(node.disambiguate()) if is_made(own) and own not in targets]
+            waiting += [child for child in known_under(node.disambiguate()) if is_made(child) and child not in targets]
         elif isinstance(node, Entry) and node.has_builder() and not os.path.isfile(node.abspath):
             declared.folders.add(name_of(node, project))  # it may turn out to be either
         else:
@@ -70,7 +75,7 @@ def take_declared(project: Project, step: Step) -> None:
 
 
 def link_named_results(project: Project, known: Iterable[Any]) -> None:
-    """A step waits for each result that its scripts or patterns name, unless that result waits for the step.
+    """Make a step wait for each result that its scripts or patterns name, unless that result waits for the step.
 
     Earlier rules come first, which settles the order of two steps whose script names the results of both.
     """

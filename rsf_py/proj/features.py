@@ -1,4 +1,4 @@
-"""SCons' own functions and options: each is made to work on our rules, or is refused by name.
+"""Make SCons' own functions and options work on our rules, or refuse them by name.
 
 They may stand anywhere, also after End(), so they are looked at when all has been read and the build is to begin.
 """
@@ -28,7 +28,7 @@ from rsf_py.workflow.build.step import Declared, Step
 
 @cache
 def watch() -> None:
-    """SCons has no hook for the end of its reading, but that is when it makes a Taskmaster for the wanted nodes."""
+    """Hook into the end of SCons' reading. It offers no hook for that, but it then makes a Taskmaster."""
 
     class Taskmaster(SCons.Taskmaster.Taskmaster):
         def __init__(self, targets: Sequence[Any] = (), *others: Any, **options: Any) -> None:
@@ -68,7 +68,7 @@ def _refusing() -> Iterator[None]:
 
 @cache
 def _offer_builders() -> None:
-    """We start SCons without its tools, which are slow to find. The first use of Program or Textfile loads them."""
+    """Load SCons' tools at the first use of Program, Textfile or their like, since the tools are slow to find."""
     environment = SCons.Defaults.DefaultEnvironment()
 
     def load_and_call(name: str, *arguments: Any, **options: Any) -> Any:
@@ -91,7 +91,7 @@ def _settle(wanted: Sequence[Any]) -> None:
     projects = list(PROJECTS.values())
     for node in known:
         if node.name.endswith((".rsf", ".rsf@")) and not step_of(node):
-            _mind_samples(node, projects[0])
+            _track_samples(node, projects[0])
     for project in projects:
         dependencies.follow_short_names(project, [node for node in known if isinstance(node, Entry)])
         for step in project.paper.steps:
@@ -153,7 +153,7 @@ def _take_flags(project: Project, step: Step) -> None:
 
 
 def _take_actions(project: Project, step: Step) -> None:
-    """AddPreAction and AddPostAction. The step is finished when they are, with its outputs as they leave them."""
+    """Take in AddPreAction and AddPostAction. A step is finished when they are, with its outputs as they leave them."""
     executor = project.node(step.outputs[0]).get_executor()
     files = executor.get_all_targets(), executor.get_all_sources()
     for action in (*executor.pre_actions, *executor.post_actions):
@@ -176,7 +176,7 @@ def _text_of(action: Any, targets: Sequence[Any], sources: Sequence[Any]) -> str
 
 
 def _require_local_files(project: Project, step: Step) -> None:
-    """A flow opens its files by the names that it gives, and cannot be sent elsewhere for them."""
+    """Refuse sources that SCons would find elsewhere, since a flow opens its files by the names that it gives."""
     for name in (*step.inputs, *step.declared.files):
         node = project.node(name)
         if is_made(node) or os.path.lexists(node.abspath):
@@ -187,8 +187,8 @@ def _require_local_files(project: Project, step: Step) -> None:
             raise RsfError(f"Repository (-Y) is not supported: copy {node.rfile().abspath} to {name}, or name it so")
 
 
-def _mind_samples(node: Any, project: Project) -> None:
-    """For an RSF file that other rules, such as Command and Install, read or make."""
+def _track_samples(node: Any, project: Project) -> None:
+    """Track the samples of an RSF file that other rules, such as Command and Install, read or make."""
     if node.name.endswith("@"):
         header = node.dir.entries.get(node.name[:-1])
         if header and is_made(header) and not is_made(node) and not step_of(node):
@@ -203,7 +203,7 @@ def _mind_samples(node: Any, project: Project) -> None:
 
 
 def _install_samples(target: Any, source: Any, env: Any) -> BuildError | None:
-    """Install has copied a header alone. The copy is given its samples, in the same file."""
+    """Pack the samples into the header that Install has copied without them."""
     original, copy = Path(source[0].abspath), Path(target[0].abspath)
     try:
         with about("Install"):

@@ -1,4 +1,4 @@
-"""SCons' nodes as a graph, without setting off its scanners."""
+"""Walk SCons' nodes as a graph, without setting off its scanners."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -20,12 +20,12 @@ def name_of(node: Any, project: Project) -> str:
 
 
 def is_made(node: Any) -> bool:
-    """Whether it is a file that some rule writes, ours or not."""
+    """Tell whether a node is a file that some rule writes, ours or not."""
     return isinstance(node, Base) and not isinstance(node, Dir) and bool(node.has_builder() or node.side_effect)
 
 
 def known_under(folder: Any) -> Iterator[Any]:
-    """The nodes that have been named so far, other than folders."""
+    """Yield the nodes under a folder that have been named so far, other than folders."""
     for name, node in list(folder.entries.items()):
         if not isinstance(node, Dir):
             yield node
@@ -34,16 +34,16 @@ def known_under(folder: Any) -> Iterator[Any]:
 
 
 def children_of(node: Any) -> list[Any]:
-    """What has to be there before it. For a folder, that is also whatever rules make in it."""
+    """Return what has to be there before a node. For a folder, that includes whatever rules make in it."""
     if step := step_of(node):
         project = node.attributes.project
-        given = [own for target in map(project.node, step.outputs) for own in _given_to(target)]
+        given = [child for target in map(project.node, step.outputs) for child in _given_to(target)]
         return [*given, *project.guessed_nodes(step)]
     return [*_given_to(node), *(filter(is_made, known_under(node)) if isinstance(node, Dir) else ())]
 
 
 def below(nodes: Iterable[Any]) -> set[Any]:
-    """These nodes, and all that they wait for."""
+    """Return these nodes, and all that they wait for."""
     found = set(nodes)
     waiting = list(found)
     while waiting:

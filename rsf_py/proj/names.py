@@ -27,8 +27,8 @@ class Scope:
         prefixes = tuple(dict.fromkeys((self.prefixes[0] + prefix, *self.prefixes)))
         return Scope(prefixes, self.marked(mark), (*self.needs, *needs), f"{self.note} {note}")
 
-    def marked(self, own: str) -> str:
-        return self.mark if own == "ER" else own
+    def marked(self, mark: str) -> str:
+        return self.mark if mark == "ER" else mark
 
     def made(self, name: str) -> str:
         return _prefixed(self.prefixes[0], name)
@@ -38,13 +38,13 @@ class Scope:
 
 
 def _prefixed(prefix: str, name: str) -> str:
-    """A name that starts with ./ or / means exactly that file."""
+    """Put a prefix before a file's base name. A name that starts with ./ or / means exactly that file."""
     folder, slash, last = name.rpartition("/")
     return name if name.startswith(("./", "/")) else folder + slash + prefix + last
 
 
 class FileNames:
-    """Turns the names that a paper's rules use into those of its files."""
+    """The translation from the names that a paper's rules use to those of its files."""
 
     def __init__(self, paper: Paper) -> None:
         self.scopes = [Scope()]
@@ -74,7 +74,7 @@ class FileNames:
                 )
 
     def in_flow(self, job: Job, where: str) -> str:
-        """The job's flow, with the files that it names given their prefixes."""
+        """Return the job's flow, with the files that it names given their prefixes."""
         flow = job.flow
         if len(self.scope.prefixes) == 1 or not re.search(r"\.[A-Za-z]|[<>]", flow):
             return flow
@@ -91,7 +91,10 @@ class FileNames:
 
 
 def _named_files(job: Job) -> Iterator[tuple[str, str, bool]]:
-    """Each with its key, if it has one, and whether it is written. Of an outside command's words, any may be one."""
+    """Yield each file that a flow names, as its key (or ""), its name and whether it is written.
+
+    Any word of an outside command may be a file.
+    """
     seen: set[Any] = set()
     for pipe in job.pipes(early=True):
         found = [("", str(pipe.source), False)] if pipe.source else []
@@ -103,7 +106,7 @@ def _named_files(job: Job) -> Iterator[tuple[str, str, bool]]:
                 elif key in stage.outputs or name in map(str, stage.input_files()):
                     is_text = key in stage.values and isinstance(stage.values[key], str)
                     found += [] if is_text else [(re.escape(key), name, key in stage.outputs)]
-        for own in found + ([("", str(pipe.target), True)] if pipe.target else []):
-            if own[:2] not in seen:
-                seen.add(own[:2])
-                yield own
+        for entry in found + ([("", str(pipe.target), True)] if pipe.target else []):
+            if entry[:2] not in seen:
+                seen.add(entry[:2])
+                yield entry

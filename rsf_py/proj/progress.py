@@ -1,4 +1,4 @@
-"""How far a build is, and how long the rest will take."""
+"""Report how far a build is, and how long the rest will take."""
 
 import sys
 import threading
@@ -17,7 +17,7 @@ _USUAL = 0.3  # seconds, for a step that has never been timed
 
 
 class Progress:
-    """Steps are weighted by the times that were locked with their papers, and the pace is this run's own."""
+    """A build's progress. Steps are weighted by the times locked with their papers, and the pace is this run's."""
 
     def __init__(self, environment: Any) -> None:
         self._left = dict(_stale_steps(environment))

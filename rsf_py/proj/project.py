@@ -48,7 +48,7 @@ class Project:
             action=SCons.Script.Action(self._run, strfunction=self._announce),
             target_scanner=SCons.Script.Scanner(self._scan),
         )
-        self.is_read_only = not any(os.access(own, os.W_OK) for own in (folder, folder / STATE_FOLDER))
+        self.is_read_only = not any(os.access(place, os.W_OK) for place in (folder, folder / STATE_FOLDER))
         if not build.is_dry_run() and not self.is_read_only:
             build.hold(folder)
 
@@ -97,8 +97,9 @@ class Project:
             with about(step.where):
                 self.reasons[step] = self.ledger.why_stale(step, self.paper.guessed_inputs(step))
             if build.is_dry_run() and not self.reasons[step]:
-                inputs = [own for name in step.outputs for own in self.node(name).children(scan=False)]
-                inputs += [self.node(name) for name in step.observed.files if name in self.paper.makers]
+                inputs = [child for name in step.outputs for child in self.node(name).children(scan=False)]
+                results = (name for name in step.observed.files if name in self.paper.makers)
+                inputs += [self.node(name) for name in results if not step.declared.ignores(name)]
                 if stale := [node for node in inputs if _would_be_rebuilt(node)]:
                     self.reasons[step] = f"its input {stale[0]} would be rebuilt"
         if self.shared and step not in self._offered:
@@ -120,17 +121,17 @@ class Project:
         return self.shared.has(step, key)
 
     def _is_light(self, step: Step) -> bool:
-        """Whether the cache shows that it does not take the memory that its CR figure names."""
+        """Tell whether the cache shows that a step does not take the memory that its CR figure names."""
         if not self.shared or not (key := self.shared.key(step)):
             return False
         return step.fetches or self.shared.was_quick(key) or self._is_in_cache(step)
 
     def fetch_for(self, step: Step) -> None:
-        """The step is about to run, so the deleted files that it reads have to be fetched after all."""
+        """Fetch the deleted files that a step reads, now that it is about to run."""
         if not self.ledger.presumed and not self._not_fetched:
             return
-        required = (own for name in step.outputs for own in self.node(name).prerequisites or ())
-        paths = (own.abspath for own in required if isinstance(own, SCons.Node.FS.Base))
+        required = (node for name in step.outputs for node in self.node(name).prerequisites or ())
+        paths = (node.abspath for node in required if isinstance(node, SCons.Node.FS.Base))
         names = [*self.paper.inputs_of(step), *(os.path.relpath(path, self.paper.folder) for path in paths)]
         for fetch in [maker for name in names if (maker := self.paper.makers.get(name)) in self.fetches and maker]:
             with self._fetching:
@@ -148,8 +149,10 @@ class Project:
         if self.is_read_only and not build.is_dry_run():
             raise RsfError(f"{self.paper.folder} is read-only, so nothing can be built in it; `scons review` works")
         # What this step reads comes first, so that its own missing file is the one explained.
-        own = [need for f in self.paper.marked("CR") for need in f.needs if named((need,), "file") & set(step.inputs)]
-        for need in (*own, *self.needs.get(step, ())):
+        for_inputs = [
+            need for f in self.paper.marked("CR") for need in f.needs if named((need,), "file") & set(step.inputs)
+        ]
+        for need in (*for_inputs, *self.needs.get(step, ())):
             if (lack := shortage(need, self.paper.folder)) and not (is_memory(need) and self._is_light(step)):
                 raise RsfError(f"{step.where}: this step is for a CR figure; {lack}")
         self.paper.require_inputs(step, self._is_known)
@@ -171,7 +174,10 @@ class Project:
         return place + one_line(f"from the cache: {' '.join(step.outputs)}" if self._is_in_cache(step) else step.text)
 
     def _job_of(self, step: Step) -> Job:
-        """Parts that an interrupted run has left are resumed only under the same variables, so these tell it all."""
+        """Return a step's job. For one with parts, a variable covers its other dependencies.
+
+        The parts that an interrupted run has left are resumed only under the same variables.
+        """
         if not step.has_parts:
             return step.job_here()
         return step.job_here(RSF_DEPENDS=self.ledger.digest_of_declared(step, self.paper.guessed_inputs(step)))
@@ -236,16 +242,16 @@ class TrackedFile(SCons.Node.FS.File):
         return bool(super().is_up_to_date()) and digests[1:] != [MISSING]
 
     def changed_timestamp_then_content(self, target: Any, before: Any, node: Any = None) -> bool:
-        """Whatever the Decider: SCons' times are whole seconds, and a step can run twice in one."""
+        """Compare content, whatever the Decider: SCons' times are whole seconds, and a step can run twice in one."""
         return bool(self.changed_content(target, before, node))
 
     changed_timestamp_newer = changed_timestamp_match = changed_timestamp_then_content
 
     def get_max_drift_csig(self) -> None:
-        """An old header says nothing of its samples."""
+        """Never trust a stored signature, since an old header says nothing of its samples."""
 
     def get_stored_implicit(self) -> Any:
-        """With --implicit-cache, SCons would ask whether a step is stale before its inputs are built."""
+        """Turn off --implicit-cache, with which SCons would ask whether a step is stale before its inputs are built."""
         return super().get_stored_implicit() if self.attributes.step is None else None
 
     def build(self, **options: Any) -> None:
@@ -254,12 +260,12 @@ class TrackedFile(SCons.Node.FS.File):
         super().build(**options)
 
     def _rmv_existing(self) -> None:
-        """A step's outputs stay until the ledger runs it: what it needs may yet prove to be out of reach."""
+        """Keep a step's outputs until the ledger runs it, since what it needs may yet prove to be out of reach."""
         if self.attributes.step is None:
             super()._rmv_existing()
 
     def missing(self) -> bool:
-        """The step that reads this file says so in `prepare`, with its line and with how to get the file."""
+        """Leave a missing file to `prepare`, which gives the line of the step that reads it and how to get it."""
         return False
 
     def prepare(self) -> None:
@@ -272,7 +278,7 @@ class TrackedFile(SCons.Node.FS.File):
         super().prepare()
 
     def release_target_info(self) -> None:
-        """SCons would save memory here by asking again whether the file changed."""
+        """Do nothing, where SCons would save memory by asking again whether the file changed."""
 
     def remove(self) -> Any:
         if self.attributes.step is None:
@@ -291,7 +297,7 @@ def _would_be_rebuilt(node: Any) -> bool:
 
 
 def current_project() -> Project:
-    """The project of the SConstruct that is being read."""
+    """Return the project of the SConstruct that is being read."""
     folder = Path(build.environment().Dir(".").srcnode().abspath)
     if folder not in PROJECTS:
         for check in BEFORE_A_PROJECT:

@@ -119,9 +119,9 @@ def End(**unknown: Any) -> None:
 
 
 def _forget_modules(folder: Path) -> None:
-    """Papers that are read by one SCons may each have an earth.py of their own."""
-    own = {path.stem for path in folder.glob("*.py")} | {path.parent.name for path in folder.glob("*/__init__.py")}
-    for name in [name for name in sys.modules if name.partition(".")[0] in own - {"rsf_py"}]:
+    """Unload a paper's modules, since papers that one SCons reads may each have their own earth.py."""
+    stems = {path.stem for path in folder.glob("*.py")} | {path.parent.name for path in folder.glob("*/__init__.py")}
+    for name in [name for name in sys.modules if name.partition(".")[0] in stems - {"rsf_py"}]:
         if Path(getattr(sys.modules[name], "__file__", None) or "/").is_relative_to(folder):
             del sys.modules[name]
 
@@ -147,7 +147,7 @@ def _add_named(
     project: Project, where: str, made: list[str], sources: list[str], flow: str, stdin: int, stdout: int,
     split: Split | None = None,
 ) -> list[Any]:  # fmt: skip
-    """For a flow that may name files as they are called inside a Variant."""
+    """Add a rule whose flow may name files as they are called inside a Variant."""
     names = names_of(project)
     if made:
         job = Job(str(project.paper.folder), flow, sources, made, stdin > 0, stdout > 0, dialect=project.dialect)
@@ -182,7 +182,7 @@ def _add_picture(
 
 
 def _plot_file(project: Project, name: str) -> str:
-    """A Plot's file, or else that of a Result of the same name."""
+    """Return a Plot's file, or else that of a Result of the same name."""
     figure = project.paper.figures.get(name.removesuffix(".plot"))
     return figure.file("plot") if figure and name not in project.paper.makers else name
 
@@ -205,7 +205,7 @@ def sources_of(project: Project, where: str, names: Names, suffix: str) -> list[
 
 
 def _file_names(project: Project, names: Names, suffix: str, in_variant: Callable[[str], str]) -> list[str]:
-    """Only a name that is given as text belongs to a Variant."""
+    """Return the files that a rule's argument names. Only a name that is given as text belongs to a Variant."""
     if names is None:
         return []
     if isinstance(names, str):

@@ -1,4 +1,4 @@
-"""`scons cache=FOLDER`: whether it is asked for, and what a build says of it."""
+"""Read `scons cache=FOLDER`, and report what a build took from the cache and added to it."""
 
 import atexit
 import math
@@ -44,21 +44,26 @@ class _Watched(str):
 def watch_argument() -> None:
     if "cache" in SCons.Script.ARGUMENTS:
         SCons.Script.ARGUMENTS[_Watched("cache")] = SCons.Script.ARGUMENTS.pop("cache")
-        SCons.Script.ARGLIST[:] = [(_Watched(key) if key == "cache" else key, own) for key, own in SCons.Script.ARGLIST]
+        SCons.Script.ARGLIST[:] = [
+            (_Watched(key) if key == "cache" else key, value) for key, value in SCons.Script.ARGLIST
+        ]
 
 
 @cache
 def our_names() -> tuple[str, ...]:
-    """When all has been read. An SConstruct that looks at `cache=`, even before it imports us, keeps it."""
-    is_theirs = _Watched.was_read
+    """Return the arguments that name our cache. Call this after all SConstructs have been read.
+
+    An SConstruct that looks at `cache=` itself, even before it imports us, keeps that name.
+    """
+    is_taken = _Watched.was_read
     for script in SCons.Node.SConscriptNodes:
         with suppress(OSError):
-            is_theirs |= bool(_READS_IT.search(Path(script.abspath).read_text(errors="replace")))
-    return (LONG_NAME,) if is_theirs else ("cache", LONG_NAME)
+            is_taken |= bool(_READS_IT.search(Path(script.abspath).read_text(errors="replace")))
+    return (LONG_NAME,) if is_taken else ("cache", LONG_NAME)
 
 
 def folder_in(words: Iterable[str]) -> Path | None:
-    """The last that these words of a command line name. An empty one turns the cache off."""
+    """Return the last cache folder that these words of a command line name. An empty one turns the cache off."""
     given = [word.partition("=")[2] for word in words if "=" in word and word.partition("=")[0] in our_names()]
     if not given or not given[-1]:
         return None

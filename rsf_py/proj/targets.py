@@ -60,11 +60,11 @@ def add_default(project: Project, nodes: Sequence[Any]) -> None:
 
 
 def add_madagascars_names(project: Project) -> None:
-    """`view`, and the vplot files by which Madagascar's users ask for a picture."""
+    """Add the target `view`, and the vplot files by which Madagascar's users ask for a picture."""
     paper, wanted = project.paper, set(SCons.Script.COMMAND_LINE_TARGETS)
     for name in [name for name in wanted if name.endswith(".vpl") and name not in paper.makers]:
         stem = name.removesuffix(".vpl")
-        if files := [own for own in (f"{stem}.plot", f"{stem}.png", f"{stem}.pdf") if own in paper.makers]:
+        if files := [file for file in (f"{stem}.plot", f"{stem}.png", f"{stem}.pdf") if file in paper.makers]:
             build.environment().Alias(name, _nodes(project, files))
     figures = paper.marked("ER", "NR")
     shown = paper.folder / (figures[0].file("png") if len(figures) == 1 else "Fig")
@@ -73,7 +73,7 @@ def add_madagascars_names(project: Project) -> None:
 
 
 def _lock_and_test(project: Project, prefix: str, figures: Sequence[Figure], claims: Sequence[Statement]) -> None:
-    """Without a prefix, they act on the paper as a whole."""
+    """Add the targets PREFIXlock and PREFIXtest. Without a prefix, they act on the paper as a whole."""
     files = [
         *(name for figure in figures for name in figure.files),
         *(name for claim in claims for name in claim.files),
@@ -110,7 +110,7 @@ def _nodes(project: Project, names: Sequence[str]) -> list[Any]:
 
 
 def _default(project: Project, nodes: Sequence[Any]) -> Any:
-    """One alias for all, which is a default even when it is empty: with none, SCons would build CR figures too."""
+    """Add nodes to the paper's default alias. It is a default even when empty, or SCons would build CR figures too."""
     alias = build.environment().Alias(own_name(project, "figures"), nodes)
     if alias[0] not in SCons.Script.DEFAULT_TARGETS:
         build.environment().Default(alias)
@@ -122,7 +122,7 @@ def own_name(project: Project, name: str) -> str:
 
 
 def _name(project: Project, name: str, nodes: Sequence[Any]) -> None:
-    """`scons NAME` takes in every paper that has the name, and `scons PAPER:NAME` this one alone."""
+    """Add the aliases NAME, for every paper that has the name, and PAPER:NAME, for this one alone."""
     environment = build.environment()
     environment.Alias(name, environment.Alias(own_name(project, name), nodes))
 

@@ -13,7 +13,7 @@ from rsf_py.proj.declaring import declaring, mark_and_needs, names_of
 def Variant(
     prefix: str, *, mark: str = "ER", needs: Needs | str | Sequence[Needs | str] = (), note: str = ""
 ) -> Iterator[None]:
-    """For `with`: the files, figures and claims made inside get the prefix, and sources are looked for inside first.
+    """Give a prefix to the files, figures and claims that are made inside a `with`, and look for sources inside first.
 
     Figures and claims that would be ER get the `mark`, CR figures the `needs`, and captions end with the `note`.
     Variants may be nested, and entered again. A name that starts with ./ is taken as it stands.

@@ -1,1 +1,1 @@
-"""Which code and files a program or a user's script can be seen to use."""
+"""Find the code and the files that a program or a user's script mentions, without running it."""

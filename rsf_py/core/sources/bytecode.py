@@ -1,4 +1,4 @@
-"""Keeping Python from running a user's module as it once was, or another module of the same name."""
+"""Keep Python from running an old version of a user's module, or another module of the same name."""
 
 import glob
 import os
@@ -12,7 +12,10 @@ from rsf_py.core.sources.names import is_installed
 
 
 def discard_old_bytecode(modules: Iterable[Path]) -> None:
-    """Python trusts a .pyc file while its source keeps its size, and its time to the second."""
+    """Remove the .pyc files that are older than their sources.
+
+    Python would trust one for as long as its source keeps its size, and its time to the second.
+    """
     for module in modules:
         beside = module.parent.glob(f"__pycache__/{glob.escape(module.stem)}.*.pyc")
         for compiled in {*beside, Path(cache_from_source(str(module)))}:
@@ -22,7 +25,10 @@ def discard_old_bytecode(modules: Iterable[Path]) -> None:
 
 
 def forget_namesakes(modules: Iterable[Path]) -> None:
-    """One process serves several papers, and each may have a `helper` of its own."""
+    """Drop from `sys.modules` any other user's modules that have the names of these.
+
+    One process serves several papers, and each may have its own `helper`.
+    """
     files = {os.path.realpath(module) for module in modules}
     stems = {name for file in files for name in Path(file).with_suffix("").parts} - {__name__.partition(".")[0]}
     for name, module in list(sys.modules.items()):

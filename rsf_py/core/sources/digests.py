@@ -1,8 +1,8 @@
-"""Which code a module or a program uses, and digests of it.
+"""Find the code that a module or a program uses, and make digests of it.
 
-Imports are found in the text, so those inside functions count too, and nothing is run. Patterns do it
-far faster than a parser, which a build with nothing to do needs; a test holds them to the parser.
-That is for our own code. A user's may be written in any way, and `survey` reads it.
+Imports are found in the text, so those inside functions count too, and nothing is run. In rsf_py's own code, regular
+expressions find them far faster than a parser, which matters to a build with nothing to do; a test checks them against
+the parser. A user's code may be written in any way, so `survey` parses it.
 """
 
 import hashlib
@@ -13,23 +13,23 @@ from functools import cache
 from importlib.machinery import PathFinder
 from pathlib import Path
 
-from rsf_py.core.sources.survey import Survey, language_of
+from rsf_py.core.sources.survey import Survey
 
 _PACKAGE = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^[ \t]*(?:from +(?P<package>\w[\w.]*) +)?import +(?P<names>\([^)]*\)|.*)", re.MULTILINE)
-# From the decorator to the next line that starts a statement of the module.
+# A program's text runs from its decorator to the next line that starts a statement of the module.
 _PROGRAM = re.compile(r"^@program\(.*?^def (?P<name>\w+)\(.*?(?=^[^\s)]|\Z)", re.MULTILINE | re.DOTALL)
 _DISTRIBUTIONS = {"PIL": "pillow"}
 
 
 def module_digests(module: str) -> dict[str, str]:
-    """A digest for a module of ours, for each that it imports however indirectly, and for each library."""
+    """Return digests of one of our modules and of all that it imports however indirectly, and libraries' versions."""
     return _closure(frozenset([module]))
 
 
 @cache
 def program_digests(module: str, function: str) -> dict[str, str]:
-    """The same for one program. The other programs in its file do not count, unless it calls them."""
+    """Return the `module_digests` of one program. The other programs in its file count only if it calls them."""
     path = _path_of(module)
     assert path is not None
     others = {match["name"]: match[0] for match in _PROGRAM.finditer(_text_of(path))}
@@ -41,36 +41,32 @@ def program_digests(module: str, function: str) -> dict[str, str]:
 
 @cache
 def script_digests(script: Path) -> dict[str, str]:
-    """The same for a user's file, with the user's files that it imports. They are as this process first saw them."""
+    """Return the `module_digests` of a user's file and the user's modules, as this process first saw them."""
     survey = _survey_of(script)
     texts = {name: (script.parent / name).read_text(errors="replace") for name in {script.name, *survey.modules}}
     return library_digests(survey.libraries) | {name: _digest(text) for name, text in sorted(texts.items())}
 
 
 def scripts_beside(script: Path) -> set[Path]:
-    """The user's files that a Python script imports, however indirectly."""
+    """Return the user's files that a Python script imports, however indirectly."""
     return {script.parent / name for name in _survey_of(script).modules}
 
 
 def files_used_by(module: str, file: Path) -> set[Path]:
-    """A module of ours or of a user's, and the files of either kind that it imports, however indirectly."""
-    is_ours = module.partition(".")[0] == _PACKAGE.name
-    names = _closure(frozenset([module] if is_ours else _survey_of(file).libraries))
-    ours = {_path_of(name) for name in names if name.partition(".")[0] == _PACKAGE.name}
-    return {file, *filter(None, ours), *(() if is_ours else scripts_beside(file))}
-
-
-def is_python(path: Path) -> bool:
-    return language_of(path) == "python"
+    """Return a module's file, with the files of rsf_py and of the user that it imports, however indirectly."""
+    is_in_package = module.partition(".")[0] == _PACKAGE.name
+    names = _closure(frozenset([module] if is_in_package else _survey_of(file).libraries))
+    package_files = {_path_of(name) for name in names if name.partition(".")[0] == _PACKAGE.name}
+    return {file, *filter(None, package_files), *(() if is_in_package else scripts_beside(file))}
 
 
 def library_digests(modules: Collection[str]) -> dict[str, str]:
-    """For what a user's script imports: digests of our modules, and the versions of other libraries."""
+    """Return digests of our modules, and the versions of other libraries, for the imports of a user's script."""
     digests = _closure(frozenset(modules))
     if f"{_PACKAGE.name}.programs.catalogue" in digests:  # through which it can run any program
         digests[f"{_PACKAGE.name}.programs"] = package_digest()
     for library in [name for name, version in digests.items() if version == "absent"]:
-        # Such as yaml, which PyYAML installs. It is slow to find out, so ours are spared it.
+        # A module may be named unlike its distribution, as yaml is in PyYAML. The search for that is slow.
         if any(module.partition(".")[0] == library for module in modules) and PathFinder.find_spec(library):
             digests[library] = " ".join(map(library_version, sorted(_distributions().get(library, [library]))))
     return digests
@@ -107,7 +103,7 @@ def _closure(modules: frozenset[str]) -> dict[str, str]:
 
 @cache
 def _imports(text: str) -> frozenset[str]:
-    """The modules that may be imported: `from a import b` gives both a and a.b."""
+    """Return the modules that a text may import: `from a import b` gives both a and a.b."""
     found: set[str] = set()
     for match in _IMPORT.finditer(text):
         names = re.findall(r"(?:^|[(,])\s*([\w.]+)", re.sub("#.*", "", match["names"]))
@@ -147,5 +143,5 @@ def _digest(text: str) -> str:
 
 @cache
 def package_digest() -> str:
-    """Of all our code, to tell whether another machine has the same."""
+    """Return a digest of all of rsf_py's code, to tell whether another machine has the same."""
     return _digest("".join(_text_of(path) for path in sorted(_PACKAGE.rglob("*.py"))))

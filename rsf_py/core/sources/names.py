@@ -1,4 +1,4 @@
-"""Names of files as a text gives them: whole, as patterns, or with parts that only running it would tell."""
+"""Match the names of files that a text gives: whole, as patterns, or with parts that only a run would tell."""
 
 import glob
 import os
@@ -12,8 +12,8 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 
-UNKNOWN = "\0"  # stands for such a part
-MOST_FILES = 2000  # of one pattern or folder; with more it is an archive, which a step does not read whole
+UNKNOWN = "\0"  # stands for a part of a name that only a run would tell
+MOST_FILES = 2000  # A pattern or folder with more files is taken for an archive, which no step reads whole.
 _SYSTEM = (
     *"/bin /dev /etc /lib /lib64 /proc /run /sbin /sys /System /Library".split(),
     *(f"/usr{local}/{name}" for local in ("", "/local") for name in ("bin", "include", "lib", "sbin", "share")),
@@ -25,7 +25,10 @@ def is_pattern(name: str) -> bool:
 
 
 def as_pattern(text: str) -> str | None:
-    """None if it says too little, as with a `*` that multiplies, or a file of which only the suffix is known."""
+    """Return a name as a glob pattern, or None if it is too vague.
+
+    A `*` that multiplies is too vague, and so is a file of which only the suffix is known.
+    """
     text = re.sub(f"^{UNKNOWN}+/", "", text)
     if not text or len(text) > 1000 or "\n" in text:
         return None
@@ -37,7 +40,7 @@ def as_pattern(text: str) -> str | None:
 
 
 def matches(pattern: str, name: str) -> bool:
-    """As `files_like` would find it, if it were there."""
+    """Tell whether `files_like` would find a file for this pattern, if the file existed."""
     if pattern == name or not is_pattern(pattern):
         return pattern == name
     wanted, parts = pattern.split("/"), name.split("/")
@@ -47,13 +50,13 @@ def matches(pattern: str, name: str) -> bool:
 
 
 def files_like(pattern: str, folder: Path) -> list[str]:
-    """A pattern finds no hidden file, and nothing of the system's."""
+    """Return the readable files that a name or a pattern finds. A pattern finds no hidden or system file."""
     if _is_readable(os.path.join(folder, pattern)):
         return [] if is_installed(pattern) else [pattern]
     if not is_pattern(pattern):
         return []
     start = re.split(r"[^/]*[*?\[]", pattern)[0]
-    if os.path.isabs(start) and (is_installed(start) or os.path.normpath(start) in _crowded()):
+    if os.path.isabs(start) and (is_installed(start) or os.path.normpath(start) in _public_folders()):
         return []
     if "**" in pattern and start and folder.is_relative_to(os.path.normpath(folder / start)):
         return []
@@ -64,18 +67,18 @@ def files_like(pattern: str, folder: Path) -> list[str]:
 
 
 def files_under(name: str, folder: Path) -> Iterator[str]:
-    """All of them, however many, but for what Python, git and a build keep for themselves."""
+    """Yield every file under a folder, however many, except those that Python, git and a build keep for themselves."""
     if os.path.isfile(folder / name):
         yield name
     for place, folders, files in os.walk(folder / name):
-        folders[:] = [own for own in folders if own not in ("__pycache__", ".git", ".rsf")]
+        folders[:] = [child for child in folders if child not in ("__pycache__", ".git", ".rsf")]
         within = os.path.join(name, os.path.relpath(place, folder / name))
-        names = (os.path.normpath(os.path.join(within, own)) for own in files if not own.startswith(".sconsign"))
-        yield from (own for own in names if os.path.isfile(folder / own))
+        names = (os.path.normpath(os.path.join(within, file)) for file in files if not file.startswith(".sconsign"))
+        yield from (path for path in names if os.path.isfile(folder / path))
 
 
 def is_installed(name: str) -> bool:
-    """Whether it belongs to the system or to Python, and so is no file of the user's."""
+    """Tell whether a file belongs to the system or to Python, and so is no file of the user's."""
     return os.path.isabs(name) and f"{name}/".startswith(_installed())
 
 
@@ -90,6 +93,6 @@ def _installed() -> tuple[str, ...]:
 
 
 @cache
-def _crowded() -> set[str]:
-    """Folders that hold everybody's files."""
+def _public_folders() -> set[str]:
+    """Return the folders that hold everybody's files, in which a pattern would find too much."""
     return {"/", "/home", "/opt", "/tmp", "/usr", "/var", "/var/tmp", tempfile.gettempdir(), os.path.expanduser("~")}

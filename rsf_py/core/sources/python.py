@@ -17,6 +17,7 @@ from rsf_py.core.sources.names import UNKNOWN
 
 _WRITERS = ("save", "savefig", "savetxt", "savez", "savez_compressed", "to_csv", "tofile", "FileHandler")
 _RUNNERS = ("Popen", "call", "check_call", "check_output", "getoutput", "popen", "run", "system")
+_LISTERS = {"listdir": "*", "scandir": "*", "iterdir": "*", "walk": "**", "glob": "", "rglob": "**"}
 _PLACEHOLDER = re.compile(r"%[-\d.]*[a-z]|\{[^{}]*\}")
 
 
@@ -39,6 +40,7 @@ def mentions_in(source: bytes, program: str = "") -> Mentions:
     body = _statements(source)
     nodes = [node for statement in (_for_program(body, program) if program else body) for node in ast.walk(statement)]
     mentions, constants, outputs = Mentions(), _string_constants(nodes), set[ast.AST]()
+    passed_over = set[ast.AST]()
     for node in nodes:
         match node:
             case ast.Import(names=names):
@@ -49,6 +51,9 @@ def mentions_in(source: bytes, program: str = "") -> Mentions:
                 mentions.extends_path |= module == "sys" and any(alias.name == "path" for alias in names)
             case ast.Attribute(attr="addsitedir") | ast.Attribute(value=ast.Name(id="sys" | "_sys"), attr="path"):
                 mentions.extends_path = True
+            case ast.Call() if pattern := _pattern_listed(node, constants):
+                mentions.literals.add(pattern)
+                passed_over.update(node.args)
             case ast.Call(args=[first, *_]):
                 if _name_of(node.func) in ("import_module", "__import__", "run_module"):
                     mentions.imports.add(_text(first, constants).replace(UNKNOWN, "*"))
@@ -60,9 +65,9 @@ def mentions_in(source: bytes, program: str = "") -> Mentions:
                     outputs.update(ast.walk(output))
     # A constant counts where it is used, so that one that is only written to is no input.
     used = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)}
-    definitions = {constants[name] for name in used & constants.keys()}
+    passed_over |= {constants[name] for name in used & constants.keys()}
     for node in nodes:
-        if node not in definitions and not isinstance(getattr(node, "ctx", None), ast.Store):
+        if node not in passed_over and not isinstance(getattr(node, "ctx", None), ast.Store):
             text = _text(node, constants)
             (mentions.written if node in outputs else mentions.literals).update({text, _PLACEHOLDER.sub(UNKNOWN, text)})
     mentions.written -= mentions.literals
@@ -107,6 +112,18 @@ def _string_constants(nodes: list[ast.AST]) -> dict[str, ast.Constant]:
 def _name_of(node: ast.AST) -> str:
     """Return the last part of a dotted or imported name, and nothing for any other node."""
     return getattr(node, "attr", None) or getattr(node, "id", None) or getattr(node, "name", None) or ""
+
+
+def _pattern_listed(call: ast.Call, constants: Mapping[str, ast.Constant]) -> str:
+    """Return a pattern for the files that a call lists, if its folder is spelt out, as in Path("a").glob("*.rsf")."""
+    if (name := _name_of(call.func)) not in _LISTERS:
+        return ""
+    if name in ("iterdir", "glob", "rglob"):  # These are methods of a Path.
+        folders, patterns = getattr(getattr(call.func, "value", None), "args", []), call.args[:1]
+    else:
+        folders, patterns = call.args[:1], []
+    parts = [*(_text(part, constants) for part in folders), _LISTERS[name], *(_text(p, constants) for p in patterns)]
+    return "/".join(filter(None, parts)) if folders and UNKNOWN not in parts else ""
 
 
 def _file_written(call: ast.Call) -> ast.AST | None:

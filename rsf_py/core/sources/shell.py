@@ -1,4 +1,4 @@
-"""A shell text as simple commands. Any text is taken, since it may turn out to be no shell's at all."""
+"""Split a shell text into simple commands. Any text is accepted, since it may turn out not to be a shell's."""
 
 import os
 import re
@@ -15,18 +15,20 @@ _TOKEN = re.compile(
 _DOCUMENT = re.compile(r"""(?<!<)<<-?[ ]*['"\\]?(\w+)['"]?([^\n]*)\n(.*?)^\s*\1$""", re.DOTALL | re.MULTILINE)
 _REFERENCE = re.compile(r"\$(?:\{[#!]?)?([A-Za-z_]\w*)")
 _EXPANSION = re.compile(rf"\$(\w+)|\$\{{(\w+)(?::?[-=]([^}}]*))?\}}|\$\{{[^}}]*\}}|{_SUBSTITUTION}|\$[@*]")
-# As awk, Perl, C, Julia, Ruby and their like read one.
-_ELSEWHERE = re.compile(r"""\b(?:ENVIRON\[|ENV[\[{]|getenv\s*\(|get_environment_variable\s*\()\s*\\?["']?(\w+)""")
-_OWN_FOLDER = re.compile(r"dirname\b.*\$\{?(0|BASH_SOURCE)|^\$\{(0|BASH_SOURCE(\[0\])?)%/\*\}")
+# This is how awk, Perl, C, Julia, Ruby and Fortran read an environment variable.
+_VARIABLE_IN_OTHER_LANGUAGES = re.compile(
+    r"""\b(?:ENVIRON\[|ENV[\[{]|getenv\s*\(|get_environment_variable\s*\()\s*\\?["']?(\w+)"""
+)
+_SCRIPT_FOLDER = re.compile(r"dirname\b.*\$\{?(0|BASH_SOURCE)|^\$\{(0|BASH_SOURCE(\[0\])?)%/\*\}")
 
 
 @dataclass
 class Command:
-    """Its words are as they were typed."""
+    """A simple command, with its words as they were typed."""
 
     words: list[str] = field(default_factory=list)
     outputs: list[str] = field(default_factory=list)
-    document: str = ""  # what `<<` gives it
+    document: str = ""  # the here-document that `<<` gives it
 
 
 def commands_in(text: str) -> Iterator[Command]:
@@ -61,28 +63,31 @@ def unquoted(word: str) -> str:
 
 
 def inner_texts(word: str) -> list[str]:
-    """What a word may hold for a shell to run: in `$(…)`, or in quotes."""
+    """Return the texts inside a word that a shell may run: those in `$(…)`, and those in quotes."""
     inner = [found.removeprefix("$")[1:-1] for found in re.findall(_SUBSTITUTION, word)]
     plain = unquoted(word)
     return [*inner, plain] if plain != word and re.search(r"[\s;|&<>($]", plain) else inner
 
 
 def variables_in(word: str) -> set[str]:
-    """Those that the shell itself puts in. What stands in single quotes or in `$(…)` is among the inner texts."""
+    """Return the variables that the shell itself expands in a word.
+
+    What stands in single quotes or in `$(…)` is left to `inner_texts`.
+    """
     expanded = re.sub(_PIECE, lambda piece: "" if piece[0][0] in "'\\" else piece[0], word, flags=re.DOTALL)
     arithmetic = " ".join(re.findall(r"\$\(\((.*)\)\)", expanded))
     return {*_REFERENCE.findall(re.sub(_SUBSTITUTION, "", expanded)), *re.findall(r"\b[A-Za-z_]\w*", arithmetic)}
 
 
 def variables_of_other_languages(text: str) -> set[str]:
-    return set(_ELSEWHERE.findall(text))
+    return set(_VARIABLE_IN_OTHER_LANGUAGES.findall(text))
 
 
 def expanded(word: str, values: Mapping[str, str], script: str) -> str:
-    """A word without its quotes, and with what is known of its variables. `script` is the file that it stands in."""
+    """Return a word without its quotes, and with the known variables filled in. `script` is the file that holds it."""
 
     def value(match: re.Match[str]) -> str:
-        if _OWN_FOLDER.search(match[0]):
+        if _SCRIPT_FOLDER.search(match[0]):
             return os.path.dirname(script) or "."
         if match[0].strip("$(){}`") in ("PWD", "pwd"):
             return "."

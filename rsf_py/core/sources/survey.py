@@ -1,6 +1,6 @@
-"""Following commands and scripts from one to the next, to all that they can be seen to use.
+"""Follow commands and scripts from one to the next, and collect the files, modules and variables that they name.
 
-In doubt a thing is counted: the price is a step that runs once too often, and otherwise a result that is stale.
+A doubtful name is counted. That may run a step once too often, whereas leaving it out may leave a result stale.
 """
 
 import glob
@@ -18,9 +18,9 @@ from rsf_py.core.sources import shell
 from rsf_py.core.sources.names import UNKNOWN, as_pattern, files_like, is_installed, is_pattern, matches
 from rsf_py.core.sources.python import mentions_in
 
-_OURS = __name__.partition(".")[0]
+_PACKAGE = __name__.partition(".")[0]
 _LONGEST = 1 << 20  # bytes of a script
-_DEEPEST = 12  # texts within texts
+_DEEPEST = 12  # levels of shell texts within shell texts
 _ASSIGNMENT = re.compile(r"([A-Za-z_]\w*)=(.*)", re.DOTALL)
 _BEFORE_A_COMMAND = "! { command do elif else env exec if nice nohup then time until while xargs".split()
 _DECLARING = ("declare", "export", "local", "readonly")
@@ -31,23 +31,26 @@ _SHELL = r"(ba|da|k|z|t?c)?sh"
 
 @dataclass(frozen=True)
 class _Scope:
-    """What a command inherits."""
+    """The state of the shell that a command inherits."""
 
-    places: tuple[str, ...] = (".",)  # where it may be running
+    places: tuple[str, ...] = (".",)  # the folders in which it may be running
     values: dict[str, str] = field(default_factory=dict)  # of the variables that were assigned on the way to it
-    settled: frozenset[str] = frozenset()  # those that were assigned whatever happened
+    settled: frozenset[str] = frozenset()  # the variables that were assigned on every branch
     depth: int = 0
 
 
 class Survey:
-    """Names are relative to `folder`, where the commands run, unless they were given as absolute ones."""
+    """What some commands and scripts name.
+
+    Names are relative to `folder`, where the commands run, unless they were given as absolute ones.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.patterns: set[str] = set()  # of what may be read, whether or not it exists yet
-        self.files: set[str] = set()  # those that do
-        self.modules: set[str] = set()  # those of them that are imported
-        self.scripts: set[str] = set()  # and those that are run
+        self.patterns: set[str] = set()  # names and patterns of what may be read, which need not exist yet
+        self.files: set[str] = set()  # the existing files that they match
+        self.modules: set[str] = set()  # the files that are imported
+        self.scripts: set[str] = set()  # the files that are run
         self.literals: set[str] = set()  # of Python code, which may join several into one path
         self.written: set[str] = set()
         self.libraries: set[str] = set()  # imported, and not among the user's files
@@ -59,15 +62,18 @@ class Survey:
         self._shell(text, "", _Scope())
 
     def read_name(self, name: str) -> None:
-        """A word that may be a file, a pattern or a folder."""
+        """Note a word that may name a file, a pattern or a folder."""
         self._word(name, _Scope())
 
     def read_script(self, name: str) -> None:
-        """Any file may be given: one that is no script is passed over."""
+        """Follow a script. Any file may be given, and one that is no script is passed over."""
         self._script(name, _Scope())
 
     def read_python(self, name: str, program: str = "") -> None:
-        """Whatever its suffix. Given the function of one `program`, the file's other programs do not count."""
+        """Follow a file as Python, whatever its suffix.
+
+        If `program` names a function, its other programs do not count.
+        """
         self._script(name, _Scope(), "python", program)
 
     def may_name(self, names: Iterable[str]) -> set[str]:
@@ -112,7 +118,7 @@ class Survey:
         self.scripts.add(name)
         source, real = self._source(name), self._real(name)
         if language == "python":
-            roots = [os.path.dirname(own) or "." for own in (name, real)]
+            roots = [os.path.dirname(path) or "." for path in (name, real)]
             self._python(source, name, [*roots, *self._search_path(scope)], scope, program)
         elif language == "shell":
             self._shell(source.decode(errors="replace"), name, scope)
@@ -170,10 +176,10 @@ class Survey:
         return found
 
     def _files_of(self, module: str, importer: str, roots: Sequence[str]) -> set[str]:
-        """With the `__init__.py` of each package on the way to it."""
+        """Return the user's files that importing a module runs, including each package's `__init__.py`."""
         dots = len(module) - len(module.lstrip("."))
         parts = [part for part in module.split(".") if part]
-        if not dots and (not parts or parts[0] in (_OURS, "*") or "/" in module):
+        if not dots and (not parts or parts[0] in (_PACKAGE, "*") or "/" in module):
             return set()
         names = []
         for place in [os.path.join(os.path.dirname(importer), *[".."] * (dots - 1))] if dots else roots:
@@ -187,11 +193,11 @@ class Survey:
 
     def _search_path(self, scope: _Scope) -> list[str]:
         given = f"{scope.values.get('PYTHONPATH', '')}:{os.environ.get('PYTHONPATH', '')}".split(":")
-        places = (os.path.join(place, own) for own in (*given, *_editable()) if own for place in scope.places)
-        return [own for own in map(self._inside, places) if self._is_users_folder(own)]
+        places = (os.path.join(place, folder) for folder in (*given, *_editable()) if folder for place in scope.places)
+        return [folder for folder in map(self._inside, places) if self._is_users_folder(folder)]
 
     def _is_users_folder(self, name: str) -> bool:
-        """One that pip has installed into holds libraries, whose versions stand for their files."""
+        """Tell whether a folder is the user's. One that pip has installed into holds libraries instead."""
         place = os.path.join(self.folder, name)
         return os.path.isdir(place) and not is_installed(name) and not glob.glob("*.dist-info", root_dir=place)
 
@@ -205,7 +211,10 @@ class Survey:
             scope = self._command(command, script, scope, certain and "||" not in text)
 
     def _command(self, command: shell.Command, script: str, scope: _Scope, certain: bool) -> _Scope:
-        """Returns the scope of the next. It is `certain` if nothing so far can have kept this one from running."""
+        """Follow one command, and return the scope of the next.
+
+        The command is `certain` if nothing so far can have kept it from running.
+        """
         values = {**os.environ, **scope.values}
         for word in (*command.words, *command.outputs):
             self.variables |= shell.variables_in(word) - scope.settled
@@ -219,20 +228,20 @@ class Survey:
         name, arguments = os.path.basename(words[0]) if words else "", words[1:]
         if name in ("for", "read"):
             assigned |= dict.fromkeys(arguments[:1] if name == "for" else arguments, UNKNOWN)
-        own = replace(scope, values=scope.values | assigned, settled=scope.settled | set(assigned))
+        command_scope = replace(scope, values=scope.values | assigned, settled=scope.settled | set(assigned))
         self.written |= {os.path.normpath(shell.expanded(word, values, script)) for word in command.outputs}
         for value in assigned.values():
             self._note(value, scope.places, scope)
         if name == "printenv":
-            self.variables |= {word for word in arguments if word.isidentifier()} - own.settled
+            self.variables |= {word for word in arguments if word.isidentifier()} - command_scope.settled
         if words:
-            self._run(words, typed, command.document, script, own)
+            self._run(words, typed, command.document, script, command_scope)
         if name in ("cd", "pushd") and arguments and UNKNOWN not in arguments[-1]:
             # The old places stay, because a subshell returns to them.
             new = (os.path.normpath(os.path.join(place, arguments[-1])) for place in scope.places)
             return replace(scope, places=tuple(dict.fromkeys([*new, *scope.places]))[:8])
         if name in ("for", "read") or not words:
-            return own if certain or words else replace(own, settled=scope.settled)
+            return command_scope if certain or words else replace(command_scope, settled=scope.settled)
         return scope
 
     def _run(self, words: list[str], typed: list[str], document: str, script: str, scope: _Scope) -> None:
@@ -270,9 +279,9 @@ class Survey:
         if "/" in name or UNKNOWN in name or is_pattern(name) or name in self.executables:
             return
         if name == "rsf":
-            self.libraries.add(f"{_OURS}.cli.command")
+            self.libraries.add(f"{_PACKAGE}.cli.command")
         given = scope.values.get("PATH", "").replace(UNKNOWN, "").split(":")
-        path = [*(os.path.join(self.folder, own) for own in given if own), os.environ.get("PATH", os.defpath)]
+        path = [*(os.path.join(self.folder, folder) for folder in given if folder), os.environ.get("PATH", os.defpath)]
         path += [os.path.join(root, "bin") for root in [os.environ.get("RSFROOT")] if root]  # Madagascar's
         if found := shutil.which(name, path=os.pathsep.join(path)):
             self.executables[name] = found
@@ -290,7 +299,7 @@ class Survey:
         return b""
 
     def _inside(self, name: str) -> str:
-        """Relative if it is in the folder, so that the folder may move."""
+        """Return a name relative to the folder if it lies inside it, so that the folder may move."""
         path = Path(os.path.normpath(name))
         return str(path.relative_to(self.folder) if path.is_relative_to(self.folder) else path)
 
@@ -300,7 +309,7 @@ class Survey:
 
 
 def language_of(path: Path) -> str:
-    """python, shell, other, or nothing if it is no script."""
+    """Return a script's language as "python", "shell" or "other", and "" for a file that is no script."""
     if path.suffix in (".py", ".sh", ".bash"):
         return "python" if path.suffix == ".py" else "shell"
     if path.suffix in (".awk", ".jl", ".m", ".pl", ".R", ".rb"):
@@ -317,7 +326,7 @@ def language_of(path: Path) -> str:
 
 @cache
 def _editable() -> list[str]:
-    """The folders that `pip install -e` has put on the search path."""
+    """Return the folders that `pip install -e` has put on the search path."""
     files = (file for place in site.getsitepackages() for file in glob.glob(os.path.join(glob.escape(place), "*.pth")))
     lines = (line for file in files for line in Path(file).read_text(errors="replace").splitlines())
     return [line for line in lines if os.path.isabs(line)]

@@ -1,1 +1,1 @@
-"""What is stale, and who runs it: the ledger, workers, parts, the cluster and batches."""
+"""Decide which steps are stale, and run them: the ledger, workers, parts, the cluster and batches."""

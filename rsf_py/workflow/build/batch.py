@@ -1,4 +1,4 @@
-"""One flow over many files: in parallel, resumable, and going on past a bad one."""
+"""Run one flow over many files, in parallel. A batch can be resumed, and goes on past a bad file."""
 
 import glob
 import os
@@ -26,7 +26,7 @@ Name = str | os.PathLike[str]
 
 
 class Outcome(NamedTuple):
-    """`reason` is why it failed, or else its warnings."""
+    """What became of one file. `reason` is why it failed, or else its warnings."""
 
     source: Path
     target: Path
@@ -60,15 +60,15 @@ def batch(
             Job(
                 str(here),
                 text,
-                [str(own)],
-                [f"{out / own.stem}{end}" for end in (suffix, *endings)],
+                [str(source)],
+                [f"{out / source.stem}{end}" for end in (suffix, *endings)],
                 True,
                 True,
                 capture=True,
             ),
             "",
         )
-        for own in sources
+        for source in sources
     ]
     for step in steps:
         step.check_files()
@@ -120,7 +120,7 @@ def _path(name: object, what: str) -> Path:
 
 
 def _check_files(steps: Sequence[Step], here: Path) -> bool:
-    """Refuse a batch that would lose a file. Returns whether all its flows use one temporary file."""
+    """Refuse a batch that would lose a file, and return whether all its flows use one temporary file."""
     files, ends = StepFiles(here), (steps[0], steps[-1])
     shared = set.intersection(*map(_temporary_files, ends))
     mentioned = set.intersection(*map(_mentioned_files, ends)) - shared
@@ -138,11 +138,16 @@ def _fixed_outputs(step: Step) -> set[str]:
 
 
 def _mentioned_files(step: Step) -> set[str]:
-    return {os.path.normpath(path) for own in step.commands for path in own.mentioned_files() if os.path.isfile(path)}
+    return {
+        os.path.normpath(path)
+        for command in step.commands
+        for path in command.mentioned_files()
+        if os.path.isfile(path)
+    }
 
 
 def _temporary_files(step: Step) -> set[str]:
-    """Those that the flow writes with >, but that are not its outputs, since an outside command may remove them."""
+    """Return the files that a flow writes with > but that are not outputs, since a command may remove them."""
     written = [*(pipe.target for pipe in step.pipes), *(command.writes for command in step.commands)]
     return {os.path.normpath(path) for path in written if path and not is_device(path)} - set(step.outputs)
 

@@ -1,6 +1,6 @@
-"""Sending jobs to the workers of a Dask scheduler, over a shared file system.
+"""Send jobs to the workers of a Dask scheduler, over a shared file system.
 
-A Dask worker hands each job to a warm worker of ours, since a flow changes its process' folder. Run as a module, this
+A Dask worker hands each job to a worker process of ours, since a flow changes its process' folder. Run as a module, this
 starts a cluster on the loopback address, prints that, and ends when its standard input closes.
 """
 
@@ -33,7 +33,7 @@ _starting = threading.Lock()
 
 
 def _patience() -> float:
-    """For a scheduler to answer."""
+    """Return the seconds to wait for a scheduler's answer."""
     text = os.environ.get("RSF_CLUSTER_SECONDS") or "15"
     with about(f"RSF_CLUSTER_SECONDS={text}"):
         if not 0 < (seconds := parse_float(text)) < float("inf"):
@@ -53,7 +53,7 @@ def _distributed() -> Any:
 
 @cache
 def address_of(cluster: str) -> str:
-    """`local` starts a cluster that lasts as long as this process."""
+    """Return a scheduler's address. `local` starts a cluster that lasts as long as this process."""
     if cluster != "local":
         return cluster
     _distributed()
@@ -69,7 +69,7 @@ def address_of(cluster: str) -> str:
 
 
 class _Connection:
-    """To one scheduler, for all the threads of this process."""
+    """A connection to one scheduler, which all the threads of this process share."""
 
     def __init__(self, address: str) -> None:
         self.address = address
@@ -84,18 +84,18 @@ class _Connection:
         self._counted_at = self._told_at = -float("inf")
 
     def slots(self) -> int:
-        """The threads of its workers. Having none is said, but is no error: they may be in a queue."""
+        """Return the number of its workers' threads. Having none gets a notice and no error: they may be queued."""
         with self._counting:
             if time.monotonic() - self._counted_at > _COUNT_SECONDS:
                 with suppress(OSError, RuntimeError, CancelledError):  # the client's status shows a lost scheduler
                     self._slots = sum(
                         self.client.sync(self.client.scheduler.ncores, callback_timeout=_patience()).values()
                     )
-                    self._tell()
+                    self._report_lack_of_workers()
                 self._counted_at = time.monotonic()
             return self._slots
 
-    def _tell(self) -> None:
+    def _report_lack_of_workers(self) -> None:
         if self._slots:
             self._had_workers, self._told_at = True, -float("inf")
         elif time.monotonic() - self._told_at > _REMINDER_SECONDS:
@@ -125,7 +125,10 @@ def run_on_cluster(
     stopped: threading.Event | None = None,
     said: Callable[[str], object] | None = None,
 ) -> Iterator[float]:
-    """Each job's processor seconds, as it ends. One whose worker is lost is run again elsewhere."""
+    """Yield each job's processor seconds as it ends. A job whose worker is lost is run again elsewhere.
+
+    What a job prints goes to `said`, or else to standard error.
+    """
     connection = _connection_to(address)
     client, staffed_at = connection.client, time.monotonic()
     limited = any(job.limit for job in jobs)
@@ -146,7 +149,7 @@ def run_on_cluster(
                 raise RsfError(
                     f"the scheduler at {address} had no workers for {longest:g} s, the time allowed for waiting"
                 )
-            for future in [own for own in waiting if own.done()]:
+            for future in [task for task in waiting if task.done()]:
                 if not (answer := _outcome(future, address, answer_seconds)):
                     answer_seconds *= 2  # in case it was only slow
                     break
@@ -166,7 +169,10 @@ def _require_running(client: Any, address: str) -> None:
 
 
 def _outcome(future: Any, address: str, patience: float) -> Answer | None:
-    """None if it does not come in time. One that was lost with its worker would not come until there is another."""
+    """Return a job's answer, or None if it does not come within `patience` seconds.
+
+    An answer that was lost with its worker would not come until there is another worker.
+    """
     try:
         return Answer(*future.result(timeout=patience))
     except TimeoutError:
@@ -182,14 +188,17 @@ def _outcome(future: Any, address: str, patience: float) -> Answer | None:
 
 @cache
 def _pool() -> Pool:
-    """A Dask worker has a task for each of its cores, so each gets one thread, unless RSF_THREADS gives more."""
+    """Return the pool of a Dask worker.
+
+    It has a task for each core, so each gets one thread unless RSF_THREADS is set.
+    """
     pool = Pool(1, threads=thread_count() if "RSF_THREADS" in os.environ else 1, limited=False)
     atexit.register(pool.stop)
     return pool
 
 
 def _task(fields: dict[str, Any], digest: str) -> tuple[str | None, str, float]:
-    """The fields of an Answer."""
+    """Run a job on a Dask worker, and return the fields of its Answer."""
     worker, said = _distributed().get_worker(), list[str]()
     if digest != package_digest():
         return f"the worker {worker.address} has other code than this rsf_py; install the same one on both", "", 0

@@ -1,4 +1,4 @@
-"""Digests of files' content, without reading a large file again while it is unchanged."""
+"""Make digests of files' content, without reading a large file again while it is unchanged."""
 
 import hashlib
 import json
@@ -22,44 +22,47 @@ _IN = re.compile(rb"in=(?<![A-Za-z]in=)")  # a plot may hold n1=, and would be s
 
 class _Seen(NamedTuple):
     exact: str
-    anywhere: str  # of a header, without the folder that it names as its own
+    anywhere: str  # the digest of a header without the folder in which it was written
     may_be_header: bool
 
 
 class Digests:
-    """`notes` is a folder for what is known of large files; `remember` is False for a build that must write nothing."""
+    """The digests of files.
+
+    `notes` is a folder for the digests of large files. `remember` is False for a build that must write nothing.
+    """
 
     def __init__(self, notes: Path, remember: bool = True) -> None:
         self._notes, self.remember = notes, remember
         self._seen: dict[tuple[Path, tuple[int, ...]], _Seen] = {}
 
     def of(self, path: Path) -> list[str]:
-        """The file's SHA-256, followed by that of its samples if it is an RSF header with separate ones.
+        """Return the file's SHA-256, followed by that of its samples if it is an RSF header with separate ones.
 
-        Of a header, it leaves out the folder in which it was written.
+        A header's digest leaves out the folder in which it was written.
         """
         try:
-            _, own, may_be_header = self._look_at(path)
+            _, digest, may_be_header = self._look_at(path)
         except (FileNotFoundError, NotADirectoryError):
             return [MISSING]
         try:
             samples = samples_file(path) if may_be_header else None
         except RsfError:
-            return [own, MISSING]
-        return [own, self.of_bytes(samples)] if samples else [own]
+            return [digest, MISSING]
+        return [digest, self.of_bytes(samples)] if samples else [digest]
 
     def of_bytes(self, path: Path) -> str:
         return self._look_at(path).exact
 
     def note_checksum(self, path: Path) -> None:
-        """For `of_checksum`, since a download may be deleted and then known by that alone."""
+        """Note a download's digest for `of_checksum`, since the file may be deleted and then known by its checksum."""
         with suppress(OSError):
             if (seen := self._look_at(path)).exact != seen.anywhere:
                 self._notes.mkdir(parents=True, exist_ok=True)
                 write_whole(self._notes / seen.exact, seen.anywhere)
 
     def of_checksum(self, checksum: str) -> str:
-        """What `of` gives first for a file with this SHA-256."""
+        """Return the first digest that `of` gives for a file with this SHA-256."""
         with suppress(OSError, ValueError):
             return (self._notes / checksum).read_text()
         return checksum

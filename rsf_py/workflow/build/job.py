@@ -12,7 +12,10 @@ STATE_FOLDER = ".rsf"
 
 
 class Split(NamedTuple):
-    """The sources of these numbers, or else all that fit, are cut along an axis. Its size is checked unless it is 0."""
+    """How `Flow(split=)` cuts its sources along an axis, and puts the results together.
+
+    `sources` are the numbers of those to cut; without any, all that fit are cut. `size` is checked unless it is 0.
+    """
 
     axis: int
     size: int
@@ -22,7 +25,7 @@ class Split(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
-    """File names are relative to `folder`, so that nothing that is written depends on where the folder is."""
+    """A flow and its files. Their names are relative to `folder`, so that no output depends on where the folder is."""
 
     folder: str
     flow: str
@@ -33,14 +36,14 @@ class Job:
     split: Split | None = None
     cluster: str = ""  # the scheduler that its parts go to
     capture: bool = False  # what it prints goes back with the answer
-    # Of a part: its share of a program's work, flows to run before it, and a file to make when it has finished.
+    # A part has its share of a program's work, flows to run before it, and a file to make when it has finished.
     share: tuple[int, int] = (0, 1)
     first: tuple[str, ...] = ()
     marker: str = ""
     variables: dict[str, str | None] = field(default_factory=dict)  # set, or with None unset, for this job alone
     datapath: str = ""  # for its samples, in place of the one that its worker would choose
     packed: bool = False
-    limit: float | None = None  # of processor seconds; `Pool.run` fills it in, for the job's parts
+    limit: float | None = None  # in processor seconds; `Pool.run` fills it in, for the job's parts
     dialect: str = ""  # how its flow is read, as `dialect_named` takes it
     watch_log: str = ""  # the folder in which to log what its Python code reads
 

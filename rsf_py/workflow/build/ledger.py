@@ -1,4 +1,4 @@
-"""What each finished step was made from, to tell whether it must be made again.
+"""Record what each finished step was made from, to tell whether it must be made again.
 
 A step's record is a file of its own, written when the step ends, so a killed build loses only the step it was in.
 """
@@ -28,14 +28,17 @@ _VERSION = 1
 
 
 class Restored(NamedTuple):
-    """What a step took where it was really run. Its record keeps that, and not the time of the copying."""
+    """The times of a step's real run. The record of a restored step keeps these, and not the time of the copying."""
 
     seconds: float
     processor_seconds: float
 
 
 class Ledger:
-    """Until it runs a step it writes nothing, unless it is `writable`: then it notes the digests of large files."""
+    """The records of a folder's steps.
+
+    It writes nothing until it runs a step, unless it is `writable`: then it also notes the digests of large files.
+    """
 
     def __init__(self, folder: Path, writable: bool = False) -> None:
         self.folder = folder
@@ -45,7 +48,9 @@ class Ledger:
         self._removal = Removal(folder, self.ever_built)
 
     def record_of(self, step: Step) -> dict[str, Any]:
-        """Empty if the step has not run. It holds `failure` if it failed, and `seconds` if it finished."""
+        """Return a step's record, which is empty before a run, has `failure` after a bad one and `seconds` after a good
+        one.
+        """
         return _read(self._path(step))
 
     def recall(self, step: Step) -> None:
@@ -54,16 +59,16 @@ class Ledger:
             step.observed.become(Observed(**self.record_of(step).get("observed", {})))
 
     def ever_built(self) -> set[str]:
-        """Every file with a record, including those whose rule has since been removed."""
+        """Return every output that has a record, including those whose rule has since been removed."""
         return {name for path in self._records.glob("*.json") for name in _read(path).get("outputs", ())}
 
     def is_as_built(self, name: str) -> bool:
-        """Of a header, this does not cover the samples."""
+        """Tell whether a file is as a step left it. For a header, this does not cover the samples."""
         built = (_read(path).get("outputs", {}).get(name, [""])[0] for path in self._records.glob("*.json"))
         return self.digests.of(self.folder / name)[0] in built
 
     def forget(self, name: str) -> None:
-        """The file is now the user's own."""
+        """Drop the record of the step that made a file, so that the file counts as the user's."""
         for path in self._records.glob("*.json"):
             if name in _read(path).get("outputs", ()):
                 path.unlink()
@@ -89,9 +94,17 @@ class Ledger:
         if what := _first_difference(record.get("surroundings", {}), self.surroundings(step, observed)):
             return f"{what} changed"
         opened = [name for name in observed.files if is_file_or_absent(self.folder / name)]
-        then, now = _heeded(step, record["inputs"]), _heeded(step, self.of_files([*step.inputs, *guessed, *opened]))
+        then, now = (
+            _without_ignored(step, record["inputs"]),
+            _without_ignored(step, self.of_files([*step.inputs, *guessed, *opened])),
+        )
         for name in record.get("touched", ()):
-            if name in then and name in now and then[name] != now[name] and self._was_left(name, now[name], step):
+            if (
+                name in then
+                and name in now
+                and then[name] != now[name]
+                and self._was_left_by_another_step(name, now[name], step)
+            ):
                 del then[name], now[name]
         if name := _first_difference(then, now):
             return f"its input {name} changed"
@@ -114,11 +127,11 @@ class Ledger:
         for folder in folders:
             paths = (os.path.join(folder, name) for name in glob.glob("*", root_dir=self.folder / folder))
             given = [path for path in paths if path.removesuffix("@") not in results and "__pycache__" not in path]
-            digests[f"the folder {folder}"] = _digest("\0".join(sorted(_heeded(step, dict.fromkeys(given)))))
+            digests[f"the folder {folder}"] = _digest("\0".join(sorted(_without_ignored(step, dict.fromkeys(given)))))
         return digests
 
     def looks_stale(self, step: Step) -> bool:
-        """A quick guess, which reads no data."""
+        """Guess quickly whether a step is stale, without reading any data."""
         if step.outputs[0] in self.presumed:
             return False
         record = self.record_of(step)
@@ -191,9 +204,12 @@ class Ledger:
                     inputs[name] = ["changed while the step ran"]
 
     def _mend_headers(self, step: Step, names: Sequence[str]) -> None:
-        """For outside commands in a folder that has moved. The user's own files are changed only for Madagascar."""
+        """Correct the headers that would mislead an outside command after the folder has moved.
+
+        The user's own files are changed only for Madagascar's programs.
+        """
         if wrong := [name for name in names if misleading(self.folder / name, self.folder)]:
-            stages = {own.name for command in step.commands for own in command.singles}  # these mend their own
+            stages = {single.name for command in step.commands for single in command.singles}  # these mend their own
             if not any(name.startswith("sf") for name in step.survey.executables.keys() - stages):
                 wrong = sorted(self.ever_built().intersection(wrong))
             for name in wrong:
@@ -201,7 +217,7 @@ class Ledger:
                     mend(self.folder / name, self.folder)
 
     def is_as_recorded(self, step: Step) -> bool:
-        """Whether a finished step's files are as they were, even those that it is told to ignore."""
+        """Tell whether a finished step's files are as they were, even those that it is told to ignore."""
         record = self.record_of(step)
         return all(self.of_files(list(record[kind])) == record[kind] for kind in ("inputs", "outputs"))
 
@@ -213,7 +229,7 @@ class Ledger:
         return _digest(json.dumps([self.of_files(guessed), _values(step), Log(step).started()]))
 
     def reopen(self, step: Step) -> None:
-        """More is to be done to a finished step's outputs, and until `close` it does not count as finished."""
+        """Mark a step as unfinished until `close`, because more is to be done to its outputs."""
         self._write(step, open=self.record_of(step))
 
     def close(self, step: Step) -> None:
@@ -230,8 +246,11 @@ class Ledger:
     def remove_file(self, path: Path) -> None:
         self._removal.remove(path)
 
-    def _was_left(self, name: str, digest: list[str], step: Step) -> bool:
-        """Whether another step left the file so. Steps that share a log would otherwise set each other off for ever."""
+    def _was_left_by_another_step(self, name: str, digest: list[str], step: Step) -> bool:
+        """Tell whether another step left a file in this state.
+
+        Without this, steps that share a log would make each other stale for ever.
+        """
         others = set(self._records.glob("*.json")) - {self._path(step)}
         return any(_read(path).get("touched", {}).get(name) == digest for path in others)
 
@@ -257,7 +276,7 @@ class Ledger:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    """A record that is damaged, or of another version, counts as none: the step is simply run again."""
+    """Return a record. One that is damaged, or of another version, counts as none, so that its step runs again."""
     with suppress(OSError, ValueError, AttributeError):
         record = json.loads(path.read_bytes())
         if record.get("version") == _VERSION:
@@ -270,7 +289,10 @@ def circumstances(step: Step) -> dict[str, Any]:
 
 
 def _variables(names: Iterable[str]) -> dict[str, str]:
-    """Digests, since a value may be a secret. One that is not set is left out, so it differs from an empty one."""
+    """Return digests of the variables that are set, so an unset one differs from an empty one.
+
+    The values themselves are not kept, since one may be a secret.
+    """
     return {name: _digest(f"{name}={os.environ[name]}") for name in names if name in os.environ}
 
 
@@ -282,7 +304,7 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
 
 
-def _heeded(step: Step, inputs: dict[str, Any]) -> dict[str, Any]:
+def _without_ignored(step: Step, inputs: dict[str, Any]) -> dict[str, Any]:
     return {name: digest for name, digest in inputs.items() if not step.declared.ignores(name)}
 
 

@@ -1,4 +1,4 @@
-"""Work in parts, each a job of its own. Finished parts are kept until all are, so an interrupted run resumes."""
+"""Run work in parts, each as a job. Finished parts are kept until all are done, so an interrupted run resumes."""
 
 import hashlib
 import re
@@ -29,7 +29,7 @@ from rsf_py.workflow.build.settings import bearing_on_results, running_job
 from rsf_py.workflow.build.step import Step
 from rsf_py.workflow.build.workers import Pool
 
-PARTS = 16  # whatever the number of workers, so that sums are always made alike
+PARTS = 16  # This does not depend on the number of workers, so that sums always round alike.
 
 
 def _digests(paths: Sequence[str | Path]) -> list[list[str]]:
@@ -38,7 +38,7 @@ def _digests(paths: Sequence[str | Path]) -> list[list[str]]:
 
 
 def _run_missing(jobs: Sequence[Job], cluster: str, title: str) -> None:
-    """A part is finished when its marker is there, which its worker writes last, with the seconds that it took."""
+    """Run the unfinished parts. A part's worker writes its marker last, with the seconds that it took."""
     missing = [job for job in jobs if not Path(job.marker).exists()]
     meter.add(sum(float(Path(job.marker).read_text() or 0) for job in jobs if job not in missing))
     said = partial(_print_without_repeats, {})
@@ -65,7 +65,7 @@ def _run_on_cluster(jobs: Sequence[Job], cluster: str, said: Callable[[str], Non
 
 
 def _run_here(jobs: Sequence[Job], said: Callable[[str], None]) -> Iterator[float]:
-    """Their workers are children of this process, so their time counts as its own."""
+    """Run parts on this machine. Their workers are children of this process, so their time counts towards its own."""
     pool, threads = Pool(thread_count()), ThreadPoolExecutor(thread_count())
     try:
         yield from threads.map(lambda job: pool.run(replace(job, capture=True), said=said), jobs)
@@ -79,7 +79,10 @@ def _flow(*words: str | Path) -> str:
 
 
 def in_shares(call: Call, data: Cube, path: Path | None, cluster: str) -> dict[str, Cube]:
-    """A heavy program's outputs by name, with "" for its main one. `path` is the file of `data`, if it has one."""
+    """Run a heavy program in parts, and return its outputs by name, with "" for the main one.
+
+    `path` is the file of `data`, if it has one.
+    """
     content = (
         _digests([path])
         if path
@@ -93,9 +96,9 @@ def in_shares(call: Call, data: Cube, path: Path | None, cluster: str) -> dict[s
 
 
 def _stage_of(call: Call, whole: Job) -> str:
-    """If a flow runs a program twice, the first run must not clear the parts of the second."""
+    """Return a name for a call's parts. If a flow runs a program twice, one run must not clear the other's parts."""
     calls = Step(whole, "").calls if whole.flow else []
-    return call.text if sum(own.program.name == call.program.name for own in calls) > 1 else call.program.name
+    return call.text if sum(other.program.name == call.program.name for other in calls) > 1 else call.program.name
 
 
 def _shares_in(place: Path, call: Call, data: Cube, path: Path | None, cluster: str, whole: Job) -> dict[str, Cube]:
@@ -104,13 +107,13 @@ def _shares_in(place: Path, call: Call, data: Cube, path: Path | None, cluster: 
     names = ["", *call.outputs]
     files = [{name: place / f"{k}{name}.rsf" for name in names} for k in range(PARTS)]
 
-    def job(number: int, own: dict[str, Path]) -> Job:
-        flow = _flow("rsf", call.program.name, *call.words, *(f"{name}={own[name]}" for name in call.outputs))
-        part = Job(str(Path.cwd()), flow, [str(path)], [str(own[""])], True, True, share=(number, PARTS))
+    def job(number: int, outputs: dict[str, Path]) -> Job:
+        flow = _flow("rsf", call.program.name, *call.words, *(f"{name}={outputs[name]}" for name in call.outputs))
+        part = Job(str(Path.cwd()), flow, [str(path)], [str(outputs[""])], True, True, share=(number, PARTS))
         part = replace(part, variables=whole.variables, limit=whole.limit, watch_log=whole.watch_log)
         return _as_part(part, place / f"{number}.done")
 
-    jobs = [job(number, own) for number, own in enumerate(files)]
+    jobs = [job(number, outputs) for number, outputs in enumerate(files)]
     try:
         _run_missing(jobs, cluster, call.program.name)
     except RsfError as error:
@@ -118,11 +121,13 @@ def _shares_in(place: Path, call: Call, data: Cube, path: Path | None, cluster: 
     assert call.program.parts
     combine = _joined if call.program.parts.combine == "join" else _summed
     axis = call.program.parts.result_axis
-    return {name: combine([rsf.read(own[name]) for own in files if own[name].exists()], axis) for name in names}
+    return {
+        name: combine([rsf.read(outputs[name]) for outputs in files if outputs[name].exists()], axis) for name in names
+    }
 
 
 def _as_part(job: Job, marker: Path) -> Job:
-    """A part's samples stay in its folder, which is removed with them."""
+    """Return a job as a part. Its samples stay in the parts' folder, and are removed with that."""
     return replace(job, split=None, cluster="", datapath=".", marker=str(marker))
 
 
@@ -135,22 +140,22 @@ def _summed(cubes: Sequence[Cube], axis: int) -> Cube:
 
 
 def _joined(cubes: Sequence[Cube], axis: int) -> Cube:
-    whole = [settled(cube).with_rank(max(axis, *(len(own.axes) for own in cubes))) for cube in cubes]
+    whole = [settled(cube).with_rank(max(axis, *(len(part.axes) for part in cubes))) for cube in cubes]
     axes = list(whole[0].axes)
     axes[axis - 1] = replace(axes[axis - 1], n=sum(cube.axis(axis).n for cube in whole))
     return whole[0].with_samples(np.concatenate([cube.data for cube in whole], -axis), axes)
 
 
 def run_split(job: Job, run_here: Callable[[Job], None]) -> None:
-    """`Flow(split=, reduce=)`: the flow on windows of some sources, and each target put together from its parts."""
+    """Run a `Flow(split=, reduce=)` on windows of some sources, and put each target together from its parts."""
     split, step = Split(*job.split or ()), Step(job, "")
     size = _size_of(job.sources[split.sources[0] if split.sources else 0], split.axis)
     if not split.sources:
         cubes = (n for n, name in enumerate(job.sources) if not n or (name.endswith(".rsf") and name not in job.flow))
         split = split._replace(sources=tuple(n for n in cubes if _size_of(job.sources[n], split.axis) == size))
     for number in split.sources:
-        if (own := _size_of(job.sources[number], split.axis)) != (split.size or size):
-            raise RsfError(f"split= is for n{split.axis}={split.size or size}, but {job.sources[number]} has {own}")
+        if (found := _size_of(job.sources[number], split.axis)) != (split.size or size):
+            raise RsfError(f"split= is for n{split.axis}={split.size or size}, but {job.sources[number]} has {found}")
     inputs = [*step.inputs, *step.named_inputs(lambda path: False), *map(str, step.executables().values())]
     work = step.text, step.code(), _digests(inputs), bearing_on_results(job)
     with kept_parts.folder_for(job.targets[0], "split", *work) as place:
@@ -181,7 +186,7 @@ def _size_of(name: str, axis: int) -> int:
 
 
 def _axis_of_parts(pieces: Sequence[str], cut: int) -> int:
-    """A flow such as `stack` gives the axis that was cut another number. It is the one on which the parts lie apart."""
+    """Return the axis along which the parts lie apart. A flow such as `stack` renumbers the axis that was cut."""
     first, last = rsf.read(pieces[0]), rsf.read(pieces[-1])
     apart = [number for number in range(1, MAX_AXES + 1) if first.axis(number).o != last.axis(number).o]
     return apart[0] if len(apart) == 1 else cut

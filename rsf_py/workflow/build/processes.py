@@ -1,4 +1,4 @@
-"""A process with all that it started, as Linux shows them in /proc."""
+"""Look at a process and all that it started, as Linux shows them in /proc."""
 
 import os
 import signal
@@ -12,7 +12,7 @@ _PR_SET_CHILD_SUBREAPER = 36
 
 
 def family_seconds(leader: int) -> float | None:
-    """The processor time of a process and its descendants, running or ended. None where the system does not tell."""
+    """Return the processor time of a process and its descendants, running or ended, or None without /proc."""
     if not _status(leader):
         return None
     # A parent is read before its children, so one that is reaped meanwhile is missed once, and never counted twice.
@@ -21,7 +21,7 @@ def family_seconds(leader: int) -> float | None:
 
 
 def descendants(leader: int) -> list[int]:
-    """Parents come before their children."""
+    """Return the ids of a process' descendants, with parents before their children."""
     children = defaultdict(list)
     with suppress(OSError):
         for name in os.listdir(_PROC):
@@ -34,7 +34,7 @@ def descendants(leader: int) -> list[int]:
 
 
 def kill_descendants(leader: int) -> None:
-    """Also those that left its process group, as `timeout` and `setsid` do."""
+    """Kill a process' descendants, also those that left its process group, as `timeout` and `setsid` do."""
     for member in descendants(leader):
         with suppress(OSError):
             os.kill(member, signal.SIGKILL)
@@ -50,7 +50,7 @@ def adopt_orphans() -> None:
 
 
 def reap_orphans() -> bool:
-    """Whether any child still runs."""
+    """Collect the children that have ended, and return whether any child still runs."""
     try:
         while os.waitpid(-1, os.WNOHANG)[0]:
             pass
@@ -60,7 +60,7 @@ def reap_orphans() -> bool:
 
 
 def _status(process: int) -> list[bytes]:
-    """The fields of proc_pid_stat(5) after the name, which may itself hold spaces and brackets."""
+    """Return the fields of proc_pid_stat(5) after the name, which may itself hold spaces and brackets."""
     try:
         with open(f"{_PROC}/{process}/stat", "rb", buffering=0) as file:
             return file.read().rpartition(b")")[2].split()

@@ -1,7 +1,8 @@
-"""A job's processor time: the `meter` counts it in the worker, and an `Allowance` limits it from outside.
+"""Count and limit a job's processor time. The `meter` counts in the worker, and a `TimeLimit` limits from outside.
 
-From outside, because a busy worker may never let a thread of its own run. Seen from there, a worker's family includes
-the start-up of workers for its parts, and lacks the work done on a cluster. So the meter sends corrections.
+The limit is enforced from outside because a busy worker may never let another of its threads run. Seen from there, a
+worker's descendants include the start-up of workers for its parts, and lack the work done on a cluster. So the meter
+sends corrections.
 """
 
 import os
@@ -21,7 +22,7 @@ _CLOCK_FACTOR = 4  # where processor time cannot be watched, for how many times 
 
 
 class Meter:
-    """Outside a worker, it reports to nobody."""
+    """The processor time of the running job. Outside a worker, it reports to nobody."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -30,19 +31,19 @@ class Meter:
         self._pauses = 0
 
     def start(self, report: Callable[[float, bool], object]) -> None:
-        """`report` gets the sum of the job's corrections, and whether one is still to come."""
+        """Begin a job. `report` gets the sum of the job's corrections, and whether one is still to come."""
         with self._lock:
-            self._report, self._start, self._correction = report, own_seconds(), 0.0
+            self._report, self._start, self._correction = report, worker_seconds(), 0.0
 
     def seconds(self) -> float:
-        return max(0.0, own_seconds() - self._start + self._correction)
+        return max(0.0, worker_seconds() - self._start + self._correction)
 
     def add(self, seconds: float) -> None:
         self._change(seconds, 0)
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """Around what is not the job's own work. Take its cost off with `add`, inside."""
+        """Pause the limit during what is not the job's work. Subtract its cost with `add`, inside the block."""
         self._change(0, 1)
         try:
             yield
@@ -51,7 +52,7 @@ class Meter:
 
     @contextmanager
     def waiting(self) -> Iterator[None]:
-        """Around a wait for work that is done elsewhere."""
+        """Leave out the processor time that is spent in waiting for work that is done elsewhere."""
         with self.paused():
             start = time.process_time()
             try:
@@ -69,8 +70,11 @@ class Meter:
 meter = Meter()
 
 
-def own_seconds() -> float:
-    """Of a worker and all that it has started. Ask only between jobs, since it reaps the children that have ended."""
+def worker_seconds() -> float:
+    """Return the processor time of this worker and all that it has started.
+
+    Call it only between jobs, since it reaps the children that have ended.
+    """
     if reap_orphans() and (seconds := family_seconds(os.getpid())) is not None:
         return seconds
     usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
@@ -82,8 +86,8 @@ def require_within(seconds: float, limit: float | None) -> None:
         raise RsfError(f"stopped after {limit:g} s of processor time, the time allowed")
 
 
-class Allowance:
-    """Made when a worker that is ready gets a job."""
+class TimeLimit:
+    """The limit on one job's processor time. It is made when a worker that is ready gets the job."""
 
     def __init__(self, worker: int, limit: float) -> None:
         self._worker, self._limit = worker, limit
@@ -93,11 +97,11 @@ class Allowance:
 
     @property
     def interval(self) -> float:
-        """Until the next look: seldom while even all cores could not use up what is left."""
+        """Return the seconds until the next check, which is long while all the cores could not use up what is left."""
         return min(max((self._limit - self._used) / core_count(), 0.1), 5, IDLE_SECONDS / 4)
 
     def check(self, latest_report: Callable[[], tuple[float, bool]]) -> None:
-        """Raises RsfError if the job must stop."""
+        """Raise RsfError if the job must stop."""
         total = family_seconds(self._worker)
         correction, paused = latest_report()  # after the look, so that it covers all that was seen
         if not paused and total is not None and self._start is not None:

@@ -1,4 +1,4 @@
-"""What a job takes along from the environment of whoever submits it, since a cluster's workers have their own."""
+"""Carry a job's settings from the environment that submits it to a cluster's worker, which has a different one."""
 
 import os
 import sysconfig
@@ -10,9 +10,9 @@ from pathlib import Path
 from rsf_py.formats.datapath import samples_place
 from rsf_py.workflow.build.job import Job
 
-# These are each worker's own, even if a flow names them.
+# Each worker keeps its own values of these, even if a flow names them.
 THREAD_VARIABLES = ("RSF_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-# One changes these to try again, or each run does, and no result follows them.
+# These change from one attempt to the next, and affect no result.
 _WITHOUT_EFFECT = ("RSF_CLUSTER_SECONDS", "RSF_FOLDER_LOCKS", "RSF_STEP_SECONDS", "RSF_TRACEBACK")
 
 Variables = dict[str, str | None]  # None for one that is not set
@@ -21,26 +21,26 @@ _running: list[Job] = []
 
 
 def running_job() -> Job | None:
-    """The job of this process, if it is a worker."""
+    """Return the job that this process is running, if it is a worker."""
     return _running[-1] if _running else None
 
 
 def submitted(job: Job) -> Job:
-    """With the settings of this process, for a worker that has others."""
+    """Return a job with the settings of this process, for a worker that has others."""
     samples, named = samples_place(Path(job.folder, "any"), base=Path(job.folder))
     # "./" stands for none, since without the variable a worker would turn to its own ~/.datapath.
     datapath = "./" if named.startswith("./") else os.path.join(samples.parents[1], "")
-    own = {**_our_settings(), "DATAPATH": os.path.expanduser(os.environ.get("DATAPATH") or datapath)}
-    return replace(job, variables={**own, **job.variables}, datapath=job.datapath or datapath)
+    settings = {**_our_settings(), "DATAPATH": os.path.expanduser(os.environ.get("DATAPATH") or datapath)}
+    return replace(job, variables={**settings, **job.variables}, datapath=job.datapath or datapath)
 
 
 def received(job: Job) -> Job:
-    """Without those settings of this process that the submitter lacks."""
+    """Return a job that also unsets those settings of this process that the submitter lacks."""
     return replace(job, variables=dict.fromkeys(_our_settings()) | job.variables)
 
 
 def bearing_on_results(job: Job) -> list[tuple[str, str]]:
-    """The variables with which a job that is submitted from here would run."""
+    """Return the variables that may affect the result of a job that is submitted from here."""
     ignored = (*THREAD_VARIABLES, *_WITHOUT_EFFECT)
     variables = submitted(job).variables
     return sorted((name, value) for name, value in variables.items() if value is not None and name not in ignored)
@@ -48,7 +48,7 @@ def bearing_on_results(job: Job) -> list[tuple[str, str]]:
 
 @contextmanager
 def applied(job: Job) -> Iterator[None]:
-    """A worker's environment while it runs this job."""
+    """Set a worker's environment for as long as it runs this job."""
     wanted = {name: value for name, value in job.variables.items() if name not in THREAD_VARIABLES}
     if "PATH" in wanted:
         wanted["PATH"] = with_our_commands(wanted["PATH"])
@@ -72,7 +72,7 @@ def with_variables(variables: Mapping[str, str | None]) -> Iterator[None]:
 
 
 def with_our_commands(path: str | None) -> str:
-    """Outside commands find the `rsf` and `python` of this environment, whether or not it is active."""
+    """Return a PATH on which commands find this environment's `rsf` and `python`, even if it is not active."""
     return os.pathsep.join([os.defpath if path is None else path, sysconfig.get_path("scripts")])
 
 

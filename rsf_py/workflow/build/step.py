@@ -35,15 +35,15 @@ _VOLATILE = re.compile(
 class Declared:
     """What an SConstruct says of a step outside its rule. It is filled in when all the rules are known."""
 
-    files: set[str] = field(default_factory=set)  # that it also depends on
+    files: set[str] = field(default_factory=set)  # further files that it depends on
     folders: set[str] = field(default_factory=set)
     values: list[Callable[[], str]] = field(default_factory=list)
-    actions: list[Callable[[], str]] = field(default_factory=list)  # their compiled code
+    actions: list[Callable[[], str]] = field(default_factory=list)  # each returns the compiled code of an action
     ignored: set[str] = field(default_factory=set)  # files, or folders, whose changes do not count
     precious: set[str] = field(default_factory=set)  # outputs that are not removed before it runs
 
     def ignores(self, name: str) -> bool:
-        return any(f"{name}/".startswith(f"{own}/") for own in self.ignored)
+        return any(f"{name}/".startswith(f"{ignored}/") for ignored in self.ignored)
 
 
 @dataclass
@@ -84,7 +84,7 @@ class Step:
 
     @cached_property
     def text(self) -> str:
-        """The flow as a command line, the same however it was laid out in the SConstruct."""
+        """Return the flow as a command line, which is the same however it was laid out in the SConstruct."""
         return " && ".join(
             " ".join(
                 [
@@ -98,7 +98,7 @@ class Step:
 
     @cached_property
     def outputs(self) -> list[str]:
-        """The listed targets, and any other file that one of our programs is told to write."""
+        """Return the listed targets, and any other file that one of our programs is told to write."""
         named = [path for call in self.calls for path in call.outputs.values()]
         if not self.commands:  # which might remove a temporary file again
             named += [pipe.target for pipe in self.pipes if pipe.target and not pipe.target.is_relative_to("/dev")]
@@ -107,11 +107,11 @@ class Step:
 
     @cached_property
     def inputs(self) -> list[str]:
-        """The listed sources, and any other file that one of our programs is told to read."""
+        """Return the listed sources, and any other file that one of our programs is told to read."""
         named = [path for call in self.calls for path in call.input_files()]
         named += [pipe.source for pipe in self.pipes if pipe.source and not pipe.source.is_relative_to("/dev")]
-        own = [*self.outputs, *_distinct([pipe.target for pipe in self.pipes if pipe.target])]
-        return [name for name in _distinct([*self.job.sources, *named]) if name not in own]
+        written = [*self.outputs, *_distinct([pipe.target for pipe in self.pipes if pipe.target])]
+        return [name for name in _distinct([*self.job.sources, *named]) if name not in written]
 
     @property
     def fetches(self) -> bool:
@@ -142,7 +142,7 @@ class Step:
 
     @cached_property
     def survey(self) -> Survey:
-        """What its outside commands, its scripts and the user's own programs can be seen to use."""
+        """Return what its outside commands, its scripts and the user's own programs name."""
         survey = Survey(self.folder)
         for command in self.commands:
             survey.read_command(command.text)
@@ -150,8 +150,8 @@ class Step:
             if pipe.source and isinstance(first := pipe.stages[0], Call) and first.program.name == "drawing":
                 survey.read_python(os.path.normpath(pipe.source))
         for call in self.calls:
-            if own := call.program.file:
-                survey.read_python(name := os.path.relpath(own, self.folder), call.program.function.__name__)
+            if file := call.program.file:
+                survey.read_python(name := os.path.relpath(file, self.folder), call.program.function.__name__)
                 survey.files.add(name)
                 for value in call.values.values():
                     for text in value if isinstance(value, tuple) else [value]:
@@ -163,7 +163,7 @@ class Step:
         return survey
 
     def look_again(self) -> None:
-        """Files may have been made or changed since the survey."""
+        """Forget the survey, since files may have been made or changed after it."""
         self.__dict__.pop("survey", None)
 
     @cached_property
@@ -189,13 +189,13 @@ class Step:
         survey, folder = self.survey, self.folder
         mentioned = set(self._mentioned) - (survey.written - survey.patterns)
         found = {name for name in mentioned if os.path.isfile(folder / name) or is_built(folder / name)}
-        within = {name for own in self.declared.folders for name in files_under(own, folder)}
+        within = {name for top in self.declared.folders for name in files_under(top, folder)}
         found |= {name for name in survey.files | within if not is_built(folder / name.removesuffix("@"))}
         found = {name for name in found | self.declared.files if not self.declared.ignores(name)}
         return sorted(found - {*self.inputs, *self.outputs, *(f"{name}@" for name in self.outputs)})
 
     def may_read(self, names: Collection[str]) -> list[str]:
-        """Those of some files, which need not exist yet, that its commands and scripts name."""
+        """Return those of some files, which need not exist yet, that its commands and scripts name."""
         named = {*self.survey.may_name(names), *self._mentioned}
         return [name for name in names if name in named]
 
@@ -213,17 +213,17 @@ class Step:
         return replace(self.job, variables=variables, watch_log=str(self.watch_log) if self.runs_user_code else "")
 
     def code(self) -> dict[str, str]:
-        """Digests of our own code that the flow uses, and versions of the libraries."""
+        """Return digests of the code that the flow uses, and the versions of the libraries."""
         digests = dict(_shared_code()) if self.calls else {}
         for call in self.calls:
             function = call.program.function
-            own = call.program.file
-            digests |= script_digests(own) if own else program_digests(function.__module__, function.__name__)
+            file = call.program.file
+            digests |= script_digests(file) if file else program_digests(function.__module__, function.__name__)
         return digests | library_digests(self.survey.libraries)
 
     def executables(self) -> dict[str, Path]:
-        """The outside commands that are found on the path, or in Madagascar's folder."""
-        names = [own.name for command in self.commands for own in command.singles if own.is_theirs]
+        """Return the outside commands that are found on the path, or in Madagascar's folder."""
+        names = [single.name for command in self.commands for single in command.singles if single.is_theirs]
         names += [command.name for command in self.commands]
         names += [*CONVERTERS, "vppen"] * any(self._is_vplot(name) for name in self.inputs if self.calls)
         found = {name: find_command(name) for name in names if "/" not in name or written_out(name)}

@@ -1,4 +1,4 @@
-"""Watching what a step's Python code reads: scripts that its flow runs, drawings, and programs of the user's own.
+"""Watch what a step's Python code reads: scripts that its flow runs, drawings, and programs of the user's own.
 
 The ledger makes a log folder before the step runs. The worker points the audit hook at it, in its own process and in
 any Python that the flow starts. Afterwards the ledger turns the log into the step's `Observed`, and records that.

@@ -1,7 +1,7 @@
-"""A warm worker: runs one flow after another, and ends with everything it started when its parent does.
+"""The main loop of a worker, which runs one flow after another, and ends with all its children when its parent ends.
 
-It is started as the leader of a process group, with the descriptors of two pipes as its arguments. Each message is
-a line of JSON. It says when it is ready, and for each request sends any corrections to its time, and then an answer.
+It is started as the leader of a process group, with the descriptors of two pipes as its arguments. Each message is a
+line of JSON. It says when it is ready, and for each request sends any corrections to its time, and then an answer.
 """
 
 import io
@@ -27,7 +27,7 @@ from rsf_py.workflow.build import kept_parts
 from rsf_py.workflow.build.job import Job
 from rsf_py.workflow.build.parts import in_shares, run_split
 from rsf_py.workflow.build.processes import adopt_orphans
-from rsf_py.workflow.build.processor_time import meter, own_seconds
+from rsf_py.workflow.build.processor_time import meter, worker_seconds
 from rsf_py.workflow.build.settings import applied
 from rsf_py.workflow.build.watching import watched
 from rsf_py.workflow.flows.run import Storage, run_flow
@@ -43,7 +43,7 @@ def main(request_pipe: int, answer_pipe: int) -> None:
         def send(**message: Any) -> None:
             print(json.dumps(message), file=answers, flush=True)
 
-        send(ready=own_seconds())
+        send(ready=worker_seconds())
         while True:
             job = Job(**requests.get())
             meter.start(lambda correction, paused: send(correction=correction, paused=paused))
@@ -87,7 +87,7 @@ def _run(job: Job) -> None:
 
 
 def _listen(pipe: int, requests: "queue.SimpleQueue[dict[str, Any]]") -> None:
-    """The pipe closes when the parent ends, however it ends."""
+    """Queue the parent's requests, and kill this process group when the parent ends, which closes the pipe."""
     try:
         with open(pipe) as lines:
             for line in lines:

@@ -1,4 +1,4 @@
-"""A pool of warm workers. They are started afresh, never forked: the caller has threads."""
+"""A pool of workers that stay alive between jobs. They are started afresh and never forked: the caller has threads."""
 
 import json
 import os
@@ -19,14 +19,14 @@ from rsf_py.core.threads import core_count, thread_count
 from rsf_py.workflow.build.audit.rsf_py_audit_hook import LOG_VARIABLE
 from rsf_py.workflow.build.job import Job
 from rsf_py.workflow.build.processes import kill_descendants
-from rsf_py.workflow.build.processor_time import Allowance, meter, require_within
+from rsf_py.workflow.build.processor_time import TimeLimit, meter, require_within
 from rsf_py.workflow.build.settings import THREAD_VARIABLES, with_our_commands
 
 _waited = threading.local()
 
 
 def working_clock() -> float:
-    """Seconds that stand still while this thread waits for its turn, or for a worker to start."""
+    """Return a clock in seconds that stands still while this thread waits for its turn, or for a worker to start."""
     return time.monotonic() - float(getattr(_waited, "seconds", 0.0))
 
 
@@ -38,21 +38,21 @@ class Answer(NamedTuple):
 
 class Worker:
     def __init__(self, threads: int, held: Sequence[int]) -> None:
-        their_requests, requests = os.pipe()
-        answers, their_answers = os.pipe()
+        worker_input, requests = os.pipe()
+        answers, worker_output = os.pipe()
         environment = BLAS_SPIN | os.environ | dict.fromkeys(THREAD_VARIABLES, str(threads))
         environment["PATH"] = with_our_commands(os.environ.get("PATH"))
         environment.pop(LOG_VARIABLE, None)  # Each job names its own log.
         self._process = subprocess.Popen(
             # -P: a user's own numpy.py or math.py in the current folder is not ours to import.
-            [sys.executable, "-P", "-m", "rsf_py.workflow.build.worker", str(their_requests), str(their_answers)],
+            [sys.executable, "-P", "-m", "rsf_py.workflow.build.worker", str(worker_input), str(worker_output)],
             stdin=subprocess.DEVNULL,
-            pass_fds=(their_requests, their_answers, *held),
+            pass_fds=(worker_input, worker_output, *held),
             start_new_session=True,
             env=environment,
         )
-        os.close(their_requests)
-        os.close(their_answers)
+        os.close(worker_input)
+        os.close(worker_output)
         self._requests = open(requests, "w")  # noqa: SIM115
         self._answers = open(answers, "rb", buffering=0)  # noqa: SIM115
         self._stopping = threading.Lock()
@@ -60,43 +60,43 @@ class Worker:
         self._heard: dict[str, Any] = {}  # the latest value of each key
 
     def wait_until_ready(self) -> float:
-        """The processor seconds that it took to start."""
+        """Wait for the worker to start, and return the processor seconds that this took."""
         while "ready" not in self._heard:
             self._listen(None)
         return float(self._heard["ready"])
 
     def run(self, job: Job, abandoned: Callable[[], bool] | None) -> Answer:
-        """Raises RsfError if the worker itself is lost, or has to be stopped."""
+        """Run a job. Raise RsfError if the worker itself is lost, or has to be stopped."""
         self._heard = {}
-        allowance = Allowance(self._process.pid, job.limit) if job.limit else None
+        time_limit = TimeLimit(self._process.pid, job.limit) if job.limit else None
         with suppress(OSError, ValueError):
             print(json.dumps(asdict(job)), file=self._requests, flush=True)
         try:
             while "answer" not in self._heard:
-                self._listen(0.2 if abandoned else allowance.interval if allowance else None)
+                self._listen(0.2 if abandoned else time_limit.interval if time_limit else None)
                 if abandoned and abandoned():
                     raise RsfError("interrupted")
-                if allowance and "answer" not in self._heard:
-                    self._enforce(allowance)
+                if time_limit and "answer" not in self._heard:
+                    self._enforce(time_limit)
         except RsfError:
             self.stop()
             raise
         return Answer(*self._heard["answer"])
 
-    def _enforce(self, allowance: Allowance) -> None:
+    def _enforce(self, time_limit: TimeLimit) -> None:
         def latest_report() -> tuple[float, bool]:
             self._listen(0)
             return self._heard.get("correction", 0.0), self._heard.get("paused", False)
 
         try:
-            allowance.check(latest_report)
+            time_limit.check(latest_report)
         except RsfError:
             if self._process.returncode is None:  # or else its id may be another's by now
                 kill_descendants(self._process.pid)
             raise
 
     def _listen(self, patience: float | None) -> None:
-        """Take in all that it has sent, after waiting that long for anything."""
+        """Take in all that the worker has sent, after waiting up to `patience` seconds for anything."""
         while select.select([self._answers], [], [], patience)[0]:
             if not (block := self._answers.read(1 << 16)):
                 if "answer" in self._heard:
@@ -129,7 +129,7 @@ def _ending(status: int) -> str:
 
 
 class Pool:
-    """Starts workers as they are needed. `jobs` of them share the cores; `held` descriptors stay open in each.
+    """A pool that starts workers as they are needed. `jobs` of them share the cores, and each keeps `held` open.
 
     If it is `limited`, jobs wait for their turn so that all their threads never outnumber the cores.
     """
@@ -147,7 +147,7 @@ class Pool:
         self, job: Job, seconds: float | None = None, said: Callable[[str], object] = sys.stderr.write,
         abandoned: Callable[[], bool] | None = None,
     ) -> float:  # fmt: skip
-        """The processor seconds of the job, with its parts and all that it started. `seconds` limits them."""
+        """Run a job, and return its processor seconds, with those of its parts and children. `seconds` limits them."""
         job = replace(job, limit=seconds)
         asked = working_clock()
         # A job whose parts are on a cluster only waits for them.

@@ -63,6 +63,8 @@ ABC = {"a/__init__.py", "a/b/__init__.py", "a/b/c.py"}
         ("D = Path(__file__).parent / 'data'\nnp.loadtxt(D / 'u.txt')", {"data/u.txt"}),
         ("np.fromfile(f'w{k}.dat')", {"w1.dat", "w2.dat"}),
         ("glob.glob('*.dat')", {"w1.dat", "w2.dat"}),
+        ("os.listdir('data')", {"data/u.txt"}),
+        ("Path('data').rglob('*.txt')", {"data/u.txt", "data/deep/v.txt"}),
         ("K = 'w1'\nopen(f'{K}.dat'), open('t' + '.txt')", {"w1.dat", "t.txt"}),
         ("open('w%d.dat' % k), open(os.path.join('data', 'deep', 'v.txt'))", {"w1.dat", "w2.dat", "data/deep/v.txt"}),
         ("LOG = 't.txt'\nopen(LOG, mode='w'); Path('w1.dat').write_text(''); np.save('w2.dat', x)", set()),

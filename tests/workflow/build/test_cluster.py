@@ -56,8 +56,8 @@ class Cluster:
             "--no-dashboard",
             *options,
         ]
-        own = os.environ | ENVIRONMENT | environment
-        self.processes.append(subprocess.Popen(command, cwd=self.folder, env=own, stderr=subprocess.DEVNULL))
+        variables = os.environ | ENVIRONMENT | environment
+        self.processes.append(subprocess.Popen(command, cwd=self.folder, env=variables, stderr=subprocess.DEVNULL))
 
     def add_worker(self, **environment):
         self.start(

@@ -126,7 +126,7 @@ def test_a_starved_job_goes_on(monkeypatch, share, stopped_at):
     now = 0
     monkeypatch.setattr(processor_time, "time", type("Clock", (), {"monotonic": lambda: now}))
     monkeypatch.setattr(processor_time, "family_seconds", lambda worker: 7 + share * now)
-    allowance = processor_time.Allowance(0, 200)
+    allowance = processor_time.TimeLimit(0, 200)
     try:
         for now in range(0, 9000, 60):  # noqa: B007
             allowance.check(lambda: (0.0, False))

@@ -1,4 +1,4 @@
-"""Whether two machines' files are the same, wherever their samples lie, or differ only by rounding."""
+"""Tell whether two machines' files are the same, wherever their samples lie, or differ only by rounding."""
 
 import hashlib
 import math
@@ -33,12 +33,12 @@ class Sketch(NamedTuple):
 
 
 def placeless(header: Path) -> bytes:
-    """A header without the `in=` that ends it."""
+    """Return a header without the `in=` that ends it."""
     return _LAST_IN.sub(b"", portable(header.read_bytes())).rstrip()
 
 
 def sketch_of(path: Path) -> Sketch | None:
-    """None unless it is an RSF file of finite real or complex samples."""
+    """Return a file's sketch, or None unless it is an RSF file of finite real or complex samples."""
     with suppress(RsfError):
         cube = rsf.read(path)
         if cube.data.dtype.kind not in "fc":

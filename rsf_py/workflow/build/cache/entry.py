@@ -35,7 +35,7 @@ Watched = dict[str, tuple[str, Sketch | None]]  # by name, a file's content and 
 
 
 class Unusable(Exception):
-    """The message says what is wrong with the entry."""
+    """An entry cannot be used, and the message says why."""
 
 
 class _Output(NamedTuple):
@@ -73,7 +73,7 @@ def write(
 
 @contextmanager
 def opened(path: Path) -> Iterator[IO[bytes]]:
-    """Neither a link nor a pipe is an entry."""
+    """Open an entry's file, which may be neither a link nor a pipe."""
     if not stat.S_ISREG(path.lstat().st_mode):
         raise Unusable("is not a plain file")
     with open(path, "rb") as file:
@@ -81,28 +81,28 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
 
 
 class Entry:
-    """While its file is open it can be read, even if it is pruned or replaced meanwhile."""
+    """One stored result. While its file is open it can be read, even if it is pruned or replaced meanwhile."""
 
     def __init__(self, file: IO[bytes], name: str, outputs: Sequence[str]) -> None:
         self._file = file
         try:
             manifest = self._manifest()
             self._outputs = [
-                _Output(own, bool(executable), [(int(size), str(digest)) for size, digest in pieces])
-                for own, executable, pieces in manifest["outputs"]
+                _Output(output, bool(executable), [(int(size), str(digest)) for size, digest in pieces])
+                for output, executable, pieces in manifest["outputs"]
             ]
             self.times = Restored(*map(float, manifest["times"]))
             self.watched: Watched = {
-                own: (str(content), _sketch(*sketch) if sketch else None)
-                for own, (content, sketch) in manifest["watched"].items()
+                input_name: (str(content), _sketch(*sketch) if sketch else None)
+                for input_name, (content, sketch) in manifest["watched"].items()
             }
             # What the step's Python code was seen to read, and a digest of the state that it was in.
             lists, self.observed_digest = manifest.get("observed", ({}, ""))
             self.observed = Observed(**{kind: list(map(str, names)) for kind, names in lists.items()})
-            if manifest["name"] != name or [own.name for own in self._outputs] != list(outputs):
+            if manifest["name"] != name or [stored.name for stored in self._outputs] != list(outputs):
                 raise Unusable("belongs to another step")
-            has_pieces = all(len(own.pieces) in (1, 2) for own in self._outputs)
-            if not has_pieces or not all(0 <= own < math.inf for own in self.times):
+            has_pieces = all(len(stored.pieces) in (1, 2) for stored in self._outputs)
+            if not has_pieces or not all(0 <= seconds < math.inf for seconds in self.times):
                 raise ValueError
         except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
             raise Unusable("is damaged") from None
@@ -122,7 +122,7 @@ class Entry:
         return json.loads(manifest)
 
     def restore(self, folder: Path) -> None:
-        """As copies, which take their places only when all have passed their checksums."""
+        """Copy the outputs into a folder. They take their places only when all have passed their checksums."""
         self._file.seek(len(_FIRST_LINE))
         with ExitStack() as staged:
             for name, executable, pieces in self._outputs:
@@ -142,7 +142,7 @@ class Entry:
 
 
 def _sketch(header: str, norm: float, sums: list[float]) -> Sketch:
-    return Sketch(str(header), float(norm), [float(own) for own in sums])
+    return Sketch(str(header), float(norm), [float(total) for total in sums])
 
 
 def _copy(source: IO[bytes], target: IO[bytes], most: float = math.inf) -> tuple[int, str]:

@@ -38,7 +38,7 @@ def quick_name(key: Key) -> str:
 
 
 def candidates(folder: Path, key: Key) -> list[str]:
-    """The entries of the same content, and then those of the same lineage."""
+    """Return the names of the entries with the key's content, and then of those with its lineage."""
     try:
         names = sorted(name for name in os.listdir(folder) if key.content in name or key.lineage in name)
     except OSError:
@@ -55,7 +55,7 @@ def note_use(path: Path) -> None:
 
 @contextmanager
 def adding(path: Path) -> Iterator[IO[bytes]]:
-    """Whatever the umask, whoever may read the folder may read the file, and its group may note a use of it."""
+    """Write a file that all readers of the folder may read, whatever the umask, and whose use its group may note."""
     if not path.parent.is_dir():
         path.parent.mkdir(parents=True, exist_ok=True)
         with suppress(OSError):
@@ -74,11 +74,13 @@ def prune(folder: Path, size: float | None = None, days: float | None = None) ->
     """Remove what has not been used for `days`, and then the least recently used, until `size` bytes are left."""
     names, pruned = os.listdir(folder), Pruned([], [], [])
     if size is not None or days is not None:
-        for name in {match[1] for own in names if (match := _UNFINISHED.fullmatch(own)) and _NAME.fullmatch(match[1])}:
+        for name in {
+            match[1] for file in names if (match := _UNFINISHED.fullmatch(file)) and _NAME.fullmatch(match[1])
+        }:
             remove_leftovers(folder / name)
-    ours = {name: status for name in names if (status := _status_if_ours(folder / name))}
-    total = sum(status.st_size for status in ours.values())
-    for name, status in sorted(ours.items(), key=lambda item: item[1].st_mtime_ns):
+    entries = {name: status for name in names if (status := _status_if_entry(folder / name))}
+    total = sum(status.st_size for status in entries.values())
+    for name, status in sorted(entries.items(), key=lambda item: item[1].st_mtime_ns):
         is_old = days is not None and time.time() - status.st_mtime > days * 86400
         # An empty file frees nothing, and is older than the entries that it leads to.
         is_excess = size is not None and (size == 0 or (total > size and status.st_size > 0))
@@ -93,7 +95,7 @@ def prune(folder: Path, size: float | None = None, days: float | None = None) ->
     return pruned
 
 
-def _status_if_ours(path: Path) -> os.stat_result | None:
+def _status_if_entry(path: Path) -> os.stat_result | None:
     if _NAME.fullmatch(path.name):
         with suppress(OSError, Unusable), opened(path) as file:
             if file.read(len(SIGNATURE)) == (SIGNATURE if path.suffix == ".result" else b""):

@@ -1,4 +1,4 @@
-"""What the ledger knows of a step, without whatever depends on the place of the paper, its samples or its Python."""
+"""Make the keys of shared results, which do not depend on the place of the paper, of its samples or of its Python."""
 
 import hashlib
 import json
@@ -24,7 +24,7 @@ _PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"
 
 
 class Key(NamedTuple):
-    """Two names for a step's result. Another processor rounds the steps before it otherwise, and changes the first."""
+    """Two names for a step's result. Rounding on another processor changes `content`, but leaves `lineage` the same."""
 
     content: str  # of the flow, the code, the variables and the inputs
     lineage: str  # the same, with the lineage of its maker in place of each input that a rule makes
@@ -32,7 +32,10 @@ class Key(NamedTuple):
 
 
 class Keys:
-    """Is asked about each step after those that it reads from. `usual` renames files that a reader has given."""
+    """The keys of a paper's steps.
+
+    Ask for each after those of its inputs. `usual` renames files that a reader has given.
+    """
 
     def __init__(self, ledger: Ledger, makers: Mapping[str, Step], usual: Mapping[str, str]) -> None:
         self._ledger, self._makers, self._usual = ledger, makers, usual
@@ -41,7 +44,7 @@ class Keys:
     def of(self, step: Step, guessed: Sequence[str]) -> Key:
         self.forget(step)
         contents, lineages, watched = [], [], dict[str, str]()
-        for name in (own for own in (*step.inputs, *guessed) if own != sys.executable):
+        for name in (file for file in (*step.inputs, *guessed) if file != sys.executable):
             content = lineage = self.content(name)
             maker = self._makers.get(name)
             if maker and maker in self._known and not maker.fetches and not step.declared.ignores(name):
@@ -50,12 +53,12 @@ class Keys:
             contents.append((self._anywhere(name), content))
             lineages.append((self._anywhere(name), lineage))
         job, code = step.job, step.code() | self._executables(step)
-        own = [_PYTHON, self._flow(step, guessed), step.outputs, job.split, code, circumstances(step)]
-        self._known[step] = Key(_digest([own, sorted(contents)]), _digest([own, sorted(lineages)]), watched)
+        recipe = [_PYTHON, self._flow(step, guessed), step.outputs, job.split, code, circumstances(step)]
+        self._known[step] = Key(_digest([recipe, sorted(contents)]), _digest([recipe, sorted(lineages)]), watched)
         return self._known[step]
 
     def forget(self, step: Step) -> None:
-        """Its outputs then count by their content alone."""
+        """Drop a step's key, so that its outputs count by their content alone."""
         self._known.pop(step, None)
 
     def content(self, name: str) -> str:
@@ -85,9 +88,9 @@ class Keys:
         return text
 
     def _executables(self, step: Step) -> dict[str, str]:
-        """As a worker finds them. A virtual environment writes its own place into its commands."""
+        """Return digests of the commands as a worker finds them, without the place of the virtual environment."""
         digests, search = {}, with_our_commands(os.environ.get("PATH"))
-        for name in {*step.executables(), *(own.name for own in step.commands if "/" not in own.name)}:
+        for name in {*step.executables(), *(command.name for command in step.commands if "/" not in command.name)}:
             if not (found := shutil.which(name, path=search) or find_command(name)):
                 continue
             path, scripts = Path(found), sysconfig.get_path("scripts")
@@ -102,10 +105,13 @@ class Keys:
 
 
 def _follows_from_inputs(step: Step) -> bool:
-    """Our own programs read nothing unseen, and seed their random numbers. Of other code we cannot know that."""
-    is_ours = not step.commands and not any(call.program.file for call in step.calls) and not step.survey.scripts
+    """Tell whether a step's inputs fix its result.
+
+    Our own programs read nothing unseen, and seed their random numbers. Of other code we cannot know that.
+    """
+    is_built_in = not step.commands and not any(call.program.file for call in step.calls) and not step.survey.scripts
     from_device = any(pipe.source and pipe.source.is_relative_to("/dev") for pipe in step.pipes)
-    return is_ours and not from_device and step.declared == Declared()
+    return is_built_in and not from_device and step.declared == Declared()
 
 
 def _digest(value: Any) -> str:

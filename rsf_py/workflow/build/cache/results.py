@@ -1,4 +1,4 @@
-"""Which of a paper's steps are taken from the shared folder, and which are kept in it. Nothing here fails a build."""
+"""Decide which steps are taken from the shared folder, and which are kept in it. Nothing here fails a build."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -41,7 +41,7 @@ class SharedResults:
         self.barred: dict[Step, str] = {}  # steps that have to run, with the reason
 
     def key(self, step: Step) -> Key | None:
-        """To be asked of every step in its turn, since those after it build on the answer."""
+        """Return a step's key. Call this for every step in its turn, since later keys are built from earlier ones."""
         with suppress(OSError, RsfError):
             named = step.named_inputs(lambda path: os.path.relpath(path, step.folder) in self._makers)
             return self._keys.of(step, named)
@@ -51,7 +51,7 @@ class SharedResults:
         return self._use(step, key, lambda found: None) is not None
 
     def may_have(self, step: Step, key: Key) -> bool:
-        """For a dry run, in which the step's inputs are not made yet."""
+        """Tell whether the cache may hold a step's result, in a dry run, where its inputs are not made yet."""
         names = folder.candidates(self.cache.folder, key)
         return step not in self.barred and any(key.lineage in name for name in names)
 
@@ -102,9 +102,9 @@ class SharedResults:
         if set(key.watched) != set(found.watched):
             return False
         for name, content in key.watched.items():
-            their_content, theirs = found.watched[name]
-            if content != their_content and not (
-                theirs and (own := self._sketch(name, content)) and own.is_near(theirs)
+            stored_content, stored = found.watched[name]
+            if content != stored_content and not (
+                stored and (local := self._sketch(name, content)) and local.is_near(stored)
             ):
                 return False
         return True
@@ -116,7 +116,10 @@ class SharedResults:
         return self._sketches[content]
 
     def offer(self, step: Step, key: Key, note_if_quick: bool, just_run: bool) -> bool:
-        """Of a finished step, with its key from before it ran. Returns whether an entry was added."""
+        """Keep a finished step's result if it qualifies, and return whether an entry was added.
+
+        `key` is from before its run.
+        """
         record, name = self._ledger.record_of(step), step.outputs[0]
         if "outputs" not in record or record.get("restored") or self.cache.dry_run:
             return False
@@ -144,7 +147,7 @@ class SharedResults:
     def _add(self, step: Step, key: Key, times: Restored) -> None:
         name = folder.entry_name(key)
         with folder.adding(self.cache.folder / name) as file:
-            watched = {own: (content, self._sketch(own, content)) for own, content in key.watched.items()}
+            watched = {source: (content, self._sketch(source, content)) for source, content in key.watched.items()}
             observed = (step.observed, self._keys.of_observed(step, step.observed)) if step.runs_user_code else None
             entry.write(file, name, step.folder, step.outputs, times, watched, observed)
             if not self._ledger.is_as_recorded(step):
@@ -162,14 +165,16 @@ class SharedResults:
 
 
 def _other_writings(step: Step, touched: Sequence[str]) -> list[str]:
-    """What it is seen to leave in the paper's folder, and a restored step would not."""
+    """Return the other files that a step is seen to leave in the paper's folder, which restoring would not make."""
     named = {*step.survey.written, *(str(pipe.target) for pipe in step.pipes if pipe.target)}
     names = {
         *touched,
         *step.observed.written,
         *(name for pattern in named for name in files_like(pattern, step.folder)),
     }
-    own = [step.folder / name for name in step.outputs]
-    own += [samples for path in own if (samples := samples_file(path))]
-    paths = {Path(os.path.normpath(step.folder / name)) for name in names} - {Path(os.path.normpath(p)) for p in own}
+    outputs = [step.folder / name for name in step.outputs]
+    outputs += [samples for path in outputs if (samples := samples_file(path))]
+    paths = {Path(os.path.normpath(step.folder / name)) for name in names} - {
+        Path(os.path.normpath(p)) for p in outputs
+    }
     return sorted(os.path.relpath(path, step.folder) for path in paths if path.is_relative_to(step.folder))
