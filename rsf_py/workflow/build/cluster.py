@@ -1,6 +1,6 @@
 """Send jobs to the workers of a Dask scheduler, over a shared file system.
 
-A Dask worker hands each job to a worker process of ours, since a flow changes its process' folder. Run as a module, this
+A Dask worker hands each job to one of our workers, since a flow changes its process' folder. Run as a module, this
 starts a cluster on the loopback address, prints that, and ends when its standard input closes.
 """
 

@@ -95,7 +95,7 @@ def shared(tmp_path_factory):
 
 
 @pytest.fixture
-def own(tmp_path_factory):
+def private_cluster(tmp_path_factory):
     cluster = Cluster(tmp_path_factory.mktemp("cluster"))
     yield cluster
     cluster.stop()
@@ -164,14 +164,14 @@ def runs():
     return np.bincount(np.loadtxt("runs.txt", int)).tolist()
 
 
-def test_a_killed_worker_costs_only_its_part(own):
-    own.add_worker()
+def test_a_killed_worker_costs_only_its_part(private_cluster):
+    private_cluster.add_worker()
     with open("log", "w") as log:
-        build = start_until_stuck(own.address, log)
-    assert int(Path("stuck").read_text()) == own.processes[1].pid
-    own.processes[1].kill()
+        build = start_until_stuck(private_cluster.address, log)
+    assert int(Path("stuck").read_text()) == private_cluster.processes[1].pid
+    private_cluster.processes[1].kill()
     wait_for(lambda: "has no workers left; waiting" in Path("log").read_text())
-    own.add_worker()
+    private_cluster.add_worker()
     assert build.wait(PATIENCE) == 0
     assert (read("b.rsf").data.tolist(), runs()) == ([28, 28], [1, 1, 1, 1, 1, 2, 1, 1])
 
@@ -196,8 +196,10 @@ def on_cluster(address, leader, flow, split, limit=None, **variables):
     job = Job(str(Path.cwd()), flow, ["a.rsf"], ["b.rsf"], True, True, variables=variables)
     if not split:
         return sum(run_on_cluster([replace(job, limit=limit)], address))
-    own = {name: os.environ.get(name) for name in ("DATAPATH", "HOME", "RSF_CHOICE", "RSF_CLUSTER_SECONDS")}
-    return leader.run(replace(job, split=Split(2, 4, (0,), "cat"), cluster=address, variables=own | variables), limit)
+    settings = {name: os.environ.get(name) for name in ("DATAPATH", "HOME", "RSF_CHOICE", "RSF_CLUSTER_SECONDS")}
+    return leader.run(
+        replace(job, split=Split(2, 4, (0,), "cat"), cluster=address, variables=settings | variables), limit
+    )
 
 
 @pytest.mark.parametrize("split", [False, True])
@@ -245,11 +247,13 @@ def test_every_output_of_a_command_follows_its_data_path(shared, word, folder):
     assert (read("a.rsf").data.size, read("b.rsf").data.size) == (3, 4)
 
 
-def test_a_scheduler_without_workers(own, leader, monkeypatch, capsys):
+def test_a_scheduler_without_workers(private_cluster, leader, monkeypatch, capsys):
     monkeypatch.setattr(processor_time, "IDLE_SECONDS", 0.1)
     with pytest.raises(RsfError, match=r"had no workers for 0\.1 s, the time allowed"):
-        on_cluster(own.address, leader, "window", False, limit=60)
-    assert capsys.readouterr().err == f"the scheduler at {own.address} has no workers yet; waiting for one\n"
+        on_cluster(private_cluster.address, leader, "window", False, limit=60)
+    assert (
+        capsys.readouterr().err == f"the scheduler at {private_cluster.address} has no workers yet; waiting for one\n"
+    )
 
 
 @pytest.mark.parametrize("text", ["soon", "0", "-1", "nan"])
@@ -259,11 +263,13 @@ def test_a_bad_wait_for_the_scheduler(monkeypatch, text):
         list(run_on_cluster([], "tcp://127.0.0.1:1"))
 
 
-def test_a_worker_with_other_code(own):
+def test_a_worker_with_other_code(private_cluster):
     shutil.copytree(ROOT / "rsf_py", "other/rsf_py", ignore=shutil.ignore_patterns("__pycache__"))
     Path("other/rsf_py/extra.py").write_text("changed = True")
-    own.add_worker(PYTHONPATH=str(Path("other").absolute()))
-    assert "has other code" in shell(f"rsf --cluster {own.address} spike n1=3 > a.rsf").stderr.splitlines()[-1]
+    private_cluster.add_worker(PYTHONPATH=str(Path("other").absolute()))
+    assert (
+        "has other code" in shell(f"rsf --cluster {private_cluster.address} spike n1=3 > a.rsf").stderr.splitlines()[-1]
+    )
     assert not Path("a.rsf").read_text()
 
 
