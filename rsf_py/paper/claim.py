@@ -140,9 +140,15 @@ class Statement:
     def _note(self, folder: Path) -> Path:
         return folder / STATE_FOLDER / f"claim-{self.name}.json"
 
-    def in_words(self, measured: Measurement) -> str:
-        control = "" if measured.control is None else f", control {self.expected.quantity(measured.control)}"
-        return self.expected.quantity(measured.value) + control
+    def as_text(self, measured: Measurement | None) -> tuple[str, str]:
+        """Return the value and the control as every document shows them, with their unit. A missing one is ""."""
+        value, control = (
+            "" if number is None else self.expected.quantity(number) for number in measured or (None, None)
+        )
+        return value, control
+
+    def in_words(self, measured: Measurement | None) -> str:
+        return ", control ".join(filter(None, self.as_text(measured)))
 
     def contradiction(self, measured: Measurement) -> str | None:
         value, control = measured

@@ -9,32 +9,32 @@ from typing import Any
 from rsf_py.core.errors import RsfError, about
 from rsf_py.formats.disk.files import write_whole
 from rsf_py.formats.text import decode
-from rsf_py.paper import checks, pages
 from rsf_py.paper.appearance import images
 from rsf_py.paper.appearance.fingerprint import compare, fingerprint
 from rsf_py.paper.claim import Statement
 from rsf_py.paper.given_files import notes_of, path_digest
-from rsf_py.paper.locks import Archive, LockedClaim
+from rsf_py.paper.locked import checks, pages
+from rsf_py.paper.locked.recipe import Recipes
+from rsf_py.paper.locks import LockedClaim, Locks
 from rsf_py.paper.needs import for_anyone
 from rsf_py.paper.paper import Figure, Paper
-from rsf_py.paper.recipe import Recipes
 from rsf_py.paper.testing import show
 from rsf_py.paper.typesetting.abstract import abstract_of
 from rsf_py.workflow.build.ledger import Ledger
 
 
 def lock(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], whole: bool) -> None:
-    """With `whole`, what the paper no longer has is removed from the archive too."""
-    archive, recipes, refused = Archive.of(paper.folder), Recipes(paper), []
+    """With `whole`, what the paper no longer has is removed from the locks too."""
+    locks, recipes, refused = Locks.of(paper.folder), Recipes(paper), []
     for figure in figures:
         try:
-            show(paper, figure.name, _lock_figure(paper, figure, archive, recipes))
+            show(paper, figure.name, _lock_figure(paper, figure, locks, recipes))
         except RsfError as error:
             show(paper, figure.name, "", [str(error)])
             refused.append(figure.name)
     locked = {}
     with suppress(*[RsfError] * whole):  # locking the whole paper replaces a damaged file
-        locked = {name: own for name, own in archive.claims().items() if name in paper.claims or not whole}
+        locked = {name: own for name, own in locks.claims().items() if name in paper.claims or not whole}
     for claim in claims:
         try:
             measured = claim.measured(paper.folder)
@@ -47,35 +47,35 @@ def lock(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], w
             show(paper, f"claim {claim.name}", "", [str(error)])
             refused.append(claim.name)
     if whole:
-        _reword_unbuilt(paper, archive, locked, recipes)
-        archive.store_seconds(_seconds_of(paper, archive))
-    archive.store_claims(locked)
-    _lock_given(paper, archive, whole)
-    for name in set(archive.figure_names()) - set(paper.figures) if whole else ():
-        archive.remove_figure(name)
+        _reword_unbuilt(paper, locks, locked, recipes)
+        locks.store_seconds(_seconds_of(paper, locks))
+    locks.store_claims(locked)
+    _lock_given(paper, locks, whole)
+    for name in set(locks.figure_names()) - set(paper.figures) if whole else ():
+        locks.remove_figure(name)
         show(paper, name, "removed, since no Result makes it now")
-    _write_pages(paper, archive)
+    _write_pages(paper, locks)
     if refused:
         raise RsfError(f"not locked: {', '.join(refused)}")
 
 
-def _lock_given(paper: Paper, archive: Archive, whole: bool) -> None:
+def _lock_given(paper: Paper, locks: Locks, whole: bool) -> None:
     """Add to what is locked of the given files, so that an archive made from a clone leaves them out too."""
     paths: set[str] = set()
     contents: set[str] = set()
     with suppress(*[RsfError] * whole):  # locking the whole paper replaces a damaged file
-        paths, contents = archive.given()
+        paths, contents = locks.given()
     for note in notes_of(paper.folder):
         paths |= {path_digest(name) for name in note.paths if not os.path.isabs(name)}
         contents |= note.contents
-    archive.store_given(paths, contents)
+    locks.store_given(paths, contents)
 
 
-def _seconds_of(paper: Paper, archive: Archive) -> dict[str, float]:
+def _seconds_of(paper: Paper, locks: Locks) -> dict[str, float]:
     """A step that has not run here, as those of CR results seldom have, keeps its locked time."""
     ledger, locked = Ledger(paper.folder), {}
     with suppress(RsfError, TypeError, ValueError):  # a damaged file is simply replaced
-        locked = {name: float(seconds) for name, seconds in archive.seconds().items()}
+        locked = {name: float(seconds) for name, seconds in locks.seconds().items()}
     steps = {step.outputs[0]: step for step in paper.steps}
     return {name: ledger.record_of(step).get("seconds", locked.get(name, 0.0)) for name, step in steps.items()}
 
@@ -85,54 +85,52 @@ def _words_of(paper: Paper, figure: Figure) -> dict[str, Any]:
     return named | {"needs": [for_anyone(need) for need in figure.needs], "source": paper.source_of(figure)}
 
 
-def _lock_figure(paper: Paper, figure: Figure, archive: Archive, recipes: Recipes) -> str:
+def _lock_figure(paper: Paper, figure: Figure, locks: Locks, recipes: Recipes) -> str:
     """A figure that still matches keeps its fingerprint and its picture, so that history stays small."""
     picture = checks.picture_of(figure, paper.folder)
     panels, image, outcome = fingerprint(picture, figure.tolerance), None, "locked"
     with suppress(RsfError, LookupError, TypeError, ValueError, AttributeError):  # a damaged lock is simply replaced
-        before = archive.figure(figure.name) or {}
+        before = locks.figure(figure.name) or {}
         if changes := compare(before["panels"], panels, figure.tolerance).problems:
             outcome = f"locked anew, though {changes[0]}"
         elif all("look" in panel for panel in before["panels"]) and not checks.image_problem(
-            figure.name, before, archive
+            figure.name, before, locks
         ):
             panels = before["panels"] if before["tolerance"] == figure.tolerance else panels
             image, outcome = before["image"], "locked, with the picture that it had"
     if image is None:
-        archive.store_image(figure.name, png := images.for_lock(picture))
+        locks.store_image(figure.name, png := images.for_lock(picture))
         image = images.pixels_digest(png)
     rules = {"rules": recipes.of(figure)} if figure.mark == "CR" else {}
     numbers = {"tolerance": figure.tolerance, "image": image, **rules, "panels": panels}
-    archive.store_figure(figure.name, _words_of(paper, figure) | numbers)
+    locks.store_figure(figure.name, _words_of(paper, figure) | numbers)
     return outcome
 
 
-def _reword_unbuilt(paper: Paper, archive: Archive, claims: dict[str, LockedClaim], recipes: Recipes) -> None:
+def _reword_unbuilt(paper: Paper, locks: Locks, claims: dict[str, LockedClaim], recipes: Recipes) -> None:
     """A CR result that was made by today's rules takes a new caption or sentence without being built again."""
     for figure in paper.marked("CR"):
         with suppress(RsfError, LookupError, TypeError):
-            record = archive.figure(figure.name) or {}
+            record = locks.figure(figure.name) or {}
             reworded = record | _words_of(paper, figure)
-            if reworded != record and not recipes.change(figure, record["rules"]):
-                archive.store_figure(figure.name, reworded)
+            if reworded != record and recipes.is_current(figure, record["rules"]):
+                locks.store_figure(figure.name, reworded)
                 show(paper, figure.name, "its words are locked anew")
     for claim in paper.claims_marked("CR"):
         was = claims.get(claim.name)
-        is_current = (
-            was and was.rules and not recipes.change(claim, was.rules) and not claim.contradiction(was.measured)
-        )
+        is_current = was and recipes.is_current(claim, was.rules) and not claim.contradiction(was.measured)
         if was and is_current and was.terms != claim.terms():
             claims[claim.name] = replace(was, terms=claim.terms())
             show(paper, f"claim {claim.name}", "its words are locked anew")
 
 
-def _write_pages(paper: Paper, archive: Archive) -> None:
-    readme, gallery = paper.folder / "README.md", archive.folder.parent / "README.md"
+def _write_pages(paper: Paper, locks: Locks) -> None:
+    readme, gallery = paper.folder / "README.md", locks.folder.parent / "README.md"
     with about(paper.name):
-        if archive.folder.exists():
+        if locks.folder.exists():
             write_whole(gallery, pages.gallery(gallery.parent))
         if readme.exists():
-            text, claims = decode(readme.read_bytes()), archive.claims()
+            text, claims = decode(readme.read_bytes()), locks.claims()
             filled = pages.with_abstract(text, lambda: abstract_of(paper, claims))
             if (filled := pages.with_claims(filled, paper.claims, claims)) != text:
                 write_whole(readme, filled)

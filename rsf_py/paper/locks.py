@@ -26,21 +26,21 @@ class LockedClaim:
 
 
 @dataclass(frozen=True)
-class Archive:
+class Locks:
     folder: Path
 
     @staticmethod
-    def of(paper_folder: Path) -> "Archive":
+    def of(paper_folder: Path) -> "Locks":
         """The papers of a collection, in papers/, share the figures/ beside it. A lone paper has its own."""
         if manifest := Manifest.of(paper_folder):  # it may have been unpacked anywhere, under any name
-            return Archive(paper_folder / "figures" / manifest.paper)
-        own = [Archive(path) for path in (paper_folder / "figures").glob("*/") if Archive(path).has_locks()]
+            return Locks(paper_folder / "figures" / manifest.paper)
+        own = [Locks(path) for path in (paper_folder / "figures").glob("*/") if Locks(path).has_locks()]
         if paper_folder.parent.name == "papers":
-            shared = Archive(paper_folder.parents[1] / "figures" / paper_folder.name)
+            shared = Locks(paper_folder.parents[1] / "figures" / paper_folder.name)
             if shared.has_locks() or not (own or _stands_alone(paper_folder)):
                 return shared
         # The only one there is the paper's, even if its folder has been renamed since.
-        return own[0] if len(own) == 1 else Archive(paper_folder / "figures" / paper_folder.name)
+        return own[0] if len(own) == 1 else Locks(paper_folder / "figures" / paper_folder.name)
 
     def has_locks(self) -> bool:
         return bool(self.figure_names()) or (self.folder / _CLAIMS).is_file() or self.given_file.is_file()
@@ -142,6 +142,9 @@ class Archive:
         with about(self.folder / name):
             self.folder.mkdir(parents=True, exist_ok=True)
             write_whole(self.folder / name, text + "\n")
+
+
+Archive = Locks  # the name by which proj/progress.py imports it
 
 
 def _stands_alone(paper_folder: Path) -> bool:

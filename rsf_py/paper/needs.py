@@ -58,6 +58,11 @@ def for_anyone(need: Needs) -> str:
     return str(replace(need, _what=need._usual or need._what))
 
 
+def usual_places(needs: tuple[Needs, ...]) -> dict[str, str]:
+    """Map each file among the needs, as this reader has named it, to its usual place in the paper."""
+    return {os.path.normpath(str(need._what)): need._usual or str(need._what) for need in needs if need._kind == "file"}
+
+
 def described(need: Needs) -> str:
     return f"{need}: {need._how}" if need._kind in ("file", "program") else str(need)
 

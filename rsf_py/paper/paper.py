@@ -10,6 +10,8 @@ from pathlib import Path
 from rsf_py.core.errors import RsfError, about, suggestion
 from rsf_py.paper.claim import Retirement, Statement
 from rsf_py.paper.needs import Needs, named
+from rsf_py.programs.calling.call import Call
+from rsf_py.workflow.build.ledger import Ledger
 from rsf_py.workflow.build.step import Step
 from rsf_py.workflow.build.step_files import StepFiles
 from rsf_py.workflow.flows.command import Outside
@@ -46,6 +48,16 @@ class Figure:
         return [self.file(suffix) for suffix in ("plot", "png", "pdf")]
 
 
+@dataclass(frozen=True)
+class Download:
+    """A file that a step fetches from the first of its places that has it."""
+
+    file: str
+    step: Step
+    places: tuple[str, ...]
+    sha256: str | None
+
+
 @dataclass
 class Paper:
     folder: Path
@@ -64,6 +76,10 @@ class Paper:
     def _files(self) -> StepFiles:
         return StepFiles(self.folder)
 
+    def path(self, name: str | Path) -> Path:
+        """Return the absolute path of a file that a rule names, without following links."""
+        return Path(os.path.normpath(self.folder / name))
+
     def add_step(self, step: Step) -> None:
         for name in step.outputs:
             if name in self.makers:
@@ -78,6 +94,22 @@ class Paper:
 
     def claims_marked(self, mark: str) -> list[Statement]:
         return [claim for claim in self.claims.values() if claim.mark == mark]
+
+    def cr_needs(self) -> tuple[Needs, ...]:
+        return tuple(need for figure in self.marked("CR") for need in figure.needs)
+
+    def downloads(self) -> list[Download]:
+        return [
+            Download(os.path.normpath(pipe.target), step, call.values["places"], checksum and checksum.lower())
+            for step in self.steps
+            for pipe in step.pipes
+            if pipe.target and isinstance(call := pipe.stages[-1], Call) and call.program.name == "fetch"
+            for checksum in [call.values.get("sha256")]
+        ]
+
+    def past_and_present_outputs(self) -> set[Path]:
+        """Return the files that today's rules make, and those that earlier rules have made in this folder."""
+        return set(map(self.path, (*self.makers, *Ledger(self.folder).ever_built())))
 
     def everyday_files(self, with_claims: bool = False) -> list[str]:
         """Those of the ER and NR figures, and perhaps the sources and controls of the ER claims."""
@@ -171,10 +203,10 @@ class Paper:
 
     def _spare_given_files(self) -> None:
         """A source that is a target under a name by which SCons does not know it would be replaced."""
-        makers = {os.path.normpath(self.folder / name): step for name, step in self.makers.items()}
+        makers = {str(self.path(name)): step for name, step in self.makers.items()}
         for step in self.steps:
             for name in (name for name in step.inputs if name not in self.makers):
-                if makers.get(os.path.normpath(self.folder / name).removesuffix("@"), step) is step:
+                if makers.get(str(self.path(name)).removesuffix("@"), step) is step:
                     with about(step.where):
                         self._files.add_given(name, may_be_view=True)
 

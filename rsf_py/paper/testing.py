@@ -7,12 +7,12 @@ from functools import partial
 
 from rsf_py.core.errors import RsfError, one_line
 from rsf_py.formats.disk.files import write_whole
-from rsf_py.paper import checks
 from rsf_py.paper.appearance import images
 from rsf_py.paper.claim import Statement
-from rsf_py.paper.locks import Archive
+from rsf_py.paper.locked import checks
+from rsf_py.paper.locked.recipe import Recipes
+from rsf_py.paper.locks import Locks
 from rsf_py.paper.paper import Figure, Paper
-from rsf_py.paper.recipe import Recipes
 
 
 def show(paper: Paper, name: str, outcome: str, problems: Sequence[str] = ()) -> None:
@@ -21,15 +21,15 @@ def show(paper: Paper, name: str, outcome: str, problems: Sequence[str] = ()) ->
 
 
 def test(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], whole: bool) -> None:
-    archive, failed = Archive.of(paper.folder), []
+    locks, failed = Locks.of(paper.folder), []
     for figure in figures:
-        result = checks.check_figure(figure, paper.folder, archive)
+        result = checks.check_figure(figure, paper.folder, locks)
         problems, sheet = list(result.problems), paper.folder / figure.file("failed.png")
         sheet.unlink(missing_ok=True)
-        if problems and archive.image(figure.name).is_file():
+        if problems and locks.image(figure.name).is_file():
             with suppress(OSError):
                 new = (paper.folder / figure.file("png")).read_bytes()
-                write_whole(sheet, images.side_by_side(archive.image(figure.name).read_bytes(), new))
+                write_whole(sheet, images.side_by_side(locks.image(figure.name).read_bytes(), new))
                 problems.append(f"see locked and new in {os.path.relpath(sheet)}")
         show(
             paper,
@@ -39,26 +39,26 @@ def test(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], w
         )
         failed += [figure.name] * bool(problems)
     for claim in claims:
-        check = checks.check_claim(claim, partial(claim.measured, paper.folder), archive)
-        shown = claim.in_words(check.measured) if check.measured else ""
+        check = checks.check_claim(claim, partial(claim.measured, paper.folder), locks)
+        shown = claim.in_words(check.measured)
         show(paper, f"claim {claim.name}", f"{claim.outcome} ({shown}, expected {claim.expected})", check.problems)
         failed += [claim.name] * bool(check.problems)
     if whole:
-        failed += _test_the_rest(paper, archive)
+        failed += _test_the_rest(paper, locks)
     if failed:
         raise RsfError(f"failed: {', '.join(failed)}")
 
 
-def _test_the_rest(paper: Paper, archive: Archive) -> list[str]:
+def _test_the_rest(paper: Paper, locks: Locks) -> list[str]:
     """The locks of what is not built, and the paper as a whole. Returns what fails."""
     recipes = Recipes(paper)
-    found = {figure.name: checks.check_unbuilt_figure(figure, archive, recipes) for figure in paper.marked("CR")}
+    found = {figure.name: checks.check_unbuilt_figure(figure, locks, recipes) for figure in paper.marked("CR")}
     for claim in paper.claims_marked("CR"):
-        found[f"claim {claim.name}"] = checks.check_unbuilt_claim(claim, archive, recipes).problems
-    found["the paper"] = checks.check_paper(paper, archive)
+        found[f"claim {claim.name}"] = checks.check_unbuilt_claim(claim, locks, recipes).problems
+    found["the paper"] = checks.check_paper(paper, locks)
     for name, problems in found.items():
         if problems:
             show(paper, name, "", problems)
-    for sentence in checks.not_covered(paper, archive):
+    for sentence in checks.not_covered(paper, locks):
         show(paper, "notice", sentence)
     return [name for name, problems in found.items() if problems]

@@ -19,9 +19,8 @@ from rsf_py.formats.disk.files import replacing
 from rsf_py.formats.text import parse_bool
 from rsf_py.paper.clone.manifest import MANIFEST
 from rsf_py.proj import build, publishing, targets
-from rsf_py.proj.graph import below, is_made, known_under, step_of
+from rsf_py.proj.graph import below, is_made, step_of
 from rsf_py.proj.project import PROJECTS, Project
-from rsf_py.workflow.build.job import Job
 
 _TRIAL = "archive:trial"  # in the unpacked copy; it checks all that `archive` does, and packs nothing
 _PACKAGE = str(Path(__file__).parents[1])
@@ -45,8 +44,6 @@ def in_place_of(wanted: Any) -> Any:
 
 
 def _target(project: Project, is_trial: bool) -> Any:
-    from rsf_py.paper.archiving.needed import downloads
-
     paper, name = project.paper, f"{project.paper.name}:archive:zip"  # which no figure can be called
     if made := SCons.Node.Alias.default_ans.lookup(name):
         return made
@@ -56,7 +53,7 @@ def _target(project: Project, is_trial: bool) -> Any:
     nodes = publishing.needed_nodes(project)
     if with_fetched:
         steps = set(map(step_of, below(nodes)))
-        nodes += [project.node(own.file) for own in downloads(paper) if own.step in steps]
+        nodes += [project.node(download.file) for download in paper.downloads() if download.step in steps]
     target = targets.always(name.replace("$", "$$"), nodes, partial(_archive, project, with_fetched, is_trial))
     return publishing.after_results(target, project)
 
@@ -64,16 +61,15 @@ def _target(project: Project, is_trial: bool) -> Any:
 def _archive(project: Project, with_fetched: bool, is_trial: bool) -> None:
     from rsf_py.paper.archiving import packing, trial, zip_file
     from rsf_py.paper.testing import test
+    from rsf_py.proj.reviewing import files_made, scons_in_scratch
 
     paper = project.paper
     path = paper.folder / f"{paper.name}.zip"
     with build.archive_lock, about("the paper does not pass its test"):
         test(paper, paper.marked("ER", "NR"), paper.claims_marked("ER"), whole=True)
     trial.check_as_a_review_would(paper)
-    known = list(known_under(build.environment().fs.Dir(str(paper.folder))))
-    built = [Path(node.abspath) for node in known if is_made(node)]
     others = [other.paper for other in PROJECTS.values() if other is not project]
-    packed = packing.packed(paper, built, _read(project), with_fetched, others)
+    packed = packing.packed(paper, files_made(project), _read(project), with_fetched, others)
     if is_trial:
         return
     _require_replaceable(path)
@@ -81,17 +77,11 @@ def _archive(project: Project, with_fetched: bool, is_trial: bool) -> None:
         zip_file.write_zip(file, {f"{paper.name}/{name}": own for name, own in packed.members.items()})
         file.flush()
         print(one_line(f"{paper.name}: unpacking the archive, and rebuilding it from nothing"), flush=True)
-        options = [f"--jobs={SCons.Script.GetOption('num_jobs')}", *["fetched=y"] * with_fetched]
-        trial.try_out(unfinished, paper, [*build.scons_again(), "-Q", *options, _TRIAL], _run)
+        trial.try_out(unfinished, paper, [*["fetched=y"] * with_fetched, _TRIAL], scons_in_scratch)
     for notice in packed.notices:
         print(one_line(f"{paper.name}: notice: {notice}"))
     size = f"{len(packed.members)} files, {path.stat().st_size / 1e6:.1f} MB"
     print(one_line(f"The archive is {os.path.relpath(path)} ({size})"), flush=True)
-
-
-def _run(folder: Path, command: str) -> None:
-    """In a worker, so that it ends with us."""
-    build.workers().run(Job(str(folder), command.replace("$", "$$"), [], [], False, False))
 
 
 def _require_replaceable(path: Path) -> None:

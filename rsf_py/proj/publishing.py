@@ -68,7 +68,7 @@ def _target(project: Project) -> Any:
 
 def needed_nodes(project: Project) -> list[Any]:
     """What is built before typesetting: the ER and NR results, and any table that the manuscript names, unless CR."""
-    from rsf_py.paper.typesetting.typesetting import quoted_names
+    from rsf_py.paper.typesetting.runner import quoted_names
 
     paper = project.paper
     names, for_cr = quoted_names(paper.folder) - {PDF}, paper.only_for_cr()
@@ -108,7 +108,7 @@ def write_pdf(project: Project) -> None:
     from rsf_py.paper.typesetting.contents import contents_of
     from rsf_py.paper.typesetting.macros import macro_files
     from rsf_py.paper.typesetting.manuscript import typeset
-    from rsf_py.paper.typesetting.typesetting import MANUSCRIPT, quoted_names
+    from rsf_py.paper.typesetting.runner import MANUSCRIPT, quoted_names
 
     paper, folder = project.paper, project.paper.folder
     if project.is_read_only:

@@ -4,7 +4,7 @@ import os
 import shlex
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import SCons.Node.FS
@@ -13,8 +13,9 @@ import SCons.Script
 from rsf_py.core.errors import RsfError, about, one_line
 from rsf_py.core.threads import thread_count
 from rsf_py.formats.text import parse_float
-from rsf_py.paper.audit import ER_MINUTES, audit
-from rsf_py.paper.report import remove_report, write_report
+from rsf_py.paper.locked.checks import ER_MINUTES
+from rsf_py.paper.reviewing.audit import audit
+from rsf_py.paper.reviewing.report import remove_report, write_report
 from rsf_py.proj import build, sharing
 from rsf_py.proj.graph import is_made, known_under
 from rsf_py.proj.project import Project
@@ -30,35 +31,40 @@ def review(projects: Sequence[Project]) -> None:
     cache = sharing.folder_in(sys.argv[1:])  # one that stands in SCONSFLAGS is not asked for by this command
 
     def rebuild(scratch: Path, names: Sequence[str]) -> None:
-        settings = [f"RSF_THREADS={thread_count()}", f"RSF_STEP_SECONDS={60 * minutes}", "DATAPATH=./", "SCONSFLAGS="]
-        options = ["-Q", "--keep-going", f"--jobs={SCons.Script.GetOption('num_jobs')}"]
-        command = [
-            "env",
-            *settings,
-            "RSF_REVIEW_REBUILD=1",
-            *build.scons_again(),
-            *options,
-            *arguments,
-            *([f"{sharing.LONG_NAME}={cache}"] if cache else []),
-            *names,
-        ]
-        # In a worker, so that it ends with us. What failed is read from its ledger afterwards.
-        build.workers().run(
-            Job(str(scratch), f"{shlex.join(command).replace('$', '$$')} 1>&2 || true", [], [], False, False)
-        )
+        words = ["--keep-going", *arguments, *([f"{sharing.LONG_NAME}={cache}"] if cache else []), *names]
+        # What failed is read from its ledger afterwards.
+        scons_in_scratch(scratch, words, {"RSF_REVIEW_REBUILD": 1}, "1>&2", minutes)
 
     papers = []
     for project in projects:
         print(f"{project.paper.name}: rebuilding from nothing{' but the cache' * bool(cache)}", flush=True)
-        known = known_under(build.environment().fs.Dir(str(project.paper.folder)))
-        built = [Path(node.abspath) for node in known if is_made(node)]
-        papers.append(audit(project.paper, rebuild, minutes, built))
+        papers.append(audit(project.paper, rebuild, minutes, files_made(project)))
     report = write_report(folder, papers, minutes, arguments, top, cache)
     page = os.path.relpath(folder / "index.html") if folder.parent == top else folder / "index.html"
     print(*map(one_line, report["summary"]), f"The report is {page}", sep="\n")
     if report["verdict"] != "pass":
         raise RsfError(f"the review failed{report['caveat']}")
     print(f"The review passed{report['caveat']}.")
+
+
+def files_made(project: Project) -> list[Path]:
+    """Return the files in the paper's folder that any rule makes, including those of SCons' own builders."""
+    known = known_under(build.environment().fs.Dir(str(project.paper.folder)))
+    return [Path(node.abspath) for node in known if is_made(node)]
+
+
+def scons_in_scratch(
+    folder: Path, words: Sequence[str], variables: Mapping[str, object], redirection: str, minutes: float = ER_MINUTES
+) -> None:
+    """Run a second scons in a scratch copy of a paper, without this user's DATAPATH and SCONSFLAGS.
+
+    `redirection` is shell text that follows the command. Each step may take `minutes` of processor time. A failure
+    raises nothing, and the command runs in a worker so that it ends when this process does.
+    """
+    settings = {"RSF_THREADS": thread_count(), "RSF_STEP_SECONDS": 60 * minutes, "DATAPATH": "./", "SCONSFLAGS": ""}
+    env = ["env", *(f"{name}={value}" for name, value in {**settings, **variables}.items())]
+    command = shlex.join([*env, *build.scons_again(), "-Q", f"--jobs={SCons.Script.GetOption('num_jobs')}", *words])
+    build.workers().run(Job(str(folder), f"{command} {redirection} || true".replace("$", "$$"), [], [], False, False))
 
 
 def _report_folder(top: Path) -> Path:

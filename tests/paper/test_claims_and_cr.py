@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rsf_py.paper.recipe import measure_digest
+from rsf_py.paper.locked.recipe import measure_digest
 from tests.helpers import refused, shell, succeed, write_paper
 
 RULES = """

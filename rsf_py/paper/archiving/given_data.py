@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from rsf_py.paper.given_files import NOTES, content_digest, contents_of, files_at, notes_of, path_digest
-from rsf_py.paper.locks import Archive
+from rsf_py.paper.locks import Locks
 from rsf_py.paper.paper import Paper
 from rsf_py.workflow.build.ledger import Ledger
 
@@ -66,7 +66,7 @@ class GivenData:
             for name in note.paths:
                 self._add_place(folder / name, record)
                 self.file_names |= {Path(name).name} if Path(name).suffix else set()
-        locks = Archive.of(folder)
+        locks = Locks.of(folder)
         paths, contents = locks.given()
         lock = os.path.relpath(locks.given_file, self._folder)
         self._locked_paths |= {(folder.resolve(), digest): f"{digest} in {lock}" for digest in paths}
@@ -163,4 +163,4 @@ def _results_of_given(paper: Paper) -> Iterator[Path]:
             derived.update(step.outputs)
             for name in (*step.outputs, *ledger.record_of(step).get("touched", ())):
                 if not name.startswith("Fig/"):
-                    yield from files_at(Path(os.path.normpath(paper.folder / name)))
+                    yield from files_at(paper.path(name))

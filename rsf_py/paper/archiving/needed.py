@@ -2,8 +2,7 @@
 
 import filecmp
 import os
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
 
 from rsf_py.core.errors import RsfError, about
@@ -12,31 +11,12 @@ from rsf_py.core.sources.survey import Survey, language_of
 from rsf_py.formats.network import fetching
 from rsf_py.formats.rsf import samples_file
 from rsf_py.paper.archiving.given_data import GivenData, why_withheld
+from rsf_py.paper.clone.inputs import with_samples
 from rsf_py.paper.clone.repository import is_installed
-from rsf_py.paper.needs import for_anyone, named
-from rsf_py.paper.paper import Paper
-from rsf_py.paper.typesetting.typesetting import quoted_names
-from rsf_py.programs.calling.call import Call
+from rsf_py.paper.needs import named, usual_places
+from rsf_py.paper.paper import Download, Paper
+from rsf_py.paper.typesetting.runner import quoted_names
 from rsf_py.workflow.build.ledger import Ledger
-from rsf_py.workflow.build.step import Step
-
-
-@dataclass(frozen=True)
-class Download:
-    file: str
-    step: Step
-    places: tuple[str, ...]
-    sha256: str | None
-
-
-def downloads(paper: Paper) -> list[Download]:
-    return [
-        Download(os.path.normpath(pipe.target), step, call.values["places"], checksum and checksum.lower())
-        for step in paper.steps
-        for pipe in step.pipes
-        if pipe.target and isinstance(call := pipe.stages[-1], Call) and call.program.name == "fetch"
-        for checksum in [call.values.get("sha256")]
-    ]
 
 
 def files_of_results(paper: Paper) -> list[str]:
@@ -58,26 +38,23 @@ class Needed:
         self.programs: set[str] = set()  # outside commands that are neither the system's nor the paper's
         self.side_products: set[Path] = set()  # such as a log that a command both names and writes
         self.for_everyday = set(paper.chain(paper.everyday_files(with_claims=True)))
-        needs = tuple(need for figure in paper.marked("CR") for need in figure.needs)
-        usual = (for_anyone(need).removeprefix("the file ") for need in needs if named((need,), "file"))
-        self.readers_own = {self._path(name) for name in (*named(needs, "file"), *usual)}
-        self.readers_own |= {own for path in self.readers_own for own in _samples_if_there(path)}
+        needs = paper.cr_needs()
+        places = usual_places(needs)
+        self._readers_files = {file for name in (*places, *places.values()) for file in with_samples(paper.path(name))}
         self._readers_programs = named(needs, "program")
         self._add_rules()
         self._add_steps(list(fetched))
         for path, reader in read.items():
             self._add(path, reader, for_cr=True)
 
-    def is_readers_own(self, path: Path) -> bool:
-        return any(path.is_relative_to(own) for own in self.readers_own)
-
-    def _path(self, name: str | Path) -> Path:
-        return Path(os.path.normpath(self._paper.folder / name))
+    def is_supplied_by_reader(self, path: Path) -> bool:
+        """Tell whether `needs=` names the file, so that a reader has to supply it."""
+        return any(path.is_relative_to(place) for place in self._readers_files)
 
     def _add_rules(self) -> None:
         for name in ("SConstruct", "claims.py", "programs.py"):
             survey = Survey(self._paper.folder)
-            if self._path(name).is_file():
+            if self._paper.path(name).is_file():
                 survey.read_python(name)
                 self._add(name, "the paper")
             for module in sorted(survey.modules):
@@ -85,9 +62,11 @@ class Needed:
             self.modules |= survey.libraries
 
     def _add_steps(self, fetched: list[Download]) -> None:
-        ledger, fetches = Ledger(self._paper.folder), downloads(self._paper)
+        ledger, fetches = Ledger(self._paper.folder), self._paper.downloads()
         steps = self._paper.chain(files_of_results(self._paper))
-        self.side_products = {self._path(name) for step in steps for name in ledger.record_of(step).get("touched", ())}
+        self.side_products = {
+            self._paper.path(name) for step in steps for name in ledger.record_of(step).get("touched", ())
+        }
         for step in steps:
             if own := [download for download in fetches if download.step is step]:
                 for download in (each for each in own if each not in fetched):
@@ -95,7 +74,9 @@ class Needed:
                 if len(own) == len(step.calls):
                     continue
             for_cr = step not in self.for_everyday
-            guessed = (own for own in self._paper.guessed_inputs(step) if self._path(own) not in self.side_products)
+            guessed = (
+                own for own in self._paper.guessed_inputs(step) if self._paper.path(own) not in self.side_products
+            )
             for name in (*step.inputs, *guessed):
                 self._add(name, step.where, for_cr)
             for name, path in step.executables().items():
@@ -110,12 +91,12 @@ class Needed:
         if any(map(fetching.is_url, download.places)):
             return
         for place in download.places:
-            if self._path(place).is_relative_to(self._paper.folder) and self._path(place).is_file():
-                if download.step in self.for_everyday or not self._given.record_of(self._path(place)):
+            if self._paper.path(place).is_relative_to(self._paper.folder) and self._paper.path(place).is_file():
+                if download.step in self.for_everyday or not self._given.record_of(self._paper.path(place)):
                     self._add(place, download.step.where)
                 return
         if download.step in self.for_everyday:
-            if record := self._given.record_of(self._path(download.file)):
+            if record := self._given.record_of(self._paper.path(download.file)):
                 raise RsfError(f"{download.step.where} fetches {download.file}, but {why_withheld(record)}")
             raise RsfError(
                 f"{download.step.where} fetches {download.file} from {download.places[0]}, "
@@ -123,9 +104,9 @@ class Needed:
             )
 
     def _add(self, name: str | Path, reader: str, for_cr: bool = False) -> None:
-        path = self._path(name)
+        path = self._paper.path(name)
         is_result = path in self._built or Path(str(path).removesuffix("@")) in self._built
-        if is_result or (for_cr and self.is_readers_own(path)) or _is_of_the_system(path) or not path.is_file():
+        if is_result or (for_cr and self.is_supplied_by_reader(path)) or _is_of_the_system(path) or not path.is_file():
             return
         self.files.setdefault(path, reader)
         with about(name):
@@ -149,11 +130,3 @@ class Needed:
 
 def _is_of_the_system(path: Path) -> bool:
     return is_installed(path) or source_names.is_installed(str(path))
-
-
-def _samples_if_there(path: Path) -> Iterator[Path]:
-    try:
-        if path.is_file() and (samples := samples_file(path)):
-            yield Path(os.path.normpath(samples))
-    except (RsfError, OSError):
-        return

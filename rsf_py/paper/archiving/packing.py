@@ -4,7 +4,6 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,27 +11,25 @@ import jinja2
 
 from rsf_py.core.errors import RsfError
 from rsf_py.formats.network.fetching import PACKED_DATA, cache_name, digest_of
-from rsf_py.formats.rsf import samples_file
 from rsf_py.formats.text import decode
 from rsf_py.paper.archiving.given_data import GivenData, why_withheld
-from rsf_py.paper.archiving.needed import Needed, downloads
+from rsf_py.paper.archiving.needed import Needed
 from rsf_py.paper.archiving.pins import PYTHON, REQUIREMENTS, WHEELS, pins
 from rsf_py.paper.archiving.selection import GIVEN_DATA, Selection
 from rsf_py.paper.archiving.zip_file import Content
 from rsf_py.paper.clone.git import GitFailed
+from rsf_py.paper.clone.inputs import with_samples
 from rsf_py.paper.clone.manifest import MANIFEST, Manifest
-from rsf_py.paper.clone.provenance import commit_of
 from rsf_py.paper.clone.repository import Repository
 from rsf_py.paper.given_files import files_at, notes_of
-from rsf_py.paper.locks import Archive
+from rsf_py.paper.locked.pages import escaped
+from rsf_py.paper.locks import Locks
 from rsf_py.paper.needs import for_anyone
-from rsf_py.paper.pages import escaped
 from rsf_py.paper.paper import Paper
 from rsf_py.paper.typesetting.contents import scons_command
 from rsf_py.paper.typesetting.manuscript import typeset
 from rsf_py.paper.typesetting.outputs import PDF, is_foreign
-from rsf_py.paper.typesetting.typesetting import MANUSCRIPT
-from rsf_py.workflow.build.ledger import Ledger
+from rsf_py.paper.typesetting.runner import MANUSCRIPT
 
 GUIDE = "ARCHIVE.md"
 PLACEHOLDER = "PLACEHOLDER"
@@ -64,18 +61,18 @@ def packed(
 def _packed(
     paper: Paper, also_built: Iterable[Path], read: dict[Path, str], with_fetched: bool, given: GivenData
 ) -> Packed:
-    folder, repository, locks = paper.folder, Repository.around(paper.folder), Archive.of(paper.folder).folder
+    folder, repository, locks = paper.folder, Repository.around(paper.folder), Locks.of(paper.folder).folder
     if repository.failure:
         raise GitFailed(repository.failure)
     if os.path.lexists(folder / GUIDE) and not os.path.lexists(folder / MANIFEST):
         raise RsfError(f"the archive writes an {GUIDE} of its own, which would take the place of yours: rename that")
-    built = {Path(os.path.normpath(folder / name)) for name in paper.makers} | set(also_built)
+    built = {*map(paper.path, paper.makers), *also_built}
     manuscript = typeset(paper)
-    here = [download for download in downloads(paper) if with_fetched and (folder / download.file).is_file()]
+    here = [download for download in paper.downloads() if with_fetched and (folder / download.file).is_file()]
     fetched = [download for download in here if not given.record_of(folder / download.file)]
     read = read | {folder / name: "the manuscript" for name in manuscript.files}
     needed = Needed(paper, built, read, fetched, given)
-    selection = Selection(folder, repository, needed, _generated(folder, built) | {locks}, given)
+    selection = Selection(folder, repository, needed, _generated(paper, built) | {locks}, given)
     files = selection.files()
     for name in _perhaps_given(paper, files, needed):
         del files[name]
@@ -89,7 +86,7 @@ def _packed(
     ]
     notices += _doubts(files, given)
     credits = _add_credits(files, folder, repository.root or locks.parents[1], repository.ignored, notices)
-    commit, has_changed = commit_of(folder) if repository.root else (None, False)
+    commit, has_changed = repository.commit, repository.has_changes
     if commit and (new := [name for name, path in files.items() if repository.lacks(path)]):
         notices.append(f"packed, but not committed: {_some(new)}")
         has_changed = True
@@ -101,8 +98,8 @@ def _packed(
         notices += manuscript.notices
     members |= {f"{PACKED_DATA}/{cache_name(own.places, own.sha256)}": folder / own.file for own in fetched}
     _add_pins(members, needed, notices)
-    to_fetch = [own.file for own in downloads(paper) if own not in fetched]
-    if absent := [download.file for download in downloads(paper) if download not in here]:
+    to_fetch = [own.file for own in paper.downloads() if own not in fetched]
+    if absent := [download.file for download in paper.downloads() if download not in here]:
         advice = "only CR results need them, and they are not here" if with_fetched else "fetched=y packs them"
         notices.append(f"a reader has to fetch {_some(absent)}; {advice}")
     if needed.programs:
@@ -117,7 +114,7 @@ def _packed(
         **credits,
         "to_fetch": to_fetch,
         "programs": sorted(needed.programs),
-        "cr_needs": sorted({for_anyone(need) for figure in paper.marked("CR") for need in figure.needs}),
+        "cr_needs": sorted(set(map(for_anyone, paper.cr_needs()))),
     }
     members[GUIDE] = _guide(scons=scons_command(), paper=locks.name, commit=commit, has_changed=has_changed, **facts)
     manifest = Manifest(locks.name, commit, has_changed, {name: _digest(own) for name, own in members.items()})
@@ -134,7 +131,7 @@ def _doubts(files: dict[str, Path], given: GivenData) -> Iterator[str]:
 
 def _perhaps_given(paper: Paper, files: dict[str, Path], needed: Needed) -> list[str]:
     """Name the files that may have been given, if a CR figure was locked by a version that kept no record of that."""
-    locks = Archive.of(paper.folder)
+    locks = Locks.of(paper.folder)
     if locks.given_file.exists() or notes_of(paper.folder):
         return []
     locked = set(locks.figure_names())
@@ -146,12 +143,10 @@ def _perhaps_given(paper: Paper, files: dict[str, Path], needed: Needed) -> list
     return [name for name, path in files.items() if path.resolve() in unneeded]
 
 
-def _generated(folder: Path, built: set[Path]) -> set[Path]:
-    results = built | {Path(os.path.normpath(folder / name)) for name in Ledger(folder).ever_built()}
-    for path in [own for own in results if own.is_file()]:
-        with suppress(RsfError, OSError):
-            results.add(Path(os.path.normpath(samples_file(path) or f"{path}@")))
-    return results | {folder / name for name in ("Fig", "review", PDF, GUIDE, MANIFEST)}
+def _generated(paper: Paper, built: set[Path]) -> set[Path]:
+    results = {file for path in built | paper.past_and_present_outputs() for file in with_samples(path)}
+    results |= {Path(f"{path}@") for path in results if path.is_file()}
+    return results | {paper.folder / name for name in ("Fig", "review", PDF, GUIDE, MANIFEST)}
 
 
 def _locks(folder: Path) -> list[Path]:

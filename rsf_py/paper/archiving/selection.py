@@ -107,5 +107,5 @@ class Selection:
         if path in self._repository.committed or (path.is_dir() and not self._repository.lacks(path)):
             return path.suffix == ".zip" and path.parent == self._folder
         is_ignored = self._ignored.by_git(path) or self._ignored.by_gitignore_files(path)
-        is_given = self._needed.is_readers_own(path) or path in self._needed.side_products
+        is_given = self._needed.is_supplied_by_reader(path) or path in self._needed.side_products
         return is_ignored or is_given or bool(_LEFTOVER.fullmatch(path.name) or _LOOKS_BUILT.fullmatch(path.name))

@@ -13,7 +13,7 @@ from rsf_py.paper.clone.manifest import MANIFEST, Manifest
 _OF_THE_SYSTEM = ("/bin", "/sbin", "/usr/bin", "/usr/sbin", "/usr/local/bin", "/usr/lib", "/usr/libexec", "/etc")
 
 
-def unpacked(folder: Path) -> Manifest | None:
+def _manifest_in_force(folder: Path) -> Manifest | None:
     """The manifest of the archive that the folder came from, unless git has taken the paper over since."""
     manifest = Manifest.of(folder)
     with suppress(GitFailed):  # a reader needs no git, wherever the archive was unpacked
@@ -49,6 +49,8 @@ class Repository:
     ignored: frozenset[Path] = frozenset()
     untracked: frozenset[Path] = frozenset()
     is_archive: bool = False  # an unpacked one, in which what was packed counts as committed
+    commit: str | None = None  # that is checked out, or that an archive was packed from
+    has_changes: bool = False  # to tracked files, since that commit
     failure: str = ""  # git's own words, if there is a repository and git cannot read it
 
     @property
@@ -58,10 +60,11 @@ class Repository:
     @staticmethod
     def around(folder: Path) -> "Repository":
         """With no root if there is none, if it ignores the whole folder, or if git cannot read it."""
-        if manifest := unpacked(folder):
+        if manifest := _manifest_in_force(folder):
             packed = frozenset(folder / name for name in (*manifest.files, MANIFEST))
             changed = frozenset(folder / name for name in manifest.changed(folder))
-            return Repository(folder, packed, changed, is_archive=True)
+            has_changes = manifest.uncommitted_changes or bool(changed)
+            return Repository(folder, packed, changed, is_archive=True, commit=manifest.commit, has_changes=has_changes)
         try:
             return Repository._of_git(folder)
         except GitFailed as error:
@@ -78,12 +81,15 @@ class Repository:
         others = ("--others", "--exclude-standard", "--directory")
         added = listed("diff", "--cached", "--name-only", "--no-renames", "--diff-filter=A")
         added |= listed("diff", "--name-only", "--no-renames", "--diff-filter=A")
+        commit = head_of(root)
         return Repository(
             root,
             listed("ls-files", "--recurse-submodules") - added,
-            listed("diff", "--name-only", "--no-renames", "HEAD") - added if head_of(root) else frozenset(),
+            listed("diff", "--name-only", "--no-renames", "HEAD") - added if commit else frozenset(),
             listed("ls-files", "--ignored", *others),
             listed("ls-files", *others),
+            commit=commit,
+            has_changes=bool(listed("status", "--porcelain", "--untracked-files=no")),
         )
 
     def lacks(self, path: Path) -> bool:

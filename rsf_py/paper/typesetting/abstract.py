@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from rsf_py.core.errors import RsfError
+from rsf_py.paper.locked.pages import escaped, locked_numbers
 from rsf_py.paper.locks import LockedClaim
-from rsf_py.paper.pages import escaped, locked_number
 from rsf_py.paper.paper import Paper
-from rsf_py.paper.typesetting.typesetting import LIBRARY, MANUSCRIPT, OURS, TypstStopped, run_typst
+from rsf_py.paper.typesetting.runner import LIBRARY, MANUSCRIPT, OURS, TypstStopped, run_typst
 
 # In place of the library. Its `paper` is a module, whose `with` stops Typst and tells the abstract. So the text below
 # it is never evaluated, and nothing has to have been built.
@@ -34,10 +34,7 @@ _FIXED = {"space": " ", "h": " ", "linebreak": " ", "parbreak": "\n\n", "v": "",
 def abstract_of(paper: Paper, locked: Mapping[str, LockedClaim]) -> str:
     if not (paper.folder / MANUSCRIPT).exists():
         raise RsfError(f"README.md asks for the abstract, but there is no {MANUSCRIPT}")
-    numbers = {
-        name: [locked_number(claim, locked, control) for control in (False, True)]
-        for name, claim in paper.claims.items()
-    }
+    numbers = {name: locked_numbers(claim, locked) for name, claim in paper.claims.items()}
     ours = {LIBRARY: _STAND_IN, f"{OURS}/paper.typ": _PAPER, f"{OURS}/numbers.json": json.dumps(numbers)}
     try:
         run_typst(paper, {name: text.encode() for name, text in ours.items()})

@@ -17,17 +17,16 @@ from PIL import Image
 
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.sources.survey import Survey
-from rsf_py.paper import checks
 from rsf_py.paper.claim import Measurement, Statement
-from rsf_py.paper.clone.provenance import surroundings
+from rsf_py.paper.clone.inputs import checksums
 from rsf_py.paper.clone.repository import Repository, is_installed
-from rsf_py.paper.locks import Archive
-from rsf_py.paper.needs import for_anyone, named
+from rsf_py.paper.locked import checks
+from rsf_py.paper.locked.recipe import Recipes
+from rsf_py.paper.locks import Locks
+from rsf_py.paper.needs import for_anyone, usual_places
 from rsf_py.paper.paper import Figure, Paper
-from rsf_py.paper.recipe import Recipes
 from rsf_py.paper.typesetting.citations import Citation, citations
 from rsf_py.paper.typesetting.outputs import PDF
-from rsf_py.programs.calling.call import Call
 from rsf_py.workflow.build.digests import MISSING
 from rsf_py.workflow.build.ledger import Ledger
 
@@ -89,11 +88,11 @@ def contents_of(paper: Paper, arguments: Sequence[str] = ()) -> Contents:
     """The ER and NR figures, and the sources of the ER claims, must have been built, with these `key=value`."""
     results = _Results(paper, arguments)
     return Contents(
-        Archive.of(paper.folder).folder.name,  # which stays when the paper's folder is renamed
+        Locks.of(paper.folder).folder.name,  # which stays when the paper's folder is renamed
         {figure.name: results.figure(figure) for figure in paper.marked("ER", "CR", "NR")},
         {name: results.claim(claim) for name, claim in paper.claims.items()},
         _checksums(paper),
-        commit_of(paper),
+        commit_sentence(paper),
     )
 
 
@@ -122,7 +121,7 @@ def _words(*texts: str) -> str:
 
 class _Results:
     def __init__(self, paper: Paper, arguments: Sequence[str]) -> None:
-        self._paper, self._archive, self._recipes = paper, Archive.of(paper.folder), Recipes(paper)
+        self._paper, self._locks, self._recipes = paper, Locks.of(paper.folder), Recipes(paper)
         self._arguments = arguments
 
     def figure(self, figure: Figure) -> ShownFigure:
@@ -139,15 +138,15 @@ class _Results:
             return replace(_sized(shown, png), file=pdf if is_small else png)
 
     def _locked_figure(self, figure: Figure, shown: ShownFigure) -> ShownFigure:
-        if (locked := self._archive.figure(figure.name)) is None:
+        if (locked := self._locks.figure(figure.name)) is None:
             return replace(shown, gap=_NEVER_MADE)
-        problems = checks.check_unbuilt_figure(figure, self._archive, self._recipes)
+        problems = checks.check_unbuilt_figure(figure, self._locks, self._recipes)
         if locked.get("mark") != "CR" or any(own.startswith(checks.OUT_OF_DATE) for own in problems):
             return replace(shown, gap="out of date")
         with checks.trusting_the_lock():
-            if problem := checks.image_problem(figure.name, locked, self._archive):
+            if problem := checks.image_problem(figure.name, locked, self._locks):
                 raise RsfError(problem)
-        image = self._archive.image(figure.name)
+        image = self._locks.image(figure.name)
         notes = _words(shown.notes, "Not built here: this is its locked picture.", _OLD_LOCK * (locked["version"] == 1))
         return replace(_sized(shown, image), file=image, is_locked=True, inches=_locked_width(locked), notes=notes)
 
@@ -160,19 +159,19 @@ class _Results:
             )
         if measured is None:
             return ShownClaim(*terms, outcome=note, gap=note)
-        value, control = ("" if own is None else _words(claim.expected.quantity(own)) for own in measured)
+        value, control = map(_words, claim.as_text(measured))
         if problem := claim.contradiction(measured):
             return ShownClaim(*terms, "fails", _words(problem), value, control, gap="fails")
         return ShownClaim(*terms, claim.outcome, _words(claim.reason, note), value, control)
 
     def _locked_claim(self, claim: Statement) -> tuple[Measurement | None, str]:
         """With a warning, or else with the reason why there is none."""
-        if (locked := self._archive.claims().get(claim.name)) is None:
+        if (locked := self._locks.claims().get(claim.name)) is None:
             return None, "not locked"
         if locked.terms is None:
             return locked.measured, _OLD_LOCK
         with checks.trusting_the_lock():
-            if not locked.rules or self._recipes.change(claim, locked.rules):
+            if not self._recipes.is_current(claim, locked.rules):
                 return None, "out of date"
         return locked.measured, ""
 
@@ -193,46 +192,34 @@ def _sized(shown: ShownFigure, png: Path) -> ShownFigure:
 def _checksums(paper: Paper) -> list[tuple[str, str]]:
     """Of what is fetched, and of the files that no rule makes. Python is code, which the commit covers."""
     ledger, listed = Ledger(paper.folder), {}
-    promised = {
-        os.path.normpath(pipe.target): last.values.get("sha256")
-        for step in paper.steps
-        for pipe in step.pipes
-        if pipe.target and isinstance(last := pipe.stages[-1], Call) and last.program.name == "fetch"
-    }
+    promised = {download.file: download.sha256 for download in paper.downloads()}
     logs = {name for step in paper.steps if step.commands for name in ledger.record_of(step).get("touched", ())}
-    usual = paper.usual_names | {
-        name: for_anyone(need).removeprefix("the file ")
-        for figure in paper.marked("CR")
-        for need in figure.needs
-        for name in named((need,), "file")
-    }
+    usual = paper.usual_names | usual_places(paper.cr_needs())
     for name in {*promised, *paper.given_files(paper.steps)} - logs:
-        path = Path(os.path.normpath(paper.folder / name))
+        path = paper.path(name)
         shown = usual.get(name, name)
         if os.path.isabs(shown):  # which would tell one folder from another
             shown = os.path.relpath(path, paper.folder) if path.is_relative_to(paper.folder) else path.name
         if digest := promised.get(name):
-            listed[shown] = digest.lower()
-        elif path.suffix != ".py" and not is_installed(path) and not path.is_dir():
-            header, *samples = ledger.digests.of(path)
-            exact = header if header == MISSING else ledger.digests.of_bytes(path)
-            sums = zip((shown, f"{shown}@"), (exact, *samples), strict=False)
+            listed[shown] = digest
+        elif path.suffix != ".py" and not path.is_dir():
+            sums = zip((shown, f"{shown}@"), checksums(path, ledger), strict=False)
             listed |= {own: digest for own, digest in sums if digest != MISSING}
     return sorted(listed.items())
 
 
-def commit_of(paper: Paper, files: Iterable[str] = ()) -> str:
+def commit_sentence(paper: Paper, files: Iterable[str] = ()) -> str:
     """`files` are those of the manuscript. Like the rules, they count as a change if git does not hold them."""
-    repository, found = Repository.around(paper.folder), surroundings(paper.folder)
-    if repository.failure or found["git_failure"]:  # git's own words would put this machine's paths in the paper
+    repository = Repository.around(paper.folder)
+    if repository.failure:  # git's own words would put this machine's paths in the paper
         return "No commit is known: git could not read the repository."
-    if not repository.root or not found["commit"]:
+    if not repository.commit:
         return "No commit is known: the paper is not in git."
     sources = [*_code_of(paper), *(paper.folder / own for own in files)]
     # Ours may be committed, and have been removed only to be written again.
     only_ours = bool(repository.changed) and all(path.name == PDF for path in repository.changed)
-    changed = (found["uncommitted_changes"] and not only_ours) or any(map(repository.lacks, sources))
-    return f"Commit {found['commit']}{', with changes that are not committed' * changed}."
+    changed = (repository.has_changes and not only_ours) or any(map(repository.lacks, sources))
+    return f"Commit {repository.commit}{', with changes that are not committed' * changed}."
 
 
 def _code_of(paper: Paper) -> set[Path]:
@@ -241,6 +228,6 @@ def _code_of(paper: Paper) -> set[Path]:
     for path in beside:
         survey.read_python(path.name)
     names = {*survey.modules, *paper.given_files(paper.steps)}
-    paths = (Path(os.path.normpath(paper.folder / name)) for name in names if name.endswith(".py"))
+    paths = (paper.path(name) for name in names if name.endswith(".py"))
     code = beside | {path for path in paths if path.is_file() and not is_installed(path)}
     return code - {paper.folder / name for name in paper.makers}

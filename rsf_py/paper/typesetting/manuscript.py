@@ -8,9 +8,9 @@ from pathlib import Path
 
 from rsf_py.core.errors import RsfError
 from rsf_py.paper.paper import Paper
-from rsf_py.paper.typesetting.contents import Contents, commit_of, contents_of, is_built
+from rsf_py.paper.typesetting.contents import Contents, commit_sentence, contents_of, is_built
 from rsf_py.paper.typesetting.outputs import PDF, signed
-from rsf_py.paper.typesetting.typesetting import LIBRARY, MANUSCRIPT, OURS, Typeset, run_typst
+from rsf_py.paper.typesetting.runner import LIBRARY, MANUSCRIPT, OURS, Typeset, run_typst
 
 _WITHOUT_TEXT = f'#import "{LIBRARY}": *\n#show: paper\n#results()\n'
 _HOW_TO_START = (
@@ -23,13 +23,13 @@ def typeset(paper: Paper, contents: Contents | None = None) -> Typeset:
     """It builds nothing and writes nothing, so the ER and NR results must be up to date. `files` are the author's."""
     contents = contents or contents_of(paper)
     has_text = os.path.lexists(paper.folder / MANUSCRIPT)
-    contents = replace(contents, commit=commit_of(paper, [MANUSCRIPT] * has_text))
+    contents = replace(contents, commit=commit_sentence(paper, [MANUSCRIPT] * has_text))
     while True:
         ours = _library(contents) | ({} if has_text else {MANUSCRIPT: _WITHOUT_TEXT.encode()})
         made = run_typst(paper, ours, partial(_require_current, paper))
         files = [name for name in made.files if name not in paper.makers]
         # Only now is it known which files the commit has to hold.
-        if (commit := commit_of(paper, files)) == contents.commit:
+        if (commit := commit_sentence(paper, files)) == contents.commit:
             break
         contents = replace(contents, commit=commit)
     return Typeset(signed(made.pdf), files, made.notices if has_text else [_HOW_TO_START])

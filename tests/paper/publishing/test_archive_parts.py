@@ -64,7 +64,10 @@ def test_the_pins_have_this_code_and_the_authors_libraries():
     assert {f"{name}=={metadata.version(name)}" for name in ("PyYAML", "pytest", "pluggy", "llvmlite")} <= set(lines)
     assert not [line for line in lines if line.startswith(("rsf", "dask")) or "/" in line]
     with zipfile.ZipFile(io.BytesIO(files[wheel.removeprefix("./")])) as inside:
-        assert inside.read("rsf_py/paper/report.html") == (ROOT / "rsf_py/paper/report.html").read_bytes()
+        assert (
+            inside.read("rsf_py/paper/reviewing/report.html")
+            == (ROOT / "rsf_py/paper/reviewing/report.html").read_bytes()
+        )
         assert not [name for name in inside.namelist() if str(ROOT).encode() + b"/rsf_py" in inside.read(name)]
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from rsf_py.paper.locks import Archive
+from rsf_py.paper.locks import Locks
 from tests.helpers import refused, succeed
 from tests.paper.publishing.test_archive import paper
 
@@ -19,9 +19,9 @@ def test_a_lone_paper_passes_after_a_move(place):
 def test_a_new_paper_among_other_repositories_is_locked_in_its_own():
     succeed("rsf new papers/study && git init -q papers/other")
     for folder in (Path("papers/study"), Path("papers/other")):
-        assert Archive.of(folder).folder == folder / "figures" / folder.name
+        assert Locks.of(folder).folder == folder / "figures" / folder.name
     Path("SConstruct").touch()  # which makes a collection of them
-    assert Archive.of(Path("papers/study")).folder == Path("figures/study")
+    assert Locks.of(Path("papers/study")).folder == Path("figures/study")
 
 
 def test_locks_beside_the_papers_stay_in_use():

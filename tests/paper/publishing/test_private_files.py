@@ -15,11 +15,11 @@ from rsf_py.paper.archiving.given_data import GivenData
 from rsf_py.paper.archiving.needed import Needed
 from rsf_py.paper.archiving.selection import Selection
 from rsf_py.paper.clone.git import GitFailed
-from rsf_py.paper.clone.provenance import surroundings
 from rsf_py.paper.clone.repository import Repository
 from rsf_py.paper.given_files import remember
 from rsf_py.paper.locking import lock
 from rsf_py.paper.paper import Paper
+from rsf_py.paper.reviewing.provenance import surroundings
 from tests.helpers import refused, shell, succeed, write_paper
 
 GIT = "git -c user.name=A -c user.email=a@example.org -c protocol.file.allow=always"

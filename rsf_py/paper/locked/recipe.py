@@ -33,7 +33,7 @@ def _digest(*parts: Any) -> str:
 class Recipes:
     def __init__(self, paper: Paper) -> None:
         self._paper, self._files = paper, Ledger(paper.folder).digests
-        needs = tuple(need for figure in paper.marked("CR") for need in figure.needs)
+        needs = paper.cr_needs()
         self._readers_own = named(needs, "file") | named(needs, "program")
         self._known: dict[Step, str] = {}
 
@@ -62,6 +62,10 @@ class Recipes:
         if isinstance(result, Figure):
             return None if now["steps"][-1] == locked["steps"][-1] else f"the rule at {steps[-1].where} has changed"
         return None if now["measure"] == locked["measure"] else "its measure, sources or control have changed"
+
+    def is_current(self, result: Figure | Statement, locked: Mapping[str, Any] | None) -> bool:
+        """Tell whether the result was locked as CR, and by today's rules."""
+        return bool(locked and not self.change(result, locked))
 
     def _steps(self, result: Figure | Statement) -> list[Step]:
         steps = self._paper.chain([result.file("plot")] if isinstance(result, Figure) else result.files)

@@ -2,16 +2,13 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rsf_py.core.errors import RsfError
-from rsf_py.formats.rsf import samples_file
+from rsf_py.paper.clone.inputs import checksums, with_samples
 from rsf_py.paper.clone.repository import Repository, is_installed
-from rsf_py.paper.locks import Archive
+from rsf_py.paper.locks import Locks
 from rsf_py.paper.paper import Paper
-from rsf_py.workflow.build.digests import MISSING
 from rsf_py.workflow.build.ledger import Ledger
 from rsf_py.workflow.build.step import Step
 
@@ -31,11 +28,9 @@ def named_files(paper: Paper, steps: Sequence[Step]) -> Iterator[Path]:
 
 
 def _with_samples(path: Path) -> list[Path]:
-    """And with whatever they are links to."""
-    found = [path]
-    with suppress(RsfError, OSError):
-        found += filter(None, [samples_file(path)] if path.is_file() else [])
-    return [Path(os.path.abspath(own)) for own in (*found, *(own.resolve() for own in found if own.is_symlink()))]
+    """Return the file, its samples, and the targets of those that are links."""
+    files = with_samples(path)
+    return files + [file.resolve() for file in files if file.is_symlink()]
 
 
 def origins(paper: Paper, steps: Sequence[Step], repository: Repository, used: Iterable[Path]) -> dict[str, Any]:
@@ -43,10 +38,10 @@ def origins(paper: Paper, steps: Sequence[Step], repository: Repository, used: I
     files = {own for name in paper.given_files(steps) for own in _with_samples(paper.folder / name)}
     files |= {path for step in steps for path in step.executables().values()}
     files = {path for path in files if os.path.exists(path) and not is_installed(path)} | set(used)
-    archive = Archive.of(paper.folder).folder
-    locks = {path for path in archive.glob("*") if repository.root and path.name not in _LOCKS_NOT_REVIEWED}
+    lock_folder = Locks.of(paper.folder).folder
+    locks = {path for path in lock_folder.glob("*") if repository.root and path.name not in _LOCKS_NOT_REVIEWED}
     if locks and all(map(repository.lacks, locks)):
-        locks = {archive}
+        locks = {lock_folder}
     fetches = [call for step in steps for call in step.calls if call.program.name == "fetch"]
 
     def names(paths: Iterable[Path]) -> list[str]:
@@ -65,18 +60,15 @@ def origins(paper: Paper, steps: Sequence[Step], repository: Repository, used: I
 
 def given_data(paper: Paper, for_er: Sequence[Step], repository: Repository) -> list[dict[str, Any]]:
     """Checksums of the files that no rule makes. Those that git does not hold are outside data."""
-    digests, listed, everyday = Ledger(paper.folder).digests, [], paper.given_files(for_er)
-    for name in paper.given_files(paper.steps):
-        path = paper.folder / name
-        own, *samples = [MISSING] if is_installed(path) else digests.of(path)
-        if own != MISSING:
-            listed.append(
-                {
-                    "file": name,
-                    "outside": any(map(repository.lacks, _with_samples(path))),
-                    "for_er": name in everyday,
-                    "sha256": digests.of_bytes(path),
-                    "samples_sha256": samples[0] if samples else None,
-                }
-            )
-    return listed
+    ledger, everyday = Ledger(paper.folder), paper.given_files(for_er)
+    return [
+        {
+            "file": name,
+            "outside": any(map(repository.lacks, _with_samples(paper.folder / name))),
+            "for_er": name in everyday,
+            "sha256": sums[0],
+            "samples_sha256": sums[1] if len(sums) > 1 else None,
+        }
+        for name in paper.given_files(paper.steps)
+        if (sums := checksums(paper.folder / name, ledger))
+    ]

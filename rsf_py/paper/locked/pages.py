@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from rsf_py.core.errors import RsfError, suggestion
 from rsf_py.paper.claim import Statement
-from rsf_py.paper.locks import Archive, LockedClaim
+from rsf_py.paper.locks import LockedClaim, Locks
 from rsf_py.paper.paper import figure_order
 
 _GENERATED = re.compile(r"(<!-- (?:claims|claim (\S+)) -->)(?:(?!<!--).)*(<!-- end -->)?", re.DOTALL)
@@ -29,25 +29,23 @@ def gallery(figures: Path) -> str:
         "",
         "ER figures are rebuilt by `scons`, CR figures need the resources named, and NR figures are illustrations.",
     ]
-    for archive in map(Archive, sorted(figures.glob("*/"))):
-        records = {name: archive.figure(name) or {} for name in archive.figure_names()}
-        lines += ["", f"## {escaped(archive.folder.name)}"] if records else []
+    for locks in map(Locks, sorted(figures.glob("*/"))):
+        records = {name: locks.figure(name) or {} for name in locks.figure_names()}
+        lines += ["", f"## {escaped(locks.folder.name)}"] if records else []
         for name, record in sorted(records.items(), key=lambda pair: figure_order(pair[1]["number"])):
             notes = [
                 f"Needs {'; '.join(record['needs'])}." if record["needs"] else "",
                 f"Source: {record['source']}." if record["source"] else "",
             ]
             lines += ["", f"### {escaped(record['title'])} ({record['mark']})", ""]
-            lines += [f"![{escaped(name)}]({quote(archive.folder.name)}/{quote(name)}.png)", ""]
+            lines += [f"![{escaped(name)}]({quote(locks.folder.name)}/{quote(name)}.png)", ""]
             lines.append(escaped(" ".join([record["caption"], *notes])))
     return "\n".join(lines) + "\n"
 
 
-def locked_number(claim: Statement, locked: Mapping[str, LockedClaim], control: bool = False) -> str:
-    if claim.name not in locked:
-        return "not locked"
-    number = locked[claim.name].measured[control]
-    return "" if number is None else claim.expected.quantity(number)
+def locked_numbers(claim: Statement, locked: Mapping[str, LockedClaim]) -> tuple[str, str]:
+    """Return the locked value and control of a claim as text."""
+    return claim.as_text(locked[claim.name].measured) if claim.name in locked else ("not locked", "not locked")
 
 
 def with_abstract(readme: str, abstract: Callable[[], str]) -> str:
@@ -67,10 +65,10 @@ def with_claims(readme: str, claims: Mapping[str, Statement], locked: Mapping[st
     """
 
     def value_of(name: str) -> str:
-        return escaped(locked_number(claims[name], locked))
+        return escaped(locked_numbers(claims[name], locked)[0])
 
     def control_of(name: str) -> str:
-        return escaped(locked_number(claims[name], locked, control=True)) if name in locked else ""
+        return escaped(locked_numbers(claims[name], locked)[1]) if name in locked else ""
 
     def filled(match: re.Match[str]) -> str:
         if not match[3]:

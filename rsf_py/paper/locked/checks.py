@@ -11,16 +11,17 @@ from rsf_py.formats.text import decode
 from rsf_py.paper.appearance import images
 from rsf_py.paper.appearance.fingerprint import Comparison, compare, fingerprint
 from rsf_py.paper.claim import Measurement, Statement
-from rsf_py.paper.locks import Archive, LockedClaim
-from rsf_py.paper.pages import with_abstract, with_claims
+from rsf_py.paper.locked.pages import with_abstract, with_claims
+from rsf_py.paper.locked.recipe import Recipes
+from rsf_py.paper.locks import LockedClaim, Locks
 from rsf_py.paper.paper import Figure, Paper
-from rsf_py.paper.recipe import Recipes
 from rsf_py.paper.typesetting.abstract import abstract_of
 from rsf_py.plot.picture import Picture
 from rsf_py.workflow.build.ledger import Ledger
 from rsf_py.workflow.flows.run import picture_in
 
 OUT_OF_DATE = "it is out of date"
+ER_MINUTES = 20.0  # of processor time, which other work on the machine does not lengthen
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,10 @@ def trusting_the_lock() -> Iterator[None]:
         raise RsfError("its locked fingerprint is damaged; restore it, or lock again") from None
 
 
-def check_figure(figure: Figure, folder: Path, archive: Archive) -> Comparison:
+def check_figure(figure: Figure, folder: Path, locks: Locks) -> Comparison:
     """`folder` is where it was built."""
     try:
-        locked = archive.figure(figure.name)
+        locked = locks.figure(figure.name)
         if locked is None:
             return Comparison([f"it was never locked; look at it, and then run `scons {figure.name}.lock`"])
         new = fingerprint(picture_of(figure, folder), figure.tolerance)
@@ -53,21 +54,21 @@ def check_figure(figure: Figure, folder: Path, archive: Archive) -> Comparison:
             if locked["version"] > 1 and not all("look" in panel for panel in locked["panels"]):
                 raise KeyError
             result = compare(locked["panels"], new, figure.tolerance)
-            return replace(result, problems=[*result.problems, *_record_problems(figure, locked, archive)])
+            return replace(result, problems=[*result.problems, *_record_problems(figure, locked, locks)])
     except RsfError as error:
         return Comparison([str(error)])
 
 
-def _record_problems(figure: Figure, locked: dict[str, Any], archive: Archive) -> Iterator[str]:
-    if problem := image_problem(figure.name, locked, archive):
+def _record_problems(figure: Figure, locked: dict[str, Any], locks: Locks) -> Iterator[str]:
+    if problem := image_problem(figure.name, locked, locks):
         yield problem
     for name in ("number", "caption", "credit") if locked["version"] > 1 else ():
         if locked[name] != getattr(figure, name):
             yield f"its {name} is not the locked one, {locked[name]!r}; `scons lock` takes the new"
 
 
-def image_problem(name: str, locked: dict[str, Any], archive: Archive) -> str | None:
-    path = archive.image(name)
+def image_problem(name: str, locked: dict[str, Any], locks: Locks) -> str | None:
+    path = locks.image(name)
     if not path.is_file():
         return f"its locked image, {path}, is missing"
     digest = images.pixels_digest(path.read_bytes())
@@ -82,13 +83,13 @@ def _out_of_date(result: Figure | Statement, locked: Any, recipes: Recipes) -> l
     return [f"{OUT_OF_DATE}: {change} since it was locked; with the resources, run `scons {result.name}.lock`"]
 
 
-def check_unbuilt_figure(figure: Figure, archive: Archive, recipes: Recipes) -> list[str]:
+def check_unbuilt_figure(figure: Figure, locks: Locks, recipes: Recipes) -> list[str]:
     """All that can be told of a CR figure without its resources. One that was never locked shows nothing."""
     try:
-        if (locked := archive.figure(figure.name)) is None:
+        if (locked := locks.figure(figure.name)) is None:
             return []
         with trusting_the_lock():
-            problems = list(_record_problems(figure, locked, archive))
+            problems = list(_record_problems(figure, locked, locks))
             if locked["version"] == 1 or locked["mark"] != "CR":
                 return problems
             return _out_of_date(figure, locked["rules"], recipes) + problems
@@ -96,9 +97,24 @@ def check_unbuilt_figure(figure: Figure, archive: Archive, recipes: Recipes) -> 
         return [str(error)]
 
 
-def check_claim(claim: Statement, measure: Callable[[], Measurement], archive: Archive) -> ClaimCheck:
+def rule_problems(paper: Paper, result: Figure | Statement) -> list[str]:
+    """Check that a CR result would build if the resources were there. A claim may use those of any CR figure."""
     try:
-        measured, locked = measure(), archive.claims().get(claim.name)
+        paper.check_rules(result.files, result.needs if isinstance(result, Figure) else paper.cr_needs())
+    except RsfError as error:
+        return [f"its rules are not valid: {error} (name a resource in needs=)"]
+    return []
+
+
+def time_problems(processor_seconds: float, minutes: float = ER_MINUTES) -> list[str]:
+    """Check the processor time of all the steps that lead to an ER or NR figure."""
+    took = f"it took {processor_seconds / 60:.3g} minutes of processor time"
+    return [f"{took}, and an ER figure has {minutes:g}: mark it CR"] if processor_seconds > 60 * minutes else []
+
+
+def check_claim(claim: Statement, measure: Callable[[], Measurement], locks: Locks) -> ClaimCheck:
+    try:
+        measured, locked = measure(), locks.claims().get(claim.name)
     except RsfError as error:
         return ClaimCheck(None, [str(error)])
     if problem := claim.contradiction(measured):
@@ -119,10 +135,10 @@ def _changed_terms(claim: Statement, locked: LockedClaim) -> list[str]:
     ]
 
 
-def check_unbuilt_claim(claim: Statement, archive: Archive, recipes: Recipes) -> ClaimCheck:
+def check_unbuilt_claim(claim: Statement, locks: Locks, recipes: Recipes) -> ClaimCheck:
     """A CR claim, with the values that were locked."""
     try:
-        if (locked := archive.claims().get(claim.name)) is None:
+        if (locked := locks.claims().get(claim.name)) is None:
             return ClaimCheck()
         problems = [*filter(None, [claim.contradiction(locked.measured)]), *_changed_terms(claim, locked)]
         with trusting_the_lock():
@@ -135,16 +151,16 @@ def check_unbuilt_claim(claim: Statement, archive: Archive, recipes: Recipes) ->
     return ClaimCheck(locked.measured, problems)
 
 
-def check_paper(paper: Paper, archive: Archive) -> list[str]:
+def check_paper(paper: Paper, locks: Locks) -> list[str]:
     """What could otherwise let a paper pass by leaving something out."""
-    locked_names = archive.figure_names()
+    locked_names = locks.figure_names()
     problems = [
         f"the figure {name} is locked, but no Result makes it now" for name in locked_names if name not in paper.figures
     ]
     problems += [
         f"the locked image of {name} has no fingerprint"
         for name, figure in paper.figures.items()
-        if figure.mark == "CR" and name not in locked_names and archive.image(name).exists()
+        if figure.mark == "CR" and name not in locked_names and locks.image(name).exists()
     ]
     if not paper.marked("ER", "NR") and not any(claim.mark == "ER" for claim in paper.claims.values()):
         problems.append("it has no ER figure and no claim, so nothing was tested")
@@ -153,9 +169,9 @@ def check_paper(paper: Paper, archive: Archive) -> list[str]:
         problems.append(f"{name} is left over from a rule that is gone; if it is data now, remove the folder .rsf")
     try:
         for name, figure in paper.figures.items():
-            if (mark := (archive.figure(name) or {}).get("mark", figure.mark)) != figure.mark:
+            if (mark := (locks.figure(name) or {}).get("mark", figure.mark)) != figure.mark:
                 problems.append(f"the figure {name} is marked {figure.mark}, but was locked as {mark}")
-        locked = archive.claims()
+        locked = locks.claims()
         problems += [f"the claim {name} is locked, but no longer made" for name in locked if name not in paper.claims]
         readme = paper.folder / "README.md"
         text = decode(readme.read_bytes()).replace("\r\n", "\n") if readme.exists() else ""
@@ -168,11 +184,11 @@ def check_paper(paper: Paper, archive: Archive) -> list[str]:
     return problems
 
 
-def not_covered(paper: Paper, archive: Archive) -> list[str]:
+def not_covered(paper: Paper, locks: Locks) -> list[str]:
     """What locks of version 1 cannot tell, a sentence for each kind of result."""
     try:
-        figures = [name for name in paper.figures if (archive.figure(name) or {}).get("version") == 1]
-        claims = [name for name, locked in archive.claims().items() if locked.terms is None and name in paper.claims]
+        figures = [name for name in paper.figures if (locks.figure(name) or {}).get("version") == 1]
+        claims = [name for name, locked in locks.claims().items() if locked.terms is None and name in paper.claims]
     except RsfError:  # the checks say so
         return []
     for_cr = [name for name in (*figures, *claims) if (paper.figures.get(name) or paper.claims[name]).mark == "CR"]

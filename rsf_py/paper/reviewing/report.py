@@ -12,9 +12,9 @@ import jinja2
 
 from rsf_py.core.errors import about
 from rsf_py.formats.disk.files import write_whole
-from rsf_py.paper.audit import Entry
-from rsf_py.paper.clone.provenance import surroundings
 from rsf_py.paper.paper import MARKS
+from rsf_py.paper.reviewing.audit import Entry
+from rsf_py.paper.reviewing.provenance import surroundings
 
 _VERSION = 1
 _FILES = ("report.json", "index.html")

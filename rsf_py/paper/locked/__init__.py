@@ -1,0 +1,1 @@
+"""Locked results: how they are stored, written, checked and shown in Markdown."""

@@ -1,0 +1,1 @@
+"""`scons review`: rebuilding a paper, judging its results, and writing the report."""
