@@ -48,6 +48,11 @@ class Locks:
     def figure_names(self) -> list[str]:
         return sorted(path.stem for path in self.folder.glob("*.json"))
 
+    def files(self) -> list[Path]:
+        """List the lock files that exist, and nothing else that may lie in their folder."""
+        figures = (name + suffix for name in self.figure_names() for suffix in (".json", ".png"))
+        return [path for name in (*figures, _CLAIMS, _SECONDS, _GIVEN) if (path := self.folder / name).is_file()]
+
     def image(self, name: str) -> Path:
         return self.folder / f"{name}.png"
 

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import itertools
 import lzma
 import os
 import tarfile
@@ -17,9 +18,19 @@ from rsf_py.paper.locks import Locks
 from rsf_py.paper.paper import Paper
 from rsf_py.workflow.build.ledger import Ledger
 
-_COMPRESSED: dict[str, Callable[[Path], Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
-# A file that is cut short, encrypted, or only named like a compressed one.
-_NOT_UNPACKABLE = (OSError, EOFError, RuntimeError, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile, zlib.error)
+# The first bytes of a compressed file, with the function that opens it.
+_COMPRESSED: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+# A file that is cut short, encrypted, or only starts like a compressed one.
+_NOT_UNPACKABLE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 
 
 class GivenData:
@@ -43,9 +54,8 @@ class GivenData:
         for folder in sorted({each.folder for each in papers} | set(_neighbours(paper.folder))):
             self._add_records(folder)
         self.file_names -= {Path(usual).name for each in papers for usual in each.usual_names.values()}
-        self._sizes = {digest.partition(":")[0] for digest in self._contents}
         self._results = set(_results_of_given(paper))
-        self._result_contents = contents_of(self._results)
+        self._result_contents = dict.fromkeys(contents_of(self._results), "a result")
 
     def record_of(self, path: Path) -> str:
         """Name the record by which the file is known as given data, or return "" if it is none."""
@@ -53,11 +63,13 @@ class GivenData:
             self._known[path] = self._by_place(path) or (self._by_content(path) if path.is_file() else "")
         return self._known[path]
 
+    def is_result(self, path: Path) -> bool:
+        """Tell whether a step wrote this very file from given data."""
+        return path in self._results
+
     def is_derived(self, path: Path) -> bool:
-        """Tell whether a step wrote the file from given data, or whether it is a copy of such a result."""
-        if path in self._results:
-            return True
-        return bool(self._result_contents and self._result_contents & contents_of([path]))
+        """Tell whether a step wrote the file from given data, or whether it is or holds a copy of such a result."""
+        return self.is_result(path) or (path.is_file() and bool(_look_up(path, self._result_contents)))
 
     def _add_records(self, folder: Path) -> None:
         for note in notes_of(folder):
@@ -94,19 +106,18 @@ class GivenData:
         return ""
 
     def _by_content(self, path: Path) -> str:
-        if record := self._inodes.get(_inode(path)):
-            return record
-        if not self._contents:
-            return ""
-        if str(size := path.stat().st_size) in self._sizes:
-            with open(path, "rb") as file:
-                if record := self._contents.get(content_digest(file, size)):
-                    return record
-        with suppress(*_NOT_UNPACKABLE):
-            for member, size in _files_packed_in(path):
-                if str(size) in self._sizes and (record := self._contents.get(content_digest(member, size))):
-                    return record
+        return self._inodes.get(_inode(path)) or _look_up(path, self._contents)
+
+
+def _look_up(path: Path, records: dict[str, str]) -> str:
+    """Return the record under the `content_digest` of the file, or of any file that is packed in it, or else ""."""
+    if not (sizes := {int(digest.partition(":")[0]) for digest in records if digest.partition(":")[0].isdigit()}):
         return ""
+    with open(path, "rb") as file, suppress(*_NOT_UNPACKABLE):
+        for stream, size in itertools.chain([(file, path.stat().st_size)], _files_packed_in(path)):
+            if size in sizes and (record := records.get(content_digest(stream, size))):
+                return record
+    return ""
 
 
 def why_withheld(record: str) -> str:
@@ -124,18 +135,20 @@ def _inode(path: Path) -> tuple[int, int]:
 
 def _files_packed_in(path: Path) -> Iterator[tuple[IO[bytes], int]]:
     """Open each file in a zip, a tar or a compressed file, which is how tapes are delivered. Yield it with its size."""
-    name = path.name.lower()
-    if name.endswith(".zip"):
+    with open(path, "rb") as file:
+        start = file.read(8)
+    if start.startswith(b"PK"):
         with zipfile.ZipFile(path) as zipped:
             for entry in zipped.infolist():
                 with zipped.open(entry) as member:
                     yield member, entry.file_size
-    elif name.endswith((".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")):
+    elif tarfile.is_tarfile(path):
         with tarfile.open(path) as tar:
             for item in tar:
                 if item.isfile() and (extracted := tar.extractfile(item)):
                     yield extracted, item.size
-    elif opener := _COMPRESSED.get(path.suffix.lower()):
+    # A compressed tape that starts with zeros passes for an empty tar, so it is tried as one file too.
+    for opener in (opener for magic, opener in _COMPRESSED.items() if start.startswith(magic)):
         with opener(path) as stream:
             size = stream.seek(0, os.SEEK_END)
             stream.seek(0)

@@ -21,7 +21,11 @@ class Ignored:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._by_outer = ignored_under(folder) if root_holding(folder) else frozenset()
+        root = root_holding(folder)
+        self._by_outer = ignored_under(folder) if root else frozenset()
+        # A collection that was downloaded without its repository still has its .gitignore.
+        is_collected = not root and folder.parent.name == "papers" and (folder.parents[1] / "SConstruct").is_file()
+        self._top = folder.parents[1] if is_collected else folder
         self._by_nested, self._rules = cache(self._ask_nested), cache(_rules_in)
 
     def by_git(self, path: Path) -> bool:
@@ -33,11 +37,11 @@ class Ignored:
         return any(not self._by_nested(place).isdisjoint(way) for place in inner_folders)
 
     def by_gitignore_files(self, path: Path) -> bool:
-        """Tell the same from the .gitignore files in the paper's folder, which needs neither a repository nor git."""
-        if path == self._folder:
+        """Tell the same without git, from the .gitignore files of the paper and of its collection."""
+        if self._folder.is_relative_to(path):
             return False
         ignored = False
-        for place in (parent for parent in reversed(path.parents) if parent.is_relative_to(self._folder)):
+        for place in (parent for parent in reversed(path.parents) if parent.is_relative_to(self._top)):
             for pattern, ignores in self._rules(place):
                 if _names_itself(pattern, path.relative_to(place).as_posix(), path.is_dir()):
                     ignored = ignores

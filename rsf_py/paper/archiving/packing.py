@@ -15,7 +15,7 @@ from rsf_py.formats.text import decode
 from rsf_py.paper.archiving.given_data import GivenData, why_withheld
 from rsf_py.paper.archiving.needed import Needed
 from rsf_py.paper.archiving.pins import PYTHON, REQUIREMENTS, WHEELS, pins
-from rsf_py.paper.archiving.selection import GIVEN_DATA, Selection
+from rsf_py.paper.archiving.selection import DERIVED_DATA, GIVEN_DATA, Selection
 from rsf_py.paper.archiving.zip_file import Content
 from rsf_py.paper.clone.git import GitFailed
 from rsf_py.paper.clone.inputs import with_samples
@@ -61,7 +61,7 @@ def packed(
 def _packed(
     paper: Paper, also_built: Iterable[Path], read: dict[Path, str], with_fetched: bool, given: GivenData
 ) -> Packed:
-    folder, repository, locks = paper.folder, Repository.around(paper.folder), Locks.of(paper.folder).folder
+    folder, repository, locks = paper.folder, Repository.around(paper.folder), Locks.of(paper.folder)
     if repository.failure:
         raise GitFailed(repository.failure)
     if os.path.lexists(folder / GUIDE) and not os.path.lexists(folder / MANIFEST):
@@ -72,20 +72,23 @@ def _packed(
     fetched = [download for download in here if not given.record_of(folder / download.file)]
     read = read | {folder / name: "the manuscript" for name in manuscript.files}
     needed = Needed(paper, built, read, fetched, given)
-    selection = Selection(folder, repository, needed, _generated(paper, built) | {locks}, given)
+    selection = Selection(folder, repository, needed, _generated(paper, built) | {locks.folder}, given)
     files = selection.files()
     for name in _perhaps_given(paper, files, needed):
         del files[name]
         selection.private[name] = _ON_NO_RECORD
-    files |= {f"figures/{locks.name}/{path.name}": path for path in _locks(locks)}
+    files |= {f"figures/{locks.folder.name}/{path.name}": path for path in locks.files()}
+    for figure in paper.marked("CR"):  # a reader cannot make its picture, which may show private data
+        if locks.image(figure.name) in files.values():
+            selection.require_not_ignored(locks.image(figure.name))
     private = selection.private | {download.file: GIVEN_DATA for download in here if download not in fetched}
     notices = [f"left out: {', '.join(selection.withheld)}"] * bool(selection.withheld)
     notices += [
         f"left out: {', '.join(name for name in private if private[name] == reason)} ({reason})"
         for reason in dict.fromkeys(private.values())
     ]
-    notices += _doubts(files, given)
-    credits = _add_credits(files, folder, repository.root or locks.parents[1], repository.ignored, notices)
+    notices += _doubts(paper, files, needed, repository, given)
+    credits = _add_credits(files, folder, repository.root or locks.folder.parents[1], selection, notices)
     commit, has_changed = repository.commit, repository.has_changes
     if commit and (new := [name for name, path in files.items() if repository.lacks(path)]):
         notices.append(f"packed, but not committed: {_some(new)}")
@@ -116,17 +119,27 @@ def _packed(
         "programs": sorted(needed.programs),
         "cr_needs": sorted(set(map(for_anyone, paper.cr_needs()))),
     }
-    members[GUIDE] = _guide(scons=scons_command(), paper=locks.name, commit=commit, has_changed=has_changed, **facts)
-    manifest = Manifest(locks.name, commit, has_changed, {name: _digest(own) for name, own in members.items()})
+    members[GUIDE] = _guide(
+        scons=scons_command(), paper=locks.folder.name, commit=commit, has_changed=has_changed, **facts
+    )
+    manifest = Manifest(locks.folder.name, commit, has_changed, {name: _digest(own) for name, own in members.items()})
     return Packed(members | {MANIFEST: manifest.text(**facts).encode()}, notices)
 
 
-def _doubts(files: dict[str, Path], given: GivenData) -> Iterator[str]:
+def _doubts(
+    paper: Paper, files: dict[str, Path], needed: Needed, repository: Repository, given: GivenData
+) -> Iterator[str]:
     """Yield notices of packed files that may tell of given data, though they are not known to be such data."""
     small = {name: path for name, path in files.items() if given.file_names and path.stat().st_size < _LARGEST_TEXT}
     names = [os.fsencode(name) for name in given.file_names]
     if telling := [name for name, path in small.items() if any(map(path.read_bytes().__contains__, names))]:
         yield f"packed, though they hold the name of a given file: {_some(telling)}"
+    if copies := [name for name, path in files.items() if path in needed.files and given.is_derived(path)]:
+        yield f"packed because a rule reads them, though {DERIVED_DATA}: {_some(copies)}"
+    suffixes = tuple(Path(usual).suffix.lower() for usual in paper.usual_names.values())
+    loose = (name for name, path in files.items() if path not in needed.files and repository.lacks(path))
+    if alike := [name for name in loose if name.lower().endswith(suffixes)]:
+        yield f"packed, though no rule reads them and they may be cut from given data: {_some(alike)}"
 
 
 def _perhaps_given(paper: Paper, files: dict[str, Path], needed: Needed) -> list[str]:
@@ -149,20 +162,16 @@ def _generated(paper: Paper, built: set[Path]) -> set[Path]:
     return results | {paper.folder / name for name in ("Fig", "review", PDF, GUIDE, MANIFEST)}
 
 
-def _locks(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.iterdir() if path.suffix in (".json", ".lock", ".png") and path.is_file())
-
-
 def _add_credits(
-    files: dict[str, Path], folder: Path, root: Path, ignored: frozenset[Path], notices: list[str]
+    files: dict[str, Path], folder: Path, root: Path, selection: Selection, notices: list[str]
 ) -> dict[str, list[str]]:
     """The paper's own licence and citation, or else those of the repository or the collection that it is in."""
     credits = {}
     for kind, pattern in _CREDITS.items():
         found = {name: path for name, path in files.items() if pattern.fullmatch(name)}
         for place in (parent for parent in (folder, *folder.parents) if parent.is_relative_to(root)):
-            named = (path for path in place.iterdir() if pattern.fullmatch(path.name) and path not in ignored)
-            found = found or {path.name: path for path in named if path.is_file()}
+            named = (path for path in place.iterdir() if pattern.fullmatch(path.name) and path.is_file())
+            found = found or {path.name: path for path in named if selection.may_be_published(path)}
         files |= found
         credits[kind] = sorted(found)
         if not found:

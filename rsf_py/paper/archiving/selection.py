@@ -14,6 +14,7 @@ from rsf_py.paper.clone.manifest import MANIFEST
 from rsf_py.paper.clone.repository import Repository
 
 GIVEN_DATA = "data that a Given has named"
+DERIVED_DATA = "made from the data of a Given"
 _PUBLIC = (".gitattributes", ".github", ".gitignore", ".zenodo.json")  # of the hidden names
 _SECRET = re.compile(
     r"\.env(\..*)?|.*\.(env|key|p12|pem|pfx)|id_(dsa|ecdsa|ed25519|rsa).*|\.(netrc|pgpass|pypirc)"
@@ -46,6 +47,27 @@ class Selection:
                 raise RsfError(f"{reader} needs {name}, which the archive would leave out: {reason}")
         return {self._name(path): path for path in (*self._walk(self._folder, ()), *self._needed.files)}
 
+    def may_be_published(self, path: Path) -> bool:
+        """Judge a file that comes in beside the selection, such as a licence, by its name and by what is ignored."""
+        for file in {path, self._target(path) or path.resolve()}:
+            is_private = _SECRET.fullmatch(file.name) or _LEFTOVER.fullmatch(file.name) or self._is_ignored(file)
+            if is_private and file not in self._repository.committed:
+                return False
+        return not self._given.is_derived(path)
+
+    def require_not_ignored(self, path: Path) -> None:
+        if path not in self._repository.committed and self._git_ignores(path):
+            name = os.path.relpath(path, self._repository.root)
+            raise RsfError(f"git ignores {name}; if it may be published, commit it with `git add -f`")
+
+    def _is_ignored(self, path: Path) -> bool:
+        return self._git_ignores(path) or self._ignored.by_gitignore_files(path)
+
+    def _git_ignores(self, path: Path) -> bool:
+        if path.is_relative_to(self._folder):
+            return self._ignored.by_git(path)
+        return not self._repository.ignored.isdisjoint([path, *path.parents])
+
     def _name(self, path: Path) -> str:
         return path.relative_to(self._folder).as_posix()
 
@@ -53,6 +75,8 @@ class Selection:
         """What keeps even a needed file out."""
         if record := self._given.record_of(path):
             return why_withheld(record)
+        if self._given.is_result(path):
+            return f"it was {DERIVED_DATA}; to publish it, make a file of its own from it, as `rsf cp` does"
         if not path.is_relative_to(self._folder):
             return "it is outside the paper's folder; move it in, and name it by a relative path"
         if (target := self._target(path)) is None:
@@ -81,7 +105,7 @@ class Selection:
             elif self._given.record_of(path):
                 self._withhold_given(path, GIVEN_DATA)
             elif self._given.is_derived(path):
-                self._withhold_given(path, "made from the data of a Given")
+                self._withhold_given(path, DERIVED_DATA)
             elif _SECRET.fullmatch(path.name) or _SECRET.fullmatch(target.name):
                 self.withheld.append(f"{self._name(path)} (its name is that of a secret)")
             elif path.is_dir():
@@ -106,6 +130,6 @@ class Selection:
             return True
         if path in self._repository.committed or (path.is_dir() and not self._repository.lacks(path)):
             return path.suffix == ".zip" and path.parent == self._folder
-        is_ignored = self._ignored.by_git(path) or self._ignored.by_gitignore_files(path)
+        is_ignored = self._is_ignored(path)
         is_given = self._needed.is_supplied_by_reader(path) or path in self._needed.side_products
         return is_ignored or is_given or bool(_LEFTOVER.fullmatch(path.name) or _LOOKS_BUILT.fullmatch(path.name))
