@@ -1,1 +1,1 @@
-"""A paper and its promises: locked figures and claims, the review, the typeset text and the archive."""
+"""This package holds a paper's rules, figures and claims, and locks, reviews, typesets and archives them."""

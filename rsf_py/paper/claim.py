@@ -1,4 +1,4 @@
-"""A sentence of a paper, with the measurement that tests it."""
+"""A claim is a sentence of a paper, together with the measurement that tests it."""
 
 import json
 import math
@@ -22,6 +22,8 @@ class Measurement(NamedTuple):
 
 @dataclass(frozen=True)
 class Expectation:
+    """An expectation is the range in which a claim's measurement has to lie."""
+
     at_least: float | None
     at_most: float | None
     near: float | None
@@ -52,7 +54,7 @@ class Expectation:
         )
 
     def quantity(self, value: float, digits: int | None = None) -> str:
-        """With three digits, or as many as it takes to tell the value from its bounds."""
+        """Format a value and its unit, with three digits or as many as it takes to tell it from the bounds."""
         if digits is None:
             digits = max(3, math.ceil(math.log10(abs(value) / self.within)) + 1) if self.within and value else 3
             bounds = {self.at_least, self.at_most} - {value}
@@ -70,7 +72,7 @@ class Expectation:
 
 @dataclass(frozen=True)
 class Statement:
-    """What `Claim` declares."""
+    """A statement holds what the rule `Claim` declares."""
 
     name: str
     says: str
@@ -85,14 +87,14 @@ class Statement:
     control: tuple[str, ...] = ()  # in place of the sources, made without the method or with it spoilt
     basis: str = ""  # why the bound is what it is
     untestable: str = ""  # why the number, which is still locked, decides nothing
-    own: bool = False  # it is the reproducer's, and the paper does not say it
+    is_extra: bool = False  # Claim's own=: whoever reproduces the paper added it, and the paper does not say it
 
     @property
     def files(self) -> tuple[str, ...]:
         return (*self.sources, *self.control)
 
     def terms(self) -> dict[str, Any]:
-        """All that a reader is told, and all that decides the verdict."""
+        """Return the terms that are locked: all that a reader is told, and all that decides the verdict."""
         limits = {name: getattr(self.expected, name) for name in ("at_least", "at_most", "near", "within")}
         return {
             "sentence": " ".join(self.says.split()),
@@ -105,7 +107,7 @@ class Statement:
             "control": bool(self.control),
             "basis": " ".join(self.basis.split()) or None,
             "untestable": " ".join(self.untestable.split()) or None,
-            "own": self.own or None,
+            "own": self.is_extra or None,
         }
 
     def measured(self, folder: Path) -> Measurement:
@@ -124,7 +126,10 @@ class Statement:
         return value
 
     def leave_measurement(self, folder: Path) -> None:
-        """For a review, which has it measured by the build in its scratch folder, so that it can see nothing else."""
+        """Measure the claim and save the result for a review.
+
+        The review's build does this in its scratch folder, so that the measurement can see no other files.
+        """
         try:
             outcome: Measurement | str = self.measured(folder)
         except RsfError as error:
@@ -132,6 +137,7 @@ class Statement:
         write_whole(self._note(folder), json.dumps(outcome))
 
     def left_measurement(self, folder: Path) -> Measurement:
+        """Read what `leave_measurement` saved, or raise the error that it met."""
         outcome = json.loads(self._note(folder).read_text()) if self._note(folder).exists() else "it was not measured"
         if isinstance(outcome, str):
             raise RsfError(outcome)
@@ -151,6 +157,7 @@ class Statement:
         return ", control ".join(filter(None, self.as_text(measured)))
 
     def contradiction(self, measured: Measurement) -> str | None:
+        """Say how the measurement contradicts what the author declared, or return None if it agrees."""
         value, control = measured
         shown = self.expected.quantity(value)
         if self.not_reproduced and value in self.expected:
@@ -180,19 +187,19 @@ class Statement:
 
     @property
     def outcome(self) -> str:
-        """If nothing is wrong."""
+        """Return the outcome that the author declares, which is reported if the claim passes its checks."""
         if self.untestable:
             return "cannot be tested here"
-        return ("does not hold" if self.own else "not reproduced") if self.not_reproduced else "holds"
+        return ("does not hold" if self.is_extra else "not reproduced") if self.not_reproduced else "holds"
 
     @property
     def reason(self) -> str:
-        """For any outcome but that it holds."""
+        """Return the author's explanation of why the claim does not hold or cannot be tested."""
         return self.not_reproduced or self.untestable
 
 
 class Retirement(NamedTuple):
-    """What `Retired` declares of a claim."""
+    """A retirement holds what the rule `Retired` declares about a claim."""
 
     why: str
     by: tuple[str, ...]  # the claims that took its place

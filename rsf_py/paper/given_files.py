@@ -1,4 +1,4 @@
-"""A lasting record of the files that a `Given` has named, so that `scons archive` can keep them out.
+"""This module keeps a lasting record of the files that a `Given` has named, so that no archive packs them.
 
 Each path has a note in .rsf/given/, which stays on this machine. `scons lock` copies digests of the paths and of the
 contents to given.lock, which a clone has too.
@@ -28,6 +28,8 @@ _MOST_IN_A_FOLDER = 1000  # files of a given folder whose contents are noted; th
 
 @dataclass(frozen=True)
 class Note:
+    """A note records all the names and contents that one given path has had."""
+
     file: Path  # where it is kept
     paths: frozenset[str]  # relative to the paper's folder if they are in it, so that the folder can be moved
     contents: frozenset[str]  # the `content_digest` of each file that has been there
@@ -75,7 +77,7 @@ def remember(folder: Path, path: Path) -> None:
     if folder.resolve().is_relative_to(os.path.realpath(path)):  # a slip such as `line=.`, which Given refuses
         return
     files = list(files_at(path))
-    paths = {_name_in(folder, place(each)) for each in (path, *files) for place in (os.path.abspath, os.path.realpath)}
+    paths = {_name_in(folder, place(file)) for file in (path, *files) for place in (os.path.abspath, os.path.realpath)}
     note = Note(
         folder / NOTES / f"{path_digest(_name_in(folder, os.path.abspath(path)))[:16]}.json",
         frozenset(paths),

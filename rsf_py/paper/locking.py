@@ -1,4 +1,4 @@
-"""`scons lock`, on figures and claims that have been built."""
+"""This module carries out `scons lock`, on figures and claims that have been built."""
 
 import os
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ from rsf_py.workflow.build.ledger import Ledger
 
 
 def lock(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], whole: bool) -> None:
-    """With `whole`, what the paper no longer has is removed from the locks too."""
+    """Lock these figures and claims. With `whole`, also remove the locks of results that the paper no longer has."""
     locks, recipes, refused = Locks.of(paper.folder), Recipes(paper), []
     for figure in figures:
         try:
@@ -34,7 +34,7 @@ def lock(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], w
             refused.append(figure.name)
     locked = {}
     with suppress(*[RsfError] * whole):  # locking the whole paper replaces a damaged file
-        locked = {name: own for name, own in locks.claims().items() if name in paper.claims or not whole}
+        locked = {name: was for name, was in locks.claims().items() if name in paper.claims or not whole}
     for claim in claims:
         try:
             measured = claim.measured(paper.folder)
@@ -60,7 +60,7 @@ def lock(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], w
 
 
 def _lock_given(paper: Paper, locks: Locks, whole: bool) -> None:
-    """Add to what is locked of the given files, so that an archive made from a clone leaves them out too."""
+    """Add this machine's given files to given.lock, so that an archive made from a clone leaves them out too."""
     paths: set[str] = set()
     contents: set[str] = set()
     with suppress(*[RsfError] * whole):  # locking the whole paper replaces a damaged file
@@ -72,7 +72,7 @@ def _lock_given(paper: Paper, locks: Locks, whole: bool) -> None:
 
 
 def _seconds_of(paper: Paper, locks: Locks) -> dict[str, float]:
-    """A step that has not run here, as those of CR results seldom have, keeps its locked time."""
+    """Return each step's run time. A step that has not run here, such as a CR step, keeps its locked time."""
     ledger, locked = Ledger(paper.folder), {}
     with suppress(RsfError, TypeError, ValueError):  # a damaged file is simply replaced
         locked = {name: float(seconds) for name, seconds in locks.seconds().items()}
@@ -80,13 +80,16 @@ def _seconds_of(paper: Paper, locks: Locks) -> dict[str, float]:
     return {name: ledger.record_of(step).get("seconds", locked.get(name, 0.0)) for name, step in steps.items()}
 
 
-def _words_of(paper: Paper, figure: Figure) -> dict[str, Any]:
+def _description_of(paper: Paper, figure: Figure) -> dict[str, Any]:
     named = {name: getattr(figure, name) for name in ("title", "number", "mark", "caption", "credit")}
     return named | {"needs": [for_anyone(need) for need in figure.needs], "source": paper.source_of(figure)}
 
 
 def _lock_figure(paper: Paper, figure: Figure, locks: Locks, recipes: Recipes) -> str:
-    """A figure that still matches keeps its fingerprint and its picture, so that history stays small."""
+    """Lock a figure, and return the outcome in words.
+
+    A figure that still matches keeps its fingerprint and its picture, so that the repository's history stays small.
+    """
     picture = checks.picture_of(figure, paper.folder)
     panels, image, outcome = fingerprint(picture, figure.tolerance), None, "locked"
     with suppress(RsfError, LookupError, TypeError, ValueError, AttributeError):  # a damaged lock is simply replaced
@@ -103,16 +106,16 @@ def _lock_figure(paper: Paper, figure: Figure, locks: Locks, recipes: Recipes) -
         image = images.pixels_digest(png)
     rules = {"rules": recipes.of(figure)} if figure.mark == "CR" else {}
     numbers = {"tolerance": figure.tolerance, "image": image, **rules, "panels": panels}
-    locks.store_figure(figure.name, _words_of(paper, figure) | numbers)
+    locks.store_figure(figure.name, _description_of(paper, figure) | numbers)
     return outcome
 
 
 def _reword_unbuilt(paper: Paper, locks: Locks, claims: dict[str, LockedClaim], recipes: Recipes) -> None:
-    """A CR result that was made by today's rules takes a new caption or sentence without being built again."""
+    """Lock the new caption or sentence of each CR result whose rules are unchanged, without building it again."""
     for figure in paper.marked("CR"):
         with suppress(RsfError, LookupError, TypeError):
             record = locks.figure(figure.name) or {}
-            reworded = record | _words_of(paper, figure)
+            reworded = record | _description_of(paper, figure)
             if reworded != record and recipes.is_current(figure, record["rules"]):
                 locks.store_figure(figure.name, reworded)
                 show(paper, figure.name, "its words are locked anew")

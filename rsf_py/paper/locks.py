@@ -1,4 +1,4 @@
-"""A paper's locked results: figures/PAPER/NAME.png and NAME.json, and the values of its claims."""
+"""This module stores a paper's locked results in figures/PAPER/: NAME.png, NAME.json and the values of its claims."""
 
 import json
 import math
@@ -27,20 +27,22 @@ class LockedClaim:
 
 @dataclass(frozen=True)
 class Locks:
+    """The locked results of one paper are the files in this folder."""
+
     folder: Path
 
     @staticmethod
     def of(paper_folder: Path) -> "Locks":
-        """The papers of a collection, in papers/, share the figures/ beside it. A lone paper has its own."""
+        """Find a paper's locks. The papers in papers/ share the figures/ beside it, and a lone paper has its own."""
         if manifest := Manifest.of(paper_folder):  # it may have been unpacked anywhere, under any name
             return Locks(paper_folder / "figures" / manifest.paper)
-        own = [Locks(path) for path in (paper_folder / "figures").glob("*/") if Locks(path).has_locks()]
+        inside = [Locks(path) for path in (paper_folder / "figures").glob("*/") if Locks(path).has_locks()]
         if paper_folder.parent.name == "papers":
             shared = Locks(paper_folder.parents[1] / "figures" / paper_folder.name)
-            if shared.has_locks() or not (own or _stands_alone(paper_folder)):
+            if shared.has_locks() or not (inside or _stands_alone(paper_folder)):
                 return shared
         # The only one there is the paper's, even if its folder has been renamed since.
-        return own[0] if len(own) == 1 else Locks(paper_folder / "figures" / paper_folder.name)
+        return inside[0] if len(inside) == 1 else Locks(paper_folder / "figures" / paper_folder.name)
 
     def has_locks(self) -> bool:
         return bool(self.figure_names()) or (self.folder / _CLAIMS).is_file() or self.given_file.is_file()
@@ -89,18 +91,18 @@ class Locks:
     def store_claims(self, claims: Mapping[str, LockedClaim]) -> None:
         listed = sorted(claims.items())
         record = {
-            "measured": {name: _rounded(own.measured.value) for name, own in listed},
+            "measured": {name: _rounded(claim.measured.value) for name, claim in listed},
             "controls": {
-                name: _rounded(own.measured.control) for name, own in listed if own.measured.control is not None
+                name: _rounded(claim.measured.control) for name, claim in listed if claim.measured.control is not None
             },
-            "terms": {name: own.terms for name, own in listed},
-            "rules": {name: own.rules for name, own in listed if own.rules},
+            "terms": {name: claim.terms for name, claim in listed},
+            "rules": {name: claim.rules for name, claim in listed if claim.rules},
         }
         if claims or (self.folder / _CLAIMS).exists():
             self._write(_CLAIMS, "claims", record)
 
     def seconds(self) -> dict[str, float]:
-        """How long the slower steps took, by their first outputs. It serves only to tell how far a build is."""
+        """Return how long the slower steps took, by their first outputs. Only a build's progress report uses this."""
         return dict((self._read(_SECONDS, "seconds") or {}).get("steps", {}))
 
     def store_seconds(self, steps: dict[str, float]) -> None:
@@ -153,7 +155,10 @@ Archive = Locks  # the name by which proj/progress.py imports it
 
 
 def _stands_alone(paper_folder: Path) -> bool:
-    """Many people keep their repositories in a folder named papers, and a lock outside one would be lost."""
+    """Tell whether the paper is a repository of its own, and not part of a collection.
+
+    Many people keep their repositories in a folder named papers, and a lock outside the repository would be lost.
+    """
     is_repository = any((paper_folder / sign).exists() for sign in (".git", ".github"))
     return is_repository and not (paper_folder.parents[1] / "SConstruct").exists()
 

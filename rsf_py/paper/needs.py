@@ -1,4 +1,4 @@
-"""The resources that a CR figure needs, and how to get one that is missing."""
+"""This module describes the resources that a CR figure needs, and how to get one that is missing."""
 
 import os
 import shutil
@@ -10,7 +10,7 @@ from rsf_py.numerics.memory import memory_gigabytes
 
 @dataclass(frozen=True)
 class Needs:
-    """One resource. Make it with `Needs.time`, `Needs.memory`, `Needs.file` or `Needs.program`."""
+    """Describe one resource. Make it with `Needs.time`, `Needs.memory`, `Needs.file` or `Needs.program`."""
 
     _kind: str
     _what: str | float
@@ -19,7 +19,7 @@ class Needs:
 
     @staticmethod
     def time(minutes: float) -> "Needs":
-        """Computing time on two cores. It is stated, and never found missing."""
+        """State the computing time on two cores. It is shown to the reader, and never checked."""
         return Needs("time", float(minutes))
 
     @staticmethod
@@ -28,7 +28,7 @@ class Needs:
 
     @staticmethod
     def file(path: str | os.PathLike[str], how: str) -> "Needs":
-        """Data that is not in the repository. `how` tells the reader how to get it."""
+        """Name data that are not in the repository. `how` tells the reader how to get them."""
         return Needs("file", os.fspath(path), how)
 
     @staticmethod
@@ -49,12 +49,12 @@ def need_in_words(text: str) -> Needs:
 
 
 def moved(need: Needs, path: str) -> Needs:
-    """The need for a file that this reader keeps elsewhere."""
+    """Return the same need for a file that this reader keeps at another path."""
     return replace(need, _what=path, _usual=str(need._what))
 
 
 def for_anyone(need: Needs) -> str:
-    """Without this reader's own path, for what is committed."""
+    """Describe the need without this reader's own path, for text that is committed or published."""
     return str(replace(need, _what=need._usual or need._what))
 
 
@@ -68,7 +68,7 @@ def described(need: Needs) -> str:
 
 
 def named(needs: tuple[Needs, ...], kind: str) -> set[str]:
-    """The files or the programs among the needs."""
+    """Return the names of the needs of one kind, "file" or "program"."""
     return {os.path.normpath(str(need._what)) for need in needs if need._kind == kind}
 
 
@@ -77,7 +77,7 @@ def is_memory(need: Needs) -> bool:
 
 
 def shortage(need: Needs, folder: Path) -> str | None:
-    """What to tell a user who lacks the resource; None if it is there."""
+    """Return the message for a user who lacks the resource, or None if it is there."""
     what = need._what
     if need._kind == "memory" and (have := memory_gigabytes()) < float(what):
         return f"it needs {need} and this machine has {have:.3g}: {need._how}"

@@ -1,4 +1,4 @@
-"""A paper as its SConstruct declares it: steps, figures and claims."""
+"""This module holds a paper as its SConstruct declares it: its steps, figures and claims."""
 
 import os
 import re
@@ -20,7 +20,7 @@ MARKS = ("ER", "CR", "NR")
 
 
 def figure_order(number: str) -> tuple[bool, list[int], str]:
-    """By number, such as 4.10; figures that have a name in its place come last."""
+    """Return a key that sorts figures by number, such as 4.10, and puts those with a name in its place last."""
     numbered = number[:1].isdigit()
     return not numbered, [int(part) for part in re.findall(r"\d+", number)[:2] if numbered], number
 
@@ -50,7 +50,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Download:
-    """A file that a step fetches from the first of its places that has it."""
+    """A download is a file that a step fetches from the first of its places that has it."""
 
     file: str
     step: Step
@@ -112,12 +112,12 @@ class Paper:
         return set(map(self.path, (*self.makers, *Ledger(self.folder).ever_built())))
 
     def everyday_files(self, with_claims: bool = False) -> list[str]:
-        """Those of the ER and NR figures, and perhaps the sources and controls of the ER claims."""
+        """Return the files of the ER and NR figures and, if asked, the sources and controls of the ER claims."""
         sources = [name for claim in self.claims_marked("ER") if with_claims for name in claim.files]
         return list(dict.fromkeys([*(name for f in self.marked("ER", "NR") for name in f.files), *sources]))
 
     def source_of(self, figure: Figure) -> str:
-        """Where an illustration comes from: its credit, or else its files."""
+        """Say where an illustration comes from: its credit, or else its input files."""
         given = self.given_files(self.chain(figure.files)) if figure.mark == "NR" else []
         return figure.credit or ", ".join(self.usual_names.get(name, name) for name in given)
 
@@ -128,7 +128,7 @@ class Paper:
         return [*step.inputs, *self.guessed_inputs(step)]
 
     def chain(self, names: Iterable[str]) -> list[Step]:
-        """The steps that make these files, each after those that it depends on."""
+        """Return the steps that make these files, each after those that it depends on."""
         done: dict[Step, None] = {}
         entered: set[Step] = set()
         waiting = [(self.makers[name], False) for name in reversed([*names]) if name in self.makers]
@@ -147,11 +147,11 @@ class Paper:
         return list(done)
 
     def given_files(self, steps: Iterable[Step]) -> list[str]:
-        """What the steps read that no rule makes."""
+        """Return the files that the steps read and that no rule makes."""
         return list(dict.fromkeys(name for step in steps for name in self.inputs_of(step) if name not in self.makers))
 
     def only_for_cr(self) -> dict[Step, tuple[Needs, ...]]:
-        """The steps that only CR figures and claims need, each with the resources that all of those figures name."""
+        """Map each step that only CR results need to the resources that all the figures that use it name."""
         everyday = set(self.chain(self.everyday_files(with_claims=True)))
         needs: dict[Step, tuple[Needs, ...]] = {}
         for figure in self.marked("CR"):
@@ -163,7 +163,7 @@ class Paper:
         return needs
 
     def check(self) -> None:
-        """What can be checked only when all the rules are known."""
+        """Make the checks that are possible only when all the rules are known."""
         self.chain(self.makers)
         self._spare_given_files()
         for figure in self.figures.values():
@@ -180,8 +180,8 @@ class Paper:
                     raise RsfError(f"by= names the claim {other}, which does not exist{suggestion(other, self.claims)}")
 
     def missing_commands(self, step: Step) -> list[Outside]:
-        missing = (own for command in step.commands for own in command.missing(self.folder))
-        return [own for own in missing if os.path.normpath(own.name) not in self.makers]
+        missing = (program for command in step.commands for program in command.missing(self.folder))
+        return [program for program in missing if os.path.normpath(program.name) not in self.makers]
 
     def require_commands(self, step: Step, promised: Collection[str] = ()) -> None:
         for command in self.missing_commands(step):
@@ -195,14 +195,14 @@ class Paper:
                 raise RsfError(f"{step.where}: {name} does not exist, and no rule makes it{hint}")
 
     def check_rules(self, names: Iterable[str], needs: tuple[Needs, ...]) -> None:
-        """That these files would build if the resources were there."""
+        """Raise an error unless these files would build once the resources were there."""
         files = named(needs, "file")
         for step in self.chain(names):
             self.require_commands(step, named(needs, "program") | files)
             self.require_inputs(step, lambda name: name in files or (self.folder / name).exists())
 
     def _spare_given_files(self) -> None:
-        """A source that is a target under a name by which SCons does not know it would be replaced."""
+        """Refuse a source that is also a target under another name, since SCons would overwrite it unawares."""
         makers = {str(self.path(name)): step for name, step in self.makers.items()}
         for step in self.steps:
             for name in (name for name in step.inputs if name not in self.makers):

@@ -1,4 +1,4 @@
-"""`scons test`, on figures and claims that have been built."""
+"""This module carries out `scons test`, on figures and claims that have been built."""
 
 import os
 from collections.abc import Sequence
@@ -50,7 +50,7 @@ def test(paper: Paper, figures: Sequence[Figure], claims: Sequence[Statement], w
 
 
 def _test_the_rest(paper: Paper, locks: Locks) -> list[str]:
-    """The locks of what is not built, and the paper as a whole. Returns what fails."""
+    """Check the locks of the CR results, and the paper as a whole. Return the names of what fails."""
     recipes = Recipes(paper)
     found = {figure.name: checks.check_unbuilt_figure(figure, locks, recipes) for figure in paper.marked("CR")}
     for claim in paper.claims_marked("CR"):

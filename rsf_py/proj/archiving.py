@@ -1,4 +1,4 @@
-"""`scons archive`: test a paper, pack it, and try the archive out."""
+"""This module provides `scons archive`, which tests a paper, packs it, and tries the archive out."""
 
 import os
 import sys
@@ -28,7 +28,10 @@ _opened: dict[Path, Path] = {}  # files that the author's own code has read in t
 
 
 def in_place_of(wanted: Any) -> Any:
-    """Our target, if that is what is asked for. It is settled last, since a paper may use the name for its own."""
+    """Return the archive's target if the requested name means it, and otherwise the requested node.
+
+    This is settled last, since a paper may use the name for a target of its own.
+    """
     names = set(SCons.Script.COMMAND_LINE_TARGETS) & {wanted.name}
     if not names or not publishing.is_unclaimed(wanted):
         return wanted
@@ -39,8 +42,8 @@ def in_place_of(wanted: Any) -> Any:
     ]
     if not meant:
         return wanted
-    own = [_target(project, wanted.name == _TRIAL) for project in meant]
-    return build.environment().Alias(wanted.name.replace("$", "$$"), own)[0]
+    archives = [_target(project, wanted.name == _TRIAL) for project in meant]
+    return build.environment().Alias(wanted.name.replace("$", "$$"), archives)[0]
 
 
 def _target(project: Project, is_trial: bool) -> Any:
@@ -74,7 +77,7 @@ def _archive(project: Project, with_fetched: bool, is_trial: bool) -> None:
         return
     _require_replaceable(path)
     with replacing(path) as unfinished, open(unfinished, "wb") as file:
-        zip_file.write_zip(file, {f"{paper.name}/{name}": own for name, own in packed.members.items()})
+        zip_file.write_zip(file, {f"{paper.name}/{name}": content for name, content in packed.members.items()})
         file.flush()
         print(one_line(f"{paper.name}: unpacking the archive, and rebuilding it from nothing"), flush=True)
         trial.try_out(unfinished, paper, [*["fetched=y"] * with_fetched, _TRIAL], scons_in_scratch)
@@ -94,7 +97,10 @@ def _require_replaceable(path: Path) -> None:
 
 
 def _read(project: Project) -> dict[Path, str]:
-    """What our rules do not tell: the sources of SCons' own builders, and what the author's code has opened."""
+    """Map the inputs that the flows do not show to their readers.
+
+    They are the sources of SCons' own builders, and the files that the author's code has opened.
+    """
     from rsf_py.paper.archiving.needed import files_of_results
 
     paper = project.paper
@@ -106,12 +112,12 @@ def _read(project: Project) -> dict[Path, str]:
         for source in (*node.sources, *node.depends)
         if isinstance(source, Base) and not is_made(source)
     }
-    own = {path: code for path, code in list(_opened.items()) if code.is_relative_to(paper.folder)}
-    return read | {path: os.path.relpath(code, paper.folder) for path, code in own.items()}
+    opened_by_paper = {path: code for path, code in list(_opened.items()) if code.is_relative_to(paper.folder)}
+    return read | {path: os.path.relpath(code, paper.folder) for path, code in opened_by_paper.items()}
 
 
 def watch_reads() -> None:
-    """An SConstruct or a claim may open a file that no rule names."""
+    """Start noting which files are opened, since an SConstruct or a claim may open one that no rule names."""
     if any(name.endswith(("archive", ".zip", _TRIAL)) for name in SCons.Script.COMMAND_LINE_TARGETS):
         sys.addaudithook(_note_read)
 

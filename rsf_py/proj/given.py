@@ -1,4 +1,4 @@
-"""The rule Given."""
+"""This module provides the rule Given."""
 
 import os
 from contextlib import suppress
@@ -17,7 +17,7 @@ from rsf_py.workflow.build.job import STATE_FOLDER
 
 
 def Given(name: str, suffix: str, how: str) -> tuple[Any, Needs]:
-    """A reader's own file, for CR figures: that of `scons NAME=PATH`, or else data/NAME.SUFFIX.
+    """Declare a reader's own file for CR figures: that of `scons NAME=PATH`, or else data/NAME.SUFFIX.
 
     Returns it as a source, and the need for it. `how` tells the reader how to get it. The file is remembered, and
     `scons archive` never packs it.
@@ -38,7 +38,10 @@ def Given(name: str, suffix: str, how: str) -> tuple[Any, Needs]:
 
 
 def remember_from_step_records(project: Project) -> None:
-    """Version 0.1.0 kept no notes of given files, but a step's record shows what it read in the place of today's."""
+    """Remember the given files that earlier builds read, from the records of their steps.
+
+    Version 0.1.0 kept no notes of given files, but a step's record shows what it read in the place of today's file.
+    """
     paper = project.paper
     if not paper.usual_names or build.is_dry_run():
         return

@@ -1,7 +1,7 @@
-"""`scons pdf`: the typeset paper, and the macros for LaTeX.
+"""This module provides `scons pdf`, which writes the typeset paper and the macros for LaTeX.
 
-A paper may have a figure, an alias or a file of its own that is named pdf, even after End(). So ours is no alias, but
-takes the place of a wanted name that nothing else has turned out to make.
+A paper may have a figure, an alias or a file that is named pdf, and may even declare it after End(). So this target is
+not an alias. It takes the place of a requested name once it is clear that nothing else makes that name.
 """
 
 import os
@@ -39,7 +39,7 @@ def with_pdf_targets(wanted: Sequence[Any]) -> list[Any]:
 
 
 def is_unclaimed(node: Any) -> bool:
-    """It is no alias, and no rule makes it or anything in it."""
+    """Tell whether a requested name is free: it is no alias, and no rule makes it or anything in it."""
     if not isinstance(node, SCons.Node.FS.Base) or is_made(node):
         return False
     return not (isinstance(node, SCons.Node.FS.Dir) and any(map(is_made, known_under(node))))
@@ -60,14 +60,14 @@ def _target(project: Project) -> Any:
             if SCons.Script.GetOption("clean"):
                 _clean(target, project)
             elif not build.is_dry_run() and not project.is_read_only:
-                # Now, so that none is left to look finished if a step fails.
+                # Remove the old files now, so that none looks finished if a step fails.
                 for path in written(project.paper):
                     path.unlink()
     return target[0]
 
 
 def needed_nodes(project: Project) -> list[Any]:
-    """What is built before typesetting: the ER and NR results, and any table that the manuscript names, unless CR."""
+    """Return what to build before typesetting: ER and NR results, and the manuscript's tables that are not CR."""
     from rsf_py.paper.typesetting.runner import quoted_names
 
     paper = project.paper
@@ -79,24 +79,27 @@ def needed_nodes(project: Project) -> list[Any]:
 
 
 def after_results(target: Any, project: Project) -> Any:
-    """In `scons -j2 cr lock pdf`, the PDF is to have what the same command builds and locks."""
+    """Make the target wait for what the same command builds and locks, as in `scons -j2 cr lock pdf`."""
     for_cr = {"cr", *(figure.name for figure in project.paper.marked("CR"))}
     for name in SCons.Script.COMMAND_LINE_TARGETS:
-        own = name.removeprefix(f"{project.paper.name}:")
-        alias = SCons.Node.Alias.default_ans.lookup(f"{project.paper.name}:{own}")
-        if alias and (own in for_cr or own.rpartition(".")[2] == "lock"):
+        short_name = name.removeprefix(f"{project.paper.name}:")
+        alias = SCons.Node.Alias.default_ans.lookup(f"{project.paper.name}:{short_name}")
+        if alias and (short_name in for_cr or short_name.rpartition(".")[2] == "lock"):
             build.environment().Requires(target, alias)
     return target
 
 
 def _arguments() -> list[str]:
-    """The author's own, which may decide what a figure shows. A given file counts by its checksum, not by its place."""
-    ours = {*sharing.our_names(), *_OUR_ARGUMENTS}
+    """Return the author's `key=value` arguments, which may decide what a figure shows.
+
+    The path of a given file is left out, because that file is identified by its checksum.
+    """
+    reserved = {*sharing.our_names(), *_OUR_ARGUMENTS}
     given = [usual for project in PROJECTS.values() for usual in project.paper.usual_names.values()]
     return sorted(
         f"{key}={value}"
         for key, value in SCons.Script.ARGUMENTS.items()
-        if key not in ours and not any(usual.startswith(f"data/{key}.") for usual in given)
+        if key not in reserved and not any(usual.startswith(f"data/{key}.") for usual in given)
     )
 
 

@@ -1,4 +1,4 @@
-"""`scons review`: a second SCons rebuilds each paper in a scratch folder, and one report covers them all."""
+"""This module provides `scons review`. A second SCons rebuilds each paper, and one report covers them all."""
 
 import os
 import shlex
@@ -68,7 +68,7 @@ def scons_in_scratch(
 
 
 def _report_folder(top: Path) -> Path:
-    """If the paper is read-only, where scons was started, or else among the temporary files."""
+    """Choose the report's folder: in the paper, or else where scons was started, or else a temporary one."""
     for place in (top, Path(SCons.Script.GetLaunchDir())):
         if os.access(place / "review" if (place / "review").is_dir() else place, os.W_OK):
             return place / "review"
@@ -76,7 +76,7 @@ def _report_folder(top: Path) -> Path:
 
 
 def _minutes() -> float:
-    """`er_minutes=` may make the limit stricter, never looser."""
+    """Return the limit on an ER figure's processor time. `er_minutes=` may make it stricter, never looser."""
     text = SCons.Script.ARGUMENTS.get("er_minutes", str(ER_MINUTES))
     with about(f"er_minutes={text}"):
         if not 0 < (minutes := parse_float(text)) <= ER_MINUTES:

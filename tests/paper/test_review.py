@@ -57,7 +57,9 @@ def test_locking_keeps_the_times_of_steps_that_have_not_run_here(paper):
     path, steps = Path("figures/study/seconds.lock"), {"Fig/big.plot": 9000, "b.rsf": 9000, "removed.rsf": 9000}
     path.write_text(json.dumps({"format": "rsf_py seconds", "version": 1, "steps": steps}))
     succeed("scons lock", DATAPATH="./")
-    assert [name for name, own in json.loads(path.read_text())["steps"].items() if own == 9000] == ["Fig/big.plot"]
+    assert [name for name, seconds in json.loads(path.read_text())["steps"].items() if seconds == 9000] == [
+        "Fig/big.plot"
+    ]
 
 
 def test_what_is_locked(paper):

@@ -41,7 +41,7 @@ def plot_parameters():
 @pytest.mark.parametrize(("program", "key", "value"), [*plot_parameters()])
 def test_every_parameter_of_every_plot_counts(program, key, value):
     known = all_programs()[program].signature.parameters
-    showing = {name: own for name, own in SHOWING.items() if name in known}
+    showing = {name: value for name, value in SHOWING.items() if name in known}
     draw, data = getattr(sf, program), DATA if program == "grey3" else PANEL
     if key == "allpos":
         data = sf.add(data, add=-3)

@@ -1,1 +1,1 @@
-"""What a figure shows, as numbers that can be locked."""
+"""These modules turn what a figure shows into numbers that can be locked and compared."""

@@ -1,4 +1,4 @@
-"""A layer's samples as the reader sees them: after the limits, the clip, the gain and the scale.
+"""This module gives a layer's samples as the reader sees them: after the limits, the clip, the gain and the scale.
 
 They are shares of the range on display, so a weak event at full contrast weighs as much as a strong one.
 """
@@ -17,7 +17,7 @@ _LEVEL = 0.1  # the share that the step from one contour to the next counts for
 
 
 def displayed(layer: Layer, panel: Panel) -> Iterator[tuple[str, Array]]:
-    """Each array by name, with two axes. Samples outside the panel's limits are left out."""
+    """Yield each displayed array with its name, in two dimensions. Samples outside the panel's limits are left out."""
     for name, shares in _shares(layer, panel):
         if layer.weight is not None:
             shares = np.where(layer.weight > 0, shares, 0) * layer.weight
@@ -57,12 +57,12 @@ def _among(values: Array, levels: Array) -> Array:
 
 
 def _directions(layer: Layer) -> tuple[str, str]:
-    """Where directions 1 and 2 of a layer run."""
+    """Return the directions on the page, "x" or "y", along which a layer's axes 1 and 2 run."""
     return ("y", "x") if layer.style.get("transposed") else ("x", "y")
 
 
 def _coordinates(layer: Layer) -> dict[str, Array]:
-    """By direction, those that the samples give."""
+    """Return the coordinates that the samples give, by their direction on the page."""
     first, second = _directions(layer)
     if np.iscomplexobj(layer.samples):
         return {first: layer.samples.real.astype(np.float64), second: layer.samples.imag.astype(np.float64)}
@@ -72,11 +72,11 @@ def _coordinates(layer: Layer) -> dict[str, Array]:
 def _along(values: Array, direction: str, panel: Panel) -> Array:
     scale: Scale = getattr(panel, direction)
     drawn = np.concatenate([_drawn(layer, direction, scale) for layer in panel.layers])
-    own = (drawn.min(), drawn.max()) if drawn.size else (1.0, 1.0)
+    extent = (drawn.min(), drawn.max()) if drawn.size else (1.0, 1.0)
     # A logarithmic scale cannot start at or below zero, and then follows the data too.
     limits = [
         automatic if given is None or (scale.log and given <= 0) else given
-        for automatic, given in zip(own, (scale.start, scale.end), strict=True)
+        for automatic, given in zip(extent, (scale.start, scale.end), strict=True)
     ]
     low, high = sorted(map(float, limits))
     if scale.log:
@@ -86,7 +86,7 @@ def _along(values: Array, direction: str, panel: Panel) -> Array:
 
 
 def _drawn(layer: Layer, direction: str, scale: Scale) -> Array:
-    """The coordinates that a scale without limits follows."""
+    """Return the coordinates that are drawn, which set the range of a scale without limits."""
     values = _coordinates(layer).get(direction) if layer.kind in ("graph", "drawing") else None
     if values is None:
         return np.zeros(0)

@@ -1,8 +1,8 @@
-"""A few thousand numbers that stand for the data behind a picture, and the comparison of two sets of them.
+"""A fingerprint is a few thousand numbers that stand for the data behind a picture. This module compares them.
 
-Each array is cut into tiles. A tile keeps its norm, and four sums of its samples with pseudo-random weights.
-The sums are linear in the data, so their change estimates the norm of the tile's change, whatever its shape.
-The samples are kept so twice, as they are and as they are displayed. Version 1 has neither the latter nor the looks.
+Each array is cut into tiles. A tile keeps its norm, and four sums of its samples with pseudo-random weights. The sums
+are linear in the data, so their change estimates the norm of the tile's change, whatever its shape. The samples are
+kept so twice, as they are and as they are displayed. Version 1 has neither the latter nor the looks.
 """
 
 import base64
@@ -67,7 +67,7 @@ def _of_layer(layer: Layer, panel: Panel, tolerance: float) -> dict[str, Any]:
 
 
 def _arrays(layer: Layer) -> Iterator[tuple[str, Array, float]]:
-    """What is compared, each with its clip. Real and imaginary parts are coordinates with scales of their own."""
+    """Yield the arrays to compare, each with its clip. Complex samples are x and y, with separate scales."""
     samples = layer.samples.reshape(len(layer.samples) if layer.samples.ndim > 1 else 1, -1)
     if layer.weight is not None:
         samples = np.where(layer.weight > 0, samples, 0) * layer.weight
@@ -109,7 +109,7 @@ def _grid(shape: tuple[int, ...]) -> tuple[int, int]:
 
 
 def _sketch(values: Array) -> Array:
-    """Tile × (norm, sums)."""
+    """Return an array with a row for each tile: its norm, and then its weighted sums."""
     (rows, columns), (across, along) = values.shape, _grid(values.shape)
     tile = ((np.arange(rows) * across // rows)[:, None] * along + np.arange(columns) * along // columns).ravel()
     # SplitMix64 of the sample's number: it is part of the format, so no library's generator can change it.
@@ -130,7 +130,7 @@ def _tile_changes(locked: Array, new: Array) -> Array:
 
 
 def _distances(locked: Array, new: Array) -> tuple[float, Array]:
-    """The relative difference of the whole, and that of each tile."""
+    """Return the relative difference of the whole array, and that of each tile."""
     change, norm = _tile_changes(locked, new), float(np.linalg.norm(locked[:, 0]))
     if not norm:
         return math.inf if change.any() else 0.0, np.zeros(len(change))
@@ -146,7 +146,10 @@ def _decoded(array: dict[str, Any]) -> Array:
 
 
 def compare(locked: Fingerprint, new: Fingerprint, loosest: float | None = None) -> Comparison:
-    """The tolerances are those that were locked, so loosening one takes a new lock; `loosest` may only tighten them."""
+    """Compare a new fingerprint with the locked one.
+
+    The tolerances are those that were locked, so loosening one takes a new lock. `loosest` may only tighten them.
+    """
     if [[layer["kind"] for layer in panel["layers"]] for panel in locked] != [
         [layer["kind"] for layer in panel["layers"]] for panel in new
     ]:
@@ -178,21 +181,21 @@ def compare(locked: Fingerprint, new: Fingerprint, loosest: float | None = None)
 
 
 def _visible_changes(locked: dict[str, Any], new: dict[str, Any], loosest: float) -> list[str]:
-    """Of a panel whose samples and axes match."""
+    """List what looks different in a panel whose samples and axes match."""
     changes = look_changes(locked["look"], new["look"], 0)
     for index, (was, now) in enumerate(zip(locked["layers"], new["layers"], strict=True), 1):
         tolerance = min([loosest, *(array["tolerance"] for array in was["displayed"].values())])
-        own = look_changes(was["look"], now["look"], tolerance) or [
+        layer_changes = look_changes(was["look"], now["look"], tolerance) or [
             f"the {name} changed visibly, though the samples hardly did"
             for name, array in was["displayed"].items()
             if visibility(array, now["displayed"][name], tolerance) > 1
         ]
-        changes += [f"layer {index}: " * (len(locked["layers"]) > 1) + change for change in own]
+        changes += [f"layer {index}: " * (len(locked["layers"]) > 1) + change for change in layer_changes]
     return changes
 
 
 def visibility(locked: dict[str, Any], new: dict[str, Any], tolerance: float) -> float:
-    """The largest change of a tile as displayed, over what a reader would not see."""
+    """Return the largest change of a displayed tile, divided by the largest change that a reader would not see."""
     if locked["shape"] != new["shape"]:
         return math.inf
     changes = _tile_changes(_decoded(locked), _decoded(new))

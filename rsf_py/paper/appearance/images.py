@@ -1,4 +1,4 @@
-"""The picture that is locked with a figure, copies of it for a page, and a locked figure beside a new one."""
+"""This module makes the picture that is locked with a figure, and the copies of it that reports show."""
 
 import hashlib
 import io
@@ -18,7 +18,7 @@ _PAGE_PIXELS = 1200  # across the report
 
 
 def for_lock(picture: Picture) -> bytes:
-    """Drawn anew, at a resolution that suits its panels, and stored without loss."""
+    """Draw the picture as a PNG, at a resolution that suits its panels."""
     from rsf_py.plot.render import render
 
     wanted = max(_LEAST_DPI, _PANEL_PIXELS / min(_panel_widths(picture, picture.size[0])))
@@ -27,19 +27,19 @@ def for_lock(picture: Picture) -> bytes:
 
 
 def _panel_widths(picture: Picture, width: float) -> Iterator[float]:
-    """In inches, inside their frames, when the picture is that wide."""
+    """Yield the width of each panel inside its frame, in inches, when the whole picture is `width` wide."""
     columns = [1.0] if picture.movie else cell_sizes([part.size for part in picture.parts], picture.columns)[0]
     for number, part in enumerate(picture.parts):
-        own = width * columns[number % len(columns)] / sum(columns)
+        part_width = width * columns[number % len(columns)] / sum(columns)
         if isinstance(part, Picture):
-            yield from _panel_widths(part, own)
+            yield from _panel_widths(part, part_width)
         else:
             bars = sum(layer.style.get("bar") is not None for layer in part.layers)
-            yield max(own - _LABELS * part.show_axes - _SCALE_BAR * bars, own / 3)
+            yield max(part_width - _LABELS * part.show_axes - _SCALE_BAR * bars, part_width / 3)
 
 
 def pixels_digest(png: bytes) -> str | None:
-    """Of what is seen, so that compressing the file anew is no change. None if it is no picture."""
+    """Digest a PNG's pixels, so that compressing the file anew is no change. Return None if it is no picture."""
     digest = hashlib.sha256()
     try:
         for frame in ImageSequence.Iterator(Image.open(io.BytesIO(png), formats=["PNG"])):

@@ -1,7 +1,7 @@
-"""All that a picture shows apart from its samples and axes: titles, legends, clips, colours and layout.
+"""A look is all that a picture shows apart from its samples and axes: titles, legends, clips, colours and layout.
 
-Every key of a layer's style counts, so a new kind of plot is covered unasked. A key that is added later must be
-absent while it has its default, or it would fail the figures that are already locked.
+Every key of a layer's style counts, so a new kind of plot is covered unasked. A key that is added later must be absent
+while it has its default, or it would fail the figures that are already locked.
 """
 
 import hashlib
@@ -31,7 +31,7 @@ _WORDS = {
 
 
 def panel_looks(picture: Picture, around: str = "") -> Iterator[Look]:
-    """In the order of `picture.panels()`."""
+    """Yield the look of each panel, in the order of `picture.panels()`."""
     manner = ["frames"] * picture.movie + ["lettered"] * picture.letters + ["one scale bar"] * picture.one_scalebar
     grid = ", ".join([f"{_size(picture)} in {picture.columns} columns", *manner])
     for part in picture.parts:
@@ -48,7 +48,7 @@ def _size(part: Panel | Picture) -> str:
 
 
 def layer_look(layer: Layer) -> Look:
-    """The positions of traces are compared as samples, and a drawing's many shapes by a digest."""
+    """Return a layer's look. Trace positions are left to the samples, and a drawing's shapes become a digest."""
     style = {key: value for key, value in layer.style.items() if key != "positions"}
     look: Look = json.loads(json.dumps(style, default=lambda number: number.item()))
     if "shapes" in look:

@@ -1,1 +1,1 @@
-"""`scons archive`: what a paper needs, what is packed, the pinned versions, and the .zip file."""
+"""These modules carry out `scons archive`: they choose the files, pin the versions and write the .zip file."""

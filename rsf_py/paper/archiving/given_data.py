@@ -1,4 +1,4 @@
-"""Recognising what a `Given` has named, under whatever name it now lies in the paper's folder."""
+"""This module recognises the data that a `Given` has named, under whatever name they now lie in the paper's folder."""
 
 import bz2
 import gzip
@@ -34,9 +34,9 @@ _NOT_UNPACKABLE = (
 
 
 class GivenData:
-    """The given files of a paper and of its neighbours: those of this run, of earlier runs, and of the locks.
+    """Recognise the given files of a paper and of its neighbours, from this run, earlier runs and the locks.
 
-    Each table leads from a way of knowing a file to the record that says so, in the words of a message.
+    Each table maps a way of recognising a file (place, inode or content) to the record that a message can cite.
     """
 
     def __init__(self, paper: Paper, other_papers: Iterable[Paper] = ()) -> None:
@@ -48,12 +48,12 @@ class GivenData:
         self._known: dict[Path, str] = {}
         self.file_names: set[str] = set()  # of the files that were given under another name than the usual one
         papers = [paper, *other_papers]
-        for each in papers:
-            for name in (*each.usual_names, *each.usual_names.values()):
-                self._add_place(each.folder / name, "the SConstruct")
-        for folder in sorted({each.folder for each in papers} | set(_neighbours(paper.folder))):
+        for member in papers:
+            for name in (*member.usual_names, *member.usual_names.values()):
+                self._add_place(member.folder / name, "the SConstruct")
+        for folder in sorted({member.folder for member in papers} | set(_neighbours(paper.folder))):
             self._add_records(folder)
-        self.file_names -= {Path(usual).name for each in papers for usual in each.usual_names.values()}
+        self.file_names -= {Path(usual).name for member in papers for usual in member.usual_names.values()}
         self._results = set(_results_of_given(paper))
         self._result_contents = dict.fromkeys(contents_of(self._results), "a result")
 

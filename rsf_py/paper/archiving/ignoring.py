@@ -1,4 +1,4 @@
-"""Which files of a paper's folder are ignored: by git, by a repository inside the folder, or by .gitignore alone."""
+"""This module tells which files are ignored: by git, by a repository inside the paper, or by .gitignore alone."""
 
 import os
 import re
@@ -17,7 +17,7 @@ _CLASSES = {"[:digit:]": "0-9", "[:lower:]": "a-z", "[:upper:]": "A-Z", "[:alpha
 
 
 class Ignored:
-    """It raises GitFailed if git cannot answer for a repository that it has to be asked about."""
+    """Tell which files are ignored. GitFailed is raised if git cannot answer for a repository that matters."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -68,9 +68,10 @@ def _rules_in(folder: Path) -> list[tuple[re.Pattern[str], bool]]:
 
 
 def _names_itself(pattern: re.Pattern[str], name: str, is_folder: bool) -> bool:
-    """Pathspec also matches all that is below a named folder, so `!a` would bring back an a/x that `x` ignores.
+    """Tell whether a pattern matches this very file, and not just a folder above it.
 
-    Its expressions have one group, for the slash after such a folder.
+    Pathspec also matches all that is below a named folder, so `!a` would bring back an a/x that `x` ignores. Its
+    expressions have one group, for the slash after such a folder.
     """
     if any(not match.lastgroup for match in pattern.finditer(name)):
         return True

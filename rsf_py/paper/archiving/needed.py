@@ -1,4 +1,4 @@
-"""The files that a paper can be seen to need, and that no rule makes."""
+"""This module finds the input files that a paper can be seen to need."""
 
 import filecmp
 import os
@@ -20,14 +20,17 @@ from rsf_py.workflow.build.ledger import Ledger
 
 
 def files_of_results(paper: Paper) -> list[str]:
-    """Of every figure and claim, whatever its mark, and the results that the manuscript names."""
+    """List the files of every figure and claim, whatever its mark, and the results that the manuscript names."""
     figures = (name for figure in paper.figures.values() for name in figure.files)
     claims = (name for claim in paper.claims.values() for name in claim.files)
     return [*figures, *claims, *sorted(quoted_names(paper.folder) & paper.makers.keys())]
 
 
 class Needed:
-    """`read` are further files that are known to be read, each with its reader. `fetched` are those to be packed."""
+    """Collect the files, libraries and programs that a paper needs.
+
+    `read` maps further files that are known to be read to their readers. `fetched` are the downloads to be packed.
+    """
 
     def __init__(
         self, paper: Paper, built: set[Path], read: dict[Path, str], fetched: Iterable[Download], given: GivenData
@@ -68,15 +71,14 @@ class Needed:
             self._paper.path(name) for step in steps for name in ledger.record_of(step).get("touched", ())
         }
         for step in steps:
-            if own := [download for download in fetches if download.step is step]:
-                for download in (each for each in own if each not in fetched):
+            if step_downloads := [download for download in fetches if download.step is step]:
+                for download in (download for download in step_downloads if download not in fetched):
                     self._add_download(download)
-                if len(own) == len(step.calls):
+                if len(step_downloads) == len(step.calls):
                     continue
             for_cr = step not in self.for_everyday
-            guessed = (
-                own for own in self._paper.guessed_inputs(step) if self._paper.path(own) not in self.side_products
-            )
+            guessed = self._paper.guessed_inputs(step)
+            guessed = [name for name in guessed if self._paper.path(name) not in self.side_products]
             for name in (*step.inputs, *guessed):
                 self._add(name, step.where, for_cr)
             for name, path in step.executables().items():
@@ -115,7 +117,10 @@ class Needed:
             self.files.setdefault(self._samples_once_moved(path, samples), f"{reader}, through {name},")
 
     def _samples_once_moved(self, header: Path, samples: Path) -> Path:
-        """A header may name its samples by an absolute path. Elsewhere they are then looked for beside it."""
+        """Return where a header's samples will be found once the paper is moved.
+
+        A header may name its samples by an absolute path. On another machine they are then looked for beside it.
+        """
         beside = header.with_name(samples.name)
         if beside.is_file() and (beside.samefile(samples) or filecmp.cmp(beside, samples, shallow=False)):
             return beside

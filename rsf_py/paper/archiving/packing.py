@@ -1,4 +1,4 @@
-"""All that goes into a paper's archive."""
+"""This module assembles everything that goes into a paper's archive."""
 
 import hashlib
 import os
@@ -48,9 +48,10 @@ class Packed:
 def packed(
     paper: Paper, also_built: Iterable[Path], read: dict[Path, str], with_fetched: bool, others: Iterable[Paper] = ()
 ) -> Packed:
-    """The ER results must be up to date. `read` are files that the rules were seen to read, each with its reader.
+    """Return the archive's members, and the notices for the author. The ER results must be up to date.
 
-    `others` are the other papers of this run of scons, whose given files are kept out too.
+    `read` maps the files that the rules were seen to read to their readers. `others` are the other papers of this run
+    of scons, whose given files are kept out too.
     """
     try:
         return _packed(paper, also_built, read, with_fetched, GivenData(paper, others))
@@ -99,9 +100,11 @@ def _packed(
         notices.append(f"{PDF} is your own, and is packed as it is")
     else:
         notices += manuscript.notices
-    members |= {f"{PACKED_DATA}/{cache_name(own.places, own.sha256)}": folder / own.file for own in fetched}
+    members |= {
+        f"{PACKED_DATA}/{cache_name(download.places, download.sha256)}": folder / download.file for download in fetched
+    }
     _add_pins(members, needed, notices)
-    to_fetch = [own.file for own in paper.downloads() if own not in fetched]
+    to_fetch = [download.file for download in paper.downloads() if download not in fetched]
     if absent := [download.file for download in paper.downloads() if download not in here]:
         advice = "only CR results need them, and they are not here" if with_fetched else "fetched=y packs them"
         notices.append(f"a reader has to fetch {_some(absent)}; {advice}")
@@ -122,7 +125,9 @@ def _packed(
     members[GUIDE] = _guide(
         scons=scons_command(), paper=locks.folder.name, commit=commit, has_changed=has_changed, **facts
     )
-    manifest = Manifest(locks.folder.name, commit, has_changed, {name: _digest(own) for name, own in members.items()})
+    manifest = Manifest(
+        locks.folder.name, commit, has_changed, {name: _digest(content) for name, content in members.items()}
+    )
     return Packed(members | {MANIFEST: manifest.text(**facts).encode()}, notices)
 
 
@@ -165,7 +170,7 @@ def _generated(paper: Paper, built: set[Path]) -> set[Path]:
 def _add_credits(
     files: dict[str, Path], folder: Path, root: Path, selection: Selection, notices: list[str]
 ) -> dict[str, list[str]]:
-    """The paper's own licence and citation, or else those of the repository or the collection that it is in."""
+    """Add the paper's own licence and citation to `files`, or else those of its repository or collection."""
     credits = {}
     for kind, pattern in _CREDITS.items():
         found = {name: path for name, path in files.items() if pattern.fullmatch(name)}
@@ -185,13 +190,13 @@ def _add_credits(
 
 
 def _add_pins(members: dict[str, Content], needed: Needed, notices: list[str]) -> None:
-    """Those with which the paper has just passed, whatever its folder says."""
-    theirs = _bytes(members[REQUIREMENTS]) if REQUIREMENTS in members else b""
-    now = pins(needed.modules, decode(theirs))
+    """Pin the versions with which the paper has just passed, whatever its own requirements.txt says."""
+    authors_list = _bytes(members[REQUIREMENTS]) if REQUIREMENTS in members else b""
+    now = pins(needed.modules, decode(authors_list))
     wheels = [name for name in members if re.fullmatch(rf"{WHEELS}/rsf_py-.*\.whl", name)]
     old = {name: _bytes(members.pop(name)) for name in wheels}
-    if theirs and theirs != now.files[REQUIREMENTS]:
-        members.setdefault(_AUTHORS_REQUIREMENTS, theirs)
+    if authors_list and authors_list != now.files[REQUIREMENTS]:
+        members.setdefault(_AUTHORS_REQUIREMENTS, authors_list)
         notices.append(f"the archive pins what is installed; your {REQUIREMENTS} is in it as {_AUTHORS_REQUIREMENTS}")
     if any(content != now.files.get(name) for name, content in old.items()):
         notices.append(f"the archive has the rsf_py that is running, and not that in {WHEELS}/")

@@ -1,7 +1,7 @@
-"""The versions that are running, as files from which pip installs them again.
+"""This module pins the versions that are running, in files from which pip installs them again.
 
-rsf_py is on no index, where a stranger could take its name. So it is never asked for by name: a wheel of this very
-code goes with the paper.
+rsf_py is on no index, where a stranger could take its name. So it is never asked for by name: a wheel of this very code
+goes with the paper.
 """
 
 import base64
@@ -35,20 +35,28 @@ class Pins:
 
 
 def pins(modules: Iterable[str] = (), requirements: str = "") -> Pins:
-    """Of all that rsf_py needs, of the libraries that have these modules, and of those that `requirements` name."""
+    """Pin rsf_py's dependencies, the libraries that provide these modules, and those that `requirements` names."""
     try:
-        ours = metadata.distribution("rsf_py")
+        installed = metadata.distribution("rsf_py")
     except metadata.PackageNotFoundError:
         raise RsfError("rsf_py is not installed, so its versions cannot be pinned; install it with pip") from None
     tops = {module.partition(".")[0] for module in modules}
     owners = metadata.packages_distributions() if tops else {}
-    wanted = [*(ours.requires or ()), *requirements.splitlines(), *(own for top in tops for own in owners.get(top, ()))]
+    wanted = [
+        *(installed.requires or ()),
+        *requirements.splitlines(),
+        *(name for top in tops for name in owners.get(top, ())),
+    ]
     libraries = _with_their_needs(wanted)
     wheel = f"{WHEELS}/rsf_py-{rsf_py.__version__}-py3-none-any.whl"
-    lines = [f"./{wheel}", *(f"{own.name}=={own.version}" for own in libraries)]
+    lines = [f"./{wheel}", *(f"{library.name}=={library.version}" for library in libraries)]
     return Pins(
-        {REQUIREMENTS: (_HEADING + "\n".join(lines) + "\n").encode(), wheel: _wheel(ours)},
-        [own.name for own in libraries if own.read_text("direct_url.json") and "conda" not in _installer(own)],
+        {REQUIREMENTS: (_HEADING + "\n".join(lines) + "\n").encode(), wheel: _wheel(installed)},
+        [
+            library.name
+            for library in libraries
+            if library.read_text("direct_url.json") and "conda" not in _installer(library)
+        ],
     )
 
 
@@ -57,7 +65,7 @@ def _installer(library: metadata.Distribution) -> str:
 
 
 def _with_their_needs(requirements: Iterable[str]) -> list[metadata.Distribution]:
-    """Those that are not installed are for another system or another Python."""
+    """Return these libraries and all their dependencies. Any that is not installed is for another platform."""
     found: dict[str, metadata.Distribution] = {}
     waiting = list(requirements)
     for line in waiting:
@@ -71,7 +79,7 @@ def _with_their_needs(requirements: Iterable[str]) -> list[metadata.Distribution
 
 
 def _wheel(installed: metadata.Distribution) -> bytes:
-    """The same bytes, whether the package was installed from a wheel or is being edited."""
+    """Build a wheel of rsf_py. Its bytes are the same for an ordinary install and for an editable one."""
     package, info = Path(rsf_py.__file__).parent, f"rsf_py-{rsf_py.__version__}.dist-info"
     files = {
         name.as_posix(): path.read_bytes()

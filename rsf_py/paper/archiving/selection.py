@@ -1,4 +1,4 @@
-"""Which files of a paper's folder are packed, and why the others are not."""
+"""This module chooses which files of a paper's folder are packed, and says why the others are not."""
 
 import os
 import re
@@ -28,7 +28,7 @@ _SIGNS_OF_TOOLS = ("pyvenv.cfg", "conda-meta", "CACHEDIR.TAG", MANIFEST)  # in a
 
 
 class Selection:
-    """`generated` are the files and folders that builds write."""
+    """Choose the files to pack. `generated` are the files and folders that builds write."""
 
     def __init__(
         self, folder: Path, repository: Repository, needed: Needed, generated: set[Path], given: GivenData
@@ -40,7 +40,7 @@ class Selection:
         self.private: dict[str, str] = {}  # given data and their results that were left out, each with the reason
 
     def files(self) -> dict[str, Path]:
-        """By their names in the archive. A link is packed as what it leads to."""
+        """Return the files by their names in the archive. A link is packed as a copy of its target."""
         for path, reader in self._needed.files.items():
             if reason := self._why_unfit(path):
                 name = self._name(path) if path.is_relative_to(self._folder) else path
@@ -72,7 +72,7 @@ class Selection:
         return path.relative_to(self._folder).as_posix()
 
     def _why_unfit(self, path: Path) -> str:
-        """What keeps even a needed file out."""
+        """Say why even a needed file may not be packed, or return "" if it may."""
         if record := self._given.record_of(path):
             return why_withheld(record)
         if self._given.is_result(path):
@@ -81,15 +81,15 @@ class Selection:
             return "it is outside the paper's folder; move it in, and name it by a relative path"
         if (target := self._target(path)) is None:
             return f"it is a link to {path.resolve()}, outside the paper's folder; put a copy in its place"
-        for own in (own for own in (path, target) if own not in self._repository.committed):
-            if self._ignored.by_git(own):
-                return f"git ignores {self._name(own)}; if it may be published, commit it with `git add -f`"
-            if _SECRET.fullmatch(own.name):
+        for file in (file for file in (path, target) if file not in self._repository.committed):
+            if self._ignored.by_git(file):
+                return f"git ignores {self._name(file)}; if it may be published, commit it with `git add -f`"
+            if _SECRET.fullmatch(file.name):
                 return "its name is that of a secret; if it may be published, commit it or rename it"
         return ""
 
     def _target(self, path: Path) -> Path | None:
-        """Where its links lead, or None if that is out of the folder."""
+        """Return the path with its links followed, or None if they lead out of the paper's folder."""
         real, folder = Path(os.path.realpath(path)), self._folder.resolve()
         return self._folder / real.relative_to(folder) if real.is_relative_to(folder) else None
 
@@ -120,10 +120,12 @@ class Selection:
         self.private[self._name(path)] = reason
 
     def _way_to(self, path: Path) -> list[Path]:
-        return [own for own in (path, *path.parents) if own.is_relative_to(self._folder) and own != self._folder]
+        return [
+            place for place in (path, *path.parents) if place.is_relative_to(self._folder) and place != self._folder
+        ]
 
     def _is_left_out(self, path: Path) -> bool:
-        """Of what no rule can be seen to need."""
+        """Tell whether a file that no rule needs is left out without a notice."""
         if path in self._generated or (path.name.startswith(".") and path.name not in _PUBLIC):
             return True
         if _SHARED_RESULT.fullmatch(path.name) or any(os.path.lexists(path / sign) for sign in _SIGNS_OF_TOOLS):

@@ -1,4 +1,4 @@
-"""An archive is unpacked and built from nothing before it is handed out.
+"""This module unpacks an archive and builds it from nothing, before it is handed out.
 
 Reading the rules does not show every file that they need, since a name may be computed as they run.
 """
@@ -39,12 +39,12 @@ def try_out(archive: Path, paper: Paper, words: Sequence[str], scons: Callable[.
 
 def _cause(log: str) -> str:
     failures = re.findall(r"^.*?: (.*: FAILS: .*)", log, re.MULTILINE)
-    told = ["".join(own) for own in _TOLD.findall(log)]
+    told = ["".join(groups) for groups in _TOLD.findall(log)]
     return next(iter([*failures, *told, *log.strip().splitlines()[-1:]]), "it was interrupted")
 
 
 def check_as_a_review_would(paper: Paper) -> None:
-    """What a review checks, and `scons test` does not."""
+    """Make the checks that a review makes and `scons test` does not."""
     problems = {figure.name: checks.rule_problems(paper, figure) for figure in paper.marked("CR")}
     problems |= {f"claim {claim.name}": checks.rule_problems(paper, claim) for claim in paper.claims_marked("CR")}
     ledger = Ledger(paper.folder)

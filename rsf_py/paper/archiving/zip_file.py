@@ -1,4 +1,4 @@
-"""Zip files whose bytes depend on nothing but the names, contents and executable bits of what they hold."""
+"""This module writes zip files whose bytes depend only on their members' names, contents and executable bits."""
 
 import io
 import shutil
@@ -32,7 +32,7 @@ def _opened(content: Content) -> BinaryIO:
 
 
 def unpack(path: Path, folder: Path) -> None:
-    """With the executable bits, which zipfile would drop."""
+    """Unpack a zip file, and restore the executable bits, which zipfile would drop."""
     with zipfile.ZipFile(path) as archive:
         for entry in archive.infolist():
             Path(archive.extract(entry, folder)).chmod(stat.S_IMODE(entry.external_attr >> 16))

@@ -1,1 +1,1 @@
-"""What a stranger with a clone has, and what a review ran on."""
+"""These modules tell which files a clone of the paper has, and make a scratch copy of them."""

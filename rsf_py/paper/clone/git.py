@@ -1,4 +1,4 @@
-"""Asking git, and telling a folder that has no repository from one whose repository git cannot read."""
+"""This module runs git, and tells a folder without a repository from one whose repository git cannot read."""
 
 import os
 import re
@@ -52,7 +52,7 @@ def ignored_under(folder: Path, is_nested: bool = False) -> frozenset[Path]:
 
 
 def _require_readable(holder: Path) -> None:
-    """Git passes over a damaged .git in silence, and answers for a repository further up. This makes it say why."""
+    """Make git say why it cannot read a .git. Otherwise it would silently answer for a repository further up."""
     _run(holder, ("rev-parse", "--resolve-git-dir", str(holder / ".git")), is_nested=True)
 
 

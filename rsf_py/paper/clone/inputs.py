@@ -1,4 +1,4 @@
-"""The input files of a paper, which no rule makes: their samples and their checksums."""
+"""This module finds the samples and the checksums of a paper's input files, which no rule makes."""
 
 import os
 from contextlib import suppress

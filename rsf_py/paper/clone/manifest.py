@@ -1,4 +1,4 @@
-"""The list of what an archive holds. In an unpacked archive it stands in for git."""
+"""The manifest lists what an archive holds. In an unpacked archive it stands in for git."""
 
 import json
 import os
@@ -47,7 +47,7 @@ class Manifest:
         return json.dumps(record, indent=1, ensure_ascii=False) + "\n"
 
     def changed(self, folder: Path) -> list[str]:
-        """The files that are gone, or no longer as they were packed."""
+        """List the files that are gone, or that differ from what was packed."""
         return [
             name
             for name, digest in self.files.items()

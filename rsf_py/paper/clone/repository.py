@@ -1,4 +1,4 @@
-"""Which files a clone of a paper's git repository has."""
+"""This module tells which commit a paper is at, and which files a clone of its repository has."""
 
 import os
 import sys
@@ -14,7 +14,7 @@ _OF_THE_SYSTEM = ("/bin", "/sbin", "/usr/bin", "/usr/sbin", "/usr/local/bin", "/
 
 
 def _manifest_in_force(folder: Path) -> Manifest | None:
-    """The manifest of the archive that the folder came from, unless git has taken the paper over since."""
+    """Return the manifest of the archive that the folder came from, unless the paper has since been committed."""
     manifest = Manifest.of(folder)
     with suppress(GitFailed):  # a reader needs no git, wherever the archive was unpacked
         if manifest and root_of(folder) and head_of(folder) and git(folder, "ls-tree", "HEAD", "SConstruct"):
@@ -29,7 +29,7 @@ def root_holding(folder: Path) -> Path | None:
 
 
 def is_installed(path: Path) -> bool:
-    """Whether it is a part of the system or of this Python, as /bin/cat is, and so no file of the paper."""
+    """Tell whether a file belongs to the system or to this Python, as /bin/cat does, and so not to the paper."""
     return any(Path(os.path.normpath(path)).is_relative_to(place) for place in _installed_places())
 
 
@@ -41,7 +41,10 @@ def _installed_places() -> list[str]:
 
 @dataclass(frozen=True)
 class Repository:
-    """Paths are absolute. A folder among the `ignored` or the `untracked` stands for all that is in it."""
+    """A repository is the state of the git repository, or of the unpacked archive, that holds a paper.
+
+    Paths are absolute. A folder among the `ignored` or the `untracked` stands for all that is in it.
+    """
 
     root: Path | None = None
     committed: frozenset[Path] = frozenset()
@@ -59,7 +62,7 @@ class Repository:
 
     @staticmethod
     def around(folder: Path) -> "Repository":
-        """With no root if there is none, if it ignores the whole folder, or if git cannot read it."""
+        """Find the repository of a folder. It has no root if there is none, it ignores the folder, or git fails."""
         if manifest := _manifest_in_force(folder):
             packed = frozenset(folder / name for name in (*manifest.files, MANIFEST))
             changed = frozenset(folder / name for name in manifest.changed(folder))
@@ -93,16 +96,16 @@ class Repository:
         )
 
     def lacks(self, path: Path) -> bool:
-        """Whether a clone could not read it. A link counts with what it leads to."""
+        """Tell whether a clone would be unable to read the file. A link counts together with its target."""
         if self.root is None:
             return True
         place, root = path.resolve(), self.root.resolve()
         if not place.is_relative_to(root):
             return True
         place = self.root / place.relative_to(root)
-        links = [own for own in (path, *path.parents) if own.is_relative_to(self.root) and own.is_symlink()]
+        links = [part for part in (path, *path.parents) if part.is_relative_to(self.root) and part.is_symlink()]
         if any(link not in self.committed for link in links[-1:] if link != self.root):
             return True
         if place.is_dir():
-            return not any(place in own.parents for own in self.committed)
+            return not any(place in file.parents for file in self.committed)
         return place not in self.committed

@@ -1,1 +1,1 @@
-"""Locked results: how they are stored, written, checked and shown in Markdown."""
+"""These modules store, check and present locked results: the figures and numbers that the author has approved."""

@@ -1,4 +1,4 @@
-"""Testing figures and claims against the locked ones."""
+"""This module checks figures and claims against their locks, for the test, the review, the PDF and the archive."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -36,7 +36,8 @@ def picture_of(figure: Figure, folder: Path) -> Picture:
 
 
 @contextmanager
-def trusting_the_lock() -> Iterator[None]:
+def reporting_damaged_lock() -> Iterator[None]:
+    """Turn the errors of reading a malformed lock into one line for the user."""
     try:
         yield
     except (LookupError, TypeError, ValueError, AttributeError):
@@ -44,13 +45,13 @@ def trusting_the_lock() -> Iterator[None]:
 
 
 def check_figure(figure: Figure, folder: Path, locks: Locks) -> Comparison:
-    """`folder` is where it was built."""
+    """Compare the figure that was built in `folder` with its lock."""
     try:
         locked = locks.figure(figure.name)
         if locked is None:
             return Comparison([f"it was never locked; look at it, and then run `scons {figure.name}.lock`"])
         new = fingerprint(picture_of(figure, folder), figure.tolerance)
-        with trusting_the_lock():
+        with reporting_damaged_lock():
             if locked["version"] > 1 and not all("look" in panel for panel in locked["panels"]):
                 raise KeyError
             result = compare(locked["panels"], new, figure.tolerance)
@@ -84,11 +85,11 @@ def _out_of_date(result: Figure | Statement, locked: Any, recipes: Recipes) -> l
 
 
 def check_unbuilt_figure(figure: Figure, locks: Locks, recipes: Recipes) -> list[str]:
-    """All that can be told of a CR figure without its resources. One that was never locked shows nothing."""
+    """Check a CR figure as far as is possible without its resources. One that was never locked passes."""
     try:
         if (locked := locks.figure(figure.name)) is None:
             return []
-        with trusting_the_lock():
+        with reporting_damaged_lock():
             problems = list(_record_problems(figure, locked, locks))
             if locked["version"] == 1 or locked["mark"] != "CR":
                 return problems
@@ -136,12 +137,12 @@ def _changed_terms(claim: Statement, locked: LockedClaim) -> list[str]:
 
 
 def check_unbuilt_claim(claim: Statement, locks: Locks, recipes: Recipes) -> ClaimCheck:
-    """A CR claim, with the values that were locked."""
+    """Check a CR claim by its locked values, without measuring it."""
     try:
         if (locked := locks.claims().get(claim.name)) is None:
             return ClaimCheck()
         problems = [*filter(None, [claim.contradiction(locked.measured)]), *_changed_terms(claim, locked)]
-        with trusting_the_lock():
+        with reporting_damaged_lock():
             if locked.terms and locked.terms["mark"] == "CR":
                 problems = _out_of_date(claim, locked.rules, recipes) + problems
     except RsfError as error:
@@ -152,7 +153,7 @@ def check_unbuilt_claim(claim: Statement, locks: Locks, recipes: Recipes) -> Cla
 
 
 def check_paper(paper: Paper, locks: Locks) -> list[str]:
-    """What could otherwise let a paper pass by leaving something out."""
+    """Look for omissions by which a paper could pass, such as a locked figure that is no longer made."""
     locked_names = locks.figure_names()
     problems = [
         f"the figure {name} is locked, but no Result makes it now" for name in locked_names if name not in paper.figures
@@ -185,7 +186,7 @@ def check_paper(paper: Paper, locks: Locks) -> list[str]:
 
 
 def not_covered(paper: Paper, locks: Locks) -> list[str]:
-    """What locks of version 1 cannot tell, a sentence for each kind of result."""
+    """Say what the paper's locks of version 1 do not cover, in one sentence for each kind of result."""
     try:
         figures = [name for name in paper.figures if (locks.figure(name) or {}).get("version") == 1]
         claims = [name for name, locked in locks.claims().items() if locked.terms is None and name in paper.claims]

@@ -1,4 +1,4 @@
-"""The Markdown that `scons lock` writes: the gallery, and the abstract and the numbers in a paper's README."""
+"""This module writes the Markdown for `scons lock`: the gallery, and the abstract and claims in a paper's README."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -13,11 +13,11 @@ from rsf_py.paper.paper import figure_order
 _GENERATED = re.compile(r"(<!-- (?:claims|claim (\S+)) -->)(?:(?!<!--).)*(<!-- end -->)?", re.DOTALL)
 _ABSTRACT = re.compile(r"(<!-- abstract -->)(?:(?!<!--).)*(<!-- end -->)?", re.DOTALL)
 _NOTICE = "<!-- Written by `scons lock`. -->"
-_OUR_OWN = "Our own measurements, which the paper does not claim:"
+_EXTRA_HEADING = "Our own measurements, which the paper does not claim:"
 
 
 def escaped(text: str) -> str:
-    """Text that stays text in Markdown. An underscore inside a word is safe as it is."""
+    """Escape text so that Markdown shows it literally. An underscore inside a word is safe as it is."""
     text = " ".join(text.split()).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])", lambda match: "\\" + match[0], text)
 
@@ -60,8 +60,9 @@ def with_abstract(readme: str, abstract: Callable[[], str]) -> str:
 
 
 def with_claims(readme: str, claims: Mapping[str, Statement], locked: Mapping[str, LockedClaim]) -> str:
-    """Fill `<!-- claims -->` with the table of claims, and `<!-- claim NAME -->` with a value, each up to `<!-- end
-    -->`.
+    """Fill `<!-- claims -->` with the table of claims, and `<!-- claim NAME -->` with that claim's value.
+
+    Each is filled up to the next `<!-- end -->`.
     """
 
     def value_of(name: str) -> str:
@@ -78,12 +79,12 @@ def with_claims(readme: str, claims: Mapping[str, Statement], locked: Mapping[st
         return match[1] + (value_of(match[2]) if match[2] else tables()) + match[3]
 
     def tables() -> str:
-        ours = [claim for claim in claims.values() if claim.own]
-        theirs = table([claim for claim in claims.values() if not claim.own], "Claim")
-        return theirs + (f"\n{_OUR_OWN}\n{table(ours, 'Measurement')}" if ours else "")
+        extra = [claim for claim in claims.values() if claim.is_extra]
+        main_table = table([claim for claim in claims.values() if not claim.is_extra], "Claim")
+        return main_table + (f"\n{_EXTRA_HEADING}\n{table(extra, 'Measurement')}" if extra else "")
 
     def table(listed: Sequence[Statement], kind: str) -> str:
-        placed, controlled = not listed or any(own.where for own in listed), any(own.control for own in listed)
+        placed, controlled = not listed or any(claim.where for claim in listed), any(claim.control for claim in listed)
         headings = [kind, *["Where"] * placed, "Expected", "Measured", *["Control"] * controlled, "Outcome"]
         rows = ["", f"| {' | '.join(headings)} |", "|---" * len(headings) + "|"]
         for claim in listed:

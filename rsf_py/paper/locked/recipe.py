@@ -1,7 +1,8 @@
-"""Digests of how a CR result is made, to tell without the resources that its lock is out of date.
+"""This module digests how a CR result is made, so that an outdated lock is found without rebuilding the result.
 
-They must be equal on every machine and in every release. So they cover what the author wrote (flows, parameters, own
-code, given files), and neither our code nor the names of files, the order of parameters or a reader's own data.
+The digests must be equal on every machine and in every release. So they cover what the author wrote: flows, parameters,
+code and input files. They leave out rsf_py's code, the names of files, the order of parameters, and the data that a
+reader has to supply.
 """
 
 import ast
@@ -25,20 +26,24 @@ from rsf_py.workflow.build.ledger import Ledger
 from rsf_py.workflow.build.step import Step
 from rsf_py.workflow.flows.stages import Stage
 
+_READERS_FILE = "theirs"  # stands for a file that the reader supplies; locked digests depend on this very word
+
 
 def _digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:12]
 
 
 class Recipes:
+    """Compute and compare the digests of one paper's CR results."""
+
     def __init__(self, paper: Paper) -> None:
         self._paper, self._files = paper, Ledger(paper.folder).digests
         needs = paper.cr_needs()
-        self._readers_own = named(needs, "file") | named(needs, "program")
+        self._supplied_by_reader = named(needs, "file") | named(needs, "program")
         self._known: dict[Step, str] = {}
 
     def of(self, result: Figure | Statement) -> dict[str, Any]:
-        """What is locked. A step's digest covers the steps before it."""
+        """Return the digests that are locked with a result. A step's digest covers the steps before it."""
         steps = self._steps(result)
         guessed = {name for step in steps for name in self._paper.guessed_inputs(step) if self._is_authors(name)}
         recipe = {
@@ -50,11 +55,12 @@ class Recipes:
         return recipe | {"measure": _digest([*map(self._of_file, result.files)], measure_digest(result.measure))}
 
     def change(self, result: Figure | Statement, locked: Mapping[str, Any]) -> str | None:
+        """Say what has changed since these digests were locked, or return None if nothing has."""
         now = self.of(result)
         steps = self._steps(result)
         for step in (step for step in steps if self._known[step] not in locked["steps"]):
             return f"the rule at {step.where}, or a file that it reads, has changed"
-        # One that is not there both times may be what an outside command writes, and a clone has not.
+        # Only files that exist both times count. The others may be outputs of a command, which a clone lacks.
         for name in (
             name for name, digest in now["mentioned"].items() if locked["mentioned"].get(name, digest) != digest
         ):
@@ -74,18 +80,18 @@ class Recipes:
                 self._known[step] = self._of_step(step)
         return steps
 
-    def _is_readers(self, name: str) -> bool:
-        return any(Path(name).is_relative_to(own) for own in self._readers_own)
+    def _is_supplied_by_reader(self, name: str) -> bool:
+        return any(Path(name).is_relative_to(place) for place in self._supplied_by_reader)
 
     def _is_authors(self, name: str) -> bool:
         is_given = name not in self._paper.makers and os.path.isfile(path := self._paper.folder / name)
-        return is_given and not self._is_readers(name) and not is_installed(path)
+        return is_given and not self._is_supplied_by_reader(name) and not is_installed(path)
 
     def _of_file(self, name: str) -> str:
         if maker := self._paper.makers.get(name):
             return _digest(self._known[maker], maker.outputs.index(name))
-        if self._is_readers(name):
-            return "theirs"
+        if self._is_supplied_by_reader(name):
+            return _READERS_FILE
         path = self._paper.folder / name
         return _digest(_syntax(_tree_of(path)) if path.suffix == ".py" and path.is_file() else self._files.of(path))
 
@@ -95,7 +101,7 @@ class Recipes:
                 return _digest(call.values["sha256"].lower())  # whichever mirror it comes from
         made = [name for name in self._paper.guessed_inputs(step) if name in self._paper.makers]
         files = {name: self._of_file(name) for name in (*step.inputs, *step.declared.files, *made)}
-        mentioned = dict.fromkeys(self._readers_own, "theirs") | files
+        mentioned = dict.fromkeys(self._supplied_by_reader, _READERS_FILE) | files
         mentioned |= {name: f"output {number}" for number, name in enumerate(step.outputs)}
         pipes = [
             [
@@ -122,11 +128,15 @@ class Recipes:
 
 
 def measure_digest(measure: Callable[..., Any]) -> str:
-    """Of a claim's measurement, with the author's functions and constants that it uses. Layout does not count."""
+    """Digest a claim's measuring function, with the author's functions and constants that it uses.
+
+    The layout of the source does not count.
+    """
     return _digest(*_meaning(measure, set()))
 
 
 def _meaning(value: Any, seen: set[int]) -> Iterator[Any]:
+    """Yield the parts of a value that a digest covers. `seen` holds the ids of the values around it, to stop cycles."""
     if value is None or isinstance(value, bool | int | str):
         yield value
     elif isinstance(value, float):
@@ -151,14 +161,16 @@ def _of_function(function: Any, seen: set[int]) -> Iterator[Any]:
     for node in ast.walk(_tree_of(path)):
         if isinstance(node, ast.Lambda | ast.FunctionDef) and _first_line(node) == code.co_firstlineno:
             yield _syntax(node)
-            for name in sorted({own.id for own in ast.walk(node) if isinstance(own, ast.Name)} - {*code.co_varnames}):
+            for name in sorted(
+                {child.id for child in ast.walk(node) if isinstance(child, ast.Name)} - {*code.co_varnames}
+            ):
                 used = cells[name].cell_contents if name in cells else function.__globals__.get(name)
                 yield from _meaning(used, seen)
     yield from _meaning((function.__defaults__, function.__kwdefaults__), seen)
 
 
 def _first_line(node: ast.Lambda | ast.FunctionDef) -> int:
-    return min(own.lineno for own in [node, *getattr(node, "decorator_list", ())])
+    return min(part.lineno for part in [node, *getattr(node, "decorator_list", ())])
 
 
 @functools.cache
@@ -170,10 +182,14 @@ def _tree_of(path: Path) -> ast.AST:
 
 
 def _syntax(node: Any) -> Any:
-    """Without docstrings, or the empty fields that one version of Python has and another lacks."""
+    """Turn a syntax tree into lists, leaving out docstrings and the empty fields that differ between Pythons."""
     if isinstance(node, list):
-        return [_syntax(own) for own in node if not (isinstance(own, ast.Expr) and isinstance(own.value, ast.Constant))]
+        return [
+            _syntax(child)
+            for child in node
+            if not (isinstance(child, ast.Expr) and isinstance(child.value, ast.Constant))
+        ]
     if not isinstance(node, ast.AST):
         return repr(node)
-    fields = {name: _syntax(own) for name, own in ast.iter_fields(node) if own is not None and own != []}
+    fields = {name: _syntax(child) for name, child in ast.iter_fields(node) if child is not None and child != []}
     return [type(node).__name__, fields]

@@ -1,1 +1,1 @@
-"""`scons review`: rebuilding a paper, judging its results, and writing the report."""
+"""These modules carry out `scons review`: they rebuild a paper, judge its results and write the report."""

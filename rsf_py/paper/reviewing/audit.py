@@ -1,4 +1,4 @@
-"""`scons review` for one paper: rebuild it from nothing, and judge every figure and claim."""
+"""This module reviews one paper: it rebuilds the paper from nothing, and judges every figure and claim."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -26,7 +26,11 @@ Entry = dict[str, Any]  # a part of the report; under "images", a figure's has P
 def audit(
     paper: Paper, build: Callable[[Path, Sequence[str]], None], minutes: float, also_built: Iterable[Path]
 ) -> Entry:
-    """`build` makes as many of the named targets as it can, in the folder that it is given."""
+    """Review the paper, and return its part of the report.
+
+    `build` makes as many of the named targets as it can, in the folder that it is given. `also_built` are the outputs
+    of SCons' own builders, which must not come into the scratch folder either.
+    """
     locks, repository = Locks.of(paper.folder), Repository.around(paper.folder)
     wanted = paper.everyday_files(with_claims=True)
     steps = paper.chain(wanted)
@@ -57,6 +61,8 @@ def audit(
 
 
 class _Rebuilt:
+    """Judge the results that were rebuilt in a scratch folder."""
+
     def __init__(self, paper: Paper, scratch: Scratch, locks: Locks, minutes: float) -> None:
         self.paper, self.locks, self.minutes = paper, locks, minutes
         self.scratch, self.folder = scratch, scratch.folder
@@ -69,7 +75,7 @@ class _Rebuilt:
         return round(sum(self.records[step].get(kind) or 0.0 for step in steps), 2)
 
     def left_behind(self) -> list[str]:
-        """Ignored files that may be why the paper builds for its author, and not from nothing."""
+        """List the git-ignored files that may be why the paper builds for its author but not from nothing."""
         mentioned = set(map(self.paper.path, self.paper.given_files(self.paper.steps)))
         return [
             os.path.relpath(path, self.paper.folder)
@@ -79,7 +85,7 @@ class _Rebuilt:
         ]
 
     def failure(self, steps: Sequence[Step]) -> list[str]:
-        """Why the first step that did not finish did not."""
+        """Say why the first unfinished step failed. The list is empty if all the steps finished."""
         for step in (step for step in steps if not self.records[step]):
             for command in self.paper.missing_commands(step):
                 if "/" not in command.name:
@@ -168,7 +174,7 @@ class _Rebuilt:
             "control": control,
             "control_measured": control_text or None,
             "basis": claim.basis,
-            "own": claim.own,
+            "own": claim.is_extra,
             "reason": claim.reason,
             "outcome": _outcome(outcome, problems),
             "problems": problems,

@@ -1,4 +1,4 @@
-"""What a review used that a stranger with a clone would not have."""
+"""This module finds what a review used that a stranger with a clone would not have."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,9 +16,9 @@ _LOCKS_NOT_REVIEWED = ("given.lock", "seconds.lock")
 
 
 def named_files(paper: Paper, steps: Sequence[Step]) -> Iterator[Path]:
-    """What the rules ask for outright, and so comes into the scratch folder even if git ignores it.
+    """Yield the files that the rules name explicitly. They come into the scratch folder even if git ignores them.
 
-    A file that an outside command only mentions does not: it may be that command's cache.
+    A file that an outside command only mentions does not come, because it may be that command's cache.
     """
     for step in steps:
         places = [place for call in step.calls if call.program.name == "fetch" for place in call.values["places"]]
@@ -34,19 +34,20 @@ def _with_samples(path: Path) -> list[Path]:
 
 
 def origins(paper: Paper, steps: Sequence[Step], repository: Repository, used: Iterable[Path]) -> dict[str, Any]:
-    """`used` are the files that the rebuild was seen to read."""
-    files = {own for name in paper.given_files(steps) for own in _with_samples(paper.folder / name)}
+    """Report what the rebuild used and a clone lacks. `used` are the files that the rebuild was seen to read."""
+    files = {file for name in paper.given_files(steps) for file in _with_samples(paper.folder / name)}
     files |= {path for step in steps for path in step.executables().values()}
     files = {path for path in files if os.path.exists(path) and not is_installed(path)} | set(used)
     lock_folder = Locks.of(paper.folder).folder
     locks = {path for path in lock_folder.glob("*") if repository.root and path.name not in _LOCKS_NOT_REVIEWED}
+    files -= {lock_folder / name for name in _LOCKS_NOT_REVIEWED}
     if locks and all(map(repository.lacks, locks)):
         locks = {lock_folder}
     fetches = [call for step in steps for call in step.calls if call.program.name == "fetch"]
 
     def names(paths: Iterable[Path]) -> list[str]:
         near = repository.root or paper.folder.parent
-        return sorted(os.path.relpath(own, paper.folder) if own.is_relative_to(near) else str(own) for own in paths)
+        return sorted(os.path.relpath(file, paper.folder) if file.is_relative_to(near) else str(file) for file in paths)
 
     return {
         "in_git": repository.is_git,
@@ -59,7 +60,7 @@ def origins(paper: Paper, steps: Sequence[Step], repository: Repository, used: I
 
 
 def given_data(paper: Paper, for_er: Sequence[Step], repository: Repository) -> list[dict[str, Any]]:
-    """Checksums of the files that no rule makes. Those that git does not hold are outside data."""
+    """List the checksums of the files that no rule makes. Those that git does not hold are marked as outside data."""
     ledger, everyday = Ledger(paper.folder), paper.given_files(for_er)
     return [
         {

@@ -1,4 +1,4 @@
-"""What a review ran on: the commit, the packages and the machine."""
+"""This module records what a review ran on: the commit, the packages and the machine."""
 
 import platform
 import re

@@ -1,4 +1,4 @@
-"""review/report.json and review/index.html."""
+"""This module writes a review's report, as review/report.json and review/index.html."""
 
 import base64
 import json
@@ -21,7 +21,7 @@ _FILES = ("report.json", "index.html")
 
 
 def remove_report(folder: Path) -> None:
-    """So that an old verdict cannot be taken for that of a review that was cut short."""
+    """Remove the last report, so that its verdict cannot be mistaken for that of a review that was cut short."""
     with about(folder):
         for name in _FILES:
             (folder / name).unlink(missing_ok=True)

@@ -1,1 +1,1 @@
-"""The text of a paper, in paper.typ: running Typst on it, and the abstract that its README shows."""
+"""These modules turn paper.typ into a PDF and into the README's abstract, and write macros for LaTeX."""

@@ -1,4 +1,4 @@
-"""The abstract of a manuscript as Markdown, with the locked numbers, for the paper's README."""
+"""This module turns a manuscript's abstract into Markdown with the locked numbers, for the paper's README."""
 
 import json
 import re
@@ -9,13 +9,13 @@ from rsf_py.core.errors import RsfError
 from rsf_py.paper.locked.pages import escaped, locked_numbers
 from rsf_py.paper.locks import LockedClaim
 from rsf_py.paper.paper import Paper
-from rsf_py.paper.typesetting.runner import LIBRARY, MANUSCRIPT, OURS, TypstStopped, run_typst
+from rsf_py.paper.typesetting.runner import LIBRARY, MANUSCRIPT, SUPPORT_FOLDER, TypstStopped, run_typst
 
-# In place of the library. Its `paper` is a module, whose `with` stops Typst and tells the abstract. So the text below
+# This stands in for rsf.typ. Its `paper` is a module, whose `with` stops Typst and reports the abstract. The text below
 # it is never evaluated, and nothing has to have been built.
 _STAND_IN = f"""
-#import "{OURS}/paper.typ"
-#let _numbers = json("{OURS}/numbers.json")
+#import "{SUPPORT_FOLDER}/paper.typ"
+#let _numbers = json("{SUPPORT_FOLDER}/numbers.json")
 #let _number(name, which) = {{
   assert(name in _numbers, message: "no such claim: " + name)
   [#_numbers.at(name).at(which)]
@@ -35,12 +35,16 @@ def abstract_of(paper: Paper, locked: Mapping[str, LockedClaim]) -> str:
     if not (paper.folder / MANUSCRIPT).exists():
         raise RsfError(f"README.md asks for the abstract, but there is no {MANUSCRIPT}")
     numbers = {name: locked_numbers(claim, locked) for name, claim in paper.claims.items()}
-    ours = {LIBRARY: _STAND_IN, f"{OURS}/paper.typ": _PAPER, f"{OURS}/numbers.json": json.dumps(numbers)}
+    supplied = {
+        LIBRARY: _STAND_IN,
+        f"{SUPPORT_FOLDER}/paper.typ": _PAPER,
+        f"{SUPPORT_FOLDER}/numbers.json": json.dumps(numbers),
+    }
     try:
-        run_typst(paper, {name: text.encode() for name, text in ours.items()})
+        run_typst(paper, {name: text.encode() for name, text in supplied.items()})
     except TypstStopped as stop:
         if stop.cause.startswith(_TELLS) and (content := json.loads(stop.cause.removeprefix(_TELLS))):
-            paragraphs = (" ".join(filter(None, own.split(" "))) for own in _markdown(content).split("\n"))
+            paragraphs = (" ".join(filter(None, line.split(" "))) for line in _markdown(content).split("\n"))
             return "\n\n".join(filter(None, paragraphs))
         if not stop.cause.startswith(_TELLS) and "found module" not in stop.cause:
             raise
@@ -48,7 +52,7 @@ def abstract_of(paper: Paper, locked: Mapping[str, LockedClaim]) -> str:
 
 
 def _markdown(content: Any) -> str:
-    """Of Typst's content, as JSON. Mathematics becomes a line of text."""
+    """Convert Typst's content, given as JSON, to Markdown. Mathematics becomes a line of text."""
     if not isinstance(content, dict):
         return re.sub(r"\S+", lambda word: escaped(word[0]), str(content or ""))
 
@@ -85,7 +89,7 @@ def _markdown(content: Any) -> str:
         case _ if kind in _FIXED:
             return _FIXED[kind]
         case _ if kind != "footnote" and (
-            key := next((own for own in ("text", "body", "child") if own in content), "")
+            key := next((field for field in ("text", "body", "child") if field in content), "")
         ):
             return _AROUND.get(kind, "{}").format(part(key))
     what = {"ref": "a reference", "cite": "a reference"}.get(kind, f"Typst's `{kind}`")

@@ -1,4 +1,4 @@
-"""The other figures that a caption names. It does so by their `figure=`, and a document numbers them anew."""
+"""This module finds the figures that a caption cites. It cites their `figure=`, but a document numbers them anew."""
 
 import re
 from dataclasses import dataclass
@@ -28,10 +28,10 @@ def citations(figure: Figure, paper: Paper) -> list[Citation]:
 
 
 def _numbered(number: str, citing: Figure, paper: Paper) -> str | None:
-    """Variants repeat a number. The one that is meant has the mark and the prefix of the citing figure."""
+    """Find the figure with this number. Among variants, it is the one with the citing figure's mark and prefix."""
 
     def nearness(other: Figure) -> tuple[bool, int]:
-        return other.mark == citing.mark, sum(citing.name.startswith(own) for own in accumulate(other.name))
+        return other.mark == citing.mark, sum(citing.name.startswith(prefix) for prefix in accumulate(other.name))
 
-    meant = max((own for own in paper.figures.values() if own.number == number), key=nearness, default=None)
+    meant = max((figure for figure in paper.figures.values() if figure.number == number), key=nearness, default=None)
     return meant.name if meant else None

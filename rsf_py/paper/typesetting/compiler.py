@@ -1,4 +1,4 @@
-"""Typst's compiler, cut off from the network. This file is also the script of the process in which it runs.
+"""This module runs Typst's compiler without a network. It is also the script of the process in which Typst runs.
 
 Typst has no switch against downloading a package, and no reading of the sources can rule one out, since an import may
 be computed. But it obeys a proxy, so it is given one that answers no call. That takes a process of its own, because the
@@ -29,7 +29,7 @@ class Compiled(NamedTuple):
 
 
 def compiled(source: Path, root: Path, fonts: Path, standard: str = "") -> Compiled:
-    """`standard` is one of PDF's, to which the document is held."""
+    """Compile a Typst source. `standard` names a PDF standard, such as "a-2b", that the document has to meet."""
     with dead_end() as environment:
         command = [sys.executable, "-P", __file__, str(source), str(root), str(fonts), standard]
         done = subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, check=False)
@@ -38,12 +38,12 @@ def compiled(source: Path, root: Path, fonts: Path, standard: str = "") -> Compi
         return Compiled(b"", Remark(f"Typst broke down: {last}", "", []), [])
     said, _, pdf = done.stdout.partition(b"\n")
     error, warnings = json.loads(said)
-    return Compiled(pdf, error and Remark(*error), [Remark(*own) for own in warnings])
+    return Compiled(pdf, error and Remark(*error), [Remark(*warning) for warning in warnings])
 
 
 @contextmanager
 def dead_end() -> Iterator[dict[str, str]]:
-    """An environment whose only proxy, with no exceptions, is a port that we hold and do not listen on."""
+    """Yield an environment whose only proxy, with no exceptions, is a port that we hold and do not listen on."""
     with socket.socket() as held:
         with suppress(OSError):  # without a loopback it stays port 0, on which nothing can listen
             held.bind(("127.0.0.1", 0))

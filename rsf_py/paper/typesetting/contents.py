@@ -1,4 +1,4 @@
-"""What the rules give to a manuscript, in Typst or in LaTeX: figures, numbers, checksums and the commit, as plain text.
+"""This module gathers what a manuscript shows, in Typst or LaTeX: figures, numbers, checksums and the commit.
 
 Nothing that is out of date is given. In its place stands a `gap`, which says what is missing.
 """
@@ -55,7 +55,7 @@ class ShownClaim:
     mark: str
     says: str
     where: str
-    own: bool
+    is_extra: bool  # the paper does not claim it
     expected: str
     basis: str
     has_control: bool
@@ -75,17 +75,17 @@ class Contents:
     commit: str  # a sentence
 
     def gaps(self, mentioned: set[str]) -> list[str]:
-        """A sentence for each kind. A figure that was never made is worth one only if the manuscript mentions it."""
+        """Return a notice for each kind of gap. A figure that was never made counts only if it is `mentioned`."""
         names: dict[str, list[str]] = {}
         for kind, results in (("figure", self.figures), ("claim", self.claims)):
-            for name, own in results.items():
-                if own.gap and (own.gap != _NEVER_MADE or name in mentioned):
-                    names.setdefault(own.gap, []).append(f"{kind} {name}")
+            for name, result in results.items():
+                if result.gap and (result.gap != _NEVER_MADE or name in mentioned):
+                    names.setdefault(result.gap, []).append(f"{kind} {name}")
         return [f'marked as "{gap}": {", ".join(listed)}' for gap, listed in names.items()]
 
 
 def contents_of(paper: Paper, arguments: Sequence[str] = ()) -> Contents:
-    """The ER and NR figures, and the sources of the ER claims, must have been built, with these `key=value`."""
+    """Gather the contents. The ER and NR results must have been built, with these `key=value` arguments."""
     results = _Results(paper, arguments)
     return Contents(
         Locks.of(paper.folder).folder.name,  # which stays when the paper's folder is renamed
@@ -97,12 +97,12 @@ def contents_of(paper: Paper, arguments: Sequence[str] = ()) -> Contents:
 
 
 def scons_command() -> str:
-    """As a reader has to type it: a project that has Madagascar's import needs more than `scons`."""
+    """Return the command that a reader types. A project with Madagascar's import needs `rsf scons`."""
     return "scons" if sys.modules.keys().isdisjoint({"rsf.proj", "rsfproj"}) else "rsf scons"
 
 
 def is_built(paper: Paper, names: Iterable[str]) -> bool:
-    """Whether these files are what today's rules make."""
+    """Tell whether these files are up to date with today's rules."""
     ledger, steps = Ledger(paper.folder), paper.chain(names)
     for step in steps:  # a download may have been deleted since
         is_gone = (
@@ -141,9 +141,9 @@ class _Results:
         if (locked := self._locks.figure(figure.name)) is None:
             return replace(shown, gap=_NEVER_MADE)
         problems = checks.check_unbuilt_figure(figure, self._locks, self._recipes)
-        if locked.get("mark") != "CR" or any(own.startswith(checks.OUT_OF_DATE) for own in problems):
+        if locked.get("mark") != "CR" or any(problem.startswith(checks.OUT_OF_DATE) for problem in problems):
             return replace(shown, gap="out of date")
-        with checks.trusting_the_lock():
+        with checks.reporting_damaged_lock():
             if problem := checks.image_problem(figure.name, locked, self._locks):
                 raise RsfError(problem)
         image = self._locks.image(figure.name)
@@ -152,7 +152,7 @@ class _Results:
 
     def claim(self, claim: Statement) -> ShownClaim:
         says, where, expected, basis = map(_words, (claim.says, claim.where, str(claim.expected), claim.basis))
-        terms = claim.mark, says, where, claim.own, expected, basis, bool(claim.control)
+        terms = claim.mark, says, where, claim.is_extra, expected, basis, bool(claim.control)
         with about(f"claim {claim.name}"):
             measured, note = (
                 self._locked_claim(claim) if claim.mark == "CR" else (claim.measured(self._paper.folder), "")
@@ -165,19 +165,19 @@ class _Results:
         return ShownClaim(*terms, claim.outcome, _words(claim.reason, note), value, control)
 
     def _locked_claim(self, claim: Statement) -> tuple[Measurement | None, str]:
-        """With a warning, or else with the reason why there is none."""
+        """Return a CR claim's locked measurement and any warning, or else None and the reason why there is none."""
         if (locked := self._locks.claims().get(claim.name)) is None:
             return None, "not locked"
         if locked.terms is None:
             return locked.measured, _OLD_LOCK
-        with checks.trusting_the_lock():
+        with checks.reporting_damaged_lock():
             if not self._recipes.is_current(claim, locked.rules):
                 return None, "out of date"
         return locked.measured, ""
 
 
 def _locked_width(locked: dict[str, Any]) -> float | None:
-    """In inches. The first size in a panel's layout is that of the whole picture."""
+    """Return a locked figure's width in inches. The first size in a panel's layout is that of the whole picture."""
     with suppress(LookupError, TypeError, ValueError):
         return float(re.findall(r"(\S+) ×", locked["panels"][0]["look"]["layout"])[0])
     return None
@@ -190,7 +190,7 @@ def _sized(shown: ShownFigure, png: Path) -> ShownFigure:
 
 
 def _checksums(paper: Paper) -> list[tuple[str, str]]:
-    """Of what is fetched, and of the files that no rule makes. Python is code, which the commit covers."""
+    """List the SHA-256 of each download and input file. Python files are left out, since the commit covers them."""
     ledger, listed = Ledger(paper.folder), {}
     promised = {download.file: download.sha256 for download in paper.downloads()}
     logs = {name for step in paper.steps if step.commands for name in ledger.record_of(step).get("touched", ())}
@@ -204,26 +204,29 @@ def _checksums(paper: Paper) -> list[tuple[str, str]]:
             listed[shown] = digest
         elif path.suffix != ".py" and not path.is_dir():
             sums = zip((shown, f"{shown}@"), checksums(path, ledger), strict=False)
-            listed |= {own: digest for own, digest in sums if digest != MISSING}
+            listed |= {file: digest for file, digest in sums if digest != MISSING}
     return sorted(listed.items())
 
 
 def commit_sentence(paper: Paper, files: Iterable[str] = ()) -> str:
-    """`files` are those of the manuscript. Like the rules, they count as a change if git does not hold them."""
+    """Return the sentence that names the commit.
+
+    `files` are those of the manuscript. Like the rules, they count as a change if git does not hold them.
+    """
     repository = Repository.around(paper.folder)
     if repository.failure:  # git's own words would put this machine's paths in the paper
         return "No commit is known: git could not read the repository."
     if not repository.commit:
         return "No commit is known: the paper is not in git."
-    sources = [*_code_of(paper), *(paper.folder / own for own in files)]
-    # Ours may be committed, and have been removed only to be written again.
-    only_ours = bool(repository.changed) and all(path.name == PDF for path in repository.changed)
-    changed = (repository.has_changes and not only_ours) or any(map(repository.lacks, sources))
+    sources = [*_code_of(paper), *(paper.folder / name for name in files)]
+    # paper.pdf may be committed, and have been removed only to be written again.
+    only_pdf = bool(repository.changed) and all(path.name == PDF for path in repository.changed)
+    changed = (repository.has_changes and not only_pdf) or any(map(repository.lacks, sources))
     return f"Commit {repository.commit}{', with changes that are not committed' * changed}."
 
 
 def _code_of(paper: Paper) -> set[Path]:
-    """The rules, the Python beside them, and any other that they import or run."""
+    """Return the SConstruct, the Python files beside it, and any other Python that they import or run."""
     survey, beside = Survey(paper.folder), {*paper.folder.glob("SConstruct"), *paper.folder.glob("*.py")}
     for path in beside:
         survey.read_python(path.name)

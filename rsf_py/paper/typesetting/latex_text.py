@@ -1,4 +1,4 @@
-"""Any text as LaTeX, in ASCII, which every engine sets as that text."""
+"""This module turns any text into LaTeX in ASCII, which every engine sets as that text."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""Macros for LaTeX, with the figures, marks and numbers that the typeset paper has."""
+"""This module writes macros for LaTeX, with the same figures, marks and numbers as the typeset paper."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,7 +12,7 @@ _SHRINK = 0.88  # as in manuscript.typ
 
 
 def macro_files(contents: Contents) -> dict[str, bytes]:
-    """By their names in the paper's folder. The macros come last, after the pictures that they need."""
+    """Return the files by their names in the paper's folder. The macros come after the pictures that they need."""
     lines = Path(__file__).with_name("macros.tex").read_text().splitlines()
     for name, figure in contents.figures.items():
         lines += [_definition(kind, name, text) for kind, text in _of_figure(name, figure).items()]
@@ -21,7 +21,9 @@ def macro_files(contents: Contents) -> dict[str, bytes]:
         lines += [_definition("control", name, _number(claim, claim.control))] * claim.has_control
     lines += [r"\newcommand\rsfclosing{{%", *_closing(contents), r"\par}}", r"\makeatother"]
     pictures = {
-        locked_copy(name): own.file.read_bytes() for name, own in contents.figures.items() if own.file and own.is_locked
+        locked_copy(name): figure.file.read_bytes()
+        for name, figure in contents.figures.items()
+        if figure.file and figure.is_locked
     }
     return pictures | {MACROS: ("\n".join(lines) + "\n").encode()}
 
@@ -47,7 +49,7 @@ def _of_figure(name: str, figure: ShownFigure) -> dict[str, str]:
 
 
 def _cited(citation: Citation) -> str:
-    """Only LaTeX knows whether the document has the figure, and under which number."""
+    """Return the note on a figure that a caption cites. LaTeX fills it in, since only it knows that figure's number."""
     if not any(citation.figures):
         return ""
     name = citation.figures[0] if len(citation.figures) == 1 else ""
@@ -61,12 +63,12 @@ def _number(claim: ShownClaim, quantity: str) -> str:
 
 
 def _closing(contents: Contents) -> Iterator[str]:
-    """Paragraphs, since they break across the pages and the columns of any journal's class."""
+    """Yield the closing section as paragraphs, which break across the pages and columns of any journal's class."""
     yield r"\section*{Reproducibility}\small\parindent=0pt\parskip=\smallskipamount\raggedright"
     yield "ER results were built for this document. CR results need the resources that are named, and their numbers"
     yield r"are the locked ones. NR figures are illustrations.\par"
     for claim in contents.claims.values():
-        place = "Our own" if claim.own else claim.where
+        place = "Our own" if claim.is_extra else claim.where
         numbers = {"Expected": claim.expected, "measured": claim.value, "control": claim.control}
         found = "; ".join(f"{word} {as_number(quantity)}" for word, quantity in numbers.items() if quantity)
         details = "".join(

@@ -18,66 +18,66 @@
 }
 
 #let _number(name, key) = {
-  let own = _named("claim", _given.claims, name)
-  assert(key == "value" or own.has_control, message: "the claim " + name + " has no control")
-  if own.at(key) != "" {
+  let stated = _named("claim", _given.claims, name)
+  assert(key == "value" or stated.has_control, message: "the claim " + name + " has no control")
+  if stated.at(key) != "" {
     // Also inside an equation, it is a number with a unit.
-    text(_quantity(own.at(key)))
-    if own.mark == "CR" { super[CR] }
+    text(_quantity(stated.at(key)))
+    if stated.mark == "CR" { super[CR] }
   }
-  if own.gap != "" { if own.at(key) != "" { sym.space.nobreak }; _flag(own.gap) }
+  if stated.gap != "" { if stated.at(key) != "" { sym.space.nobreak }; _flag(stated.gap) }
 }
 #let claim(name) = _number(name, "value")
 #let control(name) = _number(name, "control")
 
 // A caption stays as it is written, so a note says what the numbers in it mean.
-#let _cited(own) = context {
-  let shown = own.figures.map(name => if name != none { query(label("fig:" + name)).at(0, default: none) })
+#let _cited(citation) = context {
+  let shown = citation.figures.map(name => if name != none { query(label("fig:" + name)).at(0, default: none) })
   let numbers = shown.map(it => if it != none { str(it.counter.at(it.location()).first()) })
-  let is_originals = _original.get() != none and own.numbers.first().contains(regex("\\d"))
-  if numbers == own.numbers { return }
+  let is_originals = _original.get() != none and citation.numbers.first().contains(regex("\\d"))
+  if numbers == citation.numbers { return }
   if numbers.len() == 1 and numbers.first() != none {
-    [“#own.words” is #link(shown.first().location())[Figure~#numbers.first()] here. ]
-  } else if is_originals or own.figures.any(name => name != none) {
-    [“#own.words” follows the numbering of #if is_originals { _original.get() } else [the rules]. ]
+    [“#citation.words” is #link(shown.first().location())[Figure~#numbers.first()] here. ]
+  } else if is_originals or citation.figures.any(name => name != none) {
+    [“#citation.words” follows the numbering of #if is_originals { _original.get() } else [the rules]. ]
   }
 }
 
-#let _caption(own) = {
+#let _caption(entry) = {
   // Any other number, such as "C" or "4 (the model)", is that of a figure which the original lacks.
   let place = context if _original.get() != none {
-    if own.number.contains(regex("^[A-Z]?\\d[^(]*$")) {
-      [In #_original.get(): #if own.number.contains(regex("–|, | and | to ")) [Figures] else [Figure]~#own.number. ]
-    } else if own.number.starts-with(regex("(Section|Appendix|Table|Equation) ")) {
-      [In #_original.get(): #own.number. ]
+    if entry.number.contains(regex("^[A-Z]?\\d[^(]*$")) {
+      [In #_original.get(): #if entry.number.contains(regex("–|, | and | to ")) [Figures] else [Figure]~#entry.number. ]
+    } else if entry.number.starts-with(regex("(Section|Appendix|Table|Equation) ")) {
+      [In #_original.get(): #entry.number. ]
     }
   }
-  let origin = [#place#if own.mark == "NR" [Drawn] else [Rebuilt] by #box(raw(own.command)). #own.notes]
+  let origin = [#place#if entry.mark == "NR" [Drawn] else [Rebuilt] by #box(raw(entry.command)). #entry.notes]
   let small = text.with(size: 0.94em, fill: _grey)
-  [#own.caption #strong("[" + own.mark + "]") #small[#own.cites.map(_cited).join()#origin]]
+  [#entry.caption #strong("[" + entry.mark + "]") #small[#entry.cites.map(_cited).join()#origin]]
 }
 
-#let _picture(own, width, caption) = if own.file == none {
-  let words = if own.gap == "out of date" { _flag(own.gap) } else { text(fill: _grey, "[" + own.gap + "]") }
+#let _picture(entry, width, caption) = if entry.file == none {
+  let words = if entry.gap == "out of date" { _flag(entry.gap) } else { text(fill: _grey, "[" + entry.gap + "]") }
   rect(width: 100%, height: 1.6cm, stroke: 0.4pt + _grey, align(horizon, words))
 } else {
   layout(room => {
     let wanted = if width != auto {
-      let (ratio, length) = { let own = width + 0% + 0pt; (own.ratio, own.length) }
+      let (ratio, length) = { let size = width + 0% + 0pt; (size.ratio, size.length) }
       ratio * room.width + length.to-absolute()
-    } else if own.inches != none { own.inches * 1in * _shrink } else { room.width }
+    } else if entry.inches != none { entry.inches * 1in * _shrink } else { room.width }
     // The figure and its caption have to fit on one page.
     let whole = if page.height == auto { 29.7cm } else if page.flipped { page.width } else { page.height }
     let left = whole - 7cm - measure(text(size: 9pt, caption), width: room.width).height
     let tallest = calc.max(4cm, calc.min(left, if width == auto { 0.6 * whole } else { whole }))
-    image(own.file, width: calc.min(wanted, room.width, tallest / own.shape), alt: own.caption)
+    image(entry.file, width: calc.min(wanted, room.width, tallest / entry.shape), alt: entry.caption)
   })
 }
 
 #let _figure(name, width, placement) = {
-  let own = _named("figure", _given.figures, name)
-  let caption = _caption(own)
-  [#figure(_picture(own, width, caption), caption: caption, kind: image, placement: placement)#label("fig:" + name)]
+  let entry = _named("figure", _given.figures, name)
+  let caption = _caption(entry)
+  [#figure(_picture(entry, width, caption), caption: caption, kind: image, placement: placement)#label("fig:" + name)]
 }
 #let result(name, width: auto, placement: auto) = {
   let _ = _named("figure", _given.figures, name)
@@ -88,23 +88,23 @@
 #let results() = {
   place.flush()
   context {
-    let shown = query(<rsf-shown>).map(own => own.value)
+    let shown = query(<rsf-shown>).map(it => it.value)
     for name in _given.figures.keys() { if name not in shown { _figure(name, auto, none) } }
   }
 }
 
-#let _row(own) = {
-  let details = (("", own.where), ("Bound: ", own.basis), ("Reason: ", own.reason)).filter(pair => pair.last() != "")
+#let _row(stated) = {
+  let details = (("", stated.where), ("Bound: ", stated.basis), ("Reason: ", stated.reason)).filter(pair => pair.last() != "")
   let sentences = details.map(((kind, words)) => kind + words.trim(".", at: end) + ".")
-  let outcome = if own.gap in ("fails", "out of date") { _flag(own.gap) } else if own.outcome == "holds" {
-    own.outcome
-  } else { strong(own.outcome) }
+  let outcome = if stated.gap in ("fails", "out of date") { _flag(stated.gap) } else if stated.outcome == "holds" {
+    stated.outcome
+  } else { strong(stated.outcome) }
   (
-    [#own.says #text(fill: _grey, sentences.join(" "))],
-    _quantity(own.expected),
-    _quantity(own.value),
-    if own.has_control { _quantity(own.control) } else [none],
-    [#outcome#if own.mark == "CR" [ \[CR\]]],
+    [#stated.says #text(fill: _grey, sentences.join(" "))],
+    _quantity(stated.expected),
+    _quantity(stated.value),
+    if stated.has_control { _quantity(stated.control) } else [none],
+    [#outcome#if stated.mark == "CR" [ \[CR\]]],
   )
 }
 
@@ -137,8 +137,8 @@
     heading(level: 2)[Claims]
     [A control is the same measurement without the method, or with the method spoilt. It has to miss the bound.]
     context if _original.get() != none [ The places named in the table are in #_original.get().]
-    _claims(claims.filter(own => not own.own), [Claim])
-    _claims(claims.filter(own => own.own), [Our own measurement])
+    _claims(claims.filter(row => not row.is_extra), [Claim])
+    _claims(claims.filter(row => row.is_extra), [Our own measurement])
   }
   heading(level: 2)[Data]
   if _given.data.len() == 0 [No data file was read to build this document.] else {
@@ -159,7 +159,7 @@
 
 #let paper(title: _given.name, authors: (), abstract: none, reproduces: none, body) = {
   let authors = if type(authors) == array { authors } else if authors == none { () } else { (authors,) }
-  set document(title: title, author: authors.filter(own => type(own) == str), date: none)
+  set document(title: title, author: authors.filter(author => type(author) == str), date: none)
   set page(
     paper: "a4",
     margin: (x: 2.4cm, top: 2.7cm, bottom: 2.5cm),

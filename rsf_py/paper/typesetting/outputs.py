@@ -1,4 +1,4 @@
-"""The files that `scons pdf` writes. An author may have a paper.pdf from elsewhere, so ours bears a sign."""
+"""This module names the files that `scons pdf` writes, and marks them, since an author may have another paper.pdf."""
 
 import os
 from pathlib import Path
@@ -11,18 +11,18 @@ _SIGN = b"%Written by scons pdf\n"
 
 
 def locked_copy(figure: str) -> str:
-    """Of the locked picture of a CR figure, so that Fig/ holds all that LaTeX needs."""
+    """Return where a CR figure's locked picture is copied, so that Fig/ holds all that LaTeX needs."""
     return f"Fig/locked/{figure}.png"
 
 
 def signed(pdf: bytes) -> bytes:
-    """A comment after the table of objects moves none of them."""
+    """Mark a PDF as written by `scons pdf`. The mark is a comment after the table of objects, so it moves none."""
     before, keyword, after = pdf.rpartition(b"startxref")
     return before + _SIGN + keyword + after
 
 
 def is_foreign(path: Path) -> bool:
-    """Whether there is a file of this name that we did not write."""
+    """Tell whether there is a file of this name that `scons pdf` did not write."""
     if not path.is_file():
         return os.path.lexists(path)
     with open(path, "rb") as file:
@@ -32,6 +32,6 @@ def is_foreign(path: Path) -> bool:
 
 
 def written(paper: Paper) -> list[Path]:
-    """Those that are there now."""
+    """List the files from `scons pdf` that exist now."""
     named = [path for name in (PDF, MACROS) if (path := paper.folder / name).exists() and not is_foreign(path)]
     return named + [path for name in paper.figures if (path := paper.folder / locked_copy(name)).exists()]

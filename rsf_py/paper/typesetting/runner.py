@@ -1,4 +1,4 @@
-"""Running Typst on a manuscript, with no network, no fonts of the system, and no date.
+"""This module runs Typst on a manuscript, with no network, no fonts of the system, and no date.
 
 Typst works in a folder of its own, and is handed each of the author's files only when it asks for it. So we know just
 what the manuscript reads.
@@ -17,7 +17,7 @@ from rsf_py.paper.typesetting.compiler import Remark, compiled
 
 MANUSCRIPT = "paper.typ"
 LIBRARY = "rsf.typ"  # what a manuscript imports
-OURS = ".rsf"  # the folder of what the library reads
+SUPPORT_FOLDER = ".rsf"  # the folder of what the library reads
 _FONTS = "fonts"
 _TEXTS = (".typ", ".bib", ".yml", ".yaml")
 
@@ -43,19 +43,22 @@ class TypstStopped(RsfError):
         self.cause = cause
 
 
-def run_typst(paper: Paper, ours: Mapping[str, bytes], check: Callable[[str], None] = lambda name: None) -> Typeset:
-    """`ours` are files that Typst finds beside the author's. `check` may refuse one of the author's, by its name."""
+def run_typst(paper: Paper, supplied: Mapping[str, bytes], check: Callable[[str], None] = lambda name: None) -> Typeset:
+    """Typeset the manuscript.
+
+    `supplied` are files that Typst finds beside the author's. `check` may refuse one of the author's, by its name.
+    """
     with tempfile.TemporaryDirectory(prefix="rsf_py-typst-") as place:
         run = _Run(paper, Path(place).resolve(), check)
-        for name, content in ours.items():
+        for name, content in supplied.items():
             run.put(name, content)
         return run.typeset()
 
 
 def quoted_names(folder: Path) -> set[str]:
-    """Whatever stands in quotes in the manuscript and in the sources that it names, taken as the name of a file."""
+    """Return every quoted string in the manuscript and in the sources that it names, taken as a file's name."""
     sources, names = [MANUSCRIPT], set()
-    for source in (own for own in sources if os.path.isfile(folder / own)):
+    for source in (path for path in sources if os.path.isfile(folder / path)):
         for text in _QUOTED.findall(_code(folder / source)):
             name = os.path.normpath(os.path.join(os.path.dirname(source), text)).lstrip("/")
             sources += [name] * (name.endswith(".typ") and name not in sources)
@@ -64,7 +67,7 @@ def quoted_names(folder: Path) -> set[str]:
 
 
 def _code(source: Path) -> str:
-    """Without its comments and raw text."""
+    """Return a Typst source without its comments and raw text."""
     text = source.read_bytes().decode(errors="replace")
     return _NOT_CODE.sub(lambda match: " " if match["out"] else match[0], text)
 
@@ -79,8 +82,8 @@ class _Run:
         (self._root / name).write_bytes(content)
 
     def typeset(self) -> Typeset:
-        own_fonts = sorted(path.name for path in (self._paper.folder / _FONTS).glob("*.[ot]t[fc]"))
-        for name in (MANUSCRIPT, *(f"{_FONTS}/{own}" for own in own_fonts)):
+        fonts = sorted(path.name for path in (self._paper.folder / _FONTS).glob("*.[ot]t[fc]"))
+        for name in (MANUSCRIPT, *(f"{_FONTS}/{font}" for font in fonts)):
             if not (self._root / name).exists():
                 self._hand_over(name)
         while (made := compiled(self._root / MANUSCRIPT, self._root, self._root / _FONTS)).error:
@@ -89,27 +92,30 @@ class _Run:
         return Typeset(made.pdf, sorted(self._read), [*dict.fromkeys(notices), *self._lacking_glyphs()])
 
     def _lacking_glyphs(self) -> list[str]:
-        """Typst sets an empty box for such a letter, and says nothing unless it is held to the standard PDF/A."""
+        """Return a notice of the letters that no font has.
+
+        Typst sets an empty box for such a letter, and says nothing unless it is held to the standard PDF/A.
+        """
         sources = [
-            *self._root.glob(f"{OURS}/*.json"),
-            *(self._root / own for own in self._read if own.endswith(_TEXTS)),
+            *self._root.glob(f"{SUPPORT_FOLDER}/*.json"),
+            *(self._root / name for name in self._read if name.endswith(_TEXTS)),
         ]
         text = "".join(path.read_bytes().decode(errors="ignore") for path in sources)
-        letters = " ".join(sorted(own for own in set(text) if own.isprintable() and not own.isascii()))
-        self.put(sample := f"{OURS}/letters.typ", f'#"{letters}"'.encode())
+        letters = " ".join(sorted(letter for letter in set(text) if letter.isprintable() and not letter.isascii()))
+        self.put(sample := f"{SUPPORT_FOLDER}/letters.typ", f'#"{letters}"'.encode())
         error = compiled(self._root / sample, self._root, self._root / _FONTS, "a-2b").error
         lacking = " ".join(dict.fromkeys(_NO_GLYPH.findall(error.diagnostic))) if error else ""
         return [f"no font has {lacking}; put one that does in {_FONTS}/"] * bool(lacking)
 
     def _wanted(self, error: Remark) -> str:
-        """The file for lack of which Typst stopped. Any other error is raised."""
+        """Return the name of the missing file at which Typst stopped. Any other error is raised."""
         if not (missing := _NOT_FOUND.match(error.message)):
             raise TypstStopped(self._where(error), self._cause(error)) from None
         name = os.path.relpath(missing[1], self._root)
         with about(self._where(error)):
             self._check(name)
             if name in self._read or not (self._paper.folder / name).is_file():
-                near = (own.name for own in (self._paper.folder / name).parent.glob("*") if own.is_file())
+                near = (path.name for path in (self._paper.folder / name).parent.glob("*") if path.is_file())
                 hint = f'; write "/{LIBRARY}"' if Path(name).name == LIBRARY else suggestion(Path(name).name, near)
                 raise RsfError(f"there is no file {name}{hint}") from None
         return name
@@ -127,7 +133,7 @@ class _Run:
         self._read.append(name)
 
     def _where(self, error: Remark) -> str:
-        """The innermost place that is the author's."""
+        """Return FILE:LINE of the innermost place of an error that lies in one of the author's files."""
         first = re.split(r"\n(?:error|warning): ", error.diagnostic)[0]
         places = ((path.split(f"{self._root.name}/")[-1], line) for path, line in _PLACE.findall(first))
         return next((f"{name}:{line}" for name, line in places if name in self._read), MANUSCRIPT)

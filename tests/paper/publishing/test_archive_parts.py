@@ -74,5 +74,5 @@ def test_the_pins_have_this_code_and_the_authors_libraries():
 def test_the_citation_has_this_version_and_every_paper():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
     assert citation["version"] == rsf_py.__version__
-    credited = {own["notes"].rpartition("papers/")[2].rstrip(".") for own in citation["references"]}
+    credited = {reference["notes"].rpartition("papers/")[2].rstrip(".") for reference in citation["references"]}
     assert credited == {path.parent.name for path in ROOT.glob("papers/*/SConstruct")}

@@ -30,8 +30,10 @@ def paper_of(caption):
 
 def contents(paper):
     figures = {
-        name: ShownFigure("ER", own.number, own.caption, "scons", "", gap="none", cites=tuple(citations(own, paper)))
-        for name, own in paper.figures.items()
+        name: ShownFigure(
+            "ER", figure.number, figure.caption, "scons", "", gap="none", cites=tuple(citations(figure, paper))
+        )
+        for name, figure in paper.figures.items()
     }
     return Contents("study", figures, {}, [], "")
 
@@ -47,7 +49,7 @@ def contents(paper):
 )
 def test_which_figures_are_meant(caption, cited):
     paper = paper_of(caption)
-    assert {own.words: own.figures for own in citations(paper.figures["lens_cost"], paper)} == cited
+    assert {citation.words: citation.figures for citation in citations(paper.figures["lens_cost"], paper)} == cited
 
 
 @pytest.mark.parametrize(("options", "whose"), [("", "the rules"), ('reproduces: "the thesis"', "the thesis")])

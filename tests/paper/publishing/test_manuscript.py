@@ -79,7 +79,7 @@ def calls(monkeypatch):
     """Those to the user's own proxy, where any download would go that is not stopped."""
     received = []
     with socketserver.TCPServer(("127.0.0.1", 0), lambda *call: received.append(call)) as proxy:
-        for name in [own for own in os.environ if own.lower().endswith("_proxy")]:
+        for name in [key for key in os.environ if key.lower().endswith("_proxy")]:
             monkeypatch.delenv(name)
         for name in ("https_proxy", "HTTPS_PROXY", "all_proxy"):
             monkeypatch.setenv(name, f"http://127.0.0.1:{proxy.server_address[1]}")

@@ -95,7 +95,7 @@ def test_a_figures_command_has_the_arguments_that_made_it(study):
 def test_it_waits_for_what_the_same_command_builds_and_locks(study):
     rewrite("mag=11'", 'mag=12 | sh -c "sleep 3; cat"\'')
     succeed("scons -j3 cr.lock pdf")
-    assert not any(own in says("and 36 m CR") for own in ("outofdate", "lockedpicture"))
+    assert not any(phrase in says("and 36 m CR") for phrase in ("outofdate", "lockedpicture"))
 
 
 def test_no_old_pdf_outlasts_a_failure_or_a_cleaning(study):
