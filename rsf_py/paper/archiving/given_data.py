@@ -63,13 +63,9 @@ class GivenData:
             self._known[path] = self._by_place(path) or (self._by_content(path) if path.is_file() else "")
         return self._known[path]
 
-    def is_result(self, path: Path) -> bool:
-        """Tell whether a step wrote this very file from given data."""
-        return path in self._results
-
     def is_derived(self, path: Path) -> bool:
         """Tell whether a step wrote the file from given data, or whether it is or holds a copy of such a result."""
-        return self.is_result(path) or (path.is_file() and bool(_look_up(path, self._result_contents)))
+        return path in self._results or (path.is_file() and bool(_look_up(path, self._result_contents)))
 
     def _add_records(self, folder: Path) -> None:
         for note in notes_of(folder):

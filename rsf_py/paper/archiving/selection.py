@@ -75,8 +75,6 @@ class Selection:
         """Say why even a needed file may not be packed, or return "" if it may."""
         if record := self._given.record_of(path):
             return why_withheld(record)
-        if self._given.is_result(path):
-            return f"it was {DERIVED_DATA}; to publish it, make a file of its own from it, as `rsf cp` does"
         if not path.is_relative_to(self._folder):
             return "it is outside the paper's folder; move it in, and name it by a relative path"
         if (target := self._target(path)) is None:

@@ -9,7 +9,7 @@ from rsf_py import RsfError
 from rsf_py.paper.archiving.packing import packed
 from rsf_py.paper.given_files import remember
 from rsf_py.paper.paper import Figure, Paper
-from tests.helpers import refused, succeed, write_paper
+from tests.helpers import succeed, write_paper
 from tests.paper.publishing.test_private_files import COMMIT, MAKE_TAPE, RULES, TAPE
 
 
@@ -73,12 +73,11 @@ def test_a_compressed_tape_is_known_whatever_its_suffix(study):
     assert not [name for name in members(study) if name.startswith("sent")]
 
 
-def test_results_of_given_data_in_a_backup_in_an_excerpt_and_behind_a_copied_header():
-    write_paper(RULES, "study")
-    succeed(f"{MAKE_TAPE} && scons -Q lock line.rsf line={TAPE}", "study", DATAPATH="./")
+def test_results_of_given_data_in_a_backup_in_an_excerpt_and_in_a_copy_that_a_rule_reads():
+    write_paper(RULES.replace('Flow("a", None, "spike n1=4")', 'Flow("a", "copy", "scale")'), "study")
+    build = f"scons -Q line.rsf line={TAPE} && rsf cp line.rsf copy.rsf && scons -Q lock"
+    succeed(f"{MAKE_TAPE} && {build}", "study", DATAPATH="./")
     said = succeed(f"tar czf backup.tgz line.rsf* && head -c 4000 {TAPE} > part.sgy && scons -Q archive", "study")
     assert "backup.tgz (made from the data of a Given" in said
     assert "may be cut from given data: part.sgy" in said
-    write_paper(RULES.replace('Flow("a", None, "spike n1=4")', 'Flow("a", "copy", "scale")'), "study")
-    said = refused("cp line.rsf copy.rsf && scons -Q lock archive", "study")
-    assert "needs line.rsf@, which the archive would leave out: it was made from the data of a Given" in said
+    assert "made from the data of a Given: copy.rsf@" in said
