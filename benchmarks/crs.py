@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,7 @@ SIGSBEE_CMPS, SPACING = 2053, 11.43
 
 
 def optimisers() -> None:
-    """On a quarter of the thesis' salt stand-in, across the salt's edge."""
+    """Compare the optimisers on a quarter of the stand-in for the thesis' salt model, across the salt's edge."""
     names = ["salt_shots", "salt_headers", *(f"salt_pragmatic_{name}" for name in ("angle", "kn", "knip", "coherence"))]
     subprocess.run([sys.executable, "-m", "SCons", "-s", *(f"{name}.rsf" for name in names)], cwd=PAPER, check=True)
     data, headers, *sections = (read(PAPER / f"{name}.rsf") for name in names)
@@ -44,7 +45,7 @@ def optimisers() -> None:
 
 
 def compare(data: Cube, start: Cube, common: dict[str, Any], rounds: int) -> None:
-    """`start` is the coherence of the attributes that the optimisers start from."""
+    """Time newton beside Nelder–Mead. `start` is the coherence of the attributes that they start from."""
     rivals = {
         "the thesis' first steps": Optimisation("nelder-mead", **THESIS),
         "default first steps": Optimisation("nelder-mead"),
@@ -56,13 +57,14 @@ def compare(data: Cube, start: Cube, common: dict[str, Any], rounds: int) -> Non
     for words, rival in rivals.items():
         ratio = coherence(Optimisation()) / coherence(rival)
         assert ratio > 0.98
-        ours, theirs = best_times(lambda: coherence(Optimisation()), lambda: coherence(rival), rounds=rounds)  # noqa: B023
-        result = f"{ours / theirs:.2f} of its time, for {ratio:.4f} of its mean semblance on events"
+        runs = (partial(coherence, settings) for settings in (Optimisation(), rival))
+        newton_time, simplex_time = best_times(*runs, rounds=rounds)
+        result = f"{newton_time / simplex_time:.2f} of its time, for {ratio:.4f} of its mean semblance on events"
         report(f"`newton` beside Nelder–Mead with {words}", result, "0.33, and 1")
 
 
 def dense_line(count: int) -> Cube:
-    """Sigsbee's sampling, with events at every time: two crossing sets, curved and not quite hyperbolic, in noise."""
+    """Make a noisy line with Sigsbee's sampling, and two crossing sets of curved, not quite hyperbolic events."""
     random = np.random.default_rng(0)
     time_axis, offsets = Axis(1501, 0, 0.008), Axis(87, 0, 4 * SPACING)
     t, h, fine = time_axis.values, offsets.values[:, None], np.arange(-2, 14, 0.001)
@@ -76,7 +78,7 @@ def dense_line(count: int) -> Cube:
 
 
 def sigsbee(strip: int = 24, halo: int = 156, tmax: float = 11) -> None:
-    """The searches are timed on a strip with its whole halo; the rest on the strip, whose apertures are all full."""
+    """Project the time for the Sigsbee line from a strip. The searches are timed with its halo, the rest without."""
     data, limits = dense_line(strip + 2 * halo), Limits(1300, 6000)
     aperture = Aperture(1500, 20, 0.056, (914.5, 3810), (2.3, 11), (518, 1777), (2, 11), tmin=2, tmax=tmax)
     start = time.perf_counter()

@@ -17,7 +17,7 @@ _MOST_BINS_PER_TRACE = 4  # of offset, for each trace of the largest gather
 def spanning(
     natural: Axis, values: Array, first: float | None, step: float | None, count: int | None, letter: str
 ) -> Axis:
-    """An axis with what the user gave of it, which by default reaches the greatest value."""
+    """Return an axis with what the user gave of it. By default it reaches the greatest value."""
     first, step = natural.o if first is None else first, step or natural.d
     reach = min(max((float(values.max()) - first) / step, 0), 1e18)
     axis = replace(natural, n=count or int(reach + 0.5 + 1e-6) + 1, o=first, d=step)
@@ -30,18 +30,18 @@ def spanning(
 
 
 def bins_of(values: Array, axis: Axis) -> Array:
-    """The nearest, or −1 outside the axis."""
+    """Return the nearest bin of each value, or −1 outside the axis."""
     places = bin_numbers(values, axis)
     return np.where((places >= 0) & (places < axis.n), places, -1).astype(np.int64)
 
 
 def offset_axis(distances: Array, spreads: list[Spread], fold: int) -> Axis:
-    """A grid that holds all the distances if there is a small one, and otherwise half the spacing of the receivers."""
+    """Return a small grid that holds all the distances, or else one with half the spacing of the receivers."""
     distinct = np.unique(distances)
     if not (finest := usual_spacing(distinct)):
         return Axis(1, float(distinct[0]), 1.0)
     finest_allowed = float(np.ptp(distinct)) / (_MOST_BINS_PER_TRACE * max(fold, *(len(rows) for rows, _ in spreads)))
-    spacings = [own for _, offsets in spreads if (own := usual_spacing(offsets))]
+    spacings = [spacing for _, offsets in spreads if (spacing := usual_spacing(offsets))]
     rough = float(np.median(spacings)) if spacings else finest
     for trial in (rough, rough / 2, finest):
         if trial >= finest_allowed and (step := lattice_step(distances, trial)):
@@ -55,7 +55,7 @@ def offset_axis(distances: Array, spreads: list[Spread], fold: int) -> Axis:
 
 
 def means_in_bins(traces: Array, rows: Array, bins: Array, count: int) -> Array:
-    """Of the traces at `rows`, whose `bins` rise. As in a stack, a muted sample does not count."""
+    """Average the traces at `rows` in their `bins`, which rise. As in a stack, a muted sample does not count."""
     result = np.zeros((count, traces.shape[1]), np.float32)
     if len(rows):
         picked, starts = rows_of(traces, rows), np.flatnonzero(np.diff(bins, prepend=-1))

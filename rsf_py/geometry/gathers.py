@@ -15,7 +15,7 @@ from rsf_py.geometry.positions import PositionKeys, Positions
 
 @dataclass(frozen=True)
 class Bins(PositionKeys):
-    """Where the traces lie, and where the output does.
+    """Trace positions and output midpoints.
 
     Attributes
     ----------
@@ -38,7 +38,7 @@ class Bins(PositionKeys):
         return self.axis(self.natural_axis(positions))
 
     def axis(self, natural: Axis) -> Axis:
-        """`natural` is the one that the data suggest."""
+        """Return the output's midpoints. `natural` is the axis that the data suggest."""
         step, first = self.dx or natural.d, natural.o if self.ox is None else self.ox
         count = self.nx or int((natural.last - first) / step + 0.5 + 1e-6) + 1
         if count < 1 or first > natural.last + step or first + count * step < natural.o:
@@ -49,16 +49,11 @@ class Bins(PositionKeys):
 
 
 def bin_numbers(midpoints: Array, axis: Axis) -> Array:
-    """They may lie off the axis. A trace on the border of two bins, to rounding, goes to the first."""
+    """Return the bin of each midpoint, on or off the axis. One on a border, to rounding, goes to the first bin."""
     return np.ceil(np.clip((midpoints - axis.o) / axis.d, -1e18, 1e18) - 0.50005).astype(np.int64)
 
 
 def members(numbers: Array, count: int) -> list[Array]:
-    """The indices that have each number from 0 to `count` − 1, in their order."""
+    """Return the indices that have each number from 0 to `count` − 1, in their order."""
     order = np.argsort(numbers, kind="stable")
     return [order[first:stop] for first, stop in pairwise(np.searchsorted(numbers[order], np.arange(count + 1)))]
-
-
-def signed_offsets(positions: Positions) -> Array:
-    """Of the live traces: positive where the receiver is further along the line than the source."""
-    return np.where(positions.receivers < positions.sources, -1, 1) * positions.distances

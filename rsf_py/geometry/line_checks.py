@@ -1,4 +1,4 @@
-"""Whether sources and receivers lie along one 2-D line, which may be crooked, oblique, feathered or broken by gaps.
+"""Checks that sources and receivers lie along one 2-D line, which may be crooked, oblique, feathered or have gaps.
 
 Positions are complex numbers, x + iy. Lengths are judged against the survey's own: the spacing of its receivers, and
 its reach, which is the distance from source to receiver that nine traces in ten stay within.
@@ -27,19 +27,19 @@ _ONE_LINE = "this program takes them as one line, so pick the traces of one with
 
 @dataclass(frozen=True, eq=False)
 class Misfit:
-    """The traces that do not belong to the line, which are all of them if there is no line, and what to tell users."""
+    """A misfit marks the traces that do not belong to the line, or all if there is no line, and has the warning."""
 
     traces: Array
     message: str
 
 
 def principal_direction(vectors: Array) -> complex:
-    """The unit vector that they mostly lie along, whichever way they point."""
+    """Return the unit vector that the vectors mostly lie along, whichever way they point."""
     return complex(np.exp(0.5j * np.angle(np.mean(vectors**2))))
 
 
 def misfit_of(sources: Array, receivers: Array, numbers: Array, records: Array) -> Misfit | None:
-    """None for a line. `numbers` count the traces as a user does, and `records` are their fldr."""
+    """Return what does not fit a line, or None. `numbers` count the traces from 1, and `records` are their fldr."""
     strays = _far_off(sources, receivers)
     if strays.all():
         return None
@@ -61,7 +61,10 @@ def misfit_of(sources: Array, receivers: Array, numbers: Array, records: Array) 
 
 
 def misfit_of_cdp(cdp: Array, numbers: Array) -> Misfit | None:
-    """For headers with no coordinates. Gathers are often picked far apart, so only a few traces can be astray."""
+    """Find stray cdp numbers in headers with no coordinates.
+
+    Gathers are often picked far apart, so only a few traces can count as strays.
+    """
     strays = _beyond_a_gap(np.abs(cdp - np.median(cdp)), _VERY_FAR, _FEW_TRACES)
     others = np.unique(cdp[cdp != 0])
     if len(others) > 2 * _FEW_STATIONS and np.abs(others).min() > np.ptp(others):
@@ -88,7 +91,7 @@ def _reach(sources: Array, receivers: Array) -> float:
 
 
 def _beyond_a_gap(sizes: Array, factor: float, share: float) -> Array:
-    """The greatest sizes, if they are at most that share of all, and `factor` times as great as the others."""
+    """Mark the greatest sizes, if they are at most `share` of all, and `factor` times as great as the others."""
     start = len(sizes) - 1 - int(share * len(sizes))
     top = np.sort(np.partition(sizes, start)[start:])
     jumps = np.flatnonzero((top[1:] > factor * top[:-1]) & (top[:-1] > 0))
@@ -96,12 +99,12 @@ def _beyond_a_gap(sizes: Array, factor: float, share: float) -> Array:
 
 
 def _stations_among(traces: Array, sources: Array, receivers: Array) -> int:
-    """How many shots, or how many receivers if that is fewer, would have to be misplaced to explain those traces."""
+    """Count the shots, or the receivers if those are fewer, that must be misplaced to explain these traces."""
     return min(len(np.unique(ends[traces])) for ends in (sources, receivers))
 
 
 def _far_off(sources: Array, receivers: Array) -> Array:
-    """Traces far from all others, or with a far greater offset. Many shots beyond a gap are a part of the line."""
+    """Mark traces far from all others, or with a far greater offset. Many shots beyond a gap belong to the line."""
     strays, centre = _left_at_zero(sources, receivers), _centre(np.r_[sources, receivers])
     for sizes in (np.maximum(np.abs(sources - centre), np.abs(receivers - centre)), np.abs(receivers - sources)):
         far = _beyond_a_gap(sizes, _FAR, _MINORITY)
@@ -112,7 +115,7 @@ def _far_off(sources: Array, receivers: Array) -> Array:
 
 
 def _left_at_zero(sources: Array, receivers: Array) -> Array:
-    """Traces with an end at the origin, when the line does not come near it."""
+    """Mark traces with an end at the origin, if the line does not come near it."""
     strays, placed = np.zeros(len(sources), bool), (sources != 0) & (receivers != 0)
     for ends in (sources, receivers):
         if ends.all() or len(others := np.unique(ends[placed])) <= _FEW_STATIONS:
@@ -124,7 +127,7 @@ def _left_at_zero(sources: Array, receivers: Array) -> Array:
 
 
 def _across_the_line(sources: Array, receivers: Array) -> tuple[str, Array]:
-    """Why the traces cover an area, if they do; and otherwise which of them lie beside the line."""
+    """Return why the traces cover an area, if they do, and otherwise which of them lie beside the line."""
     ends, reach, none = np.r_[sources, receivers], _reach(sources, receivers), np.zeros(len(sources), bool)
     centre = ends.mean()
     direction = principal_direction(ends - centre)
@@ -141,7 +144,7 @@ def _across_the_line(sources: Array, receivers: Array) -> tuple[str, Array]:
         least = max(least, _WIDE_WITHOUT_SPREADS * reach)
     sources, receivers = (sources - centre) / direction, (receivers - centre) / direction
     wide, strip = max(_WIDE_IN_SPACINGS * spacing, least), _STRIP * spacing
-    if spreads and (width := np.median([_own_width(spread, strip) for spread in spreads])) > wide:
+    if spreads and (width := np.median([_spread_width(spread, strip) for spread in spreads])) > wide:
         return f"the receivers of each shot cover an area about {width:.4g} wide", none
     if spreads and (width := _width_of_crossing(sources, receivers, wide, spacing, reach)):
         return f"their shots are spread over {width:.4g} across the line of the receivers", none
@@ -169,7 +172,7 @@ def _sample(values: Array) -> Array:
 
 
 def _some_spreads(sources: Array, receivers: Array) -> list[Array]:
-    """The receivers of some shots. There are none in a stack or in one gather, whose shots have a trace or two each."""
+    """Return the receivers of some shots. A stack or a single gather has none, as its shots have a trace or two."""
     order = np.argsort(sources)
     starts = np.flatnonzero(np.r_[True, np.diff(sources[order]) != 0, True])
     shots = _sample(np.arange(len(starts) - 1))
@@ -179,14 +182,14 @@ def _some_spreads(sources: Array, receivers: Array) -> list[Array]:
 
 
 def _spacing(stations: Array) -> float:
-    """The usual distance from one of these distinct stations to the next, or 0 if there is only one."""
+    """Return the usual distance from one of these distinct stations to the next, or 0 if there is only one."""
     if len(stations) < 2:
         return 0.0
     return float(np.median([np.partition(np.abs(stations - station), 1)[1] for station in _sample(stations)]))
 
 
 def _strips(places: Array, length: float) -> tuple[Array, Array]:
-    """For each place, the median and the range of y among the places in its strip of x."""
+    """Return for each place the median and the range of y among the places in its strip of x."""
     strips = np.floor(places.real / length)
     order = np.lexsort((places.imag, strips))
     _, starts, counts = np.unique(strips[order], return_index=True, return_counts=True)
@@ -196,19 +199,19 @@ def _strips(places: Array, length: float) -> tuple[Array, Array]:
     return medians, ranges
 
 
-def _own_width(spread: Array, strip: float) -> float:
-    """The usual width of one shot's receivers, across their own direction."""
+def _spread_width(spread: Array, strip: float) -> float:
+    """Return the usual width of one shot's receivers, across their direction."""
     centred = spread - spread.mean()
     return float(np.median(_strips(centred / principal_direction(centred), strip)[1]))
 
 
 def _running_median(values: Array) -> Array:
-    """It follows bends and steps, but not one or two values that leave their neighbours."""
+    """Return a median of seven, which follows bends and steps, but not one or two outliers."""
     return np.sort(sliding_window_view(np.pad(values, 3, "reflect"), 7), axis=1)[:, 3]
 
 
 def _width_of_crossing(sources: Array, receivers: Array, wide: float, spacing: float, reach: float) -> float:
-    """How far the shots are spread across the receivers' line, which runs along x, or 0 if they follow it."""
+    """Return how far the shots spread across the receivers' line, which runs along x, or 0 if they follow it."""
     shots, stations = np.unique(sources), np.unique(receivers)
     if len(shots) <= 2 * _FEW_STATIONS:
         return 0.0

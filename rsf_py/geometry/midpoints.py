@@ -4,7 +4,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
-from rsf_py.geometry.positions import SETTLE, Positions
+from rsf_py.geometry.positions import HOW_TO_CHOOSE, Positions
 from rsf_py.geometry.selection import traces_text
 
 _MOST_BINS_PER_TRACE = 20
@@ -12,7 +12,10 @@ _MOST_REPEATS = 4  # of one trace's place, on average
 
 
 def midpoint_axis(positions: Positions, is_overruled: bool = False) -> Axis:
-    """If it `is_overruled`, the user gives the step or the number of bins, so an absurd number of them is no fault."""
+    """Return the midpoint axis that the headers suggest.
+
+    If it `is_overruled`, the user gives the step or the number of bins, so an absurd number of them is no fault.
+    """
     x, cdp, position_keys = positions.midpoints, positions.keys["cdp"], positions.position_keys
     if position_keys.geometry is None and not positions.from_cdp:
         _require_both_ends(positions)
@@ -37,7 +40,7 @@ def midpoint_axis(positions: Positions, is_overruled: bool = False) -> Axis:
 
 
 def _require_no_stretch(midpoints: Array, strays: Array, numbers: Array) -> None:
-    """Far strays would leave the line in a corner of an output that is mostly empty."""
+    """Refuse stray traces so far away that the line would fill only a corner of the output."""
     if not strays.all() and np.ptp(midpoints) > 2 * np.ptp(line := midpoints[~strays]):
         raise RsfError(
             f"the line's midpoints run from {line.min():.8g} to {line.max():.8g}, but with "
@@ -51,7 +54,7 @@ def _offsets(positions: Positions) -> Array:
 
 
 def _require_both_ends(positions: Positions) -> None:
-    """With no offsets to check them against, coordinates that were never filled in would pass for a line."""
+    """Refuse coordinates that were never filled in. With no offsets to check them, they would pass for a line."""
     keys = positions.keys
     receivers, has_sources = keys["gx"] + 1j * keys["gy"], keys["sx"].any() or keys["sy"].any()
     is_several_shots = np.ptp(keys["cdp"]) == 0 and len(np.unique(receivers)) < len(receivers)
@@ -70,7 +73,7 @@ def _step_of_coordinates(positions: Positions) -> float:
             k = int(misfit.argmax())
             raise RsfError(
                 f"the headers disagree: cdp={cdp[k]:g} of trace {positions.numbers[k]} does not fit its "
-                f"midpoint from sx and gx, {x[k]:g}; {SETTLE}"
+                f"midpoint from sx and gx, {x[k]:g}; {HOW_TO_CHOOSE}"
             )
     elif cdp.any() and np.ptp(x) < 0.05 * np.ptp(positions.distances):
         return position_keys.dcdp or 2 * float(np.ptp(x)) or 1.0  # a single gather
@@ -82,7 +85,7 @@ def _stride(cdp: Array) -> int:
 
 
 def lattice_step(x: Array, rough: float) -> float | None:
-    """The step near `rough` of a regular grid that holds every midpoint to a tenth of it, if there is one."""
+    """Return the step near `rough` of a regular grid that holds every midpoint to a tenth of it, if there is one."""
     values = np.unique(x)
     counts = np.r_[0, np.cumsum(np.rint(np.diff(values) / rough))]
     if not counts[-1]:
@@ -96,8 +99,10 @@ def lattice_step(x: Array, rough: float) -> float | None:
 
 
 def _midpoint_step(x: Array, sources: Array) -> float:
-    """With no cdp numbers to go by: that of a regular grid, the step within shot gathers, or else one that gives
-    square-root fold.
+    """Choose the step of the midpoints without cdp numbers.
+
+    It is that of a regular grid, the step within shot gathers, or else one that makes the fold the square root of the
+    number of traces.
     """
     order = np.lexsort((x, sources))
     within_shots = np.diff(x[order])[np.diff(sources[order]) == 0]

@@ -1,4 +1,4 @@
-"""Where trace headers put each source and receiver along a 2-D line. Every program with tfile= asks here."""
+"""The positions along a 2-D line that trace headers give each source and receiver, for every program with tfile=."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from rsf_py.geometry.selection import is_live as is_live
 
 Headers = Mapping[str, Array]  # by key, with sx, sy, gx and gy already scaled by scalco, and delrt scaled as "start"
 
-SETTLE = "say which is right with geometry=coordinates, or geometry=cdp dcdp=SPACING"
+HOW_TO_CHOOSE = "say which is right with geometry=coordinates, or geometry=cdp dcdp=SPACING"
 _ANGLES = (2, 3, 4)  # counit: seconds of arc, degrees, and degrees with minutes and seconds
 
 # What a program does with the positions. It combines the traces of a "line". A "chart" shows what is wrong, so it only
@@ -27,12 +27,12 @@ Use = Literal["line", "chart", "traces", "offsets"]
 
 @dataclass(frozen=True)
 class PositionKeys:
-    """Which trace headers give the positions.
+    """Trace positions.
 
     Attributes
     ----------
     geometry
-        The keys of tfile= to believe: coordinates (sx, sy, gx, gy and scalco) or cdp (cdp and offset). It is needed
+        The keys of tfile= to use: coordinates (sx, sy, gx, gy and scalco) or cdp (cdp and offset). It is needed
         only if they disagree.
     dcdp
         The distance between cdp numbers, in the data's unit of length, if the coordinates do not give it.
@@ -46,7 +46,7 @@ class PositionKeys:
     component: tuple[int, ...] = ()
 
     def require_unset(self) -> None:
-        """For a program that was given no trace headers."""
+        """Refuse these parameters in a program that was given no trace headers."""
         if self.component:
             raise RsfError("component= is about trace headers, so it needs tfile=")
         if self.geometry or self.dcdp:
@@ -55,7 +55,7 @@ class PositionKeys:
 
 @dataclass(frozen=True, eq=False)
 class Positions:
-    """Of the live traces, measured along the line. On a crooked line, `distances` exceed those along it."""
+    """These are the positions of the live traces along the line. On a crooked line, `distances` are the true ones."""
 
     live: Array  # for every trace of the file
     sources: Array
@@ -70,11 +70,11 @@ class Positions:
 
     @property
     def numbers(self) -> Array:
-        """As a user counts the traces."""
+        """Return the numbers of the live traces, counted from 1 as a user does."""
         return np.flatnonzero(self.live) + 1
 
     def for_all_traces(self, values: Array) -> Array:
-        """With zero for the dead ones."""
+        """Spread the live traces' values over all traces, with zero for the dead ones."""
         spread = np.zeros(len(self.live))
         spread[self.live] = values
         return spread
@@ -83,7 +83,7 @@ class Positions:
 def positions_of(headers: Headers, unit: str, position_keys: PositionKeys, use: Use = "line") -> Positions:
     """Place the live traces, and object to what does not suit their `use`."""
     objections = {"line": refuse, "chart": warn, "traces": None, "offsets": None}
-    live, to_draw = chosen_traces(headers["trid"], position_keys.component, objections[use]), use == "chart"
+    live, for_chart = chosen_traces(headers["trid"], position_keys.component, objections[use]), use == "chart"
     wanted = ("sx", "sy", "gx", "gy", "cdp", "offset", "fldr", "counit", "scalco")
     keys, numbers = {key: np.asarray(headers[key][live], np.float64) for key in wanted}, np.flatnonzero(live) + 1
     _check_times(headers, live, numbers)
@@ -96,7 +96,7 @@ def positions_of(headers: Headers, unit: str, position_keys: PositionKeys, use: 
     if from_cdp:
         places, misfit = _from_cdp(keys, position_keys.dcdp), _misfit_by_cdp(keys, numbers)
     else:
-        sources, receivers, misfit = _coordinates(keys, numbers, position_keys, to_draw)
+        sources, receivers, misfit = _coordinates(keys, numbers, position_keys, for_chart)
         places = _along_the_line(sources, receivers, keys["cdp"], misfit)
     if misfit and not (use == "offsets" and misfit.traces.all()):
         warn(misfit.message)
@@ -121,7 +121,7 @@ def _ends(keys: Headers) -> tuple[Array, Array]:
 
 
 def _areal_misfit(sources: Array, receivers: Array, keys: Headers, numbers: Array) -> Misfit | None:
-    """For coordinates that do not give the positions, but still show that the traces are no line."""
+    """Return the misfit if coordinates that are not used for the positions still show that the traces are no line."""
     misfit = misfit_of(sources, receivers, numbers, keys["fldr"])
     return misfit if misfit and misfit.traces.all() else None
 
@@ -131,8 +131,8 @@ def _misfit_by_cdp(keys: Headers, numbers: Array) -> Misfit | None:
     if not (offsets.any() or receivers.any()):  # a stack may have its positions in sx and sy alone
         receivers = sources
     distances = np.abs(receivers - sources)
-    are_borne_out = not (differing(offsets, distances).size if offsets.any() else distances.any())
-    areal = _areal_misfit(sources, receivers, keys, numbers) if are_borne_out else None
+    offsets_agree = not (differing(offsets, distances).size if offsets.any() else distances.any())
+    areal = _areal_misfit(sources, receivers, keys, numbers) if offsets_agree else None
     return areal or misfit_of_cdp(keys["cdp"], numbers)
 
 
@@ -150,9 +150,9 @@ def _from_cdp(keys: Headers, spacing: float | None) -> tuple[Array, Array, Array
 
 
 def _coordinates(
-    keys: Headers, numbers: Array, position_keys: PositionKeys, to_draw: bool
+    keys: Headers, numbers: Array, position_keys: PositionKeys, for_chart: bool
 ) -> tuple[Array, Array, Misfit | None]:
-    """Each trace's source and receiver as x + iy, and what in them does not fit a line."""
+    """Return each trace's source and receiver as x + iy, and what in them does not fit a line."""
     (sources, receivers), offsets = _ends(keys), keys["offset"]
     # Offsets are lengths, so where there are any they show whether the coordinates are.
     if position_keys.geometry is None and not offsets.any() and np.isin(keys["counit"], _ANGLES).any():
@@ -165,18 +165,18 @@ def _coordinates(
         sources.imag = receivers.imag = 0
         areal = _areal_misfit(*_ends(keys), keys, numbers) if are_places else None
         return sources, receivers, areal or misfit_of(sources, receivers, numbers, keys["fldr"])
-    k, remedy = wrong[0], f"; {SETTLE}"
+    k, remedy = wrong[0], f"; {HOW_TO_CHOOSE}"
     if (right := _fitting_scalco(keys)) is not None:
         remedy = (
             f" with its scalco={keys['scalco'][k]:g}. The offsets fit scalco={right}: mend the headers with "
-            f"headermath key=scalco output={right}, or {SETTLE}"
+            f"headermath key=scalco output={right}, or {HOW_TO_CHOOSE}"
         )
     elif keys["counit"][k] in _ANGLES and 2 * len(wrong) > len(offsets):
         remedy = f", and counit={keys['counit'][k]:g} says that they are angles{remedy}"
     elif (misfit := misfit_of(sources, receivers, numbers, keys["fldr"])) and misfit.traces[k]:
-        if to_draw:
+        if for_chart:
             return sources, receivers, misfit
-        remedy = f"; {misfit.message}; or {SETTLE}"
+        remedy = f"; {misfit.message}; or {HOW_TO_CHOOSE}"
     raise RsfError(
         f"the headers disagree: trace {numbers[k]} has offset={offsets[k]:g}, but its "
         f"sx and gx are {abs(receivers[k] - sources[k]):g} apart{remedy}"
@@ -186,7 +186,7 @@ def _coordinates(
 def _along_the_line(
     sources: Array, receivers: Array, cdp: Array, misfit: Misfit | None
 ) -> tuple[Array, Array, Array, Array]:
-    """Sources, receivers, midpoints and distances. Stray traces have no say in the line's direction."""
+    """Return sources, receivers, midpoints and distances. Stray traces do not count for the line's direction."""
     kept = ~misfit.traces if misfit and not misfit.traces.all() else slice(None)
     along = np.conj(_direction(np.r_[sources[kept], receivers[kept]]))
     if along != 1 and np.ptp(cdp[kept]) and np.cov(((sources + receivers) * along).real[kept], cdp[kept])[0, 1] < 0:
@@ -196,7 +196,7 @@ def _along_the_line(
 
 
 def _fitting_scalco(keys: Headers) -> int | None:
-    """The one scalar for all traces with which the coordinates, as they are stored, would give nearly all offsets."""
+    """Find one scalar for all traces with which the stored coordinates would give nearly all the offsets."""
     offsets, applied = keys["offset"], np.maximum(keys["scalco"], 1) / np.maximum(-keys["scalco"], 1)
     along = keys["gx"] - keys["sx"]
     for stored in (np.hypot(along, keys["gy"] - keys["sy"]) / applied, np.abs(along) / applied):
@@ -209,13 +209,13 @@ def _fitting_scalco(keys: Headers) -> int | None:
 
 
 def _direction(positions: Array) -> complex:
-    """Of the line, as a unit complex number. A line that runs within 1° of the x axis keeps its x coordinates."""
+    """Return the line's direction as a unit complex number. One within 1° of the x axis keeps its x coordinates."""
     direction = principal_direction(positions - positions.mean())
     return 1 + 0j if abs(np.angle(direction)) < np.radians(1) else direction
 
 
 def differing(offsets: Array, distances: Array) -> Array:
-    """The indices of the offsets that are not the distances between their sources and receivers.
+    """Return the indices of the offsets that are not the distances between their sources and receivers.
 
     Offsets are whole numbers, and often nominal ones. If all are zero they were not filled in, and contradict nothing.
     """

@@ -1,4 +1,4 @@
-"""Which traces a program works on. Every program that takes trace headers asks here."""
+"""The choice of the traces that a program works on, by the trid in their headers."""
 
 from collections.abc import Callable, Sequence
 
@@ -17,14 +17,14 @@ def refuse(message: str) -> None:
 
 
 def is_live(trid: Array) -> Array:
-    """Whether each trace of a file is data, of any component: neither dead nor auxiliary."""
+    """Mark the traces that are data, of any component: those that are neither dead nor auxiliary."""
     return ~(is_dead(trid) | is_auxiliary(trid))
 
 
 def chosen_traces(trid: Array, component: Sequence[int], object_to: Objection | None = refuse) -> Array:
-    """Whether each trace has one of the codes in `component`, or if none is given, whether it is live.
+    """Mark the traces that have one of the codes in `component`, or the live ones if it is empty.
 
-    Several components meet `object_to`. It is None for a program that treats each trace apart, and so mixes nothing.
+    If there are several components, `object_to` gets the message. It is None for a program that mixes no traces.
     """
     if component:
         for code in (code for code in component if code not in trid):
@@ -48,7 +48,7 @@ def chosen_traces(trid: Array, component: Sequence[int], object_to: Objection | 
 
 
 def _kinds(trid: Array, among: Array | None = None) -> str:
-    """Each code with its name and its first trace."""
+    """List each code with its name and its first trace, for a message."""
     rows = np.arange(len(trid)) if among is None else np.flatnonzero(among)
     codes, firsts = np.unique(trid[rows], return_index=True)
     texts = [
@@ -59,7 +59,7 @@ def _kinds(trid: Array, among: Array | None = None) -> str:
 
 
 def traces_text(numbers: Array) -> str:
-    """Rising trace numbers for a message, as in "traces 3, 49-96"."""
+    """Write rising trace numbers for a message, as in "traces 3, 49-96"."""
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1)[:_MOST_LISTED] + 1)
     text = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:_MOST_LISTED])
     rest = f" and {len(runs[-1])} more" if len(runs) > _MOST_LISTED else ""

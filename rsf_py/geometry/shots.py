@@ -12,7 +12,7 @@ from rsf_py.geometry.positions import Positions, differing
 
 @dataclass(frozen=True, eq=False)
 class Gather:
-    """Traces of one experiment. `samples` holds every trace of the file, and may be on disk.
+    """A gather lists the traces of one experiment. `samples` holds every trace of the file, and may be on disk.
 
     In 3-D the traces lie on a grid: at every one of `positions`, on one of `lines` after another.
     """
@@ -33,7 +33,7 @@ class Gather:
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """What was sent down, and what came up. An ordinary shot's source is one trace."""
+    """An experiment pairs a source wavefield with what was recorded. An ordinary shot's source is one trace."""
 
     source: Gather
     recorded: Gather
@@ -55,15 +55,15 @@ def point_shots(data: Cube, sources: Array, receivers: Array, live: Array, wavel
     rows = rows[np.argsort(sources[rows], kind="stable")]
     return [
         Experiment(
-            Gather(wavelet.axes[0], signal, np.zeros(1, int), sources[own[:1]]),
-            Gather(data.axes[0], samples, own, receivers[own]),
+            Gather(wavelet.axes[0], signal, np.zeros(1, int), sources[shot_rows[:1]]),
+            Gather(data.axes[0], samples, shot_rows, receivers[shot_rows]),
         )
-        for own in np.split(rows, np.flatnonzero(np.diff(sources[rows])) + 1)
+        for shot_rows in np.split(rows, np.flatnonzero(np.diff(sources[rows])) + 1)
     ]
 
 
 def positions_of_cube(data: Cube) -> tuple[Array, Array]:
-    """Each trace's source and receiver, from time × signed offset × shot position, or with receivers on axis 2."""
+    """Return each trace's source and receiver, from time × signed offset (or receiver position) × shot position."""
     _, across, shots = data.with_rank(3).axes
     if across.label == "Trace":
         raise RsfError("the input is a list of traces: give their headers as tfile=")
@@ -78,7 +78,7 @@ def is_off_end(offsets: Array) -> bool:
 
 
 def ends_of(positions: Positions) -> tuple[Array, Array, Array]:
-    """Each trace's source and receiver, and whether it is live."""
+    """Return each trace's source and receiver, and whether it is live."""
     if positions.from_cdp and not (positions.position_keys.geometry or positions.position_keys.dcdp):
         raise RsfError("sx and gx are all zero in tfile=; if the traces are one CMP gather, give geometry=cdp")
     along = np.abs(positions.receivers - positions.sources)
@@ -91,7 +91,7 @@ def ends_of(positions: Positions) -> tuple[Array, Array, Array]:
 
 
 def areal_shots(data: Cube, source: Cube, in_volume: bool = False) -> list[Experiment]:
-    """From two cubes of time × x × experiment, or time × x × y × experiment, each on its own axes."""
+    """Make experiments from two cubes of time × x × experiment, or time × x × y × experiment, each on its axes."""
     cubes = [cube.with_rank(4 if in_volume else 3) for cube in (source, data)]
     counts = [cube.axes[-1].n for cube in cubes]
     if counts[0] != counts[1]:

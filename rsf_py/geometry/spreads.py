@@ -9,25 +9,25 @@ Spread = tuple[Array, Array]  # rows of the file, and their signed offsets, whic
 
 
 def signed_offsets(positions: Positions) -> Array:
-    """The true distances, negative where the receiver lies before the source."""
+    """Return the live traces' true offsets, negative where the receiver lies before the source."""
     return np.where(positions.receivers < positions.sources, -positions.distances, positions.distances)
 
 
 def spreads_of(positions: Positions, records: Array) -> list[Spread]:
-    """Of the live traces. `records`, the fldr of every trace, keeps apart shots that were fired at one place."""
+    """Group the live traces by shot. `records`, the fldr of every trace, keeps apart shots fired at one place."""
     rows, offsets = np.flatnonzero(positions.live), signed_offsets(positions)
     # Positions from cdp and offset are rounded, so they scatter about their shot's.
     is_numbered = positions.from_cdp and np.ptp(records[rows]) > 0
     sources = np.zeros(len(rows)) if is_numbered else positions.sources
-    if len(np.unique(records[rows])) == len(rows):  # it counts traces, not shots
+    if len(np.unique(records[rows])) == len(rows):  # fldr counts traces, not shots
         records, sources = np.zeros(len(records)), positions.sources
     order = np.lexsort((offsets, records[rows], sources))
     starts = np.flatnonzero((np.diff(sources[order]) != 0) | (np.diff(records[rows][order]) != 0)) + 1
-    return [(rows[own], offsets[own]) for own in np.split(order, starts)]
+    return [(rows[shot], offsets[shot]) for shot in np.split(order, starts)]
 
 
 def usual_spacing(places: Array) -> float:
-    """The median step between rising places, or 0 if they are all one."""
+    """Return the median step between rising positions, or 0 if they are all the same."""
     steps = np.diff(places)
     steps = steps[steps > 1e-6 * np.ptp(places)]
     return float(np.sort(steps)[(len(steps) - 1) // 2]) if steps.size else 0.0

@@ -1,1 +1,20 @@
-"""The common-reflection-surface stack."""
+"""The common-reflection-surface (CRS) stack of a 2-D line: find the attributes, and stack along their operators."""
+
+from typing import TYPE_CHECKING
+
+from rsf_py.core.exports import lazy_exports
+
+__all__ = ["Attributes", "coherence", "find_attributes", "smooth_attributes", "stack", "supergathers", "traveltime"]
+
+if TYPE_CHECKING:
+    from rsf_py.methods.crs.interface import (
+        Attributes,
+        coherence,
+        find_attributes,
+        smooth_attributes,
+        stack,
+        supergathers,
+        traveltime,
+    )
+else:
+    __getattr__, __dir__ = lazy_exports(__name__, {"interface": " ".join(__all__)})

@@ -1,4 +1,4 @@
-"""Telling a stack's events from what its operators would find in noise.
+"""Fading a stack where its operators fit no better than they would fit noise.
 
 A search fits operators to noise too, and neighbouring apertures share most of their traces, so noise stacks into
 what looks like beds. In noise that is independent from trace to trace, the semblance S of N live traces over a window
@@ -19,8 +19,8 @@ import numpy as np
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import warn
 from rsf_py.core.shares import Share
-from rsf_py.methods.crs.stacking import Plain
-from rsf_py.methods.crs.sweep import Sweep
+from rsf_py.methods.crs.grid import ZeroOffsetGrid
+from rsf_py.methods.crs.stacking import MeanStack
 from rsf_py.numerics.smoothing import triangle
 
 _ATTRIBUTES = 3
@@ -39,7 +39,7 @@ _STRETCH, _MOST_STRETCHES = 64, 16  # the fewest midpoints that are judged toget
 
 @dataclass(frozen=True, eq=False)
 class Fade:
-    """The weights of a stack, as midpoint × time, and what the weighted stack holds at each midpoint.
+    """A fade holds the weights of a stack as midpoint × time, and the energy that they leave at each midpoint.
 
     `clear` is its energy where the operators fit clearly better than in noise, and `doubtful` is the rest. Both leave
     out the samples that have too few traces to tell. `trust` is near 1 at a midpoint whose energy is mostly in events,
@@ -52,23 +52,23 @@ class Fade:
     doubtful: Array
 
     def applied(self, mean: Array, detail: Array | float = 0.0) -> Array:
-        """The weighted stack. The detail is what the operators miss, so a poor fit alone does not count against it."""
+        """Return the weighted stack. The detail is what the operators miss, so a poor fit alone does not fade it."""
         return mean * self.weights + detail * np.maximum(self.weights, self.trust[:, None])
 
     def energies(self, midpoints: slice = slice(None)) -> tuple[float, float]:
         return float(self.clear[midpoints].sum()), float(self.doubtful[midpoints].sum())
 
 
-def independent_samples(sweep: Sweep) -> float:
-    """How many of the coherence window's samples are independent, given the data's bandwidth."""
-    lags = np.arange(2 * sweep.half_window + 1)
-    correlations = sweep.line.autocorrelation(len(lags))[np.abs(lags[:, None] - lags)]
+def independent_samples(grid: ZeroOffsetGrid) -> float:
+    """Return how many of the coherence window's samples are independent, given the data's bandwidth."""
+    lags = np.arange(2 * grid.half_window + 1)
+    correlations = grid.line.autocorrelation(len(lags))[np.abs(lags[:, None] - lags)]
     return float(len(lags) ** 2 / np.sum(correlations**2))
 
 
-def evidence_of(sweep: Sweep, measured: Plain, smoothed: bool) -> Array:
-    """How well the best dip's operator fits, as midpoint × time. Noise passes 1 at about one sample in a hundred."""
-    samples, dips = independent_samples(sweep), len(measured.semblance)
+def evidence_of(grid: ZeroOffsetGrid, measured: MeanStack, smoothed: bool) -> Array:
+    """Return the evidence of the best dip, as midpoint × time. Noise passes 1 at about one sample in a hundred."""
+    samples, dips = independent_samples(grid), len(measured.semblance)
     freedom = samples + dips * _ATTRIBUTES * (_GAIN_SMOOTHED if smoothed else _GAIN_SEARCHED)
     variance = 2 / (9 * freedom)  # of the cube root of χ² / freedom, which is nearly normal (Wilson and Hilferty)
     chance = freedom * (1 - variance + _ONCE_IN_A_HUNDRED * math.sqrt(variance)) ** 3
@@ -77,18 +77,18 @@ def evidence_of(sweep: Sweep, measured: Plain, smoothed: bool) -> Array:
     return np.max(-spare * np.log1p(-semblance), axis=0) / chance
 
 
-def fade_of(sweep: Sweep, measured: Plain, smoothed: bool) -> Fade:
-    """Weights of 1 − 2^(−evidence³): a half at the evidence 1, and over 0.99 from 2 on.
+def fade_of(grid: ZeroOffsetGrid, measured: MeanStack, smoothed: bool) -> Fade:
+    """Return the fade. Its weights are 1 − 2^(−evidence³): a half at the evidence 1, and over 0.99 from 2 on.
 
     A midpoint's weights depend on no other midpoint's, so a part of a line gets those of the whole.
     """
-    radius = min(math.ceil(_PERIODS * sweep.period), sweep.line.time.n)
-    evidence = triangle(np.minimum(evidence_of(sweep, measured, smoothed), _MOST_EVIDENCE), radius, 1)
+    radius = min(math.ceil(_PERIODS * grid.period), grid.line.time.n)
+    evidence = triangle(np.minimum(evidence_of(grid, measured, smoothed), _MOST_EVIDENCE), radius, 1)
     weights = 1 - np.exp2(-(evidence**3))
     fold, (fewest, enough) = measured.fold.max(axis=0), _FOLDS_TO_JUDGE
     judged = np.clip((fold - fewest) / (enough - fewest), 0, 1)
     # Times the fold, noise has the same energy everywhere, so the few samples of low fold do not outweigh the rest.
-    energy = fold * (measured.stack * np.float32(sweep.line.gain)) ** 2
+    energy = fold * (measured.stack * np.float32(grid.line.gain)) ** 2
     kept = judged * energy * weights**2
     is_clear = evidence >= _CLEAR_EVIDENCE
     clear, doubtful = ((kept * chosen).sum(axis=1, dtype=np.float64) for chosen in (is_clear, ~is_clear))
@@ -100,12 +100,12 @@ def fade_of(sweep: Sweep, measured: Plain, smoothed: bool) -> Fade:
 
 
 def is_mostly_noise(fade: Fade) -> bool:
-    """Whether little of the weighted stack's energy is clear in every stretch of the line."""
+    """Tell whether little of the weighted stack's energy is clear, in every stretch of the line."""
     return is_line_mostly_noise(len(fade.weights), fade.energies)
 
 
 def is_line_mostly_noise(midpoints: int, energies: Callable[[slice], tuple[float, float]]) -> bool:
-    """The same, from the clear and the doubtful energy of any stretch.
+    """Tell whether a line is mostly noise, from the clear and the doubtful energy that `energies` gives a stretch.
 
     It asks for the last stretch first, and stops at one that has events. So the worker that has the end of a line can
     answer for all of it, and seldom needs to stack much more than its own share.

@@ -18,7 +18,10 @@ _SPECTRUM_TRACES = 256
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """`rows`, `midpoints` and `half_offsets` are sorted by midpoint. `samples` stay as they are, perhaps on disk."""
+    """A line holds traces with their positions, and the midpoints at which a result is wanted.
+
+    `rows`, `midpoints` and `half_offsets` are sorted by midpoint. `samples` keep their order, and may be on disk.
+    """
 
     samples: Array
     time: Axis
@@ -27,33 +30,33 @@ class Line:
     half_offsets: Array  # without sign: by reciprocity the traveltime does not depend on it
     output: Axis
     header: Mapping[str, str]
-    spacing: float  # of the data's own midpoints
+    spacing: float  # between the midpoints of the data, which those of the output need not follow
     offsets: Axis | None = None  # the half-offsets of a cube of gathers
 
     @cached_property
     def frequency(self) -> float:
-        """The dominant one. A stack carries that of its gathers, so that all stages choose the same defaults."""
+        """Return the dominant frequency. A stack carries that of its gathers, so all stages choose alike."""
         try:
             if 1e-30 < (stated := float(self.header.get("fdom", ""))) < 1e30:
                 return stated
         except ValueError:
             pass
-        return dominant_frequency(self._some_traces, self.time.d)
+        return dominant_frequency(self._sample_traces, self.time.d)
 
     @cached_property
     def gain(self) -> float:
-        """A power of two that brings the samples near 1, so that their squares fit float32 whatever their unit."""
-        return float(2.0 ** -np.clip(np.frexp(np.abs(self._some_traces).max())[1], -120, 120))
+        """Return a power of two that brings the samples near 1, so that their squares fit float32 in any unit."""
+        return float(2.0 ** -np.clip(np.frexp(np.abs(self._sample_traces).max())[1], -120, 120))
 
     def autocorrelation(self, lags: int) -> Array:
-        """The mean over some traces, each of equal weight. It is 1 at the lag zero."""
-        traces, length = self._some_traces * self.gain, self.time.n
+        """Return the mean autocorrelation of some traces, each of equal weight. It is 1 at the lag zero."""
+        traces, length = self._sample_traces * self.gain, self.time.n
         products = np.array([np.sum(traces[:, lag:] * traces[:, : max(length - lag, 0)], 1) for lag in range(lags)])
         live = products[0] > 0
         return (products[:, live] / products[0, live]).mean(axis=1) if live.any() else np.ones(lags)
 
     @cached_property
-    def _some_traces(self) -> Array:
+    def _sample_traces(self) -> Array:
         chosen = self.rows[np.unique(np.linspace(0, len(self.rows) - 1, _SPECTRUM_TRACES).astype(int))]
         traces = np.empty((len(chosen), self.time.n))
         for trace, row in zip(traces, chosen, strict=True):
@@ -62,8 +65,8 @@ class Line:
         return np.nan_to_num(traces, posinf=0, neginf=0)
 
 
-def line_of(data: Cube, midpoints: Array, half_offsets: Array, live: Array, natural: Axis, choice: Geometry) -> Line:
-    """`natural` is the midpoint axis that the data suggest, and `live` marks the traces to use."""
+def line_of(data: Cube, midpoints: Array, half_offsets: Array, live: Array, natural: Axis, geometry: Geometry) -> Line:
+    """Make a line of the `live` traces. `natural` is the midpoint axis that the data suggest."""
     time = data.axes[0]
     if np.iscomplexobj(data.data):
         raise NotReal()
@@ -74,25 +77,25 @@ def line_of(data: Cube, midpoints: Array, half_offsets: Array, live: Array, natu
         )
     rows = np.flatnonzero(live)
     rows = rows[np.lexsort((half_offsets[rows], midpoints[rows]))]
-    output = choice.axis(natural)
+    output = geometry.axis(natural)
     samples = data.data.reshape(-1, time.n)
     return Line(samples, time, rows, midpoints[rows], np.abs(half_offsets[rows]), output, data.header, natural.d)
 
 
-def line_of_traces(data: Cube, positions: Positions, choice: Geometry) -> Line:
-    if choice.half is not None:
+def line_of_traces(data: Cube, positions: Positions, geometry: Geometry) -> Line:
+    if geometry.half is not None:
         raise RsfError("half= is about axis 2 of a cube of gathers; with tfile= the headers give the offsets")
-    natural = choice.natural_axis(positions)
+    natural = geometry.natural_axis(positions)
     midpoints, half_offsets = map(positions.for_all_traces, (positions.midpoints, positions.distances / 2))
-    return line_of(data, midpoints, half_offsets, positions.live, natural, choice)
+    return line_of(data, midpoints, half_offsets, positions.live, natural, geometry)
 
 
-def line_of_gathers(data: Cube, choice: Geometry) -> Line:
-    """From time × half-offset × midpoint."""
+def line_of_gathers(data: Cube, geometry: Geometry) -> Line:
+    """Make a line from a cube of time × half-offset × midpoint."""
     _, offsets, midpoints = data.with_rank(3).axes
     if offsets.label == "Trace":
         raise RsfError("the input is a list of traces: give their headers as tfile=")
-    choice.require_unset()
+    geometry.require_unset()
     for number, axis in ((2, offsets), (3, midpoints)):
         if axis.n > 1 and not axis.d:
             raise RsfError(f"the input has d{number}=0; set it with put")
@@ -100,22 +103,22 @@ def line_of_gathers(data: Cube, choice: Geometry) -> Line:
         raise RsfError(
             f"the half-offsets are in {offsets.unit} and the midpoints in {midpoints.unit}; give both one unit"
         )
-    if choice.half is None and offsets.n > 1 and "offset" in (label := offsets.label.lower()) and "half" not in label:
+    if geometry.half is None and offsets.n > 1 and "offset" in (label := offsets.label.lower()) and "half" not in label:
         warn(
             f'axis 2 is labelled "{offsets.label}", and is taken as the half-offset. Give half=n if it is the whole '
             "distance from source to receiver, and half=y if not"
         )
     if midpoints.n > 1 and midpoints.label.lower().startswith(("shot", "source")):
         warn(f'axis 3 is labelled "{midpoints.label}", and is taken as the midpoint; shot gathers need tfile=')
-    if choice.half is False:
+    if geometry.half is False:
         offsets = replace(offsets, o=offsets.o / 2, d=offsets.d / 2)
     x, h = (grid.ravel() for grid in np.meshgrid(midpoints.values, offsets.values, indexing="ij"))
-    line = line_of(data, x, h, np.ones(len(x), bool), _rising(midpoints), choice)
+    line = line_of(data, x, h, np.ones(len(x), bool), _rising(midpoints), geometry)
     return replace(line, offsets=offsets if offsets.o >= 0 and offsets.d > 0 else None)
 
 
 def line_of_section(section: Cube) -> Line:
-    """From a zero-offset section, time × midpoint."""
+    """Make a line from a zero-offset section, time × midpoint."""
     midpoints = section.with_rank(2).axes[1]
     if midpoints.d <= 0:
         raise RsfError(f"the section's midpoints must rise, but it has d2={midpoints.d:g}")

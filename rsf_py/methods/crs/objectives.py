@@ -19,7 +19,7 @@ from rsf_py.numerics.optimisers.spg import spg_for
 
 
 class Controls(NamedTuple):
-    """What is the same for every sample. Times are in samples, and angles in radians."""
+    """The controls are the same for every sample. Times are in samples, and angles in radians."""
 
     bounds: Array  # of the coefficients, 3 × 2
     speed: float
@@ -35,7 +35,7 @@ class Controls(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """One sample's. An optimiser's x stands for `origin + basis @ x` in the parameters of its method."""
+    """A problem belongs to one sample. An optimiser's x stands for the parameters `origin + basis @ x`."""
 
     gather: Gather
     controls: Controls
@@ -65,7 +65,7 @@ def _pull_back(problem: Problem, slopes: tuple[float, float, float], gradient: A
 
 @leaf
 def _set_operator(problem: Problem, a: float, b: float, c: float) -> None:
-    """The nearest operator within the bounds, so that an optimiser can slide along them."""
+    """Set the nearest operator within the bounds, so that an optimiser can slide along them."""
     for k, coefficient in enumerate((a, b, c)):
         problem.operator[k] = min(max(coefficient, problem.controls.bounds[k, 0]), problem.controls.bounds[k, 1])
 
@@ -77,7 +77,7 @@ def _value(problem: Problem) -> float:
 
 @leaf
 def _coefficient_slopes(problem: Problem) -> tuple[float, float, float]:
-    """∂S/∂(a, b, c), without the parts that push against a bound."""
+    """Return ∂S/∂(a, b, c), without the parts that push against a bound."""
     by_a, by_b, by_c = semblance_gradient(problem.gather, problem.t0, problem.operator[0])
     return _unless_bound(problem, 0, by_a), _unless_bound(problem, 1, by_b), _unless_bound(problem, 2, by_c)
 
@@ -89,7 +89,7 @@ def _unless_bound(problem: Problem, k: int, slope: float) -> float:
 
 @leaf
 def _unit_steps(problem: Problem, operator: Array) -> tuple[float, float, float]:
-    """The change of each coefficient that makes the traces' moveouts scatter by a sixteenth of a period.
+    """Return the change of each coefficient that makes the traces' moveouts scatter by a sixteenth of a period.
 
     That is about a quarter period at the aperture's edge. It leaves their covariance in `basis`.
     """
@@ -142,7 +142,7 @@ def _angle(problem: Problem, a: float) -> float:
 
 @leaf
 def _factor(problem: Problem, angle: float) -> float:
-    """What turns a curvature into b or c."""
+    """Return the factor that turns a curvature into b or c."""
     return 2 * problem.t0 * math.cos(angle) ** 2 / problem.controls.speed
 
 
@@ -270,7 +270,7 @@ def improve_by_powell(problem: Problem, operator: Array, height: float) -> tuple
     return -best, evaluations
 
 
-# Ours: the coefficients themselves, in a basis that makes the Hessian nearly a multiple of the identity.
+# Newton: the parameters are the coefficients, in a basis that makes the Hessian nearly a multiple of the identity.
 # Shifting the traces by δ lowers S by about S ω² var(δ), and δ is linear in the coefficients. So the Hessian is
 # 2 S ω² times the covariance of ∂T/∂(a, b, c), which depends on the geometry and not on the data.
 
@@ -294,12 +294,12 @@ _quasi_newton = quasi_newton_for(newton_value, newton_gradient)
 
 @helper
 def improve_by_newton(problem: Problem, operator: Array, height: float) -> tuple[float, int]:
-    """The latest semblance must have been that of `operator`."""
+    """Improve `operator` by quasi-Newton steps. The latest semblance must have been that of `operator`."""
     _copy(operator, problem.operator)
     _copy(operator, problem.origin)
     _unit_steps(problem, operator)
     _whiten(problem.basis, _LONGEST_SCATTER * problem.controls.period)
-    tolerance = problem.controls.tolerance / 2  # this is what is left to gain; a simplex that spans it has less left
+    tolerance = problem.controls.tolerance / 2  # halved, to stop about as near the top as a simplex does
     x, curvature = np.zeros(3), 2 * height * (2 * math.pi * _LONGEST_SCATTER) ** 2
     best, taken = _quasi_newton(problem, x, -height, curvature, tolerance, problem.controls.iterations)
     a, b, c = _parameters(problem, x)

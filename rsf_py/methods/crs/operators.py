@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsf_py.core.cube import Array
+from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.settings import Limits
-from rsf_py.methods.crs.sweep import Sweep
 from rsf_py.methods.processing.velocity import VelocityField
 
 A, B, C = range(3)  # the coefficients of crs.semblance
@@ -21,27 +21,28 @@ _WIDEST_B = 1.5  # the range searched, as a multiple of b for a diffraction at t
 
 
 @dataclass(frozen=True, eq=False)
-class Attributes:
-    """Sections as dip × midpoint × time. Where `knip` is zero there is no operator."""
+class AttributeArrays:
+    """The attributes are arrays of dip × midpoint × time. Where `knip` is zero there is no operator."""
 
     angle: Array  # degrees
     kn: Array
     knip: Array
 
-    def operators(self, sweep: Sweep, dip: int, midpoint: int) -> tuple[Array, Array]:
-        """Which samples of a midpoint have an operator, and the coefficients as time × 3."""
+    def operators(self, grid: ZeroOffsetGrid, dip: int, midpoint: int) -> tuple[Array, Array]:
+        """Return which samples of a midpoint have an operator, and the coefficients (a, b, c) as time × 3."""
         angle = np.radians(self.angle[dip, midpoint].astype(np.float64))
-        factor = curvature_factor(sweep, angle)
+        factor = curvature_factor(grid, angle)
         coefficients = (
-            2 * np.sin(angle) / sweep.speed,
+            2 * np.sin(angle) / grid.speed,
             factor * self.kn[dip, midpoint],
             factor * self.knip[dip, midpoint],
         )
-        return sweep.active & (self.knip[dip, midpoint] != 0), np.column_stack(coefficients)
+        return grid.active & (self.knip[dip, midpoint] != 0), np.column_stack(coefficients)
 
-    def store(self, sweep: Sweep, dip: int, midpoint: int, chosen: Array, operators: Array) -> None:
-        angle = angle_of(sweep, operators[:, A])
-        factor = curvature_factor(sweep, angle)
+    def store(self, grid: ZeroOffsetGrid, dip: int, midpoint: int, chosen: Array, operators: Array) -> None:
+        """Set the attributes at a midpoint's `chosen` samples from the coefficients of their operators."""
+        angle = angle_of(grid, operators[:, A])
+        factor = curvature_factor(grid, angle)
         for section, values in zip(
             (self.angle, self.kn, self.knip),
             (np.degrees(angle), operators[:, B] / factor, operators[:, C] / factor),
@@ -49,49 +50,50 @@ class Attributes:
         ):
             section[dip, midpoint, chosen] = values[chosen]
 
-    def only(self, midpoints: slice) -> "Attributes":
-        return Attributes(self.angle[:, midpoints], self.kn[:, midpoints], self.knip[:, midpoints])
+    def only(self, midpoints: slice) -> "AttributeArrays":
+        return AttributeArrays(self.angle[:, midpoints], self.kn[:, midpoints], self.knip[:, midpoints])
 
-    def copy(self) -> "Attributes":
-        return Attributes(*(np.array(section, np.float32) for section in (self.angle, self.kn, self.knip)))
+    def copy(self) -> "AttributeArrays":
+        return AttributeArrays(*(np.array(section, np.float32) for section in (self.angle, self.kn, self.knip)))
 
     @property
     def q(self) -> Array:
         return self.knip * np.cos(np.radians(self.angle)) ** 2
 
 
-def angle_of(sweep: Sweep, a: Array) -> Array:
-    return np.arcsin(np.clip(a * sweep.speed / 2, -1, 1))
+def angle_of(grid: ZeroOffsetGrid, a: Array) -> Array:
+    return np.arcsin(np.clip(a * grid.speed / 2, -1, 1))
 
 
-def curvature_factor(sweep: Sweep, angle: Array | float = 0.0) -> Array:
-    """What turns a curvature into the coefficient b or c. At the angle zero, it does the same for q."""
-    return 2 * sweep.t0 * np.cos(angle) ** 2 / sweep.speed
+def curvature_factor(grid: ZeroOffsetGrid, angle: Array | float = 0.0) -> Array:
+    """Return the factor that turns a curvature into the coefficient b or c. At the angle zero it turns q into c."""
+    return 2 * grid.t0 * np.cos(angle) ** 2 / grid.speed
 
 
 @dataclass(frozen=True, eq=False)
 class Ranges:
-    """What the attributes may be: within the limits, and near a guide if there is one."""
+    """The attributes must stay within the limits, and near the guide velocity if there is one."""
 
-    sweep: Sweep
+    grid: ZeroOffsetGrid
     limits: Limits
     guide: VelocityField | None = None
     tolerance: float = 0.0
 
     def velocities(self, midpoint: float) -> tuple[Array, Array]:
-        """The lowest and the highest stacking velocity at each time."""
+        """Return the lowest and the highest stacking velocity at each time."""
         return self._around(None if self.guide is None else self.guide.at(midpoint))
 
     def of_c(self, midpoint: float) -> tuple[Array, Array]:
+        """Return the lowest and the highest coefficient c at each time."""
         slowest, fastest = self.velocities(midpoint)
         return self.c_of(fastest), self.c_of(slowest)
 
     def c_of(self, velocity: Array) -> Array:
-        return 4 / (velocity * self.sweep.line.time.d) ** 2
+        return 4 / (velocity * self.grid.line.time.d) ** 2
 
     @property
     def slowest(self) -> Array:
-        """At each time, anywhere on the line, so that all its parts choose alike."""
+        """Return the lowest velocity at each time anywhere on the line, so that all its parts choose alike."""
         return self._around(None if self.guide is None else self.guide.values.min(axis=0))[0]
 
     @property
@@ -103,9 +105,9 @@ class Ranges:
         return math.sin(math.radians(self.limits.amin)), math.sin(math.radians(self.limits.amax))
 
     def _around(self, guide: Array | None) -> tuple[Array, Array]:
-        limits, count = self.limits, self.sweep.line.time.n
+        limits, count = self.limits, self.grid.line.time.n
         if guide is None:
-            slowest, fastest = limits.velocities(self.sweep.aperture.v0)
+            slowest, fastest = limits.velocities(self.grid.aperture.v0)
             return np.full(count, float(slowest)), np.full(count, float(fastest))
         guide = np.clip(guide, limits.vmin or 0, limits.vmax or np.inf)
         return (
@@ -114,18 +116,18 @@ class Ranges:
         )
 
 
-def coefficient_bounds(sweep: Sweep, limits: Limits) -> Array:
-    """The lower and the upper bound of the coefficients a and b, as 2 × 2."""
-    widest = _WIDEST_B * 4 / sweep.speed**2
-    return np.array([2 * np.sin(np.radians([limits.amin, limits.amax])) / sweep.speed, [-widest, widest]])
+def coefficient_bounds(grid: ZeroOffsetGrid, limits: Limits) -> Array:
+    """Return the lower and the upper bound of the coefficients a and b, as 2 × 2."""
+    widest = _WIDEST_B * 4 / grid.speed**2
+    return np.array([2 * np.sin(np.radians([limits.amin, limits.amax])) / grid.speed, [-widest, widest]])
 
 
 def stacking_velocity(q: Array, times: Array, v0: float) -> Array:
-    """√(2 v0 / (t0 q)), and zero where there is no operator."""
+    """Return √(2 v0 / (t0 q)), and zero where there is no operator."""
     return np.sqrt(2 * v0 * inverse(np.maximum(times * q, 0))).astype(np.float32)
 
 
 def inverse(values: Array, largest: float = np.inf) -> Array:
-    """1 / values, at most `largest` in size, and zero where they are zero."""
+    """Return 1 / values, at most `largest` in size, and zero where the values are zero."""
     with np.errstate(divide="ignore", over="ignore"):
         return np.where(values == 0, 0, np.clip(1 / values, -largest, largest))

@@ -8,12 +8,18 @@ import numpy as np
 
 from rsf_py._kernels.jit import helper, slow_kernel
 from rsf_py.core.cube import Array
-from rsf_py.methods.crs import objectives
-from rsf_py.methods.crs.objectives import Controls, Problem
-from rsf_py.methods.crs.operators import Attributes, B, C, Ranges, coefficient_bounds
+from rsf_py.methods.crs.grid import Choice, ZeroOffsetGrid
+from rsf_py.methods.crs.objectives import (
+    Controls,
+    Problem,
+    improve_by_nelder_mead,
+    improve_by_newton,
+    improve_by_powell,
+    improve_by_spg,
+)
+from rsf_py.methods.crs.operators import AttributeArrays, B, C, Ranges, coefficient_bounds
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby, select, semblance
 from rsf_py.methods.crs.settings import Optimisation, schedule
-from rsf_py.methods.crs.sweep import Choice, Sweep
 
 _WORTH_ANOTHER_TRY = 10  # tolerances by which a neighbour must beat a sample's own solution
 _WIDER_B = 3.0  # an optimiser may take K_N this many times as far as the search does
@@ -21,18 +27,20 @@ _WIDER_B = 3.0  # an optimiser may take K_N this many times as far as the search
 
 @dataclass(frozen=True, eq=False)
 class Optimised:
-    attributes: Attributes
+    attributes: AttributeArrays
     semblance: Array  # on the traces that were used
     evaluations: Array  # zero where the start was kept for being below the threshold
 
 
-def optimise(sweep: Sweep, start: Attributes, ranges: Ranges, settings: Optimisation) -> Optimised:
-    bounds = np.vstack([coefficient_bounds(sweep, ranges.limits), np.zeros(2)])  # those of c are each sample's own
+def optimise(grid: ZeroOffsetGrid, start: AttributeArrays, ranges: Ranges, settings: Optimisation) -> Optimised:
+    bounds = np.vstack(
+        [coefficient_bounds(grid, ranges.limits), np.zeros(2)]
+    )  # the bounds of c are set for each sample
     bounds[B] *= _WIDER_B
     controls = Controls(
         bounds,
-        sweep.speed,
-        sweep.period,
+        grid.speed,
+        grid.period,
         settings.tolerance,
         settings.niter,
         settings.gather == "full",
@@ -41,51 +49,51 @@ def optimise(sweep: Sweep, start: Attributes, ranges: Ranges, settings: Optimisa
             math.log1p((settings.drnip or 0) / 100),
             math.radians(settings.dtheta or 0),
         ),
-        float(settings.rs or sweep.speed * sweep.period),
+        float(settings.rs or grid.speed * grid.period),
         math.nan if settings.start is None else math.radians(settings.start),
         settings.wide,
         _spacing(start) if settings.method == "newton" else 0,
     )
-    threshold = schedule(settings.threshold, settings.times, sweep.line.time.values)
+    threshold = schedule(settings.threshold, settings.times, grid.line.time.values)
     if settings.method == "pragmatic":
         threshold[:] = np.inf
     improve = _KERNELS[settings.method]
-    result = Optimised(start.copy(), *sweep.section(2, len(start.angle)))
+    result = Optimised(start.copy(), *grid.section(2, len(start.angle)))
 
     def at_midpoint(midpoint: int, gather: Gather, nearby: Nearby) -> None:
-        own = controls._replace(bounds=bounds.copy())
-        c_bounds = np.column_stack(ranges.of_c(sweep.line.output.values[midpoint]))
+        local_controls = controls._replace(bounds=bounds.copy())
+        c_bounds = np.column_stack(ranges.of_c(grid.line.output.values[midpoint]))
         for dip in range(len(start.angle)):
-            present, operators = start.operators(sweep, dip, midpoint)
+            present, operators = start.operators(grid, dip, midpoint)
             moved = np.zeros(len(present), bool)
             if ranges.guide is not None:
                 moved = present & ((operators[:, C] < c_bounds[:, 0]) | (operators[:, C] > c_bounds[:, 1]))
                 operators[:, C] = np.clip(operators[:, C], *c_bounds.T)
-            heights, evaluations = improve((gather, nearby, own, present, operators, threshold, c_bounds))
+            heights, evaluations = improve((gather, nearby, local_controls, present, operators, threshold, c_bounds))
             result.semblance[dip, midpoint], result.evaluations[dip, midpoint] = heights, evaluations
-            result.attributes.store(sweep, dip, midpoint, moved | (evaluations > 0), operators)
+            result.attributes.store(grid, dip, midpoint, moved | (evaluations > 0), operators)
 
-    sweep.over_apertures(at_midpoint, settings.method, _choice(sweep, settings))
+    grid.over_apertures(at_midpoint, settings.method, _choice(grid, settings))
     return result
 
 
-def _spacing(start: Attributes) -> int:
-    """Between the samples that have operators."""
+def _spacing(start: AttributeArrays) -> int:
+    """Return the step between the samples that have operators."""
     return int(np.gcd.reduce(np.diff(np.flatnonzero(start.knip.any(axis=(0, 1)))))) or 1
 
 
-def _choice(sweep: Sweep, settings: Optimisation) -> Choice | None:
-    """A shot at the central point has x = ±h.
+def _choice(grid: ZeroOffsetGrid, settings: Optimisation) -> Choice | None:
+    """Return the test that picks the traces of the gather. A shot at the central point has x = ±h.
 
     By reciprocity a receiver there does as well, so either sign of offset serves.
     """
-    slack = 0.501 * sweep.line.output.d
+    slack = 0.501 * grid.line.output.d
     if settings.gather == "end-on":
         return lambda x, h: np.abs(x - h) < slack
     if settings.gather == "split-spread":
         return lambda x, h: np.abs(np.abs(x) - h) < slack
     if settings.gather == "common-offset":
-        offsets = sweep.line.half_offsets
+        offsets = grid.line.half_offsets
         nearest = offsets[np.abs(offsets - (settings.hgather or 0)).argmin()]
         return lambda x, h: np.abs(h - nearest) < slack
     return None
@@ -157,10 +165,10 @@ def _trace_for(improve: Callable[..., tuple[float, int]]) -> Callable[..., tuple
     return trace
 
 
-_by_newton = _trace_for(objectives.improve_by_newton)
-_by_spg = _trace_for(objectives.improve_by_spg)
-_by_nelder_mead = _trace_for(objectives.improve_by_nelder_mead)
-_by_powell = _trace_for(objectives.improve_by_powell)
+_by_newton = _trace_for(improve_by_newton)
+_by_spg = _trace_for(improve_by_spg)
+_by_nelder_mead = _trace_for(improve_by_nelder_mead)
+_by_powell = _trace_for(improve_by_powell)
 
 
 # One kernel each, so that a method is compiled only when it is used, and cached under a name of its own.

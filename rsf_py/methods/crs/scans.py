@@ -10,7 +10,7 @@ from rsf_py.methods.crs.semblance import HH, RUN, START, WEIGHT, WEIGHTS, Gather
 
 @slow_kernel
 def spectrum(gather: Gather, nearby: Nearby, slopes: Array, curvatures: Array, wanted: Array) -> Array:
-    """Semblance as trial × zero-offset time, for the trial operators T² = (t0 + a x)² + c h².
+    """Return the semblance as trial × zero-offset time, for the trial operators T² = (t0 + a x)² + c h².
 
     Each trace is moved out once for a trial, and the window then slides along the result. So unlike
     `semblance` it sees moveout stretch, and costs an interpolation a sample, not one for every sample of
@@ -48,7 +48,7 @@ def spectrum(gather: Gather, nearby: Nearby, slopes: Array, curvatures: Array, w
 
 @slow_kernel
 def peaks(semblances: Array, first: Array, stop: Array, count: int, apart: Array) -> tuple[Array, Array]:
-    """The `count` highest local maxima of each sample's trials `first` to `stop`, as trial and height.
+    """Return the `count` highest local maxima of each sample's trials `first` to `stop`, as trial and height.
 
     They are at least `apart` trials from each other. A missing one has the height 0.
     """
@@ -73,7 +73,7 @@ def peaks(semblances: Array, first: Array, stop: Array, count: int, apart: Array
 
 
 @leaf
-def _trying(gather: Gather, t0: float, operator: Array, which: int, value: float) -> float:
+def _semblance_with(gather: Gather, t0: float, operator: Array, which: int, value: float) -> float:
     a, b, c = operator[0], operator[1], operator[2]
     return semblance(gather, t0, value if which == 0 else a, value if which == 1 else b, value if which == 2 else c)
 
@@ -105,23 +105,23 @@ def search(
         t0, operator = gather.first_time + sample, operators[sample]
         low, high, step = ranges[sample, 0], ranges[sample, 1], ranges[sample, 2]
         best = start = min(max(operator[which], low), high)
-        height = _trying(gather, t0, operator, which, best)
+        height = _semblance_with(gather, t0, operator, which, best)
         if whole:
             for steps in range(-int((start - low) / step), int((high - start) / step) + 1):
-                tried = _trying(gather, t0, operator, which, start + steps * step) if steps else 0.0
+                tried = _semblance_with(gather, t0, operator, which, start + steps * step) if steps else 0.0
                 if tried > height:
                     best, height = start + steps * step, tried
         for halving in range(halvings):
             step /= 2
             centre = best
-            below = _trying(gather, t0, operator, which, centre - step) if centre - step >= low else 0.0
-            above = _trying(gather, t0, operator, which, centre + step) if centre + step <= high else 0.0
+            below = _semblance_with(gather, t0, operator, which, centre - step) if centre - step >= low else 0.0
+            above = _semblance_with(gather, t0, operator, which, centre + step) if centre + step <= high else 0.0
             bend = 2 * height - below - above
             if max(below, above) > height:
                 best, height = (centre - step, below) if below > above else (centre + step, above)
             if halving == halvings - 1 and min(below, above) > 0 and bend > 0:
                 top = min(max(centre + step * min(max((above - below) / (2 * bend), -2.0), 2.0), low), high)
-                tried = _trying(gather, t0, operator, which, top)
+                tried = _semblance_with(gather, t0, operator, which, top)
                 if tried > height:
                     best, height = top, tried
         operator[which], result[sample] = best, height
@@ -130,7 +130,7 @@ def search(
 
 @slow_kernel
 def stack_along(gather: Gather, nearby: Nearby, active: Array, operators: Array) -> Array:
-    """The stack along each active sample's operator, its semblance, and the share and fold of its live traces."""
+    """Return the stack along each active sample's operator, its semblance, and its live traces' share and fold."""
     result = np.zeros((4, len(active)), np.float32)
     selected = -1
     for sample in range(len(active)):

@@ -28,7 +28,7 @@ COUNT, WEIGHTS, POWER, ENERGY = range(4)  # Gather.sums
 
 
 class Nearby(NamedTuple):
-    """The traces that any aperture of one midpoint may take, and those apertures, one for each run of samples."""
+    """These are the traces that the apertures of one midpoint may take, with an aperture for each run of samples."""
 
     starts: Array  # of the traces in Gather.samples
     x: Array
@@ -39,7 +39,7 @@ class Nearby(NamedTuple):
 
 
 class Gather(NamedTuple):
-    """The traces inside the current aperture, with the work space of the latest evaluation."""
+    """A gather holds the traces inside the current aperture, and the work space of the latest evaluation."""
 
     samples: Array  # of crs.tiles.Tiles
     stride: int
@@ -86,7 +86,7 @@ def select(gather: Gather, nearby: Nearby, run: int) -> int:
 def place_windows(gather: Gather, t0: float, a: float, b: float, c: float, lead: float) -> None:
     """Start each trace's window `lead` samples before the operator.
 
-    One off either end of a trace, or where the operator has no time, falls on padding.
+    A window off either end of a trace, or where the operator has no time, falls on padding.
     """
     table, places = gather.table, gather.places
     shift = gather.padding - gather.first_time - lead
@@ -150,7 +150,7 @@ def semblance(gather: Gather, t0: float, a: float, b: float, c: float) -> float:
 
 @leaf
 def semblance_gradient(gather: Gather, t0: float, a: float) -> tuple[float, float, float]:
-    """∂S/∂(a, b, c) at the operator of the latest `semblance`.
+    """Return ∂S/∂(a, b, c) at the operator of the latest `semblance`.
 
     ∂S/∂T of a trace is 2 w Σ_window u′ (stack − u × power / energy) / (Σ w × energy).
     """
@@ -178,7 +178,7 @@ def semblance_gradient(gather: Gather, t0: float, a: float) -> tuple[float, floa
 
 @leaf
 def moveout_covariance(gather: Gather, t0: float, a: float, covariance: Array) -> None:
-    """The covariance over the traces of ∂T/∂(a, b, c), at the operator of the latest `semblance`."""
+    """Fill in the covariance over the traces of ∂T/∂(a, b, c), at the operator of the latest `semblance`."""
     table = gather.table
     p = q = r = pp = pq = pr = qq = qr = rr = simd.filled(0)
     for k in range(0, int(gather.sums[COUNT]), LANES):
@@ -206,7 +206,7 @@ def moveout_covariance(gather: Gather, t0: float, a: float, covariance: Array) -
 
 @leaf
 def stacked(gather: Gather) -> tuple[float, float, float]:
-    """The weighted mean along the operator of the latest `semblance`, and the share and the fold of its live traces.
+    """Return the weighted mean along the operator of the latest `semblance`, and its live traces' share and fold.
 
     Muted samples, which are zero, do not count.
     """
@@ -214,8 +214,8 @@ def stacked(gather: Gather) -> tuple[float, float, float]:
     live = squares = 0.0
     for k in range(np.uint64(gather.sums[COUNT])):
         centre = np.uint64(index[k] + gather.half_window)
-        own = weight[k] * ((samples[centre] != 0) | (samples[centre + np.uint64(1)] != 0))
-        live, squares = live + own, squares + own * own
+        live_weight = weight[k] * ((samples[centre] != 0) | (samples[centre + np.uint64(1)] != 0))
+        live, squares = live + live_weight, squares + live_weight * live_weight
     # A few live traces at the edge of the taper are not raised to full strength.
     mean = gather.lanes[STACK, gather.half_window] / max(live, min(gather.sums[WEIGHTS], 1.0), 1e-30)
     return mean, live / max(gather.sums[WEIGHTS], 1e-30), live * live / max(squares, 1e-60)

@@ -1,5 +1,6 @@
-"""The settings of the CRS stages. What is left as None is chosen from the data."""
+"""The settings of the CRS stages. A setting that is None is chosen from the data."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal
 
@@ -18,7 +19,7 @@ Refinements = Annotated[int, Bounds(at_least=0, at_most=20)]
 
 
 def schedule(values: tuple[float, ...], times: tuple[Time, ...], at: Array) -> Array:
-    """Values interpolated linearly in time. Without times, they are spread evenly over `at`."""
+    """Interpolate values linearly to the times `at`. If no `times` are given, the values are spread evenly."""
     return np.interp(at, times or np.linspace(at[0], at[-1], len(values)), values)
 
 
@@ -32,7 +33,7 @@ def _check_schedule(group: object, values: str, times: str) -> None:
 
 @dataclass(frozen=True)
 class Geometry(Bins):
-    """Where the traces lie, and where the output does.
+    """Trace positions and output midpoints.
 
     Attributes
     ----------
@@ -46,7 +47,7 @@ class Geometry(Bins):
 
 @dataclass(frozen=True)
 class Aperture:
-    """Which samples take part in the coherence of a zero-offset sample.
+    """Aperture and time window.
 
     Attributes
     ----------
@@ -96,7 +97,7 @@ class Aperture:
 
 @dataclass(frozen=True)
 class Limits:
-    """The range of the attributes, for searches and optimisers alike.
+    """Limits of velocity and angle.
 
     Attributes
     ----------
@@ -128,7 +129,7 @@ class Limits:
 
 @dataclass(frozen=True)
 class Guide:
-    """A stacking velocity that the searches stay near.
+    """Guide velocity.
 
     Attributes
     ----------
@@ -149,9 +150,17 @@ class Guide:
         check_pairs(self.tguide, self.vguide, "tguide", "vguide")
 
 
+def check_guide(given: Collection[str]) -> None:
+    """Refuse parameters of the guide that do not go together. `given` names those that the user set."""
+    if "guide" in given and "vguide" in given:
+        raise RsfError("guide= and vguide= exclude one another")
+    if "vtol" in given and not {"guide", "vguide"} & set(given):
+        raise RsfError("vtol= needs a guide velocity, as guide= or vguide=")
+
+
 @dataclass(frozen=True)
 class CmpSearch:
-    """The search for q in CMP gathers.
+    """Search for q in the CMP gathers.
 
     Attributes
     ----------
@@ -178,7 +187,7 @@ class CmpSearch:
 
 @dataclass(frozen=True)
 class AngleSearch:
-    """The search for the emergence angle along straight lines in the CMP stack.
+    """Search for the emergence angle.
 
     Attributes
     ----------
@@ -214,7 +223,7 @@ class AngleSearch:
 
 @dataclass(frozen=True)
 class CurvatureSearch:
-    """The search for K_N along hyperbolas in the CMP stack.
+    """Search for K_N.
 
     Attributes
     ----------
@@ -230,7 +239,7 @@ class CurvatureSearch:
 
 @dataclass(frozen=True)
 class Optimisation:
-    """The local optimisation of the attributes.
+    """Optimisation of the attributes.
 
     Attributes
     ----------
@@ -303,7 +312,7 @@ class Optimisation:
 
 @dataclass(frozen=True)
 class Smoothing:
-    """The window in which the attributes are smoothed.
+    """Smoothing of the attributes.
 
     Attributes
     ----------
@@ -319,7 +328,7 @@ class Smoothing:
 
 @dataclass(frozen=True)
 class Stacking:
-    """The aperture and the weights of the stack.
+    """Weights of the stack.
 
     Attributes
     ----------
@@ -341,10 +350,15 @@ class Stacking:
 
     conditions: ClassVar = (not_with("detail", "fresnel=0"),)
 
+    @property
+    def fades_given_operators(self) -> bool:
+        """Tell whether a stack along given operators fades. By default one that is linear in the data does not."""
+        return bool(self.fresnel and self.detail) if self.fade is None else self.fade
+
 
 @dataclass(frozen=True)
 class Supergathers:
-    """The offsets of the gathers, and the traces that each takes in.
+    """Offsets and reach of the supergathers.
 
     Attributes
     ----------

@@ -33,14 +33,14 @@ _LEAD = SINC_POINTS // 2 - 1
 
 @leaf
 def _bell(distance: Array) -> Array:
-    """1 at the distance 0, a half at a half, and 0 from 1 on."""
+    """Return a bell that is 1 at the distance 0, a half at a half, and 0 from 1 on."""
     u = simd.clip(1 - simd.sqrt(distance * distance), 0, 1)
     return u * u * (3 - 2 * u)
 
 
 @leaf
 def _tap(gather: Gather, sinc: Array, k: int) -> tuple[Array, np.float32]:
-    """The terms of trace k's sample, and 0 if that is muted or else 1."""
+    """Return the sinc's terms for the sample of trace k, and 0 if that sample is muted or else 1."""
     samples, index = gather.samples, gather.places[INDEX, k]
     terms = simd.load(samples, index) * simd.load(sinc, LANES * int(gather.table[FRACTION, k] * FRACTIONS))
     before = np.uint64(index + _LEAD)
@@ -51,7 +51,7 @@ def _tap(gather: Gather, sinc: Array, k: int) -> tuple[Array, np.float32]:
 def sums_along(
     gather: Gather, nearby: Nearby, sinc: Array, present: Array, operators: Array, radii: Array, near: Array
 ) -> Array:
-    """Three weighted sums of the live samples on each operator, and those of their weights, as 3 × 2 × time.
+    """Return three weighted sums of the live samples on each operator, and those of the weights, as 3 × 2 × time.
 
     ALL has the aperture's weights, times a bell over `radii` in midpoint. NEAR has a bell in half-offset too, between
     the two rows of `near`. ALTERNATING is NEAR with the sign of every other trace turned.
@@ -91,23 +91,23 @@ def sums_along(
 def partial_stack(
     gather: Gather, nearby: Nearby, sinc: Array, operators: Array, strengths: Array, offset: float, reach: float
 ) -> Array:
-    """The trace at the half-offset `offset`, as the mean of those within `reach` of it along the operators.
+    """Return the trace at the half-offset `offset`: the mean, along the operators, of those within `reach` of it.
 
-    `operators` are dip × time × (a, b, c, radius in midpoint). Each bids its strength for the times about its own at
-    this offset, less for those further away. The winner is shifted to pass through the time, so the wavelet is not
-    stretched.
+    `operators` are dip × time × (a, b, c, radius in midpoint). Each time takes the operator of the highest score,
+    which is its strength, lowered with the distance from its arrival at this offset. That operator is shifted to pass
+    through the time, so the wavelet is not stretched.
     """
     length, half = gather.length, gather.half_window
-    bids, winners, result = np.zeros(length), np.full(length, -1), np.zeros(length, np.float32)
+    best_scores, best_operators, result = np.zeros(length), np.full(length, -1), np.zeros(length, np.float32)
     for dip in range(len(operators)):
         for sample in range(length):
             if strengths[dip, sample] > 0:
-                own = math.hypot(gather.first_time + sample, math.sqrt(operators[dip, sample, 2]) * offset)
-                centre = own - gather.first_time
+                arrival = math.hypot(gather.first_time + sample, math.sqrt(operators[dip, sample, 2]) * offset)
+                centre = arrival - gather.first_time
                 for time in range(max(math.ceil(centre - 4 * half), 0), min(int(centre + 4 * half) + 1, length)):
-                    bid = strengths[dip, sample] / (1 + ((time - centre) / half) ** 2) ** 2
-                    if bid > bids[time]:
-                        bids[time], winners[time] = bid, dip * length + sample
+                    score = strengths[dip, sample] / (1 + ((time - centre) / half) ** 2) ** 2
+                    if score > best_scores[time]:
+                        best_scores[time], best_operators[time] = score, dip * length + sample
     table, count = gather.table, 0
     for k in range(len(nearby.h)):
         if abs(nearby.h[k] - offset) < reach:
@@ -118,9 +118,9 @@ def partial_stack(
     gather.sums[COUNT] = count
     weights = np.zeros(table.shape[1], np.float32)
     for time in range(length):
-        if winners[time] < 0:
+        if best_operators[time] < 0:
             continue
-        dip, sample = divmod(winners[time], length)
+        dip, sample = divmod(best_operators[time], length)
         operator, t0 = operators[dip, sample], gather.first_time + sample
         late = gather.first_time + time - math.hypot(t0, math.sqrt(operator[2]) * offset)
         place_windows(gather, t0, operator[0], operator[1], operator[2], _LEAD - late)

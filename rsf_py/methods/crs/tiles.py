@@ -1,4 +1,4 @@
-"""Traces laid out for the semblance kernels: cut into short bands of time, with like traces side by side.
+"""Traces laid out for the semblance kernels: cut into short bands of time, with similar traces side by side.
 
 An operator reads a few samples from each of thousands of traces. Stored whole, every trace would be on a
 memory page of its own, more pages than the processor can keep track of, which costs four times the arithmetic.

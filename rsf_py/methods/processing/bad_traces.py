@@ -20,17 +20,17 @@ _BESIDE = 7  # samples beyond those, which it is compared with
 
 
 def faults_of(traces: Array, gathers: Iterable[tuple[Array, Array | None]], factor: float) -> Array:
-    """For each trace, its place in FAULTS. A gather is its rows in order, with their offsets if those are known."""
+    """Return each trace's index in FAULTS. A gather is its rows in order, with their offsets if those are known."""
     faults, measures = np.zeros(len(traces), np.int8), np.ones(len(traces), _MEASURES)
     for start in range(0, len(traces), _BLOCK):
         block = np.array(traces[start : start + _BLOCK], np.float64)
         release_pages(traces)
-        own = faults[start : start + _BLOCK]
+        block_faults = faults[start : start + _BLOCK]
         if block.shape[1] > 1:
-            own[block.min(axis=1) == block.max(axis=1)] = FAULTS.index("constant")
-        own[~block.any(axis=1)] = FAULTS.index("dead")
-        own[~(np.abs(block) <= np.finfo(np.float32).max).all(axis=1)] = FAULTS.index("not finite")
-        if (usable := own == 0).any():
+            block_faults[block.min(axis=1) == block.max(axis=1)] = FAULTS.index("constant")
+        block_faults[~block.any(axis=1)] = FAULTS.index("dead")
+        block_faults[~(np.abs(block) <= np.finfo(np.float32).max).all(axis=1)] = FAULTS.index("not finite")
+        if (usable := block_faults == 0).any():
             measures[start : start + _BLOCK][usable] = _measured(block[usable])
     for rows, offsets in gathers:
         # A second look finds those that hid behind worse ones.
@@ -46,7 +46,10 @@ def _live_median(values: Array, live: Array) -> Array:
 
 
 def _measured(traces: Array) -> Array:
-    """Medians pass over first breaks and ground roll, which are rightly loud near the shot. Zeros are mutes."""
+    """Measure each trace, leaving out zeros as mutes.
+
+    Medians pass over first breaks and ground roll, which are rightly loud near the shot.
+    """
     result, live = np.empty(len(traces), _MEASURES), traces != 0
     result["power"] = rms = np.sqrt(np.square(traces).sum(axis=1) / live.sum(axis=1))
     middle = _live_median(traces, live)
@@ -68,36 +71,37 @@ def _measured(traces: Array) -> Array:
 
 
 def _neighbours(count: int) -> Array:
-    """For each trace the nearest others, in order; at the end of a gather they all lie to one side."""
-    size, own = min(_NEIGHBOURS, count - 1), np.arange(count)
-    others = np.clip(own - size // 2, 0, count - 1 - size)[:, None] + np.arange(size)
-    return others + (others >= own[:, None])
+    """Return each trace's nearest neighbours, in order. At the end of a gather they all lie to one side."""
+    size, indices = min(_NEIGHBOURS, count - 1), np.arange(count)
+    others = np.clip(indices - size // 2, 0, count - 1 - size)[:, None] + np.arange(size)
+    return others + (others >= indices[:, None])
 
 
-def _upper(around: Array) -> Array:
-    """The neighbours' upper quartile, which a few bad ones do not move."""
+def _upper_quartile(around: Array) -> Array:
+    """Return the neighbours' upper quartile, which a few bad ones do not move."""
     return np.sort(around, axis=1)[:, -1 - (around.shape[1] + 2) // 4]
 
 
 def _excess(logs: Array, others: Array) -> Array:
-    """Over the neighbours, beyond the usual step between them."""
-    return logs - _upper(logs[others]) - np.median(np.abs(np.diff(logs[others])), axis=1)
+    """Return how far each value exceeds those of its neighbours, beyond the usual step between them."""
+    return logs - _upper_quartile(logs[others]) - np.median(np.abs(np.diff(logs[others])), axis=1)
 
 
 def _rise(logs: Array, others: Array, most: float) -> Array:
-    """How far the traces next to each stand over its other neighbours, as they do on the way to a shot."""
+    """Return how far the two traces beside each exceed its other neighbours, as they do on the way to a shot."""
     beside = np.pad(logs, 1, "reflect")
-    return np.clip(np.array([beside[:-2], beside[2:]]) - _upper(logs[others]), 0, most).sum(axis=0)
+    return np.clip(np.array([beside[:-2], beside[2:]]) - _upper_quartile(logs[others]), 0, most).sum(axis=0)
 
 
 def _compared(measures: Array, offsets: Array | None, factor: float) -> Array:
+    """Return the fault of each trace of a gather, by comparing its measures with its neighbours'."""
     others, limit = _neighbours(len(measures)), np.log(factor)
     logs = {name: np.log(measures[name]) for name in _MEASURES.names or ()}
     spacing = 0.0 if offsets is None else usual_spacing(offsets)
     spreading = np.log(np.abs(offsets) + spacing / 4) if offsets is not None and spacing else 0.0
 
     def amplitude(name: str, sign: int) -> Array:
-        """Whether amplitudes fall with offset or have been balanced, the trace must stand out."""
+        """Return how far a trace stands out, whether amplitudes fall with offset or have been balanced."""
         if not spacing:
             return _excess(sign * logs[name], others) - _rise(sign * logs[name], others, limit)
         return np.minimum(*(_excess(sign * (logs[name] + fall * spreading), others) for fall in (0, 1.5)))

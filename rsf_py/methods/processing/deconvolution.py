@@ -12,7 +12,7 @@ _LEAST_WHITENING = 1e-9  # keeps the equations solvable for a trace with gaps in
 
 
 def error_filters(design: Array, gap: int, length: int, whitening: float) -> Array:
-    """For each trace, 1 at lag 0 less the `length` weights that best predict it from `gap` samples before.
+    """Return each trace's prediction-error filter, with `length` weights that predict it from `gap` samples before.
 
     The weights solve the normal equations Σⱼ r(i − j) wⱼ = r(gap + i), where r is the autocorrelation, and r(0) is
     raised by the fraction `whitening`.
@@ -23,14 +23,14 @@ def error_filters(design: Array, gap: int, length: int, whitening: float) -> Arr
     filters = np.zeros((len(design), gap + length))
     filters[:, 0] = 1
     live = correlations[:, 0] > 0
-    own = correlations[live] / correlations[live, :1]
-    columns = np.c_[np.full(len(own), 1 + max(whitening, _LEAST_WHITENING)), own[:, 1:length]]
-    filters[live, gap:] = -solve_toeplitz(columns, own[:, gap:])
+    normalised = correlations[live] / correlations[live, :1]
+    columns = np.c_[np.full(len(normalised), 1 + max(whitening, _LEAST_WHITENING)), normalised[:, 1:length]]
+    filters[live, gap:] = -solve_toeplitz(columns, normalised[:, gap:])
     return filters
 
 
 def deconvolved(traces: Array, window: slice, gap: int, length: int, whitening: float) -> Array:
-    """Each trace through the filter that is designed on its own samples in `window`. Mutes stay."""
+    """Apply to each trace the filter that is designed on its samples in `window`. Muted samples stay zero."""
     result = np.empty(traces.shape, np.float32)
     size = fourier.next_fast_len(traces.shape[1] + gap + length, True)
     for start in range(0, len(traces), _BLOCK):

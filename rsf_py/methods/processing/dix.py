@@ -16,7 +16,7 @@ _TRIAL_TRACES = 24
 
 
 class Fit(NamedTuple):
-    """As trace × time. `floored` marks where the picks asked for less than the slowest velocity."""
+    """A fit has arrays of trace × time. `floored` marks where the picks asked for less than the slowest velocity."""
 
     interval: Array
     rms: Array
@@ -24,7 +24,7 @@ class Fit(NamedTuple):
 
 
 def fit_layers(rms: Array, weights: Array, time: Axis, radius: int, rounds: int) -> Fit:
-    """`weights` are those of the squared errors. Before time zero the velocities are left as they are."""
+    """Fit interval velocities. `weights` are those of the squared errors; before time zero nothing changes."""
     fit = Fit(rms.astype(np.float32), rms.astype(np.float32), np.zeros(rms.shape, bool))
     first = int(np.searchsorted(time.values, -time.d / 2))
     if time.n - first < 2:
@@ -33,42 +33,44 @@ def fit_layers(rms: Array, weights: Array, time: Axis, radius: int, rounds: int)
     counts = time.values[first:] / time.d + 1
     # This ε halves the same frequency as a triangle of that radius. The limits keep the equations well posed.
     stiffness = float(np.clip(((min(radius, time.n) ** 2 - 1) / 7.7) ** 2, 1e-6, 1e11))
-    for k, (own, trust) in enumerate(zip(rms[:, first:], weights[:, first:], strict=True)):
-        trust, unit = trust / trust.mean() if trust.any() else np.ones(len(own)), float(own.max())
-        floor = (SLOWEST * np.interp(counts, counts[trust > 0], own[trust > 0] / unit)) ** 2
-        layers, above, fit.floored[k, first:] = _fit_trace((own / unit) ** 2, trust, floor, counts, stiffness, rounds)
+    for k, (picks, weight) in enumerate(zip(rms[:, first:], weights[:, first:], strict=True)):
+        weight, unit = weight / weight.mean() if weight.any() else np.ones(len(picks)), float(picks.max())
+        floor = (SLOWEST * np.interp(counts, counts[weight > 0], picks[weight > 0] / unit)) ** 2
+        layers, above, fit.floored[k, first:] = _fit_trace(
+            (picks / unit) ** 2, weight, floor, counts, stiffness, rounds
+        )
         fit.interval[k, first:] = unit * np.sqrt(layers)
         fit.rms[k, first:] = unit * np.sqrt((above + np.cumsum(layers) - layers[0]) / counts)
     return fit
 
 
 def _fit_trace(
-    squares: Array, trust: Array, floor: Array, counts: Array, stiffness: float, rounds: int
+    squares: Array, weight: Array, floor: Array, counts: Array, stiffness: float, rounds: int
 ) -> tuple[Array, float, Array]:
-    """The layers' squared velocities, Y at the first time, and which layers are at the floor."""
-    firm, anchored = 1e6 + 10 * stiffness, counts[0] < 1.5
+    """Return the layers' squared velocities, Y at the first time, and which layers are at the floor."""
+    penalty, anchored = 1e6 + 10 * stiffness, counts[0] < 1.5
     # One more unknown stands before the first. Y is zero there if that is the surface, and else it is free.
-    trust, wanted = np.r_[firm * anchored, np.maximum(trust, 1e-12 * stiffness)], np.r_[0, counts * squares]
+    weight, wanted = np.r_[penalty * anchored, np.maximum(weight, 1e-12 * stiffness)], np.r_[0, counts * squares]
     bands, bends = np.zeros((3, len(wanted))), len(wanted) - 2
     for row, left in enumerate((1, -2, 1)):
         for column, right in enumerate((1, -2, 1)[: row + 1]):
             bands[row - column, column : column + bends] += stiffness * left * right
-    bands[0] += trust
+    bands[0] += weight
     low = np.zeros(len(squares), bool)
     for _ in range(max(rounds, 1)):
-        held, springs = bands.copy(), firm * low
-        held[0] += np.r_[springs, 0] + np.r_[0, springs]
-        held[1, :-1] -= springs
-        forces = trust * wanted - np.diff(springs * floor, prepend=0, append=0)
-        sums = solve_banded(held, forces)
+        matrix, penalties = bands.copy(), penalty * low
+        matrix[0] += np.r_[penalties, 0] + np.r_[0, penalties]
+        matrix[1, :-1] -= penalties
+        right_side = weight * wanted - np.diff(penalties * floor, prepend=0, append=0)
+        sums = solve_banded(matrix, right_side)
         low, before = np.diff(sums) < floor, low
         if (low == before).all():
             break
     return np.maximum(np.diff(sums), floor), max(sums[1], counts[0] * floor[0]), low
 
 
-def calm_radius(rms: Array, weights: Array, time: Axis) -> int:
-    """The least radius at which the interval velocity goes up and down no more than in an earth of a few layers."""
+def smoothing_radius(rms: Array, weights: Array, time: Axis) -> int:
+    """Return the least radius at which the interval velocity swings no more than in an earth of a few layers."""
     some, radius = np.unique(np.linspace(0, len(rms) - 1, _TRIAL_TRACES).astype(int)), 1
     while radius < time.n / 6:
         fit = fit_layers(rms[some], weights[some], time, radius, 1)

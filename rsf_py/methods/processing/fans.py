@@ -16,17 +16,18 @@ _MOST_NODES_PER_TRACE = 20
 
 
 def rising(values: Array, low: float, high: float) -> Array:
-    """0 up to `low`, 1 from `high`, and a raised cosine between."""
+    """Return 0 up to `low`, 1 from `high`, and a raised cosine between."""
     if high <= low:
         return (values >= high).astype(np.float64)
     return np.sin(np.pi / 2 * (np.clip(values, low, high) - low) / (high - low)) ** 2
 
 
 def without_slow_events(traces: Array, offsets: Array, interval: float, slow: float, fast: float) -> Array | None:
-    """A gather whose `offsets` rise, less what crosses it slower than `slow`; what is faster than `fast` is kept.
+    """Remove from a gather what is slower than `slow`, and keep what is faster than `fast`. The `offsets` rise.
 
     The slow part is found on a regular grid, and taken from the traces where they lie, so the rest of them is never
-    interpolated. Dead traces count as gaps, and mutes stay. None if there are too few traces to tell a velocity by.
+    interpolated. Dead traces count as gaps, and mutes stay. The result is None if there are too few traces to tell a
+    velocity by.
     """
     live = traces.any(axis=1)
     if len(np.unique(offsets[live])) < FEWEST_TRACES:
@@ -40,7 +41,7 @@ def without_slow_events(traces: Array, offsets: Array, interval: float, slow: fl
 
 
 def _gridding(places: Array, samples: int) -> tuple[Array, Array]:
-    """Matrices from traces at these places to whole-numbered ones, and back. The grid is smooth across gaps."""
+    """Return matrices from traces at these places to whole-numbered ones, and back. They are smooth across gaps."""
     count = int(np.ceil(places[-1] - _ON_GRID)) + 1
     if count > _MOST_NODES_PER_TRACE * len(places):
         raise RsfError(f"a gather of {len(places)} traces spans {count} of their usual spacings; check its offsets")
@@ -59,7 +60,10 @@ def _gridding(places: Array, samples: int) -> tuple[Array, Array]:
 
 
 def _slow_part(gather: Array, interval: float, step: float, slow: float, fast: float) -> Array:
-    """The gather is mirrored at its ends and faded out, since a cut edge would look slow. Time is padded with zeros."""
+    """Return the slow events of a regular gather.
+
+    The gather is mirrored at its ends and faded out, since a cut edge would look slow. Time is padded with zeros.
+    """
     count, samples = gather.shape
     length, width = fourier.next_fast_len(2 * samples, True), fourier.next_fast_len(3 * count)
     frequencies, wavenumbers = np.fft.rfftfreq(length, interval), np.abs(np.fft.fftfreq(width, step))

@@ -13,51 +13,57 @@ _U = np.uint64
 
 @lru_cache(maxsize=4)
 def fade_of(mute: int, count: int) -> Array:
-    """From 0 to 1. No trace of `count` samples reaches the part of a fade that is longer than itself."""
+    """Return a taper from 0 to 1 over `mute` samples, without the part that `count` samples cannot reach."""
     return np.sin(np.pi / 2 * np.r_[: min(mute, count) + 1, mute + 1] / (mute + 1)) ** 2
 
 
 def corrected(
-    coefficients: Array, time: Axis, squares: Array, slownesses: Array, stretch: float, mute: int, around: bool = False
+    coefficients: Array,
+    time: Axis,
+    squares: Array,
+    slownesses: Array,
+    stretch: float,
+    mute: int,
+    madagascar_mute: bool = False,
 ) -> Array:
-    """Each trace at √(t² + square × slowness), where `slownesses` are squared: one for each time, or gather × time.
+    """Read each trace at √(t² + square × slowness). `slownesses` are squared, as time or as gather × time.
 
-    Samples stretched to more than 1 / `stretch` are zero, and the `mute` samples after them fade in. With `around`
-    the mute is Madagascar's: stretch is judged from the sample before, so the first has none; times outside the record
-    are muted too; and there is a fade on either side of all that is muted.
+    Samples stretched to more than 1 / `stretch` are zero, and the `mute` samples after them fade in. With
+    `madagascar_mute`, stretch is judged from the sample before, so the first has none; times outside the record are
+    muted too; and there is a fade on either side of all that is muted.
     """
     result = np.empty((len(coefficients), time.n), np.float32)
     fade = fade_of(mute, time.n)
-    _correct(coefficients, time.values, time.d, squares, _by_trace(slownesses), stretch, fade, around, result)
+    _correct(coefficients, time.values, time.d, squares, _by_trace(slownesses), stretch, fade, madagascar_mute, result)
     return result
 
 
 @kernel
 def _correct(
     coefficients: Array, times: Array, step: float, squares: Array, slownesses: Array, stretch: float, fade: Array,
-    around: bool, result: Array,
+    madagascar_mute: bool, result: Array,
 ) -> None:  # fmt: skip
-    """In short loops without branches, most of which compile to vectors."""
+    """Correct the moveout in short loops without branches, most of which compile to vectors."""
     count, one, faded = _U(len(times)), _U(1), _U(len(fade) - 1)
     start, rate, end = times[0], 1 / step, len(times) + PAD - 2
     places, gains, kept = np.empty(count), np.empty(count), np.empty(count, np.uint8)
     near, indices = np.empty((4, count)), np.empty(count, np.uint32)
     for row in range(len(result)):
-        own = slownesses[row * len(slownesses) // len(result)]
+        slowness = slownesses[row * len(slownesses) // len(result)]
         trace, flat, offset = coefficients[row], result[row], squares[row]
         for k in range(count):
-            square = times[k] ** 2 + offset * own[k]
+            square = times[k] ** 2 + offset * slowness[k]
             places[k] = (np.sqrt(square) - start) * rate if square >= 0 else -2.0 * PAD
         for k in range(one, count - one):
             gains[k] = (places[k + one] - places[k - one]) / 2
         gains[0], gains[-1] = places[1] - places[0], places[-1] - places[-2]
-        if around:
+        if madagascar_mute:
             gains[0] = stretch
             for k in range(one, count):
                 gains[k] = abs(places[k] - places[k - one])
         for k in range(count):
             is_recorded = (places[k] > -1e-6) & (places[k] < len(times))
-            kept[k] = (times[k] >= 0) & ((stretch == 0) | (gains[k] >= stretch)) & (is_recorded | (not around))
+            kept[k] = (times[k] >= 0) & ((stretch == 0) | (gains[k] >= stretch)) & (is_recorded | (not madagascar_mute))
             is_inside = (places[k] >= 1 - PAD) & (places[k] < end)
             gains[k], places[k] = kept[k] & is_inside, places[k] if is_inside else 0.0
         since = faded
@@ -65,7 +71,7 @@ def _correct(
             since = min(since + one, faded) if kept[k] else _U(0)
             gains[k] *= fade[since]
         since = faded
-        for back in range(count if around else _U(0)):
+        for back in range(count if madagascar_mute else _U(0)):
             at = count - one - back
             since = min(since + one, faded) if kept[at] else _U(0)
             gains[at] *= fade[since]
@@ -85,7 +91,7 @@ def _correct(
 
 
 def uncorrected(coefficients: Array, time: Axis, squares: Array, slownesses: Array) -> Array:
-    """The inverse of `corrected`. Where hyperbolas cross, that of the later zero-offset time wins."""
+    """Undo `corrected`. Where hyperbolas cross, that of the later zero-offset time is used."""
     result = np.zeros((len(coefficients), time.n), np.float32)
     _uncorrect(coefficients, time.values, time.d, squares, _by_trace(slownesses), result)
     return result
@@ -97,10 +103,10 @@ def _uncorrect(
 ) -> None:
     count = len(times)
     for row in range(len(result)):
-        own = slownesses[row * len(slownesses) // len(result)]
+        slowness = slownesses[row * len(slownesses) // len(result)]
         before = np.nan
         for k in range(count):
-            square = times[k] ** 2 + squares[row] * own[k]
+            square = times[k] ** 2 + squares[row] * slowness[k]
             place = (np.sqrt(square) - times[0]) / step if square >= 0 and times[k] >= 0 else np.nan
             if before < place and before < count:
                 for sample in range(max(int(np.ceil(before - 1e-9)), 0), int(min(place + 1e-9, count - 1)) + 1):

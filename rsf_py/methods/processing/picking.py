@@ -12,19 +12,19 @@ from rsf_py.numerics.smoothing import triangle
 from rsf_py.numerics.solvers import solve_banded
 
 _CONTRAST = 2.0  # a step along the strongest event costs e to minus this of a step through nothing
-_FALLING = 3.0  # times as dear as rising: stacking velocities seldom fall, but multiples lie under them
+_FALLING = 3.0  # times the cost of rising: stacking velocities seldom fall, but multiples lie under them
 _WEAKEST = 0.3  # of the strongest event: weaker ones are not raised to its height
-_CLEAR = 6.0
+_CLEAR = 6.0  # standard deviations of the noise, above which events need no more neighbouring panels
 _TENSION = 0.1  # of the smoothing's stiffness, so that the curve levels off beyond the last event
 
 
 @dataclass(frozen=True)
 class Picking:
-    """All in samples of the panels."""
+    """The settings of the picker are all in samples of the panels."""
 
     time_radius: int
     line_radius: int
-    widenings: int  # times that it may be doubled, where no event stands clear of the noise
+    widenings: int  # times that `line_radius` may be doubled, where no event stands clear of the noise
     slope: float  # at which a path's change in velocity costs as much as its change in time
     gate: int
     start: float | None
@@ -32,24 +32,24 @@ class Picking:
 
 
 def pick_line(panels: Array, settings: Picking, smooth: bool) -> Array:
-    """The picks as midpoint × time, in samples of velocity, from midpoint × velocity × time."""
+    """Return the picks as midpoint × time, in samples of velocity, from panels of midpoint × velocity × time."""
     traces, count, length = panels.shape
-    radius, dearer = settings.line_radius, 1 / _FALLING if settings.is_slowness else _FALLING
+    radius, falling_cost = settings.line_radius, 1 / _FALLING if settings.is_slowness else _FALLING
     steps = np.arange(-settings.gate, settings.gate + 1)
     lengths = np.hypot(1, steps / settings.slope) - 1
-    lengths = 1 + lengths * np.where(steps < 0, max(dearer, 1), max(1 / dearer, 1))
+    lengths = 1 + lengths * np.where(steps < 0, max(falling_cost, 1), max(1 / falling_cost, 1))
 
     # Noise has a semblance of about 1 / fold, and scatters by as much, so a panel of low fold says little.
     noises = np.array([np.median(np.abs(panel[:, ::4])) for panel in panels])
-    trust = (max(np.median(noises), 1e-30) / np.maximum(noises, max(np.median(noises), 1e-30) / 2)) ** 2
+    panel_weights = (max(np.median(noises), 1e-30) / np.maximum(noises, max(np.median(noises), 1e-30) / 2)) ** 2
 
     def at_midpoint(midpoint: int) -> tuple[Array, Array]:
         heights, reach = np.empty(0), radius
         for _ in range(1 + settings.widenings):
             near = np.arange(max(midpoint - reach + 1, 0), min(midpoint + reach, traces))
-            shares = np.asarray((1 - np.abs(near - midpoint) / reach) * trust[near], np.float32)
+            shares = np.asarray((1 - np.abs(near - midpoint) / reach) * panel_weights[near], np.float32)
             mixed = np.einsum("m,mvt->vt", shares, np.abs(panels[near[0] : near[-1] + 1]))
-            heights, clarity = _standing_out(mixed.astype(np.float64), settings.time_radius)
+            heights, clarity = _heights_above_noise(mixed.astype(np.float64), settings.time_radius)
             if clarity > _CLEAR or reach > traces:
                 break
             reach *= 2
@@ -68,10 +68,10 @@ def pick_line(panels: Array, settings: Picking, smooth: bool) -> Array:
     return np.clip(curves, 0, count - 1)
 
 
-def _standing_out(panel: Array, radius: int) -> tuple[Array, float]:
-    """From 0 to 1: the height above the noise, and above what a gather of low fold has at every velocity.
+def _heights_above_noise(panel: Array, radius: int) -> tuple[Array, float]:
+    """Return heights from 0 to 1 above the noise, and above what a gather of low fold has at every velocity.
 
-    With it comes the height of the clearer events, in standard deviations of the noise.
+    The second result is the height of the clearer events, in standard deviations of the noise.
     """
     panel = triangle(triangle(panel, max(radius // 8, 1), 1), max(len(panel) // 30, 1), 0)
     low, middle = np.percentile(panel, [16, 50])
@@ -84,7 +84,10 @@ def _standing_out(panel: Array, radius: int) -> tuple[Array, float]:
 
 @kernel
 def cheapest_path(costs: Array, lengths: Array, first: Array) -> Array:
-    """Through time × velocity. A step of k − gate velocities costs `lengths[k]` times the cell that it ends in."""
+    """Find the cheapest path through `costs`, which are time × velocity.
+
+    A step of k − gate velocities costs `lengths[k]` times the cell that it ends in.
+    """
     length, count = costs.shape
     gate, totals, origins = len(lengths) // 2, first + costs[0], np.zeros((length, count), np.int64)
     for time in range(1, length):
@@ -102,7 +105,7 @@ def cheapest_path(costs: Array, lengths: Array, first: Array) -> Array:
 
 
 def _on_the_ridge(heights: Array, path: Array) -> tuple[Array, Array]:
-    """The path moved up to the top of its ridge, between samples too; and each pick's weight."""
+    """Move the path up to the top of its ridge, between samples too, and return it with each pick's weight."""
     count, times = len(heights), np.arange(heights.shape[1])
     padded = np.pad(heights, [(1, 1), (0, 0)], "edge")
     climbed = path.copy()
@@ -115,7 +118,7 @@ def _on_the_ridge(heights: Array, path: Array) -> tuple[Array, Array]:
 
 
 def _stiff_curve(sums: Array, weights: Array, radius: int) -> Array:
-    """The curve nearest to sums / weights, by those weights, that bends little within `radius` samples."""
+    """Return the curve nearest to sums / weights, by those weights, that bends little within `radius` samples."""
     count = len(sums)
     if radius < 2 or count < 3:
         return sums / weights

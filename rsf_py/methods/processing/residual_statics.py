@@ -26,7 +26,7 @@ _LAGS_PER_PERIOD = 24
 # Each round takes the moveout out again, since it stretches the delays. The first ones favour low frequencies, which
 # cannot skip a cycle: these are their corners, in dominant frequencies.
 _CORNERS = (0.6, 1.2, np.inf, np.inf)
-_SWEEPS = 6
+_PASSES = 6
 _SMALL_STEP, _OVERSHOOT = 0.1, 1.6  # going too far speeds up the delays that are as long as a spread
 _OFFSET_CLASSES = 10
 _WEIGHT_BINS = 10  # either way, over which the coherence of a time is averaged
@@ -38,7 +38,7 @@ _AT_ONCE = 256  # traces
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """For each trace, the numbers of its CMP, its source's station and its receiver's, along the line."""
+    """A layout numbers each trace's CMP, source station and receiver station along the line."""
 
     bins: Array
     sources: Array
@@ -47,13 +47,13 @@ class Layout:
 
     @property
     def offset_classes(self) -> Array:
-        """Of about equal size, and wide enough that none holds only every other station."""
+        """Group the offsets into classes of about equal size, so wide that none holds only every other station."""
         count = min(_OFFSET_CLASSES, len(np.unique(np.abs(self.receivers - self.sources))) // 3)
         return np.searchsorted(np.quantile(self.offsets, np.arange(1, count) / max(count, 1)), self.offsets)
 
 
 def residual_delays(corrected: Corrected, layout: Layout, time: Axis, frequency: float, largest: float) -> Array:
-    """Each trace's, in seconds: the sum of its two stations', which are at most `largest`.
+    """Return each trace's delay in seconds: the sum of those of its two stations, which are at most `largest`.
 
     Ranges of offset have delays too, which take up an error of the velocity and are then dropped. The stack cannot
     tell delays that are a parabola along the line from structure and velocity, so the stations' have none.
@@ -64,13 +64,15 @@ def residual_delays(corrected: Corrected, layout: Layout, time: Axis, frequency:
     half = min(int(np.ceil(largest * frequency * _LAGS_PER_PERIOD)), 2000)
     lags = np.linspace(-largest, largest, 2 * half + 1)
     ends, period = (layout.offset_classes, layout.sources, layout.receivers), min(time.count(1 / frequency), time.n)
-    stations = [[own[np.argsort(layout.bins[own])] for own in members(end, end.max() + 1)] for end in ends]
-    delays = [np.zeros(len(own)) for own in stations]
+    stations = [[rows[np.argsort(layout.bins[rows])] for rows in members(end, end.max() + 1)] for end in ends]
+    delays = [np.zeros(len(groups)) for groups in stations]
     spectra = np.empty((len(layout.bins), len(frequencies)), np.complex64)
 
     def transform(first: int) -> None:
         rows = np.arange(first, min(first + _AT_ONCE, len(spectra)))
-        traces = corrected(rows, np.sum([own[end[rows]] for own, end in zip(delays, ends, strict=True)], axis=0))
+        traces = corrected(
+            rows, np.sum([end_delays[end[rows]] for end_delays, end in zip(delays, ends, strict=True)], axis=0)
+        )
         traces = _balanced(traces, min(_BALANCE_PERIODS * period, time.n))
         spectra[rows] = fourier.rfft(traces, length)[:, : len(frequencies)]
 
@@ -81,31 +83,34 @@ def residual_delays(corrected: Corrected, layout: Layout, time: Axis, frequency:
         spectra *= np.exp(-0.5 * (frequencies / (corner * frequency)) ** 2).astype(np.float32)
         _favour_reflections(spectra, layout.bins, length, period)
         stacks = _Stacks(spectra, layout.bins, frequencies, lags)
-        for _ in range(_SWEEPS):
-            for traces, own in zip(stations, delays, strict=True):
+        for _ in range(_PASSES):
+            for traces, end_delays in zip(stations, delays, strict=True):
                 for station, rows in enumerate(traces):
                     if rows.size:
-                        own[station] = stacks.align(rows, own[station])
+                        end_delays[station] = stacks.align(rows, end_delays[station])
         _remove_what_looks_like_structure(layout, delays[1], delays[2])
         delays[0] -= delays[0][0]
     return delays[1][ends[1]] + delays[2][ends[2]]
 
 
 def _remove_what_looks_like_structure(layout: Layout, at_sources: Array, at_receivers: Array) -> None:
-    """In place: a parabola that both ends share. An off-end spread cannot tell one of either end from velocity."""
+    """Take out of the delays, in place, a parabola that sources and receivers share.
+
+    On an off-end spread each end loses a parabola of its own, since neither can be told from velocity.
+    """
     ends, delays = (layout.sources, layout.receivers), (at_sources, at_receivers)
     last = max(*map(len, delays), 2) - 1
     degree = min(2, len(np.unique(layout.sources)) // 4)  # a few stations would lose their own delays to it
-    powers = [np.vander(2 * np.arange(len(own)) / last - 1, degree + 1) for own in delays]
+    powers = [np.vander(2 * np.arange(len(end_delays)) / last - 1, degree + 1) for end_delays in delays]
     rows, values = (
-        [own[end] for own, end in zip(powers, ends, strict=True)],
-        [own[end] for own, end in zip(delays, ends, strict=True)],
+        [terms[end] for terms, end in zip(powers, ends, strict=True)],
+        [end_delays[end] for end_delays, end in zip(delays, ends, strict=True)],
     )
     is_split = abs(np.mean(np.sign(layout.receivers - layout.sources))) < _ONE_SIDED
-    shared = np.linalg.lstsq(np.vstack(rows), np.concatenate([own - own.mean() for own in values]), rcond=None)[0]
-    for own, all_powers, end, matrix, known in zip(delays, powers, ends, rows, values, strict=True):
-        own -= all_powers @ (shared if is_split else np.linalg.lstsq(matrix, known, rcond=None)[0])
-        own -= own[end].mean()
+    shared = np.linalg.lstsq(np.vstack(rows), np.concatenate([known - known.mean() for known in values]), rcond=None)[0]
+    for end_delays, all_powers, end, matrix, known in zip(delays, powers, ends, rows, values, strict=True):
+        end_delays -= all_powers @ (shared if is_split else np.linalg.lstsq(matrix, known, rcond=None)[0])
+        end_delays -= end_delays[end].mean()
 
 
 def _favour_reflections(spectra: Array, bins: Array, length: int, period: int) -> None:
@@ -124,7 +129,7 @@ def _favour_reflections(spectra: Array, bins: Array, length: int, period: int) -
 
 
 def _balanced(traces: Array, radius: int) -> Array:
-    """So that neither a loud trace nor a loud time decides."""
+    """Even out the amplitudes, so that neither a loud trace nor a loud time decides."""
     traces = traces / np.maximum(np.abs(traces).max(axis=1, keepdims=True), 1e-37)
     energy, live = (triangle(values, radius, 1) for values in (traces**2, (traces != 0).astype(np.float32)))
     power = energy / np.maximum(live, 0.1)
@@ -132,7 +137,7 @@ def _balanced(traces: Array, radius: int) -> Array:
 
 
 class _Stacks:
-    """The spectra of the CMP stacks, kept up to date as stations move."""
+    """This holds the spectra of the CMP stacks, and keeps them up to date as stations move."""
 
     def __init__(self, spectra: Array, bins: Array, frequencies: Array, lags: Array) -> None:
         self._spectra, self._bins, self._lags = spectra, bins + len(_MIX) // 2, lags
@@ -148,7 +153,7 @@ class _Stacks:
             spectra[some] * np.conj(self._pilots(self._bins[some]) - max(_MIX) * spectra[some]), axis=1
         ).real
         scatter = float(matches.std())
-        self._unlikeliness = (
+        self._prior_cost = (
             0.5 * (lags / (_USUAL_SHARE * lags[-1])) ** 2 * scatter**2 / max(matches.mean(), 0.5 * scatter, 1e-30)
         )
 
@@ -160,18 +165,18 @@ class _Stacks:
     def align(self, rows: Array, delay: float) -> float:
         """Move one station's traces, which are in the order of their CMPs, and return its new delay."""
         bins, starts = np.unique(self._bins[rows], return_index=True)
-        own = self._spectra[rows] if len(bins) == len(rows) else np.add.reduceat(self._spectra[rows], starts)
-        self._stacks[bins] -= own
-        cross = np.sum(own * np.conj(self._pilots(bins)), axis=0, dtype=complex)
+        spectra = self._spectra[rows] if len(bins) == len(rows) else np.add.reduceat(self._spectra[rows], starts)
+        self._stacks[bins] -= spectra
+        cross = np.sum(spectra * np.conj(self._pilots(bins)), axis=0, dtype=complex)
         correlation = np.einsum("lf,f->l", self._to_lags, cross * np.exp(-delay * self._turn)).real
         # Traces that share a CMP with no others leave only rounding in their pilots.
-        is_tied = correlation.max() > 1e-4 * np.sum(np.abs(own) ** 2)
-        found = _peak(correlation - self._unlikeliness, self._lags) if is_tied else delay
+        is_tied = correlation.max() > 1e-4 * np.sum(np.abs(spectra) ** 2)
+        found = _peak(correlation - self._prior_cost, self._lags) if is_tied else delay
         if abs(found - delay) < _SMALL_STEP * self._lags[-1]:
             found = float(np.clip(delay + _OVERSHOOT * (found - delay), self._lags[0], self._lags[-1]))
         shift = np.exp((found - delay) * self._turn).astype(np.complex64)
         self._spectra[rows] *= shift
-        self._stacks[bins] += own * shift
+        self._stacks[bins] += spectra * shift
         return found
 
 

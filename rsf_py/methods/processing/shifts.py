@@ -8,7 +8,7 @@ from rsf_py.numerics.interpolation import SINC_POINTS, sinc_weights
 
 
 def advanced(traces: Array, samples: Array) -> Array:
-    """Each trace earlier by so many samples, with zeros from beyond its ends. A short sinc keeps mutes zero."""
+    """Move each trace earlier by so many samples, with zeros from beyond its ends. A short sinc keeps mutes zero."""
     longest = traces.shape[1] + SINC_POINTS
     first, weights = sinc_weights(np.clip(np.asarray(samples, np.float64), -longest, longest))
     result = np.zeros(traces.shape, np.float32)

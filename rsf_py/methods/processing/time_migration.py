@@ -37,12 +37,12 @@ class Reach:
 
     @property
     def last_angle(self) -> float:
-        """In radians, where the taper ends."""
+        """Return the angle in radians at which the taper ends."""
         return math.radians(min(4 / 3 * self.angle, 90.0))
 
 
 def heterogeneity(velocity: Array, time: Axis) -> Array:
-    """S = μ₄ / μ₂² of the interval velocities above each time, from RMS velocities as trace × time."""
+    """Return S = μ₄ / μ₂² of the interval velocities above each time, from RMS velocities as trace × time."""
     times, squares = np.maximum(time.values, 0), np.square(velocity / velocity.max(), dtype=np.float64)
     spans = np.diff(times, prepend=0)
     layers = np.divide(np.diff(times * squares, prepend=0), spans, out=squares.copy(), where=spans > 0)
@@ -54,7 +54,7 @@ def heterogeneity(velocity: Array, time: Axis) -> Array:
 
 
 def migrate(stack: Array, time: Axis, step: float, velocity: Array, reach: Reach, bend: bool) -> Array:
-    """`stack` is trace × time, with traces `step` apart. The RMS `velocity` has one trace, or one for each."""
+    """Migrate a stack of trace × time, with traces `step` apart. The RMS `velocity` has one trace, or one for each."""
     count = len(stack)
     # From here on times are in samples and distances in traces, so the units of the data do not matter.
     slowness = (2 * step / time.d / velocity.astype(np.float64)).astype(np.float32)
@@ -83,7 +83,7 @@ def migrate(stack: Array, time: Axis, step: float, velocity: Array, reach: Reach
 
 
 def copy_filters(samples: int, steepest: float) -> Array:
-    """As copy × frequency, for curves that move up to `steepest` samples from trace to trace."""
+    """Return anti-alias filters as copy × frequency, for curves that move up to `steepest` samples a trace."""
     cycles = np.fft.rfftfreq(2 * fourier.next_fast_len(samples * 3 // 4 + 16, real=True))
     moves = (1 + np.arange(int(LEVELS * (np.clip(steepest, 1, samples) ** 0.25 - 1)) + 2) / LEVELS) ** 4
     passed = np.sin(np.pi / 2 * np.clip((_STOPPED - moves[:, None] * cycles) / (_STOPPED - _PASSED), 0, 1)) ** 2
@@ -94,7 +94,7 @@ def copy_filters(samples: int, steepest: float) -> Array:
 
 
 def filtered_copies(traces: Array, filters: Array) -> Array:
-    """As trace × copy × finer time."""
+    """Return the filtered traces as trace × copy × finer time."""
     length = 2 * (filters.shape[1] - 1)
     spectra = fourier.rfft(traces, length)
     copies = np.empty((len(traces), len(filters), FINER * traces.shape[1]), np.float32)
@@ -108,7 +108,7 @@ def filtered_copies(traces: Array, filters: Array) -> Array:
 
 @leaf
 def _curve(lag: int, slowness: Array, shifts: Array, settings: Array, levels: int, table: Array) -> None:
-    """For each time of the image: the place in the copies' time, the copy, and the weight.
+    """Fill `table` with the place in the copies' time, the copy and the weight, for each time of the image.
 
     The curve is the shifted hyperbola t = τ − τ/S + √((τ/S)² + (h·slowness)²/S), which for S = 1 is the plain one.
     """
@@ -133,7 +133,7 @@ def _curve(lag: int, slowness: Array, shifts: Array, settings: Array, levels: in
 
 @leaf
 def _add_trace(output: Array, copies: Array, length: int, table: Array, start: int, stop: int, taper: float) -> None:
-    """`copies` are those of one trace, end to end. Unsigned indices spare the check for negative ones."""
+    """Add one trace, whose `copies` lie end to end. Unsigned indices spare the check for negative ones."""
     places, levels, weights, following, stride = table[0], table[1], table[2], np.uint32(1), np.uint32(length)
     for k in range(np.uint32(start), np.uint32(stop)):
         if weights[k] > 0:

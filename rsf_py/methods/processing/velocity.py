@@ -23,7 +23,7 @@ class VelocityField:
         return self.at_each(np.array([position]))[0]
 
     def at_each(self, positions: Array) -> Array:
-        """As position × time, or as one trace for all if the field has only one."""
+        """Return the velocities as position × time, or as one trace for all if the field has only one."""
         if len(self.values) == 1:
             return self.values.astype(np.float64)
         places = np.interp(positions, self.positions, np.arange(len(self.positions)))
@@ -31,7 +31,7 @@ class VelocityField:
         return (1 - shares) * self.values[before] + shares * self.values[np.minimum(before + 1, len(self.values) - 1)]
 
     def trend(self, midpoints: Array, length: float) -> "VelocityField":
-        """Straight lines fitted along the line, at these traces, in Gaussian windows of this standard deviation."""
+        """Fit straight lines along the line at these midpoints, in Gaussian windows of the deviation `length`."""
         if len(self.values) == 1 or not length > 1e-3 * np.ptp(midpoints) > 0:
             return self
         counts, edges = np.histogram(midpoints, min(int(8 * np.ptp(midpoints) / length) + 2, len(midpoints)))
@@ -44,7 +44,7 @@ class VelocityField:
 
 
 def field_of_pairs(times: tuple[float, ...], velocities: tuple[float, ...], time: Axis) -> VelocityField:
-    """The same all along the line, with straight lines between the pairs."""
+    """Make a field that is the same all along the line, with straight lines between the pairs."""
     return VelocityField(np.interp(time.values, times or (0.0,), velocities)[None], np.zeros(1))
 
 
@@ -56,24 +56,24 @@ def check_pairs(times: tuple[float, ...], velocities: tuple[float, ...], time_na
 
 
 def on_times(velocity: Cube, time: Axis) -> Array:
-    """A file's traces at these times, as trace × time. Beyond its own times they are constant."""
-    own = velocity.axes[0]
-    traces = velocity.floats().reshape(-1, own.n)
-    if time.samples_like(own):
+    """Return a file's traces at these times, as trace × time. Beyond the file's times they are constant."""
+    axis = velocity.axes[0]
+    traces = velocity.floats().reshape(-1, axis.n)
+    if time.samples_like(axis):
         return traces
-    if kind_of_unit(own.unit) == "length":
-        raise RsfError(f"its axis 1 is in {own.unit}, and must be time")
-    is_apart = own.o + own.d > time.last + time.d or not time.o <= own.last <= _LONGEST * abs(time.last)
-    if own.n > 1 and (own.d <= 0 or is_apart):
+    if kind_of_unit(axis.unit) == "length":
+        raise RsfError(f"its axis 1 is in {axis.unit}, and must be time")
+    is_apart = axis.o + axis.d > time.last + time.d or not time.o <= axis.last <= _LONGEST * abs(time.last)
+    if axis.n > 1 and (axis.d <= 0 or is_apart):
         raise RsfError(
-            f"its times, {own.o:g} to {own.last:g} in steps of {own.d:g}, do not sample the data's, "
+            f"its times, {axis.o:g} to {axis.last:g} in steps of {axis.d:g}, do not sample the data's, "
             f"{time.o:g} to {time.last:g}"
         )
-    return np.array([np.interp(time.values, own.values, trace) for trace in traces])
+    return np.array([np.interp(time.values, axis.values, trace) for trace in traces])
 
 
 def field_of_cube(velocity: Cube, time: Axis, midpoints: tuple[float, float]) -> VelocityField:
-    """From time × midpoint on any samples, for a line that runs between two `midpoints`."""
+    """Make a field from time × midpoint on any samples, for a line that runs between two `midpoints`."""
     if velocity.axis(2).n == 1 < velocity.axis(3).n:  # as picks from a scan come
         velocity = Cube(velocity.with_rank(3).data[:, 0], [velocity.axis(1), velocity.axis(3)])
     values, across = on_times(velocity.with_rank(2), time), velocity.axis(2)

@@ -19,11 +19,11 @@ _F = np.float32
 
 def scan(
     coefficients: Array, time: Axis, offsets: Array, slownesses: Array, stretch: float, mute: int, weights: Array,
-    around: bool,
+    madagascar_mute: bool,
 ) -> tuple[Array, Array, Array]:  # fmt: skip
-    """As trial × time, the sums of the weighted traces and of their squares; and the unit of each trial's traces.
+    """Return the sums of the weighted traces and of their squares, as trial × time, and the unit of each trial.
 
-    `slownesses` are squared, `weights` is trial × trace, and `around` is as for `moveout.corrected`.
+    `slownesses` are squared, `weights` is trial × trace, and `madagascar_mute` is as for `moveout.corrected`.
     """
     # A power of two, so that no amplitude's square leaves the range of single precision.
     unit = math.ldexp(1, math.frexp(float(np.abs(coefficients).max()))[1])
@@ -36,41 +36,41 @@ def scan(
     squares = np.outer(slownesses, (offsets / time.d) ** 2)
     scales = np.ldexp(0.5, np.frexp(weights.max(axis=1, keepdims=True))[1])
     weights, backward = (weights / scales).astype(_F), ramp[::-1].copy()
-    _scan(traces, time.n, time.o / time.d, squares, stretch, ramp, backward, len(fade), weights, around, sums)
+    _scan(traces, time.n, time.o / time.d, squares, stretch, ramp, backward, len(fade), weights, madagascar_mute, sums)
     return sums[0, :, : time.n], sums[1, :, : time.n], unit * scales
 
 
 @leaf
-def _first_kept(count: int, origin: float, square: float, stretch: float, around: bool) -> int:
-    """Stretch lessens with time, so bisection finds the end of the mute."""
-    first, stop = int(around and origin >= 0), count
+def _first_kept(count: int, origin: float, square: float, stretch: float, madagascar_mute: bool) -> int:
+    """Return the first sample after the stretch mute. Stretch lessens with time, so bisection finds it."""
+    first, stop = int(madagascar_mute and origin >= 0), count
     while first < stop:
         k = (first + stop) // 2
-        low, high = max(k - 1, 0), k if around else min(k + 1, count - 1)
+        low, high = max(k - 1, 0), k if madagascar_mute else min(k + 1, count - 1)
         rise = math.sqrt((origin + high) ** 2 + square) - math.sqrt((origin + low) ** 2 + square)
         if origin + k >= -1e-9 and (stretch == 0 or rise >= stretch * (high - low)):
             stop = k
         else:
             first = k + 1
-    return 0 if around and origin >= 0 and first == 1 else first
+    return 0 if madagascar_mute and origin >= 0 and first == 1 else first
 
 
 @kernel
 def _scan(
     traces: Array, count: int, origin: float, squares: Array, stretch: float, ramp: Array, backward: Array, faded: int,
-    weights: Array, around: bool, sums: Array,
+    weights: Array, madagascar_mute: bool, sums: Array,
 ) -> None:  # fmt: skip
-    """Times are in samples."""
+    """Add every trace to the sums of every trial. Times are in samples."""
     length, end = sums.shape[2], count + PAD - 2
     lanes, shares, firsts = np.empty(length, np.int32), np.empty(length, _F), np.empty(length, np.int64)
     for trial in range(len(squares)):
         stack, energy = sums[0, trial], sums[1, trial]
         for row in range(len(traces)):
             square, trace, weight = squares[trial, row], traces[row], weights[trial, row]
-            kept = _first_kept(count, origin, square, stretch, around)
+            kept = _first_kept(count, origin, square, stretch, madagascar_mute)
             stop = int(min(math.sqrt(max((origin + end) ** 2 - square, 0.0)) - origin + 1, count))
             ending = 0  # where the backward ramp is 1 throughout
-            if around:
+            if madagascar_mute:
                 stop = max(int(min(np.ceil(math.sqrt(max((origin + count) ** 2 - square, 0.0)) - origin), count)), 0)
                 ending = len(backward) - LANES - stop if stop < count else 0
                 if kept and stop and origin >= 0:  # the first sample stands before the mute

@@ -2,12 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from rsf_py.core.conditions import Case, only_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import LineVelocities
-from rsf_py.formats.text import number_text
 from rsf_py.methods.crs.settings import (
     Aperture,
     Geometry,
@@ -16,9 +13,9 @@ from rsf_py.methods.crs.settings import (
     Smoothing,
     Stacking,
     Supergathers,
+    check_guide,
 )
-from rsf_py.numerics.memory import require_room
-from rsf_py.programs.crs.sections import around_midpoints, as_attributes, as_cubes, check_guide, prestack, ranges_of
+from rsf_py.programs.crs.sections import around_midpoints
 from rsf_py.programs.definition.program import program
 
 
@@ -45,7 +42,7 @@ class Smoothed(NamedTuple):
     vmig: Cube
 
 
-@program(parts=around_midpoints(3), check=check_guide, steps=(), first=("kn", "knip", "tfile", "vsmooth", "xsmooth"))
+@program(parts=around_midpoints(3), check=check_guide, steps=(), first=("tfile", "xsmooth", "tsmooth"))
 def crssmooth(
     data: Cube,
     *,
@@ -89,16 +86,13 @@ def crssmooth(
         < gathers.rsf > angle.rsf
     rsf 'nmo velocity=velocity.rsf | stack' < gathers.rsf > stack.rsf
     """
-    from rsf_py.methods.crs.smoothing import smoothed, trend_of
-    from rsf_py.methods.crs.stacking import plain_stack
+    from rsf_py.methods.crs.cubes import as_attributes, as_cubes, prestack_grid, ranges_of
+    from rsf_py.methods.crs.smoothing import smooth_with_trend
 
-    sweep = prestack(data, tfile, geometry, aperture)
-    found, ranges = as_attributes(sweep, angle0=angle0, kn0=kn0, knip0=knip0), ranges_of(sweep, limits, guide, pairs)
-    measured = plain_stack(sweep, found, "coherence")
-    trend = trend_of(sweep, found, measured, ranges)
-    found = smoothed(sweep, found, measured, trend, ranges, smoothing)
-    sections = {"angle": found.angle, "kn": found.kn, "knip": found.knip}
-    return Smoothed(*as_cubes(sweep, **sections, vsmooth=trend.velocity, vmig=trend.without_dip(aperture.v0)))
+    grid = prestack_grid(data, tfile, geometry, aperture)
+    start, ranges = as_attributes(grid, angle0=angle0, kn0=kn0, knip0=knip0), ranges_of(grid, limits, guide, pairs)
+    found, velocities = smooth_with_trend(grid, start, ranges, smoothing)
+    return Smoothed(*as_cubes(grid, angle=found.angle, kn=found.kn, knip=found.knip, **velocities))
 
 
 class Stacked(NamedTuple):
@@ -114,21 +108,17 @@ class Stacked(NamedTuple):
     coherence: Cube | None = None
 
 
-def _fades(fade: bool | None, fresnel: float, detail: bool) -> bool:
-    return bool(fresnel and detail) if fade is None else fade
-
-
 @program(
     parts=around_midpoints(3),
     steps=(),
-    first=("tfile", "fresnel", "hmax", "xmax", "coherence"),
+    first=("tfile", "fresnel", "hmax", "xmax"),
     conditions=(
         only_with("livefold", "coherence="),
         only_with(
             "smooth",
             Case(
                 "a stack that fades, as with fade=y",
-                lambda given: _fades(given["fade"], given["fresnel"], given["detail"]),
+                lambda given: Stacking(given["fresnel"], given["detail"], given["fade"]).fades_given_operators,
             ),
         ),
     ),
@@ -176,23 +166,14 @@ def crsstack(
     rsf crs v0=2000 angle=angle.rsf kn=kn.rsf knip=knip.rsf < gathers.rsf > stack.rsf
     rsf crsstack v0=2000 angle=angle.rsf kn=kn.rsf knip=knip.rsf fresnel=1 < gathers.rsf > narrower.rsf
     """
-    from rsf_py.methods.crs.fading import fade_of, is_mostly_noise, warn_of_noise
-    from rsf_py.methods.crs.stacking import fresnel_stack, plain_stack
+    from rsf_py.methods.crs.cubes import as_attributes, as_cubes, prestack_grid
+    from rsf_py.methods.crs.final_stack import stack_given_operators
 
-    sweep = prestack(data, tfile, geometry, aperture)
-    found, sections = as_attributes(sweep, angle=angle, kn=kn, knip=knip), {}
-    fades = _fades(stacking.fade, stacking.fresnel, stacking.detail)
-    if fades or "coherence" in wanted or not stacking.fresnel:
-        plain = plain_stack(sweep, found, "coherence" if stacking.fresnel else "CRS stack")
-        sections = {"coherence": plain.coherence if livefold else plain.semblance}
-    terms = fresnel_stack(sweep, found, stacking) if stacking.fresnel else (plain.stack,)
-    stack = np.add.reduce(terms)
-    if fades:
-        fade = fade_of(sweep, plain, smooth)
-        stack = fade.applied(*terms)
-        if is_mostly_noise(fade):
-            warn_of_noise("the stack")
-    return Stacked(*as_cubes(sweep, stack=stack, **sections))
+    grid = prestack_grid(data, tfile, geometry, aperture)
+    found = as_attributes(grid, angle=angle, kn=kn, knip=knip)
+    samples, measured, _ = stack_given_operators(grid, found, stacking, smooth, "coherence" in wanted)
+    sections = {"coherence": measured.coherence if livefold else measured.semblance} if measured else {}
+    return Stacked(*as_cubes(grid, stack=samples, **sections))
 
 
 @program(parts=around_midpoints(3), steps=(), first=("tfile", "oh", "dh", "nh", "hwidth"))
@@ -236,16 +217,8 @@ def crsgather(
     rsf crsgather v0=2000 angle=angle.rsf kn=kn.rsf knip=knip.rsf dh=10 < gathers.rsf > supergathers.rsf
     rsf vscan semblance=y plain=y v0=1500 dv=25 nv=41 < supergathers.rsf > scan.rsf
     """
-    from rsf_py.methods.crs.fading import fade_of, is_mostly_noise, warn_of_noise
-    from rsf_py.methods.crs.stacking import plain_stack
-    from rsf_py.methods.crs.supergathers import offset_axis, supergathers
+    from rsf_py.methods.crs.cubes import as_attributes, prestack_grid
+    from rsf_py.methods.crs.partial_stacks import make_supergathers
 
-    sweep = prestack(data, tfile, geometry, aperture)
-    line, offsets = sweep.line, offset_axis(sweep.line, settings)
-    require_room([line.time, offsets, line.output], 4)
-    found = as_attributes(sweep, angle=angle, kn=kn, knip=knip)
-    measured = plain_stack(sweep, found, "coherence")
-    if is_mostly_noise(fade_of(sweep, measured, smoothed=True)):
-        warn_of_noise("what the gathers hold")
-    gathers = supergathers(sweep, found, measured.coherence, offsets, settings)
-    return Cube(gathers, [line.time, offsets, line.output], {"fdom": number_text(sweep.frequency)})
+    grid = prestack_grid(data, tfile, geometry, aperture)
+    return make_supergathers(grid, as_attributes(grid, angle=angle, kn=kn, knip=knip), settings)

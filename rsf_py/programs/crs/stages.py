@@ -16,18 +16,9 @@ from rsf_py.methods.crs.settings import (
     Guide,
     Limits,
     Optimisation,
-)
-from rsf_py.programs.crs.sections import (
-    Searched,
-    around_midpoints,
-    as_attributes,
-    as_cubes,
-    as_sections,
     check_guide,
-    poststack,
-    prestack,
-    ranges_of,
 )
+from rsf_py.programs.crs.sections import Searched, around_midpoints
 from rsf_py.programs.definition.program import Parts, program
 
 
@@ -35,7 +26,7 @@ from rsf_py.programs.definition.program import Parts, program
     parts=Parts(3, halo=lambda values: None if "qthreshold" in values else 0.0),
     check=check_guide,
     steps=(),
-    first=("tfile", "guide", "vguide", "tguide", "vmin", "vmax", "hmax", "coherence"),
+    first=("tfile", "guide", "vguide", "tguide", "vmin", "vmax", "hmax"),
 )
 def cmpscan(
     data: Cube,
@@ -77,16 +68,15 @@ def cmpscan(
     rsf raymod v=2000,2500 nt=150 dt=0.004 nh=10 dh=20 nx=21 dx=20 ox=800 < interface.rsf > gathers.rsf
     rsf cmpscan v0=2000 vmin=1700 vmax=3000 coherence=coherence.rsf < gathers.rsf > q.rsf
     """
+    from rsf_py.methods.crs.cubes import as_cubes, prestack_grid, ranges_of
     from rsf_py.methods.crs.searches import search_q
 
-    sweep = prestack(data, tfile, geometry, aperture)
-    q, coherence = search_q(sweep, ranges_of(sweep, limits, guide, pairs), search)
-    return Searched(*as_cubes(sweep, q=q, coherence=coherence))
+    grid = prestack_grid(data, tfile, geometry, aperture)
+    q, coherence = search_q(grid, ranges_of(grid, limits, guide, pairs), search)
+    return Searched(*as_cubes(grid, q=q, coherence=coherence))
 
 
-@program(
-    parts=Parts(3), steps=(), first=("tfile", "hmax", "coherence"), conditions=(only_with("livefold", "coherence="),)
-)
+@program(parts=Parts(3), steps=(), first=("tfile", "hmax"), conditions=(only_with("livefold", "coherence="),))
 def cmpstack(
     data: Cube,
     *,
@@ -120,13 +110,12 @@ def cmpstack(
     rsf cmpscan v0=2000 < gathers.rsf > q.rsf
     rsf cmpstack v0=2000 q=q.rsf < gathers.rsf > stack.rsf
     """
+    from rsf_py.methods.crs.cubes import as_cubes, as_sections, prestack_grid
     from rsf_py.methods.crs.stacking import cmp_stack
 
-    sweep = prestack(data, tfile, geometry, aperture)
-    plain = cmp_stack(sweep, as_sections(sweep, q=q)[0][0])
-    return Searched(
-        *as_cubes(sweep, stack=plain.stack, coherence=(plain.coherence if livefold else plain.semblance)[0])
-    )
+    grid = prestack_grid(data, tfile, geometry, aperture)
+    plain = cmp_stack(grid, as_sections(grid, q=q)[0][0])
+    return Searched(*as_cubes(grid, stack=plain.stack, coherence=(plain.coherence if livefold else plain.semblance)[0]))
 
 
 class Angles(NamedTuple):
@@ -146,7 +135,7 @@ class Angles(NamedTuple):
     coherence: Cube
 
 
-@program(parts=around_midpoints(2), steps=(), first=("knip", "amin", "amax", "dips", "coherence"))
+@program(parts=around_midpoints(2), steps=(), first=("amin", "amax", "dips", "xmax"))
 def anglescan(
     stack: Cube, *, q: Cube, aperture: Aperture, limits: Limits = Limits(), search: AngleSearch = AngleSearch()
 ) -> Angles:
@@ -176,14 +165,15 @@ def anglescan(
     rsf cmpstack v0=2000 q=q.rsf < gathers.rsf > cmp.rsf
     rsf anglescan v0=2000 q=q.rsf knip=knip.rsf < cmp.rsf > angle.rsf
     """
+    from rsf_py.methods.crs.cubes import as_cubes, as_sections, poststack_grid
     from rsf_py.methods.crs.searches import search_angle
 
-    sweep = poststack(stack, aperture)
-    found, coherence = search_angle(sweep, as_sections(sweep, q=q)[0][0], limits, search)
-    return Angles(*as_cubes(sweep, angle=found.angle, knip=found.knip, coherence=coherence))
+    grid = poststack_grid(stack, aperture)
+    found, coherence = search_angle(grid, as_sections(grid, q=q)[0][0], limits, search)
+    return Angles(*as_cubes(grid, angle=found.angle, knip=found.knip, coherence=coherence))
 
 
-@program(parts=around_midpoints(2), steps=(), first=("xmax", "knstep", "coherence"))
+@program(parts=around_midpoints(2), steps=(), first=("xmax",))
 def knscan(
     stack: Cube, *, angle: Cube, knip: Cube, aperture: Aperture, search: CurvatureSearch = CurvatureSearch()
 ) -> Searched:
@@ -212,12 +202,13 @@ def knscan(
     rsf anglescan v0=2000 q=q.rsf knip=knip.rsf < cmp.rsf > angle.rsf
     rsf knscan v0=2000 angle=angle.rsf knip=knip.rsf < cmp.rsf > kn.rsf
     """
+    from rsf_py.methods.crs.cubes import as_attributes, as_cubes, poststack_grid
     from rsf_py.methods.crs.searches import search_kn
 
-    sweep = poststack(stack, aperture)
-    start = as_attributes(sweep, angle=angle, kn=angle.with_samples(np.zeros_like(angle.data)), knip=knip)
-    found, coherence = search_kn(sweep, start, search)
-    return Searched(*as_cubes(sweep, kn=found.kn, coherence=coherence))
+    grid = poststack_grid(stack, aperture)
+    start = as_attributes(grid, angle=angle, kn=angle.with_samples(np.zeros_like(angle.data)), knip=knip)
+    found, coherence = search_kn(grid, start, search)
+    return Searched(*as_cubes(grid, kn=found.kn, coherence=coherence))
 
 
 class Improved(NamedTuple):
@@ -242,7 +233,7 @@ class Improved(NamedTuple):
     evaluations: Cube
 
 
-@program(parts=around_midpoints(3), check=check_guide, steps=(), first=("kn", "knip", "tfile", "method", "coherence"))
+@program(parts=around_midpoints(3), check=check_guide, steps=(), first=("tfile", "method", "hmax", "xmax"))
 def crsopt(
     data: Cube,
     *,
@@ -285,15 +276,16 @@ def crsopt(
     rsf crsopt v0=2000 angle0=angle.rsf kn0=kn.rsf knip0=knip.rsf kn=best_kn.rsf knip=best_knip.rsf \
         < gathers.rsf > best_angle.rsf
     """
+    from rsf_py.methods.crs.cubes import as_attributes, as_cubes, prestack_grid, ranges_of
     from rsf_py.methods.crs.optimisation import optimise
 
-    sweep = prestack(data, tfile, geometry, aperture)
-    start = as_attributes(sweep, angle0=angle0, kn0=kn0, knip0=knip0)
-    result = optimise(sweep, start, ranges_of(sweep, limits, guide, pairs), optimisation)
+    grid = prestack_grid(data, tfile, geometry, aperture)
+    start = as_attributes(grid, angle0=angle0, kn0=kn0, knip0=knip0)
+    result = optimise(grid, start, ranges_of(grid, limits, guide, pairs), optimisation)
     found = result.attributes
     return Improved(
         *as_cubes(
-            sweep,
+            grid,
             angle=found.angle,
             kn=found.kn,
             knip=found.knip,

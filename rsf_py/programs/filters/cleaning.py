@@ -13,11 +13,11 @@ from rsf_py.core.quantities import Duration, DurationOrZero, Speed, Time
 from rsf_py.core.slabs import is_large, lazy, rows_of, scratch_file
 from rsf_py.core.trace_kinds import is_dead
 from rsf_py.formats.trace_headers import columns_for
+from rsf_py.geometry.headers import trace_positions
 from rsf_py.geometry.positions import PositionKeys
 from rsf_py.geometry.selection import chosen_traces
 from rsf_py.geometry.spreads import Spread, spreads_of
 from rsf_py.programs.definition.program import Parts, Values, program
-from rsf_py.programs.headers.geometry import trace_positions
 
 _MOST_NAMED = 20  # traces of each fault in the message
 _FAN_TAPER = 1.5  # v2 over v1, by default
@@ -129,8 +129,8 @@ def tracekill(
     good, each = faults == 0, size_of(across[:-1])
 
     def make(part: slice) -> Array:
-        own = slice(part.start * each, part.stop * each)
-        kept = np.where(good[own, None], traces[own], 0).astype(np.float32)
+        slab = slice(part.start * each, part.stop * each)
+        kept = np.where(good[slab, None], traces[slab], 0).astype(np.float32)
         release_pages(traces)
         return kept
 

@@ -93,13 +93,13 @@ def convolve(
     rsf spike n1=500 nsp=2 k1=125,300 mag=1,-0.5 > reflectivity.rsf
     rsf convolve other=wavelet.rsf < reflectivity.rsf > trace.rsf
     """
-    time, theirs = data.axes[0], other.axes[0]
-    ours, others = data.floats().reshape(-1, time.n), other.floats().reshape(-1, theirs.n)
-    if not np.isclose(time.d, theirs.d, rtol=1e-5, atol=0) or len(others) not in (1, len(ours)):
-        raise RsfError(f"other= must have d1={time.d:g}, and 1 or {len(ours)} traces")
-    count = time.n + theirs.n - 1
+    time, other_time = data.axes[0], other.axes[0]
+    traces, others = data.floats().reshape(-1, time.n), other.floats().reshape(-1, other_time.n)
+    if not np.isclose(time.d, other_time.d, rtol=1e-5, atol=0) or len(others) not in (1, len(traces)):
+        raise RsfError(f"other= must have d1={time.d:g}, and 1 or {len(traces)} traces")
+    count = time.n + other_time.n - 1
     length = fourier.next_fast_len(count, True)
-    spectra = fourier.rfft(ours, length) * fourier.rfft(others[:, ::-1] if correlate else others, length)
+    spectra = fourier.rfft(traces, length) * fourier.rfft(others[:, ::-1] if correlate else others, length)
     result = fourier.irfft(spectra, length)[:, :count]
-    lags = replace(time, n=result.shape[1], o=time.o + (-theirs.last if correlate else theirs.o))
+    lags = replace(time, n=result.shape[1], o=time.o + (-other_time.last if correlate else other_time.o))
     return data.with_samples(result.reshape(*data.data.shape[:-1], -1), [lags, *data.axes[1:]])

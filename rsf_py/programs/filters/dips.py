@@ -14,7 +14,7 @@ Angle = Annotated[float, Bounds(at_least=-90, at_most=90)]
 
 
 def _wavenumbers(axis: Axis) -> Array:
-    """Zero is exact, whatever the rounding of the header, since the velocity changes its sign there."""
+    """Return the wavenumbers with an exact zero, whatever the rounding, since the velocity changes sign there."""
     return np.where(np.abs(axis.values) < 1e-3 * abs(axis.d), 0, axis.values)
 
 

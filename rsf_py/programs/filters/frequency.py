@@ -25,7 +25,7 @@ def _step(data: Cube, number: int = 1) -> float:
 
 
 def even_length(count: int, fast: bool) -> int:
-    """As Madagascar pads: to an even length, with no factors but 2, 3 and 5 if it is to be fast."""
+    """Return the length that Madagascar pads to: even, and with no factors but 2, 3 and 5 if it is to be fast."""
     half = (count + 1) // 2
     return 2 * (fourier.next_fast_len(half, True) if fast else half)
 
@@ -166,7 +166,7 @@ def envelope(data: Cube, *, hilb: bool = False, phase: float = 90.0) -> Cube:
 
 
 def _reciprocal(axis: Axis, count: int, origin: float, step: float, label: str) -> Axis:
-    """Names change as they do in Madagascar: Time and Frequency, s and Hz, and any other unit and its inverse."""
+    """Return the transformed axis. As in Madagascar, Time becomes Frequency, s becomes Hz, and other units invert."""
     units = {"s": "Hz", "Hz": "s", "": ""}
     unit = units.get(axis.unit, axis.unit[2:] if axis.unit.startswith("1/") else f"1/{axis.unit}")
     return Axis(count, origin, step, axis.label and ("Frequency" if axis.label == "Time" else label), unit)
@@ -179,7 +179,7 @@ def _remembered(data: Cube, prefix: str, number: int) -> dict[str, str]:
 
 
 def _restored(data: Cube, prefix: str, number: int, length: int) -> tuple[Axis, dict[str, str]]:
-    """The axis before the transform, and the header without it."""
+    """Return the axis before the transform, and the header without the keys that remember it."""
     header, axis = dict(data.header), data.axis(number)
     count, origin, label = (header.pop(f"{prefix}_{key}{number}", "") for key in ("n", "o", "label"))
     with about(f"the input's {prefix}_n{number}= or {prefix}_o{number}="):
@@ -189,8 +189,8 @@ def _restored(data: Cube, prefix: str, number: int, length: int) -> tuple[Axis, 
     return replace(before, label=label or ("Time" if axis.label == "Frequency" else "")), header
 
 
-def _was_padded_so_in_time(opt: Setting) -> bool:
-    """The way back may repeat the padding that the forward transform was given."""
+def _repeats_fft1_padding(opt: Setting) -> bool:
+    """Tell whether opt= of the inverse transform only repeats what the forward one was given."""
     count = opt.data.header.get("fft_n1", "")
     return bool(count.isdecimal() and even_length(int(count), opt.value) == 2 * (opt.data.axis(1).n - 1))
 
@@ -198,7 +198,7 @@ def _was_padded_so_in_time(opt: Setting) -> bool:
 @program(
     parts=Parts(2),
     ignores=frozenset({"verb", "wisdom", "memsize"}),
-    conditions=(not_with("opt", "inv=y", unless=_was_padded_so_in_time),),
+    conditions=(not_with("opt", "inv=y", unless=_repeats_fft1_padding),),
 )
 def fft1(data: Cube, *, inv: bool = False, sym: bool = False, opt: bool = True) -> Cube:
     """Take real traces to frequency, or back. Phases refer to time zero.
@@ -245,8 +245,8 @@ def _padded_length(count: int, pad: int, fast: bool, even: bool) -> int:
     return length + even * (length % 2)
 
 
-def _was_padded_so(setting: Setting) -> bool:
-    """The way back may repeat the padding that the forward transform was given."""
+def _repeats_fft3_padding(setting: Setting) -> bool:
+    """Tell whether the padding of the inverse transform only repeats what the forward one was given."""
     length, count = setting.data.axis(setting["axis"]).n, setting.data.header.get(f"fft3_n{setting['axis']}", "")
     if not count.isdecimal() or not 0 < int(count) * setting["pad"] <= length:
         return False
@@ -255,7 +255,7 @@ def _was_padded_so(setting: Setting) -> bool:
 
 @program(
     parts=Parts(lambda values: values.get("axis", 2) + 1),
-    conditions=(not_with("opt pad even", "inv=y", unless=_was_padded_so),),
+    conditions=(not_with("opt pad even", "inv=y", unless=_repeats_fft3_padding),),
 )
 def fft3(
     data: Cube,

@@ -3,17 +3,13 @@
 import numpy as np
 
 from rsf_py.core.cube import Array, Cube
-from rsf_py.formats.trace_headers import columns_for
 from rsf_py.geometry import shots
-from rsf_py.geometry.positions import PositionKeys, Positions, Use, positions_of
-
-
-def trace_positions(data: Cube, tfile: Cube, position_keys: PositionKeys, use: Use = "line") -> Positions:
-    return positions_of(columns_for(data, tfile), tfile.header.get("length_unit", ""), position_keys, use)
+from rsf_py.geometry.headers import trace_positions as trace_positions
+from rsf_py.geometry.positions import PositionKeys
 
 
 def trace_ends(data: Cube, tfile: Cube | None, position_keys: PositionKeys) -> tuple[Array, Array, Array, str]:
-    """Each trace's source and receiver, whether it is live, and the unit of length."""
+    """Return each trace's source and receiver, whether it is live, and the unit of length."""
     if tfile is not None:
         positions = trace_positions(data, tfile, position_keys)
         return *shots.ends_of(positions), positions.unit
@@ -25,6 +21,6 @@ def trace_ends(data: Cube, tfile: Cube | None, position_keys: PositionKeys) -> t
 def ordinary_shots(
     data: Cube, tfile: Cube | None, position_keys: PositionKeys, wavelet: Cube | None
 ) -> tuple[list[shots.Experiment], str]:
-    """From a cube of shots, or from traces with their headers. With them comes their unit of length."""
+    """Return the shots of a cube, or of traces with their headers, and their unit of length."""
     sources, receivers, live, unit = trace_ends(data, tfile, position_keys)
     return shots.point_shots(data, sources, receivers, live, wavelet or shots.impulse(data.axes[0].d)), unit

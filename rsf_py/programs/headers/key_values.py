@@ -21,13 +21,13 @@ _LARGEST = 2**31 - 1
 
 
 def true_values(table: Array, key: str) -> Array:
-    """A key's values, scaled if it has a scalar."""
+    """Return a key's values, scaled if it has a scalar."""
     values = table[:, KEYS.index(key)].astype(np.float64)
     return scaled(values, table[:, KEYS.index(SCALAR_OF[key])]) if key in SCALAR_OF else values
 
 
 def with_values(table: Array, stored: Mapping[str, Array], true: Mapping[str, Array]) -> Array:
-    """Headers with other values for some keys. `stored` ones go in as they are; `true` ones are lengths to scale.
+    """Return headers with new values for some keys. `stored` ones go in as they are; `true` ones are scaled to fit.
 
     A scalar stays if it can hold the new lengths. Otherwise it changes, and the other keys under it keep their meaning.
     """
@@ -39,13 +39,13 @@ def with_values(table: Array, stored: Mapping[str, Array], true: Mapping[str, Ar
             continue
         unit = scaled(np.ones(len(result)), result[:, KEYS.index(scalar)])
         lengths = {key: true[key] / unit for key in given}
-        if not all(_is_whole(own) and np.abs(own).max() <= _LARGEST for own in lengths.values()):
+        if not all(_is_whole(column) and np.abs(column).max() <= _LARGEST for column in lengths.values()):
             lengths = {key: true[key] if key in true else true_values(result, key) for key in keys}
             per_unit = _divisor(lengths, scalar)
-            lengths = {key: own * per_unit for key, own in lengths.items()}
+            lengths = {key: column * per_unit for key, column in lengths.items()}
             result[:, KEYS.index(scalar)] = -per_unit if per_unit > 1 else 1
-        for key, own in lengths.items():
-            result[:, KEYS.index(key)] = _fitted(key, np.rint(own))
+        for key, column in lengths.items():
+            result[:, KEYS.index(key)] = _fitted(key, np.rint(column))
     return result
 
 
@@ -54,11 +54,11 @@ def _is_whole(values: Array) -> bool:
 
 
 def _divisor(lengths: Mapping[str, Array], scalar: str) -> int:
-    """The least that keeps every decimal, or else the greatest that fits."""
-    largest = max(np.abs(own).max() for own in lengths.values())
+    """Return the least divisor that keeps every decimal, or else the greatest that fits."""
+    largest = max(np.abs(column).max() for column in lengths.values())
     fitting = [per_unit for per_unit in _PER_UNIT if largest * per_unit <= _LARGEST] or [1]
     for per_unit in fitting:
-        if not (cut := [key for key, own in lengths.items() if not _is_whole(own * per_unit)]):
+        if not (cut := [key for key, column in lengths.items() if not _is_whole(column * per_unit)]):
             return per_unit
     if largest <= _LARGEST:
         warn(f"{', '.join(cut)}: rounded to {1 / per_unit:g}, the finest step that {scalar} allows for these values")
@@ -79,7 +79,7 @@ def _fitted(key: str, values: Array) -> Array:
 
 
 def matching_rows(wanted: Sequence[Array], offered: Sequence[Array]) -> tuple[Array, Array]:
-    """For each trace, and then for each row, the first row whose values are the same in all columns, or −1."""
+    """Return for each trace, and then for each row, the first row with the same values in all columns, or −1."""
     count = len(offered[0])
     both = np.round(np.concatenate([np.transpose(offered), np.transpose(wanted)]), 4) + 0.0
     _, firsts, groups = np.unique(both, axis=0, return_index=True, return_inverse=True)
@@ -88,7 +88,7 @@ def matching_rows(wanted: Sequence[Array], offered: Sequence[Array]) -> tuple[Ar
 
 
 def offsets_between(table: Array) -> Array:
-    """From source to receiver, positive the way that x rises, or y if the line runs more that way."""
+    """Return the offsets from source to receiver, positive as x rises, or as y does if the line runs more that way."""
     east, north = (true_values(table, f"g{axis}") - true_values(table, f"s{axis}") for axis in "xy")
     along = east if np.abs(east).sum() >= np.abs(north).sum() else north
     return np.rint(np.where(along < 0, -1, 1) * np.hypot(east, north))

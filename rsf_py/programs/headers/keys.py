@@ -26,7 +26,7 @@ def _table(headers: Cube) -> Array:
 
 
 def _names(headers: Cube) -> list[str]:
-    """A table too short for SEG-Y's keys has those that its header gives as key1=, key2= and so on."""
+    """Return the names of the keys. A table too short for SEG-Y has those of key1=, key2= and so on in its header."""
     count = headers.axes[0].n
     usual = KEYS if count >= len(KEYS) - 20 else ()
     return [headers.header.get(f"key{k + 1}") or (usual[k] if k < len(usual) else f"key{k + 1}") for k in range(count)]
@@ -144,12 +144,12 @@ def _one_each(values: Cube, data: Cube, name: str) -> Array:
 
 
 def _traces(data: Cube, rows: Array, axes: list[Axis]) -> Cube:
-    """A row of −1 is a trace of zeros."""
+    """Gather the traces at `rows` into a cube. A row of −1 gives a trace of zeros."""
     traces, places = data.data.reshape(-1, data.axes[0].n), rows.reshape(axes[-1].n if axes else 1, -1)
 
     def make(part: slice) -> Array:
-        picked = rows_of(traces, own := places[part].ravel())
-        picked[own < 0] = 0
+        picked = rows_of(traces, slab_rows := places[part].ravel())
+        picked[slab_rows < 0] = 0
         return picked
 
     return lazy(replace(data, beyond=()), [data.axes[0], *(axes or [Axis(1)])], traces.dtype, make)
@@ -236,7 +236,7 @@ class Binned(NamedTuple):
 
 
 def _to_bin(head: Cube, columns: tuple[int, int], component: tuple[int, ...]) -> Array:
-    """Whether each trace goes into the cube. Dead ones keep their places, and an axis of trid holds every kind."""
+    """Mark the traces that go into the cube. Dead ones keep their places, and an axis of trid holds every kind."""
     table, names = _table(head), _names(head)
     if not component and ("trid" not in names or names.index("trid") in columns):
         return np.ones(len(table), bool)

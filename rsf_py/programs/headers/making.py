@@ -34,7 +34,7 @@ def _check_segyheader(values: Values) -> None:
 
 
 def _decimals(values: Array) -> Array:
-    """Single precision as it was typed: 0.1, and not 0.100000001."""
+    """Return single-precision values as they were typed: 0.1, and not 0.100000001."""
     distinct, places = np.unique(values, return_inverse=True)
     return distinct.astype(str).astype(np.float64)[places]
 
@@ -119,7 +119,7 @@ def _check_headertable(values: Values) -> None:
 
 
 def _rows_for(found: Table, traces: Array, match: tuple[str, ...], may_miss: bool) -> Array:
-    """The table's row for each trace, or −1."""
+    """Return the table's row for each trace, or −1."""
     if not match:
         if len(found.lines) != len(traces):
             raise RsfError(
@@ -138,14 +138,14 @@ def _rows_for(found: Table, traces: Array, match: tuple[str, ...], may_miss: boo
             lines = f"lines {found.lines[firsts[row]]} and {found.lines[row]}"
             raise RsfError(f"{lines} have the same {' and '.join(match)}, but differ in {key}")
     if (missed := np.flatnonzero(rows < 0)).size and (not may_miss or len(missed) == len(rows)):
-        sought = " ".join(f"{key}={own[missed[0]]:.10g}" for key, own in zip(match, wanted, strict=True))
+        sought = " ".join(f"{key}={column[missed[0]]:.10g}" for key, column in zip(match, wanted, strict=True))
         advice = "; missing=keep leaves them as they are" * (len(missed) < len(rows))
         raise RsfError(f"it has no row for {len(missed)} traces, first for trace {missed[0] + 1} with {sought}{advice}")
     return rows
 
 
 def _unit_of(found: Table, unit: str) -> str:
-    """That of the headers' lengths, which the table's titles may give but not contradict."""
+    """Return the unit of the headers' lengths, which the table's titles may give but not contradict."""
     for key, stated in found.units.items():
         length = unit_of(stated)
         if length and length.kind == "length" and key in LENGTH_KEYS:

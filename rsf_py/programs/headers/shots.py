@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from rsf_py.core.cube import Cube
+from rsf_py.geometry.headers import trace_positions
 from rsf_py.geometry.positions import PositionKeys
 from rsf_py.geometry.shots import ends_of
 from rsf_py.programs.definition.program import program
-from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.programs.multiples.surface import offset_gathers
 
 

@@ -22,7 +22,7 @@ from rsf_py.programs.moveout.section_velocity import as_section, require_positiv
 if TYPE_CHECKING:
     from rsf_py.methods.processing.depth_conversion import Stretch
 
-_OF_THE_SPLINES = frozenset({"extend", "eps"})
+_SPLINE_PARAMETERS = frozenset({"extend", "eps"})
 _LEAST_PLACES = 500  # at which a velocity is integrated
 
 
@@ -57,7 +57,7 @@ def _picks(rms: Cube | None, pairs: Pairs, nt: int | None, dt: float | None) -> 
 
 
 def _count(length: float, step: float) -> int:
-    """Of the samples that cover a length."""
+    """Return the number of samples that cover a length."""
     return math.ceil(min(max(length / step - 1e-3, 0), 1e18)) + 1
 
 
@@ -107,7 +107,7 @@ def dix(
     rsf 'math n1=500 d1=0.004 n2=20 output=1500+500*x1 | noise range=20 seed=1' > picks.rsf
     rsf dix rect1=50 rect2=5 vrmsout=fitted.rsf < picks.rsf > interval.rsf
     """
-    from rsf_py.methods.processing.dix import calm_radius, fit_layers
+    from rsf_py.methods.processing.dix import fit_layers, smoothing_radius
 
     rms = _picks(rms, pairs, nt, dt)
     time, speeds, weights = rms.axis(1), rms.floats().astype(float), _weights(weight, rms)
@@ -123,7 +123,7 @@ def dix(
     weights = np.where(weights > 1e-9 * weights.max(), weights, 0)  # running sums leave rounding where there was none
     speeds = np.divide(sums, weights, out=speeds, where=weights > 0).reshape(rows.shape)
     speeds, weights = np.where(speeds > 0, speeds, least), weights.reshape(rows.shape)
-    radius = rect.get(1) or calm_radius(speeds, weights, time)
+    radius = rect.get(1) or smoothing_radius(speeds, weights, time)
     fit = fit_layers(speeds, weights, time, radius, niter)
     if fit.floored.any():
         warn(
@@ -136,7 +136,7 @@ def dix(
 
 @dataclass(frozen=True)
 class Conversion:
-    """How the velocity is given, and what is converted.
+    """Kind of velocity and of data.
 
     Attributes
     ----------
@@ -162,17 +162,19 @@ class Conversion:
         if data.axis(1).d <= 0:
             raise RsfError("the input's axis 1 must have a step above 0")
         if velocity is None:
-            own = Axis(2, 0, max((*pairs.times, 1e-3)))
-        elif (own := velocity.axis(1)).n == 1:
-            own = replace(own, n=2, d=1)
-        elif own.d <= 0:
+            velocity_axis = Axis(2, 0, max((*pairs.times, 1e-3)))
+        elif (velocity_axis := velocity.axis(1)).n == 1:
+            velocity_axis = replace(velocity_axis, n=2, d=1)
+        elif velocity_axis.d <= 0:
             raise RsfError("velocity=: its axis 1 must have a step above 0")
-        if velocity is not None and self.intime and _is_length(own):
-            raise RsfError(f"velocity=: its axis 1 is in {own.unit}, and intime=y says that it is time")
-        if velocity is not None and not self.intime and kind_of_unit(own.unit) == "time":
-            warn(f"the velocity's axis 1 is in {own.unit}, but is taken as depth; if it is time, give intime=y")
-        finer = math.ceil((_LEAST_PLACES if velocity is not None else 10 * _LEAST_PLACES) / own.n)
-        axis = Axis((own.n - 1) * finer + 1, own.o, own.d / finer)
+        if velocity is not None and self.intime and _is_length(velocity_axis):
+            raise RsfError(f"velocity=: its axis 1 is in {velocity_axis.unit}, and intime=y says that it is time")
+        if velocity is not None and not self.intime and kind_of_unit(velocity_axis.unit) == "time":
+            warn(
+                f"the velocity's axis 1 is in {velocity_axis.unit}, but is taken as depth; if it is time, give intime=y"
+            )
+        finer = math.ceil((_LEAST_PLACES if velocity is not None else 10 * _LEAST_PLACES) / velocity_axis.n)
+        axis = Axis((velocity_axis.n - 1) * finer + 1, velocity_axis.o, velocity_axis.d / finer)
         if velocity is not None:
             velocity = Cube(velocity.data, [replace(velocity.axes[0], unit=""), *velocity.axes[1:]])
         speeds = _velocity_for(data, velocity, pairs, axis).astype(float) ** (-1 if self.slow else 1) / (
@@ -190,7 +192,7 @@ class Conversion:
 
 
 def _velocity_for(data: Cube, velocity: Cube | None, pairs: Pairs, axis: Axis) -> Array:
-    if sum(own.n > 1 for own in data.axes[1:]) == 1 and len(data.trimmed().axes) <= 3:
+    if sum(across.n > 1 for across in data.axes[1:]) == 1 and len(data.trimmed().axes) <= 3:
         return velocity_at_traces(velocity, pairs, axis, as_section(data).axis(2))
     gathers = size_of(data.axes[2:])
     by_gather = velocity is not None and size_of(velocity.axes[1:]) == gathers
@@ -202,7 +204,7 @@ def _velocity_for(data: Cube, velocity: Cube | None, pairs: Pairs, axis: Axis) -
 def _covering(
     stretch: "Stretch", given: Axis, count: int | None, origin: float, step: float | None, step_name: str
 ) -> Axis:
-    """What is not given is chosen so that the output holds all of the input."""
+    """Return the output axis. What is not given is chosen so that the output holds all of the input."""
     if step and given.n > 2 and step > (end := stretch.end(given)) > 0:
         warn(f"{step_name}={step:g} is more than the whole input, which ends at {end:.4g}: check the units")
     if not (count and step):
@@ -214,15 +216,15 @@ def _covering(
     return Axis(count, origin, step)
 
 
-def _same_for_all(count: str, step: str) -> Callable[[Values], float | None]:
-    """An axis that is chosen from the velocities needs them all."""
+def _halo_for_axis(count: str, step: str) -> Callable[[Values], float | None]:
+    """Allow slabs only if the output axis does not depend on all the velocities of a file."""
     return lambda values: 0.0 if "velocities" in values or (count in values and step in values) else None
 
 
 @program(
-    parts=Parts(2, halo=_same_for_all("nz", "dz")),
+    parts=Parts(2, halo=_halo_for_axis("nz", "dz")),
     check=check_velocity,
-    ignores=_OF_THE_SPLINES,
+    ignores=_SPLINE_PARAMETERS,
     steps=(),
     first=("velocity", "intime", "dz", "nz"),
 )
@@ -260,17 +262,17 @@ def time2depth(
     rsf time2depth velocity=interval.rsf intime=y < section.rsf > depth.rsf
     """
     stretch, time = conversion.time_to_depth(data, velocity, pairs), data.axis(1)
-    if velocity is not None and not conversion.intime and (own := velocity.axis(1)).n > 1:
-        _require_depths(own, stretch.end(time))
-        origin = own.o if z0 is None else z0
-        output = Axis(nz or _count(own.last - origin, dz or own.d), origin, dz or own.d)
+    if velocity is not None and not conversion.intime and (depths := velocity.axis(1)).n > 1:
+        _require_depths(depths, stretch.end(time))
+        origin = depths.o if z0 is None else z0
+        output = Axis(nz or _count(depths.last - origin, dz or depths.d), origin, dz or depths.d)
     else:
         output = _covering(stretch, time, nz, z0 or 0.0, dz, "dz")
     return conversion.convert(data, stretch, replace(output, label="Depth", unit=_depth_unit(data, velocity, stretch)))
 
 
 def _depth_unit(data: Cube, velocity: Cube | None, stretch: "Stretch") -> str:
-    """The velocity's unit of length. If it states none, it is that of the traces' positions, if the speeds fit that."""
+    """Return the velocity's unit of length, or else that of the traces' positions if the speeds fit it."""
     if velocity is not None and _is_length(velocity.axis(1)):
         return velocity.axis(1).unit
     time, stated = data.axis(1), velocity.header.get("unit", "") if velocity is not None else ""
@@ -281,17 +283,18 @@ def _depth_unit(data: Cube, velocity: Cube | None, stretch: "Stretch") -> str:
     return ""
 
 
-def _require_depths(own: Axis, deepest: float) -> None:
-    if abs(own.last) < deepest / 200:
+def _require_depths(depths: Axis, deepest: float) -> None:
+    if abs(depths.last) < deepest / 200:
         raise RsfError(
-            f"velocity=: it ends at depth {own.last:g}, and the input at {deepest:.4g}; if it is in time, give intime=y"
+            f"velocity=: it ends at depth {depths.last:g}, and the input at {deepest:.4g}; "
+            "if it is in time, give intime=y"
         )
 
 
 @program(
-    parts=Parts(2, halo=_same_for_all("nt", "dt")),
+    parts=Parts(2, halo=_halo_for_axis("nt", "dt")),
     check=check_velocity,
-    ignores=_OF_THE_SPLINES,
+    ignores=_SPLINE_PARAMETERS,
     steps=(),
     first=("velocity", "dt", "nt"),
 )
@@ -329,9 +332,9 @@ def depth2time(
     rsf depth2time velocity=velocity.rsf dt=0.004 < image.rsf > section.rsf
     """
     stretch, depth = conversion.time_to_depth(data, velocity, pairs).inverse(), data.axis(1)
-    if velocity is not None and not conversion.intime and (own := velocity.axis(1)).n > 1:
-        if _is_length(depth) and _is_length(own) and units_differ(depth.unit, own.unit):
-            raise RsfError(f"velocity=: its depths are in {own.unit}, and the input's in {depth.unit}")
-        _require_depths(own, depth.last)
+    if velocity is not None and not conversion.intime and (depths := velocity.axis(1)).n > 1:
+        if _is_length(depth) and _is_length(depths) and units_differ(depth.unit, depths.unit):
+            raise RsfError(f"velocity=: its depths are in {depths.unit}, and the input's in {depth.unit}")
+        _require_depths(depths, depth.last)
     output = _covering(stretch, depth, nt, t0, dt, "dt")
     return conversion.convert(data, stretch, replace(output, label="Time", unit="s"))

@@ -11,7 +11,7 @@ from rsf_py.programs.definition.program import Values
 
 @dataclass(frozen=True)
 class Pairs:
-    """One velocity function for the whole line.
+    """One velocity function.
 
     Attributes
     ----------
@@ -30,7 +30,10 @@ class Pairs:
 
 @dataclass(frozen=True)
 class VerticalPairs(Pairs):
-    """One velocity function between time and depth. Its unit of length need not be that of the traces' positions."""
+    """One velocity function.
+
+    It converts between time and depth, so its unit of length need not be that of the traces' positions.
+    """
 
     velocities: tuple[VerticalSpeed, ...] = ()
 
@@ -43,7 +46,7 @@ def check_velocity(values: Values) -> None:
 
 
 def velocity_of_each(velocity: Cube | None, pairs: Pairs, time: Axis, count: int) -> Array:
-    """As trace × time: one trace for all of `count` gathers or traces, or one for each, in their order."""
+    """Return velocities as trace × time: one trace for all of `count` gathers or traces, or one for each."""
     if velocity is None:
         return field_of_pairs(pairs.times, pairs.velocities, time).values
     with about("velocity="):
@@ -53,7 +56,7 @@ def velocity_of_each(velocity: Cube | None, pairs: Pairs, time: Axis, count: int
 
 
 def velocity_along(velocity: Cube | None, pairs: Pairs, time: Axis, midpoints: Array) -> VelocityField:
-    """For traces at any midpoints. The file's axis 2 gives the positions of its traces."""
+    """Return a velocity field for traces at any midpoints. The file's axis 2 gives the positions of its traces."""
     if velocity is None:
         return field_of_pairs(pairs.times, pairs.velocities, time)
     with about("velocity="):

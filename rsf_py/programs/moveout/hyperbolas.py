@@ -17,11 +17,11 @@ from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import Values, program
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_along, velocity_of_each
 from rsf_py.programs.moveout.offsets import GATHERS, Stagger, trace_values, whole_offsets
-from rsf_py.programs.moveout.traces import check_headers, cmp_gathers, placed, trace_by_trace, traces_of
+from rsf_py.programs.moveout.traces import check_headers, cmp_gathers, positions_or_cdps, trace_by_trace, traces_of
 
 Moved = Callable[[Array, Array, Array], Array]  # from spline coefficients, squared offsets and squared slownesses
 
-_OF_THE_SPLINES = frozenset({"extend"})
+_SPLINE_PARAMETERS = frozenset({"extend"})
 _SAMPLES_AT_ONCE = 1 << 18
 _FINEST_SCAN = 1e-4  # of the velocity; no semblance tells closer trials apart
 _TRIALS_AT_ONCE = 256
@@ -29,7 +29,7 @@ _TRIALS_AT_ONCE = 256
 
 @dataclass(frozen=True)
 class Units(Stagger):
-    """How offsets and velocities are given.
+    """Kind of offsets and velocities.
 
     Attributes
     ----------
@@ -56,7 +56,7 @@ class Units(Stagger):
 
 @dataclass(frozen=True)
 class Hyperbolas(Units):
-    """And how much stretch is allowed.
+    """Offsets, velocities and stretch mute.
 
     Attributes
     ----------
@@ -80,7 +80,7 @@ def _time_of(data: Cube) -> Axis:
 
 
 def _offsets(data: Cube, offset: Cube | None, units: Units) -> Array:
-    """The whole offset of every trace."""
+    """Return the whole offset of every trace."""
     return np.resize(whole_offsets(data, offset, units.half, units), size_of(data.axes[1:]))
 
 
@@ -102,7 +102,7 @@ def _moved(
     reference, left = ((1 + units.half) * h0) ** 2, ~live if keeps_masked and live is not None else None
     if tfile is not None:
         varies_along_line = velocity is not None and size_of(velocity.axes[1:]) > 1
-        positions = placed(data, tfile, position_keys, "traces" if varies_along_line else "offsets")[0]
+        positions = positions_or_cdps(data, tfile, position_keys, "traces" if varies_along_line else "offsets")[0]
         field = velocity_along(velocity, pairs, time, positions.midpoints)
         midpoints, offsets = map(positions.for_all_traces, (positions.midpoints, positions.distances))
         live = positions.live if live is None else positions.live & live
@@ -130,7 +130,7 @@ def _moved(
 @program(
     parts=GATHERS,
     check=_check_moveout,
-    ignores=_OF_THE_SPLINES,
+    ignores=_SPLINE_PARAMETERS,
     steps=(),
     first=("velocity", "tfile", "half", "str"),
     conditions=(
@@ -192,7 +192,7 @@ def nmo(
 @program(
     parts=GATHERS,
     check=_check_moveout,
-    ignores=_OF_THE_SPLINES | {"eps"},
+    ignores=_SPLINE_PARAMETERS | {"eps"},
     steps=(),
     first=("velocity", "tfile", "half"),
 )
@@ -237,7 +237,7 @@ def inmo(
 @program(
     parts=GATHERS,
     check=check_headers,
-    ignores=_OF_THE_SPLINES,
+    ignores=_SPLINE_PARAMETERS,
     steps=(),
     first=("semblance", "tfile", "half", "str"),
     conditions=(only_with("nb", "semblance=y", "type=semblance", "type=s"),),

@@ -8,11 +8,11 @@ from rsf_py.core.conditions import not_with, overridden_by
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import HalfOffsets, Offsets, Quantity, Speed, Time
-from rsf_py.geometry.gathers import signed_offsets
 from rsf_py.geometry.positions import PositionKeys
+from rsf_py.geometry.spreads import signed_offsets
 from rsf_py.programs.definition.program import Values, program
 from rsf_py.programs.moveout.offsets import GATHERS, Stagger, whole_offsets
-from rsf_py.programs.moveout.traces import check_headers, placed, trace_by_trace
+from rsf_py.programs.moveout.traces import check_headers, positions_or_cdps, trace_by_trace
 
 _WIPED_OUT = 0.9  # of the traces
 
@@ -111,7 +111,9 @@ def mutter(
     if tfile is None:
         offsets, x0 = whole_offsets(data, offset, half, stagger), (1 + half) * x0
     else:
-        positions = placed(data, tfile, position_keys, "offsets" if (abs or hyper) and not x0 else "traces")[0]
+        positions = positions_or_cdps(data, tfile, position_keys, "offsets" if (abs or hyper) and not x0 else "traces")[
+            0
+        ]
         offsets = positions.for_all_traces(signed_offsets(positions))
     is_gone = kept(offsets, np.array([t.min(), t.max()])).max(axis=-1) == 0
     if is_gone.mean() >= _WIPED_OUT or (is_gone.any() and is_gone[offsets != x0].all()):

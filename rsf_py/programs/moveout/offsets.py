@@ -16,7 +16,7 @@ from rsf_py.programs.moveout.traces import halo_of_headers
 
 @dataclass(frozen=True)
 class Stagger:
-    """How the offsets of a regular survey shift from one CMP gather to the next.
+    """Staggered offsets.
 
     Attributes
     ----------
@@ -45,7 +45,7 @@ class Stagger:
 
 
 def _is_staggered(values: Values, data: Cube) -> bool:
-    """A slab does not know the number of its first gather."""
+    """Tell whether offsets shift from gather to gather. A slab would then not know the shift of its first."""
     return "offset" not in values and Stagger(values.get("CDPtype")).period(data, values.get("half", True)) > 1
 
 
@@ -53,7 +53,7 @@ GATHERS = Parts(3, halo_of_headers, needs_whole=_is_staggered)
 
 
 def trace_values(data: Cube, given: Cube, name: str) -> Array:
-    """As gather × trace, with one gather if all are alike."""
+    """Return a file's values as gather × trace, with one gather if all are alike."""
     fold, traces = data.axis(2).n, size_of(data.axes[1:])
     if given.data.size not in (fold, traces):
         raise RsfError(f"{name} has {given.data.size} values, and needs {fold} or {traces}")
@@ -61,7 +61,7 @@ def trace_values(data: Cube, given: Cube, name: str) -> Array:
 
 
 def whole_offsets(data: Cube, offset: Cube | None, half: bool, stagger: Stagger) -> Array:
-    """From source to receiver, laid out as by `trace_values`."""
+    """Return the distances from source to receiver, laid out as by `trace_values`."""
     if offset is not None:
         return (1 + half) * trace_values(data, offset, "offset=")
     across, period = data.axis(2), stagger.period(data, half)

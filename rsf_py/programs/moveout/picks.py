@@ -84,7 +84,10 @@ def pick(
 
 
 def _line_radius(time: Axis, trials: Axis, across: Axis) -> int:
-    """A stacking velocity is an average over the spread, so it cannot change much within a part of that."""
+    """Return the default radius of smoothing along the line.
+
+    A stacking velocity is an average over the spread, so it cannot change much within a part of that.
+    """
     middle = abs(trials.o + trials.last) / 2 or 1.0
     velocity = (1 / middle if trials.label.startswith("Slowness") else middle) ** (
         0.5 if "squared" in trials.label else 1

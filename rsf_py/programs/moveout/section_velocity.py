@@ -8,14 +8,17 @@ from rsf_py.programs.moveout.given_velocity import Pairs, velocity_along, veloci
 
 
 def as_section(stack: Cube) -> Cube:
-    """Time × midpoint, also from time × 1 × midpoint."""
+    """Return a stack as time × midpoint, also from time × 1 × midpoint."""
     if stack.axis(2).n == 1 < stack.axis(3).n:
         return stack.with_samples(stack.with_rank(3).data[:, 0], [stack.axis(1), stack.axis(3)])
     return stack.with_rank(2)
 
 
 def velocity_at_traces(velocity: Cube | None, pairs: Pairs, samples: Axis, along: Axis) -> Array:
-    """As trace × sample: one if all are alike. A file with neither one trace nor one for each goes by position."""
+    """Return the velocities as trace × sample, with one trace if all are alike.
+
+    A file with neither one trace nor one for each is interpolated by position.
+    """
     if velocity is not None and size_of(velocity.axes[1:]) not in (1, along.n):
         field = velocity_along(velocity, pairs, samples, along.values)
         values = np.array([field.at(midpoint) for midpoint in along.values])

@@ -10,14 +10,14 @@ from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.slabs import lazy, rows_of
 from rsf_py.formats.trace_headers import columns_for
 from rsf_py.geometry.gathers import Bins, bin_numbers, members
+from rsf_py.geometry.headers import trace_positions
 from rsf_py.geometry.positions import PositionKeys, Positions, Use
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import Values
-from rsf_py.programs.headers.geometry import trace_positions
 
 
 def halo_of_headers(values: Values) -> float | None:
-    """A line's direction and midpoints follow from all of its headers, so a slab of them will not do."""
+    """Forbid slabs with tfile=, since a line's direction and midpoints follow from all of its headers."""
     return None if "tfile" in values else 0.0
 
 
@@ -30,26 +30,28 @@ def check_headers(values: Values) -> None:
             raise RsfError(f"{name}= is about trace headers, so it needs tfile=")
 
 
-def placed(data: Cube, tfile: Cube, position_keys: PositionKeys, use: Use = "line") -> tuple[Positions, bool]:
-    """Headers that have only cdp and offset serve without dcdp=. The second result tells if they did."""
+def positions_or_cdps(
+    data: Cube, tfile: Cube, position_keys: PositionKeys, use: Use = "line"
+) -> tuple[Positions, bool]:
+    """Return the positions, and whether they are cdp numbers, as they are with neither coordinates nor dcdp=."""
     columns = columns_for(data, tfile)
     has_coordinates = any(columns[key].any() for key in ("sx", "sy", "gx", "gy"))
-    is_counted = position_keys.dcdp is None and (position_keys.geometry == "cdp" or not has_coordinates)
+    uses_cdp_numbers = position_keys.dcdp is None and (position_keys.geometry == "cdp" or not has_coordinates)
     return trace_positions(
-        data, tfile, replace(position_keys, dcdp=1.0) if is_counted else position_keys, use
-    ), is_counted
+        data, tfile, replace(position_keys, dcdp=1.0) if uses_cdp_numbers else position_keys, use
+    ), uses_cdp_numbers
 
 
 def cmp_gathers(data: Cube, tfile: Cube, bins: Bins) -> tuple[Axis, list[Array], Array]:
-    """The midpoints, the numbers of the traces at each, and every trace's offset."""
-    positions, is_counted = placed(data, tfile, bins)
+    """Return the midpoint axis, the numbers of the traces at each midpoint, and every trace's offset."""
+    positions, uses_cdp_numbers = positions_or_cdps(data, tfile, bins)
     axis = bins.axis_for(positions)
-    if is_counted and axis.n > 1:
+    if uses_cdp_numbers and axis.n > 1:
         warn("the midpoints are cdp numbers; for distances, which migration needs, give dcdp=")
         axis = replace(axis, label="CDP", unit="")
     require_room([data.axes[0], axis], 4 + 200 / data.axes[0].n)
     rows = np.flatnonzero(positions.live)
-    gathers = [rows[own] for own in members(bin_numbers(positions.midpoints, axis), axis.n)]
+    gathers = [rows[in_bin] for in_bin in members(bin_numbers(positions.midpoints, axis), axis.n)]
     return axis, gathers, positions.for_all_traces(positions.distances)
 
 
@@ -58,7 +60,7 @@ def traces_of(data: Cube, rows: Array) -> Array:
 
 
 def trace_by_trace(data: Cube, work: Callable[[Array, Array], Array]) -> Cube:
-    """`work` gets some traces and their numbers. A large result is made slab by slab."""
+    """Apply `work`, which gets some traces and their numbers. A large result is made slab by slab."""
     each = size_of(data.axes[1:-1])
 
     def make(part: slice) -> Array:

@@ -8,10 +8,10 @@ from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import Duration, LineVelocities, Time
 from rsf_py.core.units import time_unit
 from rsf_py.geometry.gathers import bin_numbers
+from rsf_py.geometry.headers import trace_positions
 from rsf_py.geometry.midpoints import midpoint_axis
 from rsf_py.geometry.positions import PositionKeys
 from rsf_py.programs.definition.program import program
-from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_along
 from rsf_py.programs.moveout.traces import traces_of
 from rsf_py.programs.statics.shifts import Shifted, without_delays
@@ -78,10 +78,10 @@ def resstatics(
     # Picks that swing within a spread show the statics, which would stay in to match them.
     field = velocity_along(velocity, pairs, time, positions.midpoints)
     field = field.trend(positions.midpoints, float(positions.distances.max()))
-    some = traces_of(data, live[np.unique(np.linspace(0, len(live) - 1, _SPECTRUM_TRACES).astype(int))])
-    if not some[:, window].any():
+    sample_traces = traces_of(data, live[np.unique(np.linspace(0, len(live) - 1, _SPECTRUM_TRACES).astype(int))])
+    if not sample_traces[:, window].any():
         raise RsfError("the traces looked at are all dead between tmin= and tmax=")
-    frequency = max(dominant_frequency(some[:, window].astype(np.float64), time.d), 1 / (time.n * time.d))
+    frequency = max(dominant_frequency(sample_traces[:, window].astype(np.float64), time.d), 1 / (time.n * time.d))
     largest = min(maxshift or max(_USUAL_LARGEST / time_unit(time).size, 1 / frequency), time.n * time.d)
 
     def flattened(rows: Array, delays: Array) -> Array:

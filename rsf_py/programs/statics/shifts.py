@@ -13,10 +13,10 @@ from rsf_py.core.trace_kinds import is_auxiliary
 from rsf_py.core.units import time_unit
 from rsf_py.formats.text import number_text
 from rsf_py.formats.trace_headers import KEYS, columns_for, scaled, start_times
+from rsf_py.geometry.headers import trace_positions
 from rsf_py.geometry.positions import PositionKeys
 from rsf_py.geometry.selection import chosen_traces
 from rsf_py.programs.definition.program import program
-from rsf_py.programs.headers.geometry import trace_positions
 from rsf_py.programs.moveout.traces import trace_by_trace
 
 
@@ -46,7 +46,7 @@ def without_delays(data: Cube, delays: Array) -> Shifted:
 
 
 def _in_time_of(data: Cube, milliseconds: Array, scalars: Array) -> Array:
-    """Times from the trace headers, in the unit of the data's axis 1."""
+    """Convert times from the trace headers to the unit of the data's axis 1."""
     return start_times(milliseconds, scalars) / (1000 * time_unit(data.axes[0]).size)
 
 
@@ -117,8 +117,8 @@ def elevstatics(
     )
     if not (source[live].any() or receiver[live].any() or depth[live].any()):
         raise RsfError("selev, gelev and sdepth are all zero in tfile=; segyheader or headertable fills them in")
-    for name, own, other in (("selev", source, receiver), ("gelev", receiver, source)):
-        if not own.any() and np.abs(other[live]).min() > np.ptp(other[live]):
+    for name, elevations, other in (("selev", source, receiver), ("gelev", receiver, source)):
+        if not elevations.any() and np.abs(other[live]).min() > np.ptp(other[live]):
             warn(f"{name} is zero throughout, though the other end is at about {np.median(other[live]):g}")
     timed = live & (up > 0) & (depth > 0)
     if (uphole or v is None) and not timed.any():

@@ -9,9 +9,9 @@ from benchmarks.field_lines import crs_stack, land_line, marine_line, rms
 from rsf_py import Axis, Cube, sf
 from rsf_py.core.errors import RsfWarning
 from rsf_py.core.shares import Share
+from rsf_py.methods.crs.cubes import prestack_grid
 from rsf_py.methods.crs.fading import independent_samples
 from rsf_py.methods.crs.settings import Aperture, Geometry
-from rsf_py.programs.crs.sections import prestack
 from rsf_py.programs.crs.whole import crs
 from rsf_py.waves.wavelets import ricker
 from tests.helpers import reference, relative_error
@@ -113,7 +113,7 @@ def test_shares_give_the_same_stack_and_one_warning_or_none(events, count):
 
 def test_a_window_holds_as_many_independent_samples_as_the_band_allows():
     def count(gathers):
-        return independent_samples(prestack(gathers, None, Geometry(), Aperture(2000, window=0.1)))
+        return independent_samples(prestack_grid(gathers, None, Geometry(), Aperture(2000, window=0.1)))
 
     gathers, random = noise(), np.random.default_rng(0)
     white = random.standard_normal(gathers.data.shape, np.float32)

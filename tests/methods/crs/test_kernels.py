@@ -6,9 +6,9 @@ import pytest
 
 from rsf_py import Axis, Cube, sf
 from rsf_py.methods.crs import scans, semblance, sums
+from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.line import line_of
 from rsf_py.methods.crs.settings import Aperture, Geometry
-from rsf_py.methods.crs.sweep import Sweep
 from rsf_py.numerics.interpolation import sinc_weights
 
 RANDOM = np.random.default_rng(5)
@@ -20,8 +20,8 @@ DATA = np.float32(np.cumsum(RANDOM.standard_normal((TRACES, LENGTH)), axis=1) / 
 def with_gather(half, work):
     cube = Cube(DATA, [Axis(LENGTH, FIRST * 0.004, 0.004), Axis(TRACES)])
     line = line_of(cube, X, H, np.ones(TRACES, bool), Axis(1, 0, 10), Geometry())
-    sweep, results = Sweep(line, Aperture(1500, fdom=20, window=half * 0.008, hmax=(320,), xmax=(110,))), []
-    sweep.over_apertures(lambda _, gather, nearby: results.append(work(gather, nearby)), "")
+    grid, results = ZeroOffsetGrid(line, Aperture(1500, fdom=20, window=half * 0.008, hmax=(320,), xmax=(110,))), []
+    grid.over_apertures(lambda _, gather, nearby: results.append(work(gather, nearby)), "")
     return results[0], line.gain
 
 

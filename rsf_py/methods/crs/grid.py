@@ -1,4 +1,7 @@
-"""Going along a line midpoint by midpoint, with only the traces near the current ones in memory."""
+"""The zero-offset samples of the output with their apertures, and the loops over its midpoints.
+
+A loop keeps in memory only the traces that are near the midpoints in hand.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -34,12 +37,12 @@ _LONGEST_WINDOW = 257  # samples
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
-    """A line with an aperture whose defaults are settled."""
+class ZeroOffsetGrid:
+    """The grid holds a line and the aperture of each of its output samples, with all defaults settled."""
 
     line: Line
     aperture: Aperture
-    x_share: float = 1.0  # of the midpoint aperture
+    x_share: float = 1.0  # the share of the aperture in midpoint that is used
 
     def __post_init__(self) -> None:
         line, v0 = self.line, self.aperture.v0
@@ -63,17 +66,19 @@ class Sweep:
         if 0 < extent < v0 * line.time.d:
             raise RsfError(f"the whole survey, {extent:g} long, is crossed in less than one sample: {units}")
 
-    def narrowed(self, share: float) -> "Sweep":
+    def narrowed(self, share: float) -> "ZeroOffsetGrid":
         return replace(self, x_share=share)
 
-    def only(self, part: slice) -> "Sweep":
-        """For some of the output's midpoints."""
+    def only(self, part: slice) -> "ZeroOffsetGrid":
+        """Return the grid of some of the output's midpoints."""
         output = self.line.output
-        own = replace(output, n=part.stop - part.start, o=output.o + part.start * output.d)
-        return replace(self, line=replace(self.line, output=own))
+        axis = replace(output, n=part.stop - part.start, o=output.o + part.start * output.d)
+        return replace(self, line=replace(self.line, output=axis))
 
-    def widened(self, reach: int | None = None) -> tuple["Sweep", slice]:
-        """With `reach` more midpoints either side, as far as there are traces; and the output's place in them.
+    def widened(self, reach: int | None = None) -> tuple["ZeroOffsetGrid", slice]:
+        """Return a grid with `reach` more midpoints on either side, and the place of this grid in it.
+
+        It ends where the traces do. By default it adds the midpoints that this grid's apertures reach.
 
         By default they are those that the output's apertures reach.
         """
@@ -90,21 +95,22 @@ class Sweep:
 
     @property
     def period(self) -> float:
-        """In samples."""
+        """Return the dominant period in samples."""
         return 1 / (self.frequency * self.line.time.d)
 
     @property
     def speed(self) -> float:
-        """v0, in distance per sample."""
+        """Return v0 in distance per sample."""
         return self.aperture.v0 * self.line.time.d
 
     @cached_property
     def t0(self) -> Array:
-        """In samples; the times that are not active are kept above zero, to be safe to divide by."""
+        """Return the zero-offset times in samples. Inactive ones are kept above zero, to be safe to divide by."""
         return np.maximum(self.line.time.values / self.line.time.d, 0.5)
 
     @cached_property
     def active(self) -> Array:
+        """Mark the times to work on, which are after zero and between tmin and tmax."""
         time, first, last = self.line.time, self.aperture.tmin, self.aperture.tmax
         slack = 1e-3 * time.d
         inside = (time.values >= (-np.inf if first is None else first) - slack) & (
@@ -119,11 +125,12 @@ class Sweep:
 
     @cached_property
     def h_reach(self) -> Array:
-        """For each sample. It is the same over a run of them, as the kernels need."""
+        """Return each sample's aperture in half-offset. It is constant over a run of samples, as the kernels need."""
         return self._by_runs(self.aperture.hmax, self.aperture.htimes, self.aperture.v0 * self._seconds / 3)
 
     @cached_property
     def x_reach(self) -> Array:
+        """Return each sample's aperture in midpoint."""
         fewest = _FEWEST_STEPS * self.line.output.d
         fresnel = np.maximum(self.aperture.v0 * np.sqrt(self._seconds / self.frequency), fewest)
         whole = self._by_runs(self.aperture.xmax, self.aperture.xtimes, fresnel)
@@ -131,7 +138,7 @@ class Sweep:
 
     @cached_property
     def largest_offsets(self) -> Array:
-        """The largest half-offset that takes part at each sample."""
+        """Return the largest half-offset that takes part at each sample."""
         return np.minimum(self.h_reach, self.line.half_offsets.max() or np.inf)
 
     @property
@@ -143,25 +150,25 @@ class Sweep:
         return reach[np.minimum(np.arange(len(reach)) // RUN * RUN + RUN // 2, len(reach) - 1)]
 
     def section(self, *leading: int) -> Array:
-        """Zeros for a value at every output midpoint and time."""
+        """Return zeros for a value at every output midpoint and time."""
         return np.zeros((*leading, self.line.output.n, self.line.time.n), np.float32)
 
     def over_cmps(self, work: Work, title: str) -> None:
-        """Give `work` each output midpoint's own gather, as if all its traces lay exactly there."""
+        """Give `work` the CMP gather of each output midpoint, as if all its traces lay exactly there."""
         self._run(work, title, self._cmp_blocks())
 
-    def over_like_cmps(self, work: Callable[[list[Midpoint]], None], title: str, most: int) -> None:
-        """The same for up to `most` gathers at once, which have the same offsets."""
+    def over_cmp_batches(self, work: Callable[[list[Midpoint]], None], title: str, size: int) -> None:
+        """Give `work` the CMP gathers in batches of up to `size` that have the same offsets."""
 
         def batches() -> Iterator[list[Callable[[], None]]]:
             for numbers, midpoint_at in self._cmp_blocks():
-                kinds: dict[bytes, list[Midpoint]] = {}
-                for own in filter(None, map(midpoint_at, numbers)):
-                    kinds.setdefault(own.nearby.h.tobytes(), []).append(own)
-                groups = [like[k : k + most] for like in kinds.values() for k in range(0, len(like), most)]
+                by_offsets: dict[bytes, list[Midpoint]] = {}
+                for midpoint in filter(None, map(midpoint_at, numbers)):
+                    by_offsets.setdefault(midpoint.nearby.h.tobytes(), []).append(midpoint)
+                groups = [alike[k : k + size] for alike in by_offsets.values() for k in range(0, len(alike), size)]
                 # A task for each midpoint, so that progress counts them.
                 yield [partial(work, group) for group in groups] + [lambda: None] * (len(numbers) - len(groups))
-                del midpoint_at, kinds, groups
+                del midpoint_at, by_offsets, groups
 
         run_in_batches(batches(), self.line.output.n, title)
 
@@ -171,8 +178,8 @@ class Sweep:
 
     def _run(self, work: Work, title: str, blocks: Iterator[Block]) -> None:
         def at_midpoint(number: int, midpoint_at: Callable[[int], Midpoint | None]) -> None:
-            if own := midpoint_at(number):
-                work(*own)
+            if midpoint := midpoint_at(number):
+                work(*midpoint)
 
         def batches() -> Iterator[list[Callable[[], None]]]:
             for numbers, midpoint_at in blocks:

@@ -13,52 +13,54 @@ from rsf_py.core.cube import Array
 from rsf_py.methods.crs.semblance import HH, INDEX, RUN, START, WEIGHT, WEIGHTS, Gather, Nearby, select
 from rsf_py.numerics.memory import aligned_zeros
 
-FEWEST_GATHERS = 3  # with fewer, each alone is as quick
+FEWEST_GATHERS = 3  # fewer gathers are scanned as quickly one by one
 MOST_SAMPLES = 1 << 21  # of one gather
 
 
 def best_trials(
-    gather: Gather, like: list[Nearby], curvatures: Array, wanted: Array, first: Array, stop: Array
+    gather: Gather, batch: list[Nearby], curvatures: Array, wanted: Array, first: Array, stop: Array
 ) -> tuple[Array, Array]:
-    """As gather × time, the best of each sample's trials `first` to `stop`, and its semblance."""
-    starts = np.column_stack([like[lane % len(like)].starts for lane in range(LANES)])
+    """Return the best of each sample's trials `first` to `stop`, and its semblance, both as gather × time."""
+    starts = np.column_stack([batch[lane % len(batch)].starts for lane in range(LANES)])
     traces = aligned_zeros((len(starts), gather.padding + gather.length + 2, LANES), np.float32)
     ring = 1 << (2 * gather.half_window + 2 * RUN).bit_length()
     rings = aligned_zeros((len(curvatures), ring, 2, LANES), np.float32)
     best = np.zeros((2, len(first), LANES), np.float32)
     best[0] = ((first + stop - 1) // 2)[:, None]
-    nearby = like[0]._replace(starts=np.arange(len(starts), dtype=np.int32) * traces.shape[1])
+    nearby = batch[0]._replace(starts=np.arange(len(starts), dtype=np.int32) * traces.shape[1])
     _scan(gather, nearby, starts, traces, rings, curvatures, wanted, first, stop, best)
-    return best[0].T[: len(like)].astype(np.int64), best[1].T[: len(like)]
+    return best[0].T[: len(batch)].astype(np.int64), best[1].T[: len(batch)]
 
 
 @leaf
 def _interleave(gather: Gather, starts: Array, traces: Array) -> None:
+    """Copy the traces so that the gathers lie side by side in the lanes of a vector."""
     for k in range(len(starts)):
         for first in range(0, traces.shape[1], TILE):
             for lane in range(LANES):
-                given, own = gather.samples[starts[k, lane] + first // TILE * gather.stride :], traces[k, first:]
-                for sample in range(np.uint64(min(TILE, len(own), len(given)))):
-                    own[sample, lane] = given[sample]
+                source, target = gather.samples[starts[k, lane] + first // TILE * gather.stride :], traces[k, first:]
+                for sample in range(np.uint64(min(TILE, len(target), len(source)))):
+                    target[sample, lane] = source[sample]
 
 
 @leaf
 def _added(sums: tuple[Array, Array], traces: Array, row: int, share: float, weight: float) -> tuple[Array, Array]:
-    """A stack and its squares, with one more trace."""
+    """Add one more trace to a stack and to its sum of squares."""
     before = simd.load(traces, row * LANES)
     u = before + share * (simd.load(traces, row * LANES + LANES) - before)
     return sums[0] + weight * u, sums[1] + weight * u * u
 
 
 @leaf
-def _keep(rings: Array, trial: int, sample: int, sums: tuple[Array, Array], weights: float) -> None:
+def _store_sums(rings: Array, trial: int, sample: int, sums: tuple[Array, Array], weights: float) -> None:
     at = (trial * rings.shape[1] + (sample & rings.shape[1] - 1)) * 2 * LANES
     simd.store(rings, at, sums[0] * sums[0])
     simd.store(rings, at + LANES, sums[1] * weights)
 
 
 @leaf
-def _rate(rings: Array, trial: int, sample: int, half: int, best: Array) -> None:
+def _keep_if_best(rings: Array, trial: int, sample: int, half: int, best: Array) -> None:
+    """Compute a trial's semblance at a sample, and keep it in `best` if it is the highest so far."""
     power = energy = simd.filled(0)
     for lag in range(sample - half, sample + half + 1):
         at = (trial * rings.shape[1] + (lag & rings.shape[1] - 1)) * 2 * LANES
@@ -74,7 +76,7 @@ def _scan(
     gather: Gather, nearby: Nearby, starts: Array, traces: Array, rings: Array, curvatures: Array, wanted: Array,
     first: Array, stop: Array, best: Array,
 ) -> None:  # fmt: skip
-    """`rings` has each trial's sums at the latest few times, over which the window slides."""
+    """Run all trials. The ring buffers `rings` hold each trial's sums at the latest times, for the sliding window."""
     _interleave(gather, starts, traces)
     hh, weight, rows, half = gather.table[HH], gather.table[WEIGHT], gather.places[INDEX], gather.half_window
     lanes, shares = np.zeros(len(hh) * RUN, np.int32), np.zeros(len(hh) * RUN, np.float32)
@@ -97,8 +99,8 @@ def _scan(
                     one = _added(one, traces, rows[k] + lanes[at], shares[at], weight[k])
                     at += np.uint64(1)
                     two = _added(two, traces, rows[k] + lanes[at], shares[at], weight[k])
-                _keep(rings, trial, run * RUN + step, one, weights)
-                _keep(rings, trial, run * RUN + step + 1, two, weights)
+                _store_sums(rings, trial, run * RUN + step, one, weights)
+                _store_sums(rings, trial, run * RUN + step + 1, two, weights)
             for sample in range(max(run * RUN - half, 0), min(run * RUN + RUN - half, len(first))):
                 if first[sample] <= trial < stop[sample]:
-                    _rate(rings, trial, sample, half, best)
+                    _keep_if_best(rings, trial, sample, half, best)

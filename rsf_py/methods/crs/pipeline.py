@@ -1,0 +1,109 @@
+"""All the stages of CRS in their order, for a whole line or for one worker's share of it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rsf_py.core.cube import Array, Cube
+from rsf_py.core.shares import Share
+from rsf_py.methods.crs.cubes import as_cubes, poststack_grid
+from rsf_py.methods.crs.fading import Fade, fade_of, is_line_mostly_noise, warn_of_noise
+from rsf_py.methods.crs.final_stack import final_stack
+from rsf_py.methods.crs.grid import ZeroOffsetGrid
+from rsf_py.methods.crs.operators import AttributeArrays, Ranges, inverse, stacking_velocity
+from rsf_py.methods.crs.optimisation import optimise
+from rsf_py.methods.crs.searches import search_angle, search_conflicting_knip, search_kn, search_q
+from rsf_py.methods.crs.settings import AngleSearch, CmpSearch, CurvatureSearch, Optimisation, Smoothing, Stacking
+from rsf_py.methods.crs.smoothing import operator_spacing, smooth_with_trend, smoothing_halo, trend_halo
+from rsf_py.methods.crs.stacking import PATCH, cmp_stack, mean_stack
+
+_LARGEST_RADIUS = 1e9  # stands for the infinite radius of a plane wave
+
+
+@dataclass(frozen=True)
+class AttributeSearch:
+    """The settings of every stage that leads to the attributes. Without `smoothing` they are not smoothed."""
+
+    ranges: Ranges
+    q_search: CmpSearch
+    angle_search: AngleSearch
+    kn_search: CurvatureSearch
+    optimisation: Optimisation
+    smoothing: Smoothing | None
+
+    def run(self, grid: ZeroOffsetGrid, wanted: Collection[str] = ()) -> tuple[AttributeArrays, dict[str, Array]]:
+        """Return the attributes at the grid's midpoints, and those of vsmooth and vmig that are `wanted`."""
+        ranges, smoothing, angle_search = self.ranges, self.smoothing, self.angle_search
+        if smoothing and not angle_search.every:
+            angle_search = replace(angle_search, every=operator_spacing(grid, smoothing))
+        has_trend = bool(smoothing or {"vsmooth", "vmig"} & set(wanted))
+        # Each stage works on the midpoints that the next one reads, so a part of a line is the same as in the whole.
+        halo = has_trend * trend_halo(grid) + (smoothing_halo(grid, smoothing) if smoothing else 0)
+        optimised, in_optimised = grid.widened(halo)
+        searched, in_searched = optimised.widened()
+        q = search_q(searched, ranges, self.q_search)[0]
+        zero_offset = poststack_grid(as_cubes(searched, stack=cmp_stack(searched, q).stack)[0], grid.aperture)
+        found = search_angle(zero_offset, q, ranges.limits, angle_search)[0]
+        found = search_kn(zero_offset, found, self.kn_search)[0].only(in_searched)
+        del q, zero_offset
+        if angle_search.dips > 1:
+            found = search_conflicting_knip(optimised, found, ranges, self.q_search)
+        if self.optimisation.method != "pragmatic":
+            found = optimise(optimised, found, ranges, self.optimisation).attributes
+        found, velocities = smooth_with_trend(optimised, found, ranges, smoothing) if has_trend else (found, {})
+        return found.only(in_optimised), {name: velocities[name][in_optimised] for name in velocities if name in wanted}
+
+
+def stack_line(
+    whole: ZeroOffsetGrid,
+    share: Share,
+    search: AttributeSearch,
+    stacking: Stacking,
+    livefold: bool,
+    wanted: Collection[str],
+) -> dict[str, Cube]:
+    """Return the stack of a share of the line, its attributes and the `wanted` sections, by their names in crs."""
+    part, smoothed, judges_noise = share.part(whole.line.output.n), bool(search.smoothing), stacking.fade is not False
+    output = whole.only(part)
+    wider, inner = output.widened(PATCH if stacking.fresnel and stacking.detail else 0)
+    found, velocities = search.run(wider, wanted)
+    samples, measured, fade = final_stack(
+        output,
+        found,
+        stacking,
+        smoothed=smoothed,
+        fades=judges_noise and bool(stacking.fade or stacking.fresnel),
+        measures=judges_noise or "coherence" in wanted,
+        widened=(wider, inner),
+    )
+    found = found.only(inner)
+    sections = {"stack": samples, "angle": found.angle, "knip": found.knip, "kn": found.kn}
+    sections |= {name: values[inner] for name, values in velocities.items()}
+    if measured:
+        sections["coherence"] = measured.coherence if livefold else measured.semblance
+    # The last share, which is never empty, warns for the whole line.
+    if measured and judges_noise and share.number == share.of - 1:
+        _warn_if_mostly_noise(whole, search, part.start, fade or fade_of(output, measured, smoothed))
+    derived = {
+        "rnip": lambda: inverse(found.knip),
+        "rn": lambda: np.where(
+            (found.kn == 0) & (found.knip != 0), _LARGEST_RADIUS, inverse(found.kn, _LARGEST_RADIUS)
+        ),
+        "velocity": lambda: stacking_velocity(found.q, output.line.time.values, output.aperture.v0),
+    }
+    sections |= {name: make() for name, make in derived.items() if name in wanted}
+    return dict(zip(sections, as_cubes(output, **sections), strict=True))
+
+
+def _warn_if_mostly_noise(whole: ZeroOffsetGrid, search: AttributeSearch, first: int, fade: Fade) -> None:
+    """Judge the whole line. `fade` covers its midpoints from `first` on; earlier ones are searched only if needed."""
+
+    def energies(stretch: slice) -> tuple[float, float]:
+        if stretch.start >= first:
+            return fade.energies(slice(stretch.start - first, stretch.stop - first))
+        grid = whole.only(stretch)
+        return fade_of(grid, mean_stack(grid, search.run(grid)[0], "coherence"), bool(search.smoothing)).energies()
+
+    if is_line_mostly_noise(whole.line.output.n, energies):
+        warn_of_noise("the stack")
