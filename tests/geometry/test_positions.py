@@ -16,10 +16,10 @@ TRACES = Cube(np.tile(GATHER.data, (6, 1)), [GATHER.axes[0], Axis(54, label="Tra
 
 def headers(degrees=0, unit="m", aside=0, **keys):
     source, receiver = (
-        100 * own * np.exp(1j * np.radians(degrees)) for own in (SOURCES, SOURCES + OFFSETS + 1j * aside)
+        100 * end * np.exp(1j * np.radians(degrees)) for end in (SOURCES, SOURCES + OFFSETS + 1j * aside)
     )
     places = {"sx": source.real, "sy": source.imag, "gx": receiver.real, "gy": receiver.imag}
-    return header_table(54, unit, **{key: np.rint(own) for key, own in places.items()} | {"scalco": -100} | keys)
+    return header_table(54, unit, **{key: np.rint(values) for key, values in places.items()} | {"scalco": -100} | keys)
 
 
 def image(tfile, unit="m", **more):
@@ -65,7 +65,11 @@ def test_crs_binning_and_migration_agree(line):
     ],
 )
 def test_they_refuse_the_same_headers(keys, cause):
-    for call in (image, lambda own: sf.shotbin(TRACES, tfile=own), lambda own: sf.cmpscan(TRACES, tfile=own, v0=2000)):
+    for call in (
+        image,
+        lambda tfile: sf.shotbin(TRACES, tfile=tfile),
+        lambda tfile: sf.cmpscan(TRACES, tfile=tfile, v0=2000),
+    ):
         with pytest.raises(RsfError, match=cause):
             call(headers(**keys))
 
@@ -76,6 +80,6 @@ def test_a_crooked_line_is_not_taken_as_straight_in_silence():
 
 
 def test_every_program_that_places_traces_can_be_told_which_headers_to_believe():
-    placing = {name for name, own in all_programs().items() if "tfile" in own.signature.parameters}
+    placing = {name for name, program in all_programs().items() if "tfile" in program.signature.parameters}
     lacking = {name for name in placing if not {"geometry", "dcdp"} <= set(all_programs()[name].signature.parameters)}
     assert lacking == {"headerstatics", "segyheader", "segywrite", "suwrite"}

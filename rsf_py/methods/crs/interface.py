@@ -38,6 +38,9 @@ from rsf_py.methods.crs.stacking import mean_stack
 
 Options = Mapping[str, Any]
 
+# A new aperture or guide replaces the whole of the one that the attributes remember.
+_OUTDATED_BY = {"hmax": ("htimes",), "xmax": ("xtimes",), "guide": ("vguide", "tguide"), "vguide": ("guide", "tguide")}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Attributes:
@@ -115,7 +118,7 @@ def find_attributes(
     --------
     >>> from rsf_py import sf
     >>> from rsf_py.methods import crs
-    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, dh=30, freq=25)
+    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, oh=0, dh=30, freq=25)
     >>> gathers = sf.spray(gather, axis=3, n=9, d=20)
     >>> attributes = crs.find_attributes(gathers, v0=2000, half=False)
     >>> depth = 1 / attributes.knip.data[4, 75]  # at 0.3 s; in one layer, 1 / K_NIP is the depth
@@ -138,7 +141,9 @@ def find_attributes(
     return _result(grid, *search.run(grid, ("vsmooth", "vmig") if smooth else ()), options)
 
 
-def smooth_attributes(data: Cube, attributes: Attributes, *, tfile: Cube | None = None, **options: Any) -> Attributes:
+def smooth_attributes(
+    data: Cube, attributes: Attributes, *, tfile: Cube | None = None, guide: Cube | None = None, **options: Any
+) -> Attributes:
     """Smooth the attributes along their events, as the program crssmooth does.
 
     Each operator is followed to the traces around it, and weighted by the square of its coherence. Every sample then
@@ -150,6 +155,8 @@ def smooth_attributes(data: Cube, attributes: Attributes, *, tfile: Cube | None 
         The prestack data, as for `find_attributes`.
     attributes
         The attributes to smooth, such as those of `find_attributes` with `smooth=False`.
+    guide
+        Stacking velocities to stay near, as for `find_attributes`. By default it is the guide of the search.
     **options
         `xsmooth` is the reach along an event as a share of the aperture, and `tsmooth` the reach across it in periods.
         Options of geometry, aperture and limits, and `vguide`, `tguide` and `vtol`, replace those of the attributes.
@@ -158,7 +165,7 @@ def smooth_attributes(data: Cube, attributes: Attributes, *, tfile: Cube | None 
     --------
     >>> from rsf_py import sf
     >>> from rsf_py.methods import crs
-    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, dh=30, freq=25)
+    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, oh=0, dh=30, freq=25)
     >>> gathers = sf.spray(gather, axis=3, n=9, d=20)
     >>> attributes = crs.find_attributes(gathers, v0=2000, half=False, smooth=False)
     >>> velocity = crs.smooth_attributes(gathers, attributes, xsmooth=1).vsmooth
@@ -166,6 +173,8 @@ def smooth_attributes(data: Cube, attributes: Attributes, *, tfile: Cube | None 
     True
     """
     grid, arrays, settled = _prepare(data, attributes, tfile, options, Limits, Guide, Smoothing)
+    if guide is not None:
+        settled = _merged(attributes.options, {**options, "guide": guide})
     smoothed = smooth_with_trend(grid, arrays, _ranges(grid, settled), group_from(Smoothing, settled))
     return _result(grid, *smoothed, settled)
 
@@ -190,7 +199,7 @@ def stack(data: Cube, attributes: Attributes, *, tfile: Cube | None = None, **op
     --------
     >>> from rsf_py import sf
     >>> from rsf_py.methods import crs
-    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, dh=30, freq=25)
+    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, oh=0, dh=30, freq=25)
     >>> gathers = sf.spray(gather, axis=3, n=9, d=20)
     >>> attributes = crs.find_attributes(gathers, v0=2000, half=False)
     >>> int(crs.stack(gathers, attributes).data[4].argmax())  # the reflection at 0.3 s
@@ -225,7 +234,7 @@ def coherence(
     --------
     >>> from rsf_py import sf
     >>> from rsf_py.methods import crs
-    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, dh=30, freq=25)
+    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, oh=0, dh=30, freq=25)
     >>> gathers = sf.spray(gather, axis=3, n=9, d=20)
     >>> attributes = crs.find_attributes(gathers, v0=2000, half=False)
     >>> bool(crs.coherence(gathers, attributes, livefold=False).data[4, 75] > 0.9)
@@ -256,7 +265,7 @@ def supergathers(data: Cube, attributes: Attributes, *, tfile: Cube | None = Non
     --------
     >>> from rsf_py import sf
     >>> from rsf_py.methods import crs
-    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, dh=30, freq=25)
+    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, oh=0, dh=30, freq=25)
     >>> gathers = sf.spray(gather, axis=3, n=9, d=20)
     >>> attributes = crs.find_attributes(gathers, v0=2000, half=False)
     >>> crs.supergathers(gathers, attributes, dh=5, nh=30).data.shape
@@ -288,7 +297,7 @@ def traveltime(
     --------
     >>> from rsf_py import Axis, sf
     >>> from rsf_py.methods import crs
-    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, dh=30, freq=25)
+    >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, oh=0, dh=30, freq=25)
     >>> gathers = sf.spray(gather, axis=3, n=9, d=20)
     >>> attributes = crs.find_attributes(gathers, v0=2000, half=False)
     >>> times = crs.traveltime(attributes, t0=0.3, x0=80, half_offsets=Axis(2, 0, 160), midpoints=Axis(1, 80))
@@ -338,6 +347,11 @@ def _ranges(grid: ZeroOffsetGrid, options: Options) -> Ranges:
     return ranges_of(grid, group_from(Limits, options), options.get("guide"), group_from(Guide, options))
 
 
+def _merged(defaults: Options, options: Options) -> Options:
+    outdated = {name for given in options for name in _OUTDATED_BY.get(given, ())}
+    return {**{name: value for name, value in defaults.items() if name not in outdated}, **options}
+
+
 def _prepare(
     data: Cube, attributes: Attributes, tfile: Cube | None, options: Options, *groups: type
 ) -> tuple[ZeroOffsetGrid, AttributeArrays, Options]:
@@ -345,7 +359,7 @@ def _prepare(
     require_known(options, Geometry, Aperture, *groups)
     if "v0" in options:
         raise RsfError("v0= cannot be changed, since the attributes mean other operators at another velocity")
-    settled = {**attributes.options, **options}
+    settled = _merged(attributes.options, options)
     grid = _grid(data, tfile, attributes.v0, settled)
     return grid, as_attributes(grid, angle=attributes.angle, kn=attributes.kn, knip=attributes.knip), settled
 

@@ -53,6 +53,14 @@ def test_later_stages_keep_the_options_of_the_search_and_give_the_samples_of_the
     assert_same(crs.supergathers(DATA, rough, nh=4), sf.crsgather(DATA, v0=2000, nh=4, **files, **PART))
 
 
+def test_a_new_aperture_or_guide_replaces_the_whole_of_the_remembered_one():
+    remembered = {"hmax": (200, 300), "htimes": (0.6, 1), "vguide": (2000, 2100), "tguide": (0, 1)}
+    rough = crs.find_attributes(DATA, v0=2000, smooth=False, **PART | remembered)
+    guide = Cube(np.full(TIME.n, 3000, np.float32), [TIME])
+    smoothed = crs.smooth_attributes(DATA, rough, hmax=250, guide=guide)
+    assert smoothed.vsmooth.data.min() >= 2700 and not {"htimes", "vguide", "tguide"} & set(smoothed.options)
+
+
 def uniform(angle=0.0, kn=0.0, knip=1e-3):
     values = {"angle": angle, "kn": kn, "knip": knip}
     shape = MIDPOINTS.n, TIME.n

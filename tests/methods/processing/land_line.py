@@ -57,8 +57,8 @@ class LandLine:
         t0 = self.zero_offset_times((sx + gx) / 2)
         times = np.hypot(t0, (gx - sx)[:, None] / self.velocity(t0)) + self.delays[:, None]
         signal = sum(
-            sign * ricker(TIME.values - own[:, None], self.frequency)
-            for sign, own in zip((1, -1, 1, 1, -1), times.T, strict=True)
+            sign * ricker(TIME.values - arrivals[:, None], self.frequency)
+            for sign, arrivals in zip((1, -1, 1, 1, -1), times.T, strict=True)
         )
         white = np.random.default_rng(self.seed + 2).standard_normal(signal.shape)
         band = np.abs(np.fft.rfft(ricker(TIME.values - 0.5, self.frequency)))

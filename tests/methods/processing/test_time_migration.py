@@ -113,14 +113,14 @@ def test_the_kernel_against_numpy(monkeypatch):
     slowness, shifts = 2 * step / time.d / velocity, time_migration.heterogeneity(velocity, time)
     copies = time_migration.filtered_copies(stack, time_migration.copy_filters(time.n, slowness.max()))
     wanted, apex = np.zeros(stack.shape), time.values / time.d / shifts
-    for source, own in enumerate(copies):
+    for source, of_trace in enumerate(copies):
         lag = np.abs(np.arange(20) - source)[:, None]
         radius = np.sqrt(apex**2 + (lag * slowness) ** 2 / shifts)
         place = time_migration.FINER * (np.arange(time.n) + radius - apex)
         level = time_migration.LEVELS * (np.maximum(lag * slowness**2 / shifts / radius, 1) ** 0.25 - 1)
         taper = np.interp(apex / radius, np.cos(np.radians([80, 60])), [0, 1])
         weight = apex / radius * slowness / np.sqrt(2 * np.pi * shifts * np.maximum(radius, slowness))
-        for number, copy in enumerate(own):
+        for number, copy in enumerate(of_trace):
             share = np.maximum(1 - np.abs(level - number), 0) * weight * taper**2 * (3 - 2 * taper)
             wanted += share * np.interp(place, np.arange(len(copy)), copy, right=0)
     image = time_migration.migrate(stack, time, step, velocity, time_migration.Reach(60, np.inf, 1), True)
