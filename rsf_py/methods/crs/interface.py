@@ -168,8 +168,8 @@ def smooth_attributes(
     >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, oh=0, dh=30, freq=25)
     >>> gathers = sf.spray(gather, axis=3, n=9, d=20)
     >>> attributes = crs.find_attributes(gathers, v0=2000, half=False, smooth=False)
-    >>> velocity = crs.smooth_attributes(gathers, attributes, xsmooth=1).vsmooth
-    >>> bool(1950 < velocity.data[4, 75] < 2050)
+    >>> smoothed = crs.smooth_attributes(gathers, attributes, xsmooth=1)
+    >>> bool(290 < 1 / smoothed.knip.data[4, 75] < 310)  # the reflector's depth
     True
     """
     grid, arrays, settled = _prepare(data, attributes, tfile, options, Limits, Guide, Smoothing)
@@ -202,8 +202,9 @@ def stack(data: Cube, attributes: Attributes, *, tfile: Cube | None = None, **op
     >>> gather = sf.flatmod(v=2000, z=300, r=1, order=0, nt=125, dt=0.004, nh=12, oh=0, dh=30, freq=25)
     >>> gathers = sf.spray(gather, axis=3, n=9, d=20)
     >>> attributes = crs.find_attributes(gathers, v0=2000, half=False)
-    >>> int(crs.stack(gathers, attributes).data[4].argmax())  # the reflection at 0.3 s
-    75
+    >>> section = crs.stack(gathers, attributes)
+    >>> bool(section.data[4].argmax() == gather.data[0].argmax())  # it peaks where the zero-offset trace does
+    True
     """
     grid, arrays, settled = _prepare(data, attributes, tfile, options, Stacking)
     result = stack_given_operators(grid, arrays, group_from(Stacking, settled), attributes.smoothed)

@@ -68,7 +68,7 @@ def test_noise_of_any_fold_and_band_fades_whatever_the_search(offsets, band, how
 
 
 def test_the_plain_stack_is_not_faded_but_has_the_warning():
-    plain = {"v0": 2000, "smooth": False, "fresnel": 0, "livefold": False}
+    plain = {"v0": 2000, "smooth": False, "fresnel": 0}
     np.testing.assert_array_equal(warned(sf.crs, noise(), **plain).data, sf.crs(noise(), **plain, fade=False).data)
 
 
