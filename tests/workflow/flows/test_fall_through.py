@@ -95,7 +95,7 @@ def test_a_dialect_may_reword_a_stage_and_pass_over_what_we_lack(install):
             return None if program.name == "rtm" else ["n1=3", *words]
 
         def verdict(self, lack):
-            return "theirs" if lack.key == "exotic" else "ignore"
+            return "madagascar" if lack.key == "exotic" else "ignore"
 
     call = parse_flow("spike odd=1 bare", dialect=Lenient())[0].stages[0]
     assert (call.values, call.ignored) == ({"n": {1: 3}}, ["odd", "bare"])
