@@ -1,1 +1,1 @@
-"""File formats: RSF and SEG-Y."""
+"""File formats (RSF, SEG-Y, SU, .npy and tables), safe ways to write files, and fetching."""

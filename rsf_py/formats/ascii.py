@@ -1,4 +1,4 @@
-"""Samples as text: tables as people type and export them."""
+"""Reading and writing samples as text, including tables that people type or export."""
 
 import re
 from collections.abc import Iterator
@@ -15,7 +15,10 @@ _BLOCK = 1 << 16
 
 
 def parse_samples(raw: bytes, dtype: np.dtype, count: int, before_header: bool = False) -> Array:
-    """`before_header` is for a file that is its own header, with the keys after the samples."""
+    """Return `count` samples from text.
+
+    `before_header` is for a file that is its own header, with the keys after the samples.
+    """
     text = re.sub(r"#[^\r\n]*", "", decode(raw)).replace("\u2212", "-").replace("\x1a", "")
     if before_header:
         text = re.split(r"[A-Za-z_][\w.]*=", text, maxsplit=1)[0]
@@ -57,11 +60,12 @@ def parse_samples(raw: bytes, dtype: np.dtype, count: int, before_header: bool =
 
 
 def _width(words: list[str]) -> int:
-    """How many numbers a row starts with."""
+    """Return how many numbers a row starts with."""
     return next((k for k, word in enumerate(words) if not _NUMBER.fullmatch(word)), len(words))
 
 
 def _refuse_commas(text: str, found: int, count: int) -> None:
+    """Raise if the text has too many values only because commas within its numbers have split them."""
     if found - len(re.findall(r"\d,\d", text)) >= count < found and (comma := re.search(r"[-\d.]*\d,\d+", text)):
         raise RsfError(
             f"{found} ASCII values where {count} are stated: is the comma in {comma[0]} a decimal comma, "
@@ -70,7 +74,7 @@ def _refuse_commas(text: str, found: int, count: int) -> None:
 
 
 def _without_remarks(lines: list[list[str]], count: int) -> list[list[str]]:
-    """Words after the numbers are remarks only if the rows are then all alike, and hold just what the header states."""
+    """Drop the words after each row's numbers, if the rows are then alike and hold just `count` values."""
     if sum(map(len, lines)) <= count:
         return lines
     widths = [_width(words) for words in lines]
@@ -96,7 +100,7 @@ def _is_mistyped_row(words: list[str], columns: int, table_is_short: bool) -> bo
 
 
 def checked_format(text: str, numbers: int) -> str:
-    """A format as in C's printf, for one sample of that many numbers, as Python's % takes it."""
+    """Convert a C printf format for one sample, made of that many numbers, to a format for Python's %."""
     if len(_CONVERSION.findall(text)) != numbers or "%" in _CONVERSION.sub("", text.replace("%%", "")):
         raise RsfError(f"format={text}: it needs {numbers} of %d, %e, %f or %g, and no other %")
     return _CONVERSION.sub(lambda match: re.sub("[hl]", "", match[0]), text).replace("\\n", "\n").replace("\\t", "\t")
@@ -112,7 +116,7 @@ def formatted(samples: Array, form: str) -> list[str]:
 
 
 def sample_lines(data: Array, line: int, form: str) -> Iterator[bytes]:
-    """By default with all the digits that it takes to read the same samples back."""
+    """Yield the samples as lines of text, by default with all the digits needed to read them back."""
     digits = "%.17g" if data.dtype == np.float64 else "%.9g"
     form = form or {"f": digits, "c": "%.9g %.9gi"}.get(data.dtype.kind, "%d")
     flat = data.reshape(-1)

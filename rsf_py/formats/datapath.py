@@ -13,12 +13,15 @@ from rsf_py.formats.text import decode
 # that lie beside their header, where we look first: the folder may have been moved or copied.
 _BESIDE = re.compile(r"/(?:.*/)?\./([^/]+)", re.DOTALL)
 _FOLDER_OF_BESIDE = re.compile(rb'(?<=in=")/(?:[^"\n]*/)?(?=\./[^"/\n]+")')
-# In the data path that outside commands get, it marks the project's folder, which our programs would add again.
+# In the DATAPATH that outside commands get, /./ marks the project's subfolder, so our programs do not add it twice.
 _PROJECTS_PART = re.compile(r"(?<=/)\./[^/]*-[0-9a-f]{8}/$")
 
 
 def name_beside(samples: Path, here: Path = Path()) -> str:
-    """The `in=` of samples in their header's folder. In the current one it has no path, so equal runs are equal."""
+    """Return the `in=` for samples that lie in their header's folder.
+
+    In the current folder it has no path, so that equal runs in different folders write equal headers.
+    """
     folder = samples.absolute().parent.resolve()
     return os.path.join("" if folder == here.resolve() else folder, ".", samples.name)
 
@@ -28,12 +31,15 @@ def is_beside(named: str) -> bool:
 
 
 def portable(header: bytes) -> bytes:
-    """As it would be in any folder."""
+    """Return a header without the folder in its `in=`, so that it is the same wherever it was written."""
     return _FOLDER_OF_BESIDE.sub(b"", header)
 
 
 def datapath_for_commands(datapath: str | None = None) -> str | None:
-    """Madagascar puts samples straight into its data path, so each project's commands get a folder of their own."""
+    """Return the DATAPATH for outside commands.
+
+    Madagascar puts samples straight into its data path, so each project's commands get a separate folder.
+    """
     samples, named = samples_place(Path("any"), datapath)
     if named.startswith("./"):
         return "./" if datapath or _configured_datapath(Path()) else None
@@ -43,7 +49,7 @@ def datapath_for_commands(datapath: str | None = None) -> str | None:
 
 
 def samples_place(header: Path, datapath: str | None = None, base: Path = Path()) -> tuple[Path, str]:
-    """The file for a header's samples, and the name that its `in=` gives it. `base` is the current folder."""
+    """Return the file for a header's samples, and its name for `in=`. `base` is the current folder."""
     folder = header.absolute().parent
     name = header.name + "@"
     datapath = datapath or _configured_datapath(base)
@@ -58,7 +64,7 @@ def samples_place(header: Path, datapath: str | None = None, base: Path = Path()
 
 
 def find_samples(named: str, header: Path | None) -> Path:
-    """The file that `in=` means. The header's own folder comes before the current one."""
+    """Return the file that `in=` means. The header's folder is searched before the current one."""
     path = Path(named)
     candidates = [path, Path(path.name)] if is_beside(named) else [path]
     if header is not None:
@@ -71,8 +77,8 @@ def find_samples(named: str, header: Path | None) -> Path:
     raise RsfError(f"its samples, {named}, are nowhere to be found: not at that path{beside}")
 
 
-def may_own(header: Path, samples: Path) -> bool:
-    """Whether the samples lie where we, or Madagascar, would have put those of this header."""
+def is_usual_place(header: Path, samples: Path) -> bool:
+    """Return whether the samples lie where we, or Madagascar, would have put those of this header."""
     folder, name, found = header.absolute().parent.resolve(), header.name + "@", samples.resolve()
     places = [folder / name, samples_place(header)[0], samples_place(header, base=folder)[0]]
     for base in (Path(), folder):
@@ -88,7 +94,7 @@ def _configured_datapath(base: Path) -> str | None:
 
 
 def _from_file(name: str | Path) -> str | None:
-    """A line `datapath=DIR` holds everywhere, and `HOST datapath=DIR` on that host."""
+    """Return the data path that a file sets: `datapath=DIR` holds everywhere, `HOST datapath=DIR` on that host."""
     try:
         text = decode(Path(os.path.expanduser(name)).read_bytes())
     except OSError:

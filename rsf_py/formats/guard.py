@@ -11,18 +11,18 @@ from pathlib import Path
 from rsf_py.core.errors import RsfError
 from rsf_py.formats.datapath import samples_place
 from rsf_py.formats.disk.identity import identities, is_device, names_descriptor, place_of
-from rsf_py.formats.sharing import Neighbours, depends_on, samples_of, shown, would_lose
+from rsf_py.formats.sharing import Neighbours, depends_on, samples_of, shared_samples_error, shown
 
 
 @dataclass(eq=False)
 class Use:
-    """A file that is read or written. `name` is how the user gave it; for samples, how they gave the header."""
+    """A file that is read or written. `name` is how the user gave it, or for samples, how they gave the header."""
 
     path: Path
     name: str
-    header: Path | None = None  # if these are samples
+    header: Path | None = None  # set if this is a file of samples
     is_open: bool = False  # a shell has opened it for writing already
-    is_spent: bool = False  # it has served its turn, so it may be written again
+    is_spent: bool = False  # it is an intermediate file that has been read, so it may be written again
     through_links: bool = True
 
     def identities(self) -> list[Hashable]:
@@ -30,7 +30,10 @@ class Use:
 
 
 class Guard:
-    """Is told of every file before any is touched, in any order, and refuses the first that meets another.
+    """A record of the files that a command reads and writes, which raises RsfError at the first conflict.
+
+    Tell it of every file before any is touched, in any order. Each file costs a few calls of `stat`, however many there
+    are.
 
     Each costs a few calls of `stat`, however many there are.
     """
@@ -41,6 +44,7 @@ class Guard:
         self._finished: dict[Use, list[Use]] = {}  # each complete output, with its header or samples
 
     def reads(self, path: Path, name: str, with_samples: bool = True) -> None:
+        """Add an input, and by default the samples that it names."""
         uses = [Use(path, name)]
         if with_samples and (samples := samples_of(path)):
             uses.append(Use(samples, name, path))
@@ -53,7 +57,10 @@ class Guard:
     def writes(
         self, path: Path, name: str, samples: Sequence[Path] = (), is_open: bool = False, through_links: bool = True
     ) -> list[Use]:
-        """`samples` are the places that go with it. Without `through_links`, a link at `path` is merely replaced."""
+        """Add an output, with the files for its `samples`.
+
+        Without `through_links`, a symbolic link at `path` is replaced, and the file that it points to is safe.
+        """
         if is_device(path) and not (names_descriptor(path) and path.is_file()):
             return []
         uses = [Use(path, name, is_open=is_open, through_links=through_links)]
@@ -71,7 +78,7 @@ class Guard:
         return uses
 
     def output_at(self, path: Path) -> Use | None:
-        """The output that reading `path` would give, once it is written."""
+        """Return the output that reading `path` would give, once it is written."""
         keys = identities(path)
         return next(
             (use for use in _among(self._written, keys) if not use.is_open and place_of(use.path) in keys), None
@@ -93,7 +100,7 @@ class Guard:
             use.is_spent = True
 
     def spare_neighbours(self, uses: Iterable[Use] | None = None, neighbours: Neighbours | None = None) -> None:
-        """Refuse to replace samples that a header beside the output, with no part in the work, still depends on."""
+        """Refuse to replace samples that another header in the output's folder still depends on."""
         neighbours = neighbours or Neighbours()
         for use in dict.fromkeys(self._written.values()) if uses is None else uses:
             if use.header:
@@ -101,14 +108,17 @@ class Guard:
 
 
 def _among(known: dict[Hashable, Use], keys: Sequence[Hashable]) -> Iterator[Use]:
-    """Each is looked at again, since the inode of a file that has been replaced meanwhile may now be another's."""
+    """Yield the known files that have one of these identities.
+
+    Each is checked again, because the inode of a file that has been replaced meanwhile may now be another file's.
+    """
     return (use for key in keys if (use := known.get(key)) and key in use.identities())
 
 
 def _input_lost(given: Use, output: Use) -> RsfError:
     emptied = output.is_open and not os.path.getsize(output.path)
     if given.header and not emptied:
-        return would_lose(given.name, given.path, output.name)
+        return shared_samples_error(given.name, given.path, output.name)
     if given.header:
         return RsfError(f"{given.name} kept its samples in {shown(given.path)}, which the shell's > has emptied")
     if output.header:

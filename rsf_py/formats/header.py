@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from rsf_py.core.cube import MAX_AXES, Axis, Cube
 from rsf_py.core.errors import RsfError, about
-from rsf_py.formats.text import CODE_PAGE, decode_surely, guess, is_in_doubt, number_text, parse_float, parse_int
+from rsf_py.formats.text import CODE_PAGE, decode_unicode, guess, is_in_doubt, number_text, parse_float, parse_int
 
 T = TypeVar("T")
 
@@ -53,7 +53,7 @@ class Header:
 
 
 def is_reserved(key: str) -> bool:
-    """Whether a key describes axes, storage or history, and so cannot be set freely."""
+    """Return whether a key describes axes, storage or history, and so cannot be set freely."""
     return bool(key in STORAGE_KEYS or AXIS_KEY.fullmatch(key) or _HISTORY_KEY.fullmatch(key))
 
 
@@ -78,7 +78,10 @@ def axis_from_keys(keys: Mapping[str, str], number: int, default: Axis) -> Axis:
 
 
 def assignments(text: str, strict: bool = False) -> Iterator[tuple[str, str]]:
-    """A comma or a semicolon may follow each. Unless `strict`, other text may have an = sign in it."""
+    """Yield each key=value pair, which a comma or semicolon may follow.
+
+    Unless `strict`, other text may have an = sign in it.
+    """
     for word in _WORD.finditer(text.replace("\u00a0", " ") if strict else text):
         if word["spaced"] and (strict or re.fullmatch("[nod][1-9]", word["spaced"])):
             raise RsfError(f"write {word['spaced']}=VALUE with no space before the = sign")
@@ -89,9 +92,12 @@ def assignments(text: str, strict: bool = False) -> Iterator[tuple[str, str]]:
             yield word["key"], _REFERENCE.sub(lambda match: chr(int(match[1])), value)
 
 
-def doubts_of_encoding(raw: bytes) -> list[str]:
-    """Nothing in a file tells its code page. That matters only in a value, and in= shows by being found."""
-    values = {} if raw.isascii() else dict(assignments(decode_surely(raw).replace("\udca0", " ")))
+def encoding_warnings(raw: bytes) -> list[str]:
+    """Return a warning if a value is not UTF-8 and makes no sense in the assumed code page.
+
+    Nothing in a file tells its code page. `in=` needs no warning, because a misread file name is not found.
+    """
+    values = {} if raw.isascii() else dict(assignments(decode_unicode(raw).replace("\udca0", " ")))
     return [
         f"the encoding of {key}= is not UTF-8, and as {CODE_PAGE} it reads {guess(value)[:40]!r}; "
         "if that is wrong, save the file as UTF-8"
@@ -101,7 +107,10 @@ def doubts_of_encoding(raw: bytes) -> list[str]:
 
 
 def require_only_assignments(text: str) -> None:
-    """But for comments, and for titles: lines that have no = sign, and do not look as if they lacked one."""
+    """Refuse any text but key=value pairs, comments and titles.
+
+    A title is a line that has no = sign, and does not look as if it lacked one.
+    """
     for number, line in enumerate(text.replace("\u00a0", " ").splitlines(), 1):
         rest = _WORD.sub(lambda word: word[0] if word[0][0] == '"' else " ", line).strip(" \t,;\x1a")
         if rest and (any(word["key"] for word in _WORD.finditer(line)) or _NO_EQUALS.fullmatch(rest)):
@@ -126,9 +135,9 @@ def axis_keys(axes: Sequence[Axis]) -> dict[str, str]:
 
 def parse_header(text: str) -> Header:
     keys = dict(assignments(text))
-    ours = [value for key, value in keys.items() if _HISTORY_KEY.fullmatch(key)]
+    steps = [value for key, value in keys.items() if _HISTORY_KEY.fullmatch(key)]
     # Of Madagascar's history only the programs' names are kept: the rest is user, host and time.
-    return Header(keys, (*ours, *_MADAGASCAR_STEP.findall(text)))
+    return Header(keys, (*steps, *_MADAGASCAR_STEP.findall(text)))
 
 
 def format_header(cube: Cube, data_format: str, item_size: int, samples_name: str) -> bytes:

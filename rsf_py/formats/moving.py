@@ -1,4 +1,4 @@
-"""Copying, moving and removing an RSF file: a header, with the samples that are its own."""
+"""Copying, moving and removing an RSF file, which is a header with the samples that were written for it."""
 
 import os
 import shutil
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from rsf_py.core.errors import RsfError, RsfWarning, about, warn
 from rsf_py.formats import rsf
-from rsf_py.formats.datapath import may_own, name_beside, samples_place
+from rsf_py.formats.datapath import is_usual_place, name_beside, samples_place
 from rsf_py.formats.disk.files import replacing
 from rsf_py.formats.disk.identity import is_device, place_of
 from rsf_py.formats.disk.partial import remove_leftovers
@@ -19,30 +19,35 @@ from rsf_py.formats.header import with_samples_named
 from rsf_py.formats.sharing import Neighbours, samples_of
 
 
-def _is_own(header: Path, samples: Path) -> bool:
-    return not header.is_symlink() and not samples.is_symlink() and may_own(header, samples)
+def _belongs_to(header: Path, samples: Path) -> bool:
+    return not header.is_symlink() and not samples.is_symlink() and is_usual_place(header, samples)
 
 
 def copy(pairs: Sequence[tuple[Path, Path]]) -> None:
-    """Each source to its target, byte for byte but for a new `in=`."""
+    """Copy each source to its target, byte for byte except for a new `in=`."""
     _check(pairs, Neighbours())
     for source, target in pairs:
         _copy(source, target, link=False)
 
 
 def move(pairs: Sequence[tuple[Path, Path]]) -> None:
-    """No source goes before all have arrived, since one may be a link to another, or share its samples."""
+    """Move each source to its target.
+
+    No source is removed until all are copied, because one may be a link to another, or share its samples.
+    """
     _check(pairs, neighbours := Neighbours())
     for source, target in pairs:
-        _copy(source, target, link=(samples := samples_of(source)) is not None and _is_own(source, samples))
+        _copy(source, target, link=(samples := samples_of(source)) is not None and _belongs_to(source, samples))
     _remove([source for source, _ in pairs], neighbours)
 
 
 def remove(headers: Sequence[Path], force: bool = False) -> None:
-    """A name that is wrong stops it before any file is gone."""
-    own = {place_of(samples) for header in headers if (samples := samples_of(header)) and _is_own(header, samples)}
+    """Remove headers with their samples. A wrong name stops it before any file is removed."""
+    sample_places = {
+        place_of(samples) for header in headers if (samples := samples_of(header)) and _belongs_to(header, samples)
+    }
     present = []
-    for header in {place_of(header): header for header in headers if place_of(header) not in own}.values():
+    for header in {place_of(header): header for header in headers if place_of(header) not in sample_places}.values():
         with about(header):
             rsf.clear_leftovers(header)
             if force and not os.path.lexists(header):
@@ -70,7 +75,7 @@ def _check(pairs: Sequence[tuple[Path, Path]], neighbours: Neighbours) -> None:
 
 
 def _copy(source: Path, target: Path, link: bool) -> None:
-    """With `link`, samples are not copied if a second name for them will do."""
+    """Copy one file. With `link`, the samples are hard-linked where that is possible."""
     samples, (place, name), text = rsf.samples_file(source), samples_place(target), rsf.header_text(source)
     rsf.clear_leftovers(target)
     with about(target), replacing(target) as header:
@@ -83,7 +88,7 @@ def _copy(source: Path, target: Path, link: bool) -> None:
             with rsf.partial_samples(target, place) as partial:
                 if not (link and _linked(samples, partial)):
                     shutil.copyfile(samples, partial)
-                target.unlink(missing_ok=True)  # so that it never describes samples that are not its own
+                target.unlink(missing_ok=True)  # so that it never describes another cube's samples
                 partial.replace(place)
 
 
@@ -94,14 +99,18 @@ def _linked(existing: Path, new: Path) -> bool:
 
 
 def _remove(headers: Sequence[Path], neighbours: Neighbours) -> None:
-    """A header may name any file, so only one that was evidently written for it, and that no other needs, goes too."""
+    """Remove the headers.
+
+    A header may name any file, so its samples go too only if they were evidently written for it and no other header
+    needs them.
+    """
     named = {header: samples_of(header) for header in headers}
-    own = {header: samples for header, samples in named.items() if samples and _is_own(header, samples)}
+    exclusive = {header: samples for header, samples in named.items() if samples and _belongs_to(header, samples)}
     for header in headers:
         with about(header):
             header.unlink()
             rsf.clear_leftovers(header)
-    for header, samples in own.items():
+    for header, samples in exclusive.items():
         with about(header):
             remove_leftovers(samples)
             if others := neighbours.depending_on(samples, header):
@@ -109,5 +118,5 @@ def _remove(headers: Sequence[Path], neighbours: Neighbours) -> None:
             else:
                 samples.unlink(missing_ok=True)
     for header, left in named.items():
-        if left and header not in own and left.exists():
+        if left and header not in exclusive and left.exists():
             warn(f"{header}: {left} is left where it is, since it may belong to another file")

@@ -1,10 +1,10 @@
-"""`par=` files: `key=value` words, read like a header."""
+"""Reading `par=` files, which hold `key=value` words as a header does."""
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from rsf_py.core.errors import RsfError, about, warn
-from rsf_py.formats.header import assignments, doubts_of_encoding, require_only_assignments
+from rsf_py.formats.header import assignments, encoding_warnings, require_only_assignments
 from rsf_py.formats.text import decode
 
 LARGEST, DEEPEST = 1 << 20, 8  # bytes; files within files
@@ -17,7 +17,10 @@ def expanded(
     say: Callable[[str], None] = warn,
     depth: int = 0,
 ) -> Iterator[str]:
-    """The words, with those of each `par=` file in its place. `wanted` is told of each, and may have it left out."""
+    """Yield the words, with the contents of each `par=` file in its place.
+
+    A file is read only if `wanted(path)` is true, and `say` receives the warnings.
+    """
     for word in words:
         if not word.startswith("par="):
             yield word
@@ -29,8 +32,8 @@ def expanded(
                     raw = file.read(LARGEST + 1)
                 if len(raw) > LARGEST or b"\0\0\0" in raw:
                     raise RsfError(f"it must be text, of at most {LARGEST >> 20} MB")
-                own = [f"{key}={value}" for key, value in assignments(decode(raw), strict=True)]
+                file_words = [f"{key}={value}" for key, value in assignments(decode(raw), strict=True)]
                 require_only_assignments(decode(raw))
-                for doubt in doubts_of_encoding(raw):
+                for doubt in encoding_warnings(raw):
                     say(f"{word}: {doubt}")
-                yield from expanded(own, folder, wanted, say, depth + 1)
+                yield from expanded(file_words, folder, wanted, say, depth + 1)

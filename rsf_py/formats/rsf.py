@@ -23,7 +23,7 @@ from rsf_py.formats.header import (
     LARGEST_HEADER,
     SEPARATOR,
     Header,
-    doubts_of_encoding,
+    encoding_warnings,
     format_header,
     parse_header,
     with_samples_named,
@@ -55,7 +55,7 @@ def read_stream(stream: BinaryIO, path: Path | None) -> Cube:
     """Read from an open file or a pipe. `path` is the file behind it, if there is one."""
     header, text, rest = _read_header(stream)
     axes = header.axes()
-    for doubt in doubts_of_encoding(text):
+    for doubt in encoding_warnings(text):
         warn(doubt)
     form, dtype = _sample_format(header)
     count = math.prod(shape_of(axes))
@@ -73,7 +73,7 @@ def read_stream(stream: BinaryIO, path: Path | None) -> Cube:
             samples = _piped_samples(stream, rest, dtype, count)
     else:
         if path is None:
-            _doubt_folder(named)
+            _warn_of_ambiguous_samples(named)
         with open(find_samples(named, path), "rb") as file:
             if form == "ascii":
                 raw = file.read()
@@ -83,8 +83,8 @@ def read_stream(stream: BinaryIO, path: Path | None) -> Cube:
     return Cube(samples.reshape(shape_of(axes)), axes, header.other_keys(), header.history).trimmed()
 
 
-def _doubt_folder(named: str) -> None:
-    """Of a header that came through a pipe. Its folder may have been moved or copied since it was written."""
+def _warn_of_ambiguous_samples(named: str) -> None:
+    """Warn if a header from a pipe may mean two files, because its folder may have been moved or copied."""
     here = os.path.basename(named)
     if is_beside(named) and os.path.isfile(here) and os.path.isfile(named):
         if not os.path.samefile(here, named):
@@ -94,7 +94,7 @@ def _doubt_folder(named: str) -> None:
 
 
 def samples_file(path: Path) -> Path | None:
-    """The separate file that holds a header's samples. None if it is packed, or is no header at all."""
+    """Return the separate file of a header's samples, or None if they are packed or it is not a header."""
     with open(path, "rb") as stream:
         try:
             header, _, _ = _read_header(stream)
@@ -108,14 +108,14 @@ def samples_file(path: Path) -> Path | None:
 
 
 def header_text(path: Path) -> str | None:
-    """None if the samples are packed after it."""
+    """Return a header's text, or None if the samples are packed after it."""
     with open(path, "rb") as stream:
         header, text, _ = _read_header(stream)
     return None if header.keys.get("in") == "stdin" else decode(text)
 
 
 def is_header(path: Path) -> bool:
-    """An empty file counts, since that is what a failed command leaves."""
+    """Return whether a file is an RSF header. An empty file counts, because a failed command leaves one."""
     with open(path, "rb") as stream:
         try:
             return "in" in _read_header(stream)[0].keys
@@ -124,7 +124,7 @@ def is_header(path: Path) -> bool:
 
 
 def _read_header(stream: BinaryIO) -> tuple[Header, bytes, bytes | None]:
-    """The header, its bytes, and what was read past the separator if there is one."""
+    """Return the header, its bytes, and what was read past the separator if there is one."""
     raw = b""
     while SEPARATOR not in raw and (block := stream.read(max(1 << 16, len(raw)))):
         raw += block
@@ -220,7 +220,7 @@ def staged(path: Path, cube: Cube, datapath: str | None = None) -> Iterator[None
 
 
 def staged_unpacked(path: Path, stream: BinaryIO, datapath: str | None) -> AbstractContextManager[None]:
-    """As `staged`, for the whole of a seekable file, whose samples stay as they are. Anything else is just copied."""
+    """Stage a seekable packed file as a header and its unchanged samples. Any other file is just copied."""
     import shutil
 
     copy = partial(shutil.copyfileobj, stream)
@@ -253,7 +253,10 @@ def _staged_pair(
 
 @contextmanager
 def partial_samples(header: Path, samples: Path) -> Iterator[Path]:
-    """As `partial_file`. A write that was killed while it swapped the samples left the header naming a partial file."""
+    """Yield a hidden name for new samples, as `partial_file` does.
+
+    A write that was killed while it swapped the samples leaves the header naming a partial file, which is kept.
+    """
     with partial_file(samples, _is_named_by(header)) as new_samples:
         yield new_samples
     remove_leftovers(samples, _is_named_by(header))
@@ -272,7 +275,7 @@ def _is_named_by(header: Path) -> Callable[[Path], bool]:
 
 
 def _swap_samples(path: Path, header_for: Callable[[str], bytes], new_samples: Path, samples: Path) -> None:
-    """Replace the samples of a header that exists, so that it never describes samples that are not its own."""
+    """Replace the samples of an existing header, so that at no moment does it describe the wrong ones."""
     with partial_file(samples, _is_named_by(path)) as second_name:
         try:
             os.link(new_samples, second_name)
@@ -293,7 +296,7 @@ def write_packed(stream: BinaryIO, cube: Cube) -> None:
 
 
 def write_standard_output(stream: BinaryIO, cube: Cube, datapath: str | None, packed: bool) -> None:
-    """A file gets a header with its samples beside it, unless they are to be `packed` as they are in a pipe."""
+    """Write a cube to standard output. A file gets a header with separate samples, unless `packed`."""
     if header := None if packed else redirected_to():
         _write_redirected(stream, header, cube, datapath)
     else:

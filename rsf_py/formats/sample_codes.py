@@ -1,4 +1,4 @@
-"""SEG-Y's sample formats, by their codes, and what samples show of their own format."""
+"""Decoding and encoding SEG-Y's sample formats, and recognising a wrongly stated format or byte order."""
 
 import numpy as np
 
@@ -8,13 +8,13 @@ from rsf_py.core.errors import RsfError
 IBM, INTEGER, IEEE, DOUBLE = 1, 2, 5, 6
 NAMES = {IBM: "IBM floats", INTEGER: "integers", IEEE: "IEEE floats"}
 FLOATS = (IBM, IEEE, DOUBLE)
-ENOUGH = 16  # different values, to judge by
+FEWEST_DISTINCT = 16  # the fewest distinct values from which a format is judged
 _TYPES = {IBM: "u4", 2: "i4", 3: "i2", IEEE: "f4", 6: "f8", 8: "i1", 9: "i8", 10: "u4", 11: "u2", 12: "u8", 16: "u1"}
 SAMPLE_BYTES = {code: int(kind[1]) for code, kind in _TYPES.items()} | {7: 3, 15: 3}
 
 
 def decode_samples(raw: Array, code: int, order: str) -> Array:
-    """From rows of bytes to rows of float32. What is too large becomes infinite."""
+    """Convert rows of bytes to rows of float32. Values that are too large become infinite."""
     if SAMPLE_BYTES[code] == 3:
         parts = raw.reshape(len(raw), -1, 3).astype(np.int32)[..., :: 1 if order == ">" else -1]
         whole = parts[..., 0] << 16 | parts[..., 1] << 8 | parts[..., 2]
@@ -25,7 +25,10 @@ def decode_samples(raw: Array, code: int, order: str) -> Array:
 
 
 def _from_ibm(words: Array) -> Array:
-    """A sign, an exponent e and 24 bits to multiply by 16^(e − 70). Only the root of that always fits a float32."""
+    """Convert IBM floats, which are a sign, an exponent e and 24 bits to multiply by 16^(e − 70).
+
+    Only the square root of that factor always fits a float32, so the root is applied twice.
+    """
     samples = (words & 0xFFFFFF).astype(np.float32)
     root = words & 0x7F000000
     root -= 13 << 23  # as a float32 its exponent is 2e − 127, and must be 2e − 140
@@ -38,7 +41,7 @@ def _from_ibm(words: Array) -> Array:
 
 
 def encode_samples(samples: Array, code: int, order: str, first: int) -> Array:
-    """The reverse, refusing what the format cannot hold. `first` counts the traces before these."""
+    """Convert samples to rows of bytes, refusing what the format cannot hold. `first` counts earlier traces."""
     kind = np.dtype(order + _TYPES[code])
     if kind.kind == "f":
         return samples.astype(kind).view(np.uint8)
@@ -58,53 +61,53 @@ def encode_samples(samples: Array, code: int, order: str, first: int) -> Array:
 
 
 def seem_swapped(raw: Array, code: int, order: str) -> bool:
-    """Whether rows of samples make sense only in the other byte order."""
+    """Return whether rows of samples make sense only in the other byte order."""
     other, width = "<>"[order == "<"], SAMPLE_BYTES[code]
     if code in FLOATS:
         codes = (code,) if code == DOUBLE else (IBM, IEEE)
-        stated = _wildness(raw, code, order)
-        return stated > 0.25 and min(_wildness(raw, own, other) for own in codes) < stated / 8
+        stated = _absurd_share(raw, code, order)
+        return stated > 0.25 and min(_absurd_share(raw, candidate, other) for candidate in codes) < stated / 8
     # The least significant byte of an integer takes any value, and the most significant is mostly near zero.
     places = np.ascontiguousarray(raw).view(np.int8).reshape(-1, width)[:, :: 1 if order == ">" else -1]
     places = places[places.any(axis=1)].astype(np.int16)
-    if len(np.unique(places[:, 0])) < 4 * ENOUGH or (width == 2 and not places[:, 1].any()):
+    if len(np.unique(places[:, 0])) < 4 * FEWEST_DISTINCT or (width == 2 and not places[:, 1].any()):
         return False
     most, least = np.abs(places[:, [0, -1]]).mean(axis=0)
     is_no_rougher = _roughness(raw, code, other) < 1.2 * _roughness(raw, code, order)
-    return bool(most > max(50, 2 * least) and is_no_rougher and (width != 4 or _wildness(raw, IEEE, order) > 0.02))
+    return bool(most > max(50, 2 * least) and is_no_rougher and (width != 4 or _absurd_share(raw, IEEE, order) > 0.02))
 
 
-def seeming_code(raw: Array, code: int, order: str) -> int:
-    """Of the formats of four bytes, the one that the samples look like; `code` unless there is good reason."""
+def apparent_code(raw: Array, code: int, order: str) -> int:
+    """Return the four-byte format that the samples look like, which is `code` unless the evidence is strong."""
     if code not in NAMES or not (words := np.unique(raw.view(order + "u4"))).any():
         return code
     words = words[words << 1 != 0].astype(np.uint32)
     small = np.abs(words.view(np.int32).astype(np.int64)) < 1 << 26
-    if len(words) < ENOUGH:
+    if len(words) < FEWEST_DISTINCT:
         return code
     if code != INTEGER and small.mean() > 0.98:
         return INTEGER
-    if code == INTEGER and (small.any() or _wildness(raw, IEEE, order) > 0.02):
+    if code == INTEGER and (small.any() or _absurd_share(raw, IEEE, order) > 0.02):
         return code
     # The first hexadecimal digit of an IBM fraction is not 0, so as IEEE floats they leave gaps among their values.
     counts = np.bincount(words >> 20 & 0x7FF, minlength=0x800).reshape(-1, 16)
     in_gaps, beside = counts[:, 0].sum(), np.minimum(counts[1:, 1:3].mean(axis=1), counts[:-1, 12:].mean(axis=1)).sum()
-    ibm, ieee = (_roughness(raw, own, order) for own in (IBM, IEEE))
+    ibm, ieee = (_roughness(raw, candidate, order) for candidate in (IBM, IEEE))
     if in_gaps:
         is_ieee = 0.01 < in_gaps / len(words) < 0.5 and ieee < 1.2 * ibm
         return IEEE if is_ieee else code
-    if beside > 12 or (beside and len(words) > 2 * ENOUGH and ibm < ieee / 3):
+    if beside > 12 or (beside and len(words) > 2 * FEWEST_DISTINCT and ibm < ieee / 3):
         return IBM
     return code
 
 
-def variety(raw: Array, code: int) -> int:
-    """How many different values there are."""
+def count_distinct(raw: Array, code: int) -> int:
+    """Return the number of distinct values."""
     return len(np.unique(np.ascontiguousarray(raw).view(f"V{SAMPLE_BYTES[code]}")))
 
 
-def _wildness(raw: Array, code: int, order: str) -> float:
-    """The share of the different floats that no recording has: vast, or many powers of ten from the sample before."""
+def _absurd_share(raw: Array, code: int, order: str) -> float:
+    """Return the share of distinct floats that are huge, or many powers of ten from the sample before."""
     words = np.ascontiguousarray(raw).view(f"{order}u{SAMPLE_BYTES[code]}").ravel()
     filled = np.flatnonzero(words << 1)
     if not filled.size:
@@ -119,7 +122,7 @@ def _wildness(raw: Array, code: int, order: str) -> float:
 
 
 def _roughness(raw: Array, code: int, order: str) -> float:
-    """The mean size of second differences, against that of the samples."""
+    """Return the size of the second differences relative to that of the samples, summed over the traces."""
     values = np.nan_to_num(decode_samples(raw, code, order)).astype(np.float64)
     values -= np.median(values, axis=1, keepdims=True)
     sizes = np.abs(values).sum(axis=1)

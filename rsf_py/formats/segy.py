@@ -1,4 +1,4 @@
-"""Reading SEG-Y and SU files, so that each oddity gets its own message."""
+"""Reading SEG-Y and SU files, with a separate message for each kind of irregularity."""
 
 import os
 import threading
@@ -36,14 +36,14 @@ from rsf_py.formats.tape_headers.layout import (
 )
 from rsf_py.formats.trace_headers import KEYS, header_dtype, header_table, start_times
 
-_JUDGED_TRACES, _JUDGED_SAMPLES = 12, 1500  # enough to tell the samples' format by
+_SAMPLED_TRACES, _JUDGED_SAMPLES = 12, 1500  # enough to tell the samples' format by
 _LEADING_TRACES = 64  # among which a tape's first data trace is expected, after the auxiliary ones
 _SCANNED_BYTES = 1 << 22
 
 
 @dataclass(frozen=True)
 class Overrides:
-    """What the user knows better than the file. `interval` is in the unit of axis 1."""
+    """The user's corrections to what the file states. `interval` is in the unit of axis 1."""
 
     interval: float | None = None
     endian: Endian | None = None
@@ -63,7 +63,7 @@ class Tape:
         self._descriptor = os.dup(file.fileno())
         weakref.finalize(self, os.close, self._descriptor)
         self._seeking = threading.Lock()
-        self._said: set[str] = set()
+        self._warned: set[str] = set()
         self._places = {**(keys.stanza_places(file, layout.start) if reel else {}), **given.places}
         self._first = self._records(slice(0, 1))
         first = self._columns(self._first)
@@ -71,7 +71,7 @@ class Tape:
         self.unit = LENGTH_UNITS.get(reel.field(UNITS), "") if reel else ""
         self.time, self.across = self._axes(first, given.interval)
         self._given, self._sample_order = given, ORDERS[given.sample_endian or layout.endian]
-        judged = np.unique(np.linspace(0, layout.count - 1, _JUDGED_TRACES).astype(int))
+        judged = np.unique(np.linspace(0, layout.count - 1, _SAMPLED_TRACES).astype(int))
         self._judged = np.concatenate([self._records(slice(k, k + 1)) for k in judged])
         self._is_weighted, settings = self._recording()
         self._comparison, self._compared = recording.Comparison(settings, layout.samples), 0
@@ -79,12 +79,12 @@ class Tape:
         self._watched = watched + list(range(HEADER_BYTES + 144, HEADER_BYTES + 152)) * bool(layout.additional)
 
     def _recording(self) -> tuple[bool, list[recording.Setting]]:
-        """Whether to apply the weighting factor, and the settings that should not change from trace to trace.
+        """Return whether to apply the weighting factor, and the settings that should be equal on all traces.
 
         Programs that turn integers into floats, as SU's reader does, apply the factor and leave it in the header.
         """
         given, some = self._given, self._columns(self._judged)
-        factors = some["trwf"][recording.is_believable(some, self.layout.samples)]
+        factors = some["trwf"][recording.has_reliable_header(some, self.layout.samples)]
         has_factors = self.reel and weighting.holds_factors(factors) and not keys.is_displaced("trwf", self._places)
         is_weighted = bool(has_factors and self.layout.code not in sample_codes.FLOATS)
         settings = recording.settings_of(self.reel, some) + [recording.INTERVAL] * (not given.interval)
@@ -108,7 +108,7 @@ class Tape:
         return replace(time, d=interval or time.d), across
 
     def _records(self, part: slice) -> Array:
-        """Read, not mapped: mapping and releasing pages takes longer than copying them."""
+        """Return some traces' bytes. They are read, because mapping and releasing pages is slower than copying."""
         records = np.empty((part.stop - part.start, self.layout.trace_bytes), np.uint8)
         if (
             os.preadv(self._descriptor, [records.data], self.layout.start + part.start * records.shape[1])
@@ -125,21 +125,27 @@ class Tape:
         return start_times(columns["delrt"], columns["tscalar"]) if self.reel else columns["delrt"]
 
     def _warn_once(self, kind: str, message: str) -> None:
-        if kind not in self._said:
-            self._said.add(kind)
+        if kind not in self._warned:
+            self._warned.add(kind)
             warn(message)
 
     def _checked_columns(self, records: Array) -> dict[str, Array]:
-        """Counts that differ are harmless if they are wrong. If they are right, the traces are not where we look."""
+        """Return the header keys, after checking that the traces have one length.
+
+        Sample counts that differ are harmless if they are wrong. If they are right, the traces are not where we look.
+        """
         counts = [114, 115, *[376, 377, 378, 379, 396, 397] * bool(self.layout.additional)]
-        if "counts" not in self._said and (records[:, counts] != self._first[:, counts]).any():
+        if "counts" not in self._warned and (records[:, counts] != self._first[:, counts]).any():
             with open(self._descriptor, "rb", closefd=False) as file, self._seeking:
                 self.layout.require_equal_lengths(file)
-            self._said.add("counts")
+            self._warned.add("counts")
         return self._columns(records)
 
     def _compare_settings(self, records: Array, part: slice) -> None:
-        """Parts come in any order. So that the first change is the one named, those before this one are read too."""
+        """Warn of recording settings that change.
+
+        Parts come in any order, so earlier traces are read too, and the warning names the first change.
+        """
         if (records[:, self._watched] == self._first[:, self._watched]).all():
             return
         step = max(_SCANNED_BYTES // self.layout.trace_bytes, 1)
@@ -163,14 +169,19 @@ class Tape:
         trwf = columns["trwf"]
         if not self._is_weighted or not trwf.any():
             return samples
-        for k in np.flatnonzero(~weighting.is_factor(trwf) & recording.is_believable(columns, self.layout.samples))[:1]:
+        for k in np.flatnonzero(
+            ~weighting.is_factor(trwf) & recording.has_reliable_header(columns, self.layout.samples)
+        )[:1]:
             self._warn_once(
                 "trwf", f"trace {before + k + 1} has trwf={trwf[k]}, which is no weight, and is not applied"
             )
         return weighting.times_power_of_two(samples, -weighting.exponents_of(trwf))
 
     def _judge_samples(self) -> None:
-        """A wrong byte order of floats is beyond doubt, and is put right. For the rest the remedy is named."""
+        """Check the samples' byte order and format.
+
+        Floats in the wrong byte order are unmistakable, and are corrected. In other cases a warning names the remedy.
+        """
         layout, given, width = self.layout, self._given, SAMPLE_BYTES[self.layout.code]
         skipped = max(0, layout.samples - _JUDGED_SAMPLES) // 2 * width
         part = slice(layout.header_bytes + skipped, layout.header_bytes + skipped + _JUDGED_SAMPLES * width)
@@ -178,12 +189,15 @@ class Tape:
         if not given.sample_endian and sample_codes.seem_swapped(raw, layout.code, self._order):
             other = OTHER[layout.endian]
             said = f"the headers are {layout.endian}-endian, but the samples"
-            if layout.code not in sample_codes.FLOATS or sample_codes.variety(raw, layout.code) < sample_codes.ENOUGH:
+            if (
+                layout.code not in sample_codes.FLOATS
+                or sample_codes.count_distinct(raw, layout.code) < sample_codes.FEWEST_DISTINCT
+            ):
                 warn(f"{said} look {other}-endian; if they are, give sampleorder={other}")
                 return
             warn(f"{said} are in the other byte order, and are read so; sampleorder={layout.endian} overrides that")
             self._sample_order = ORDERS[other]
-        if not given.code and (code := sample_codes.seeming_code(raw, layout.code, self._sample_order)) != layout.code:
+        if not given.code and (code := sample_codes.apparent_code(raw, layout.code, self._sample_order)) != layout.code:
             warn(
                 f"the samples are read as {sample_codes.NAMES[layout.code]}, but look like {sample_codes.NAMES[code]}; "
                 f"if they are, give format={code}, and if not, format={layout.code}"
@@ -210,18 +224,18 @@ class Tape:
     def headers(self, part: slice) -> Array:
         columns = self._checked_columns(records := self._records(part))
         if self.layout.additional:
-            own, losses = keys.read_extension(records, columns, self._order)
-            columns |= {key: values for key, values in own.items() if key not in self._given.places}
+            extended, losses = keys.read_extension(records, columns, self._order)
+            columns |= {key: values for key, values in extended.items() if key not in self._given.places}
             for loss in losses:
                 self._warn_once(loss, loss)
         return header_table(len(records), "", **columns).data
 
     def _lazy(self, like: Cube, make: Callable[[slice], Array]) -> Cube:
-        def own(part: slice) -> Array:
+        def attributed(part: slice) -> Array:
             with on_behalf_of(f"{'segyread' if self.reel else 'suread'}: {self._path}"):
                 return make(part)
 
-        return lazy(like, [like.axes[0], self.across], like.data.dtype, own, self.layout.trace_bytes)
+        return lazy(like, [like.axes[0], self.across], like.data.dtype, attributed, self.layout.trace_bytes)
 
     def header_cube(self) -> Cube:
         if self.layout.additional:
@@ -238,7 +252,10 @@ class Tape:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[BinaryIO, int]]:
-    """With its size. Another format's first bytes could be chance, so they count only if the file cannot be read."""
+    """Yield the open file and its size.
+
+    The first bytes may look like SEG-2 or SEG-D by chance, so those formats are named only if the file cannot be read.
+    """
     with open(path, "rb") as file:
         try:
             yield file, os.fstat(file.fileno()).st_size
@@ -255,7 +272,7 @@ def open_segy(path: Path, given: Overrides = Overrides()) -> Tape:
 
 
 def open_su(path: Path, given: Overrides = Overrides()) -> Tape:
-    """Traces of IEEE floats with no reel headers, in either byte order."""
+    """Open an SU file, which has traces of IEEE floats in either byte order, and no reel headers."""
     with _opened(path) as (file, size):
         first = file.read(REEL_BYTES)
         if len(first) == REEL_BYTES and is_printable(first[:TEXT_BYTES]):
@@ -274,7 +291,7 @@ def open_su(path: Path, given: Overrides = Overrides()) -> Tape:
 
 
 def _plausibility(file: BinaryIO, layout: Layout) -> tuple[bool, bool, float]:
-    """Whether the second trace starts where it should, the file ends with a trace, and how sane the samples are."""
+    """Score a layout: the second trace starts in its place, the file ends with a trace, the samples are sane."""
     start = read_at(file, 0, max(layout.trace_bytes + HEADER_BYTES, 1 << 20))
     second = start[layout.trace_bytes :][:HEADER_BYTES]
     lines_up = len(start) >= layout.trace_bytes and (len(second) < HEADER_BYTES or second[COUNT_AT] == start[COUNT_AT])
@@ -285,7 +302,10 @@ def _plausibility(file: BinaryIO, layout: Layout) -> tuple[bool, bool, float]:
 
 
 def _interval(in_reel: int, in_trace: int) -> float:
-    """In microseconds. A positive field wins over a negative one, which can only be a value above 32,767."""
+    """Return the sample interval in µs.
+
+    A positive field wins over a negative one, which can only be a value above 32,767.
+    """
     if in_reel > 0 and in_trace > 0 and in_reel != in_trace:
         warn(
             f"the binary header's interval of {in_reel} µs is used, but the first trace "

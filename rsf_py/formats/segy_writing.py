@@ -28,12 +28,12 @@ from rsf_py.formats.tape_headers.layout import ORDERS, REEL_BYTES, Endian, Reel
 from rsf_py.formats.trace_headers import KEYS, header_dtype, start_times
 
 _BLOCK_SAMPLES = 1 << 21
-_LATEST = 32767  # of delrt
+_LATEST = 32767  # the largest delay that the key delrt holds
 _UNIT_CODES = {symbol: code for code, symbol in at.LENGTH_UNITS.items()}
 
 
 def _interval(time: Axis) -> tuple[int, float]:
-    """In microseconds: for the field of two bytes, and for a float if that field does not do, or else 0."""
+    """Return the interval in µs for the two-byte field, and as a float if that field cannot hold it, or else 0."""
     exact = time.d * field_scale(time) * 1e3
     if not 1e-9 < exact < (1e6 if is_time(time) else 1e12):
         raise RsfError(
@@ -45,7 +45,7 @@ def _interval(time: Axis) -> tuple[int, float]:
 
 
 def _measurement_system(unit: str, first: Axis) -> int:
-    """The binary header's code for the unit of the trace headers' lengths, or else of a depth axis; or 0."""
+    """Return the binary header's code for the unit of the headers' lengths, or of a depth axis, or 0."""
     in_headers, in_depth = tape_length(unit), tape_length(first.unit)
     if in_headers and in_headers != unit_of(unit):
         raise RsfError(f"tfile= has length_unit={unit}, but a tape's lengths are in m or ft")
@@ -54,7 +54,7 @@ def _measurement_system(unit: str, first: Axis) -> int:
 
 
 def reel_headers(data: Cube, code: int, endian: Endian, unit: str, text: bytes | None, binary: bytes | None) -> bytes:
-    """A given binary header is kept, but for what describes the layout."""
+    """Return the text and binary headers. A given binary header is kept, except for the fields of the layout."""
     time = data.axes[0]
     (whole, fine), long = _interval(time), time.n > LONGEST
     if fine:
@@ -82,15 +82,22 @@ def reel_headers(data: Cube, code: int, endian: Endian, unit: str, text: bytes |
 
 
 def segy_fields(time: Axis, columns: Mapping[str, Array]) -> tuple[dict[str, Any], int]:
-    """The keys that axis 1 sets, and what to add to delrt. A scalar is brought in only if no other time has one."""
+    """Return the keys that axis 1 sets, and what to add to delrt.
+
+    A time scalar is introduced only if no other time in the headers would be affected.
+    """
     origin, fields = time.o * field_scale(time), {"dt": _interval(time)[0]}
     step = start_times(np.ones(1), columns["tscalar"][:1])[0]
     moved = origin / step - columns["delrt"][0]
     is_free = not any(columns[key].any() for key in KEYS[KEYS.index("sut") : KEYS.index("ns")] if key != "delrt")
     if (abs(moved - round(moved)) > 1e-3 or abs(origin / step) > _LATEST) and is_free and not np.ptp(columns["delrt"]):
-        steps = [own for own in 10.0 ** np.arange(4, -5, -1) if abs(origin / own) <= _LATEST]
-        whole = [own for own in steps if abs(origin / own - round(origin / own)) <= 1e-3 and round(origin / own)]
-        step = min([own for own in whole if own >= 1], default=(whole or steps[-1:] or [step])[0])
+        steps = [candidate for candidate in 10.0 ** np.arange(4, -5, -1) if abs(origin / candidate) <= _LATEST]
+        whole = [
+            candidate
+            for candidate in steps
+            if abs(origin / candidate - round(origin / candidate)) <= 1e-3 and round(origin / candidate)
+        ]
+        step = min([candidate for candidate in whole if candidate >= 1], default=(whole or steps[-1:] or [step])[0])
         fields["tscalar"], moved = round(step if step >= 1 else -1 / step), origin / step - columns["delrt"][0]
     if round(moved) and "tscalar" not in fields:
         steps_of_all = start_times(np.ones(1), columns["tscalar"])
@@ -102,7 +109,10 @@ def segy_fields(time: Axis, columns: Mapping[str, Array]) -> tuple[dict[str, Any
 
 
 def su_fields(data: Cube, columns: Mapping[str, Array], is_bare: bool) -> tuple[dict[str, Any], int]:
-    """The same for SU, whose floats take what the integers cannot hold. Floats that are right are left alone."""
+    """Return the same as `segy_fields` for SU, whose float keys take what its integers cannot hold.
+
+    Floats that are already right are left alone.
+    """
     time, across, had = data.axes[0], in_tape_units(data.axis(2)), su_floats(columns)
     (whole, fine), origin = _interval(time), time.o * field_scale(time)
     fields: dict[str, Any] = {"dt": whole}
@@ -136,7 +146,7 @@ def su_fields(data: Cube, columns: Mapping[str, Array], is_bare: bool) -> tuple[
 def trace_records(
     data: Cube, headers: Cube, code: int, endian: Endian, from_axes: tuple[dict[str, Any], int], places: Places
 ) -> Iterator[bytes]:
-    """The headers are kept, but for the number of samples and what `segy_fields` or `su_fields` give."""
+    """Yield blocks of traces with their headers, in which only ns and the keys of `from_axes` are changed."""
     time, order, count, (fields, moved) = data.axes[0], ORDERS[endian], size_of(data.axes[1:]), from_axes
     table, traces = headers.data.reshape(count, -1), data.data.reshape(count, time.n)
     fields = fields | {"ns": time.n * (time.n <= LONGEST), "dt": np.uint16(fields["dt"]).view(np.int16)}

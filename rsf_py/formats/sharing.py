@@ -1,4 +1,4 @@
-"""Finding the headers that depend on a file of samples: those that were renamed or copied without it."""
+"""Finding the headers that depend on a file of samples, such as those that the shell's cp or mv has made."""
 
 import os
 import re
@@ -18,7 +18,7 @@ _IN = re.compile(r"in=(?<![^\s,;]in=).*")
 
 
 def samples_of(header: Path) -> Path | None:
-    """The separate samples of any file that is a header and has some. A pipe is not opened, and nothing is raised."""
+    """Return a header's separate file of samples, or None for any other file. It never opens a pipe or raises."""
     with suppress(OSError, RsfError, ValueError):
         if (named := _named_in(_start_of(header))) and not (samples := find_samples(named, header)).samefile(header):
             return samples
@@ -26,16 +26,20 @@ def samples_of(header: Path) -> Path | None:
 
 
 def samples_named(header: Path) -> str | None:
-    """The `in=` of a header that has separate samples."""
+    """Return the `in=` of a header that has separate samples."""
     return _named_in(_start_of(header))
 
 
 def depends_on(header: Path, samples: Path) -> bool:
-    return (own := samples_of(header)) is not None and is_lost_with(own, samples)
+    """Return whether the header would lose its samples if the file `samples` were replaced."""
+    return (named := samples_of(header)) is not None and is_lost_with(named, samples)
 
 
 def is_typed(header: Path) -> bool:
-    """Whether no program wrote it. Such a header is a view of the samples that it names, not a copy of their header."""
+    """Return whether a person typed the header.
+
+    Such a header is a view of the samples that it names, and is not a copy of their header.
+    """
     with suppress(OSError, RsfError):
         text = _start_of(header)
         return not text.startswith(SIGNATURE) and not parse_header(text).history
@@ -43,14 +47,14 @@ def is_typed(header: Path) -> bool:
 
 
 class Neighbours:
-    """The headers beside a file. Each folder is read once, when first asked about, for however many files."""
+    """An index of the headers in some folders, by their samples. Each folder is read once, on first use."""
 
     def __init__(self) -> None:
         self._folders: dict[Path, dict[str, list[str]]] = {}  # the headers' names, by that of their samples
         self._reading = threading.Lock()
 
     def depending_on(self, samples: Path, header: Path) -> list[Path]:
-        """The other headers in the folder of `header` that would lose their samples with the file `samples`."""
+        """Return the other headers beside `header` that would lose their samples with the file `samples`."""
         if not os.path.lexists(samples):
             return []
         with self._reading:
@@ -67,17 +71,18 @@ class Neighbours:
         """Refuse to let `writer` replace the samples of `header` while another header, not exempt, depends on them."""
         for other in self.depending_on(samples, header):
             if not is_exempt(other):
-                raise would_lose(shown(other), samples, writer)
+                raise shared_samples_error(shown(other), samples, writer)
 
 
-def would_lose(dependant: object, samples: Path, taker: object) -> RsfError:
+def shared_samples_error(dependant: object, samples: Path, writer: object) -> RsfError:
     return RsfError(
-        f"{dependant} keeps its samples in {shown(samples)}, which {taker} would replace; "
+        f"{dependant} keeps its samples in {shown(samples)}, which {writer} would replace; "
         "choose another name, or give it samples of its own with rsf mv"
     )
 
 
 def shown(path: Path) -> Path:
+    """Return a path as messages show it, relative to the current folder if it lies there."""
     with suppress(OSError, ValueError):
         return path.relative_to(Path.cwd())
     return path
@@ -95,7 +100,7 @@ def _headers_in(folder: Path) -> Iterator[tuple[str, str]]:
 
 
 def _start_of(path: str | Path, signature: str = "") -> str:
-    """The text of a file that may be a header with separate samples, or else nothing."""
+    """Return the text of a file that may be a header with separate samples, or else ""."""
     if not os.path.isfile(path) or os.path.getsize(path) > LARGEST_HEADER:
         return ""
     with open(path, "rb") as file:
@@ -108,7 +113,10 @@ def _start_of(path: str | Path, signature: str = "") -> str:
 
 
 def _named_in(text: str) -> str | None:
-    """Only lines that have an `in=` are parsed, since a folder may hold thousands of headers."""
+    """Return the `in=` of a header's text.
+
+    Only lines that have one are parsed, because a folder may hold thousands of headers.
+    """
     lines = (text[text.rfind("\n", 0, match.start()) + 1 : match.end()] for match in _IN.finditer(text))
     named = dict(assignments("\n".join(lines))).get("in") if "n1=" in text else None
     return None if named == "stdin" else named

@@ -1,4 +1,4 @@
-"""Tables of numbers with named columns, as a field crew or a spreadsheet saves them."""
+"""Reading tables of numbers with named columns, as a field crew or a spreadsheet saves them."""
 
 import csv
 import re

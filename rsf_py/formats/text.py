@@ -1,4 +1,4 @@
-"""Text as people save it, and numbers as they type them."""
+"""Decoding text as people save it, and parsing numbers as they type them."""
 
 import codecs
 import math
@@ -18,7 +18,7 @@ _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 def _utf_16(raw: bytes) -> str | None:
-    """The codec, by the byte-order mark or else by the zeros."""
+    """Return the UTF-16 codec that the byte-order mark or the pattern of zeros shows, or None."""
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     start = raw[:400]
@@ -29,29 +29,29 @@ def _utf_16(raw: bytes) -> str | None:
     return None
 
 
-def decode_surely(raw: bytes) -> str:
-    """UTF-16 or UTF-8. Bytes that are neither stay as the signs that `guess` replaces."""
+def decode_unicode(raw: bytes) -> str:
+    """Decode UTF-16 or UTF-8. Bytes that are neither stay as surrogate escapes, for `guess` to replace."""
     if codec := _utf_16(raw):
         return raw.decode(codec, errors="replace")
     return raw.decode("utf-8-sig", errors="surrogateescape")
 
 
 def guess(text: str) -> str:
-    """Byte by byte, so that one stray byte does not spoil the UTF-8 around it."""
+    """Read the escaped bytes as Windows-1252, one by one, so that a stray byte does not spoil the UTF-8 around it."""
     return text if text.isascii() else text.translate(_GUESSES)
 
 
 def decode(raw: bytes) -> str:
-    return guess(decode_surely(raw))
+    return guess(decode_unicode(raw))
 
 
 def is_in_doubt(text: str) -> bool:
-    """Whether what `decode_surely` left makes no sense in the code page that is guessed."""
+    """Return whether the bytes that `decode_unicode` escaped make no sense as Windows-1252."""
     return bool(_UNSURE.search(text) and _UNSURE.search(_WESTERN.sub("", text)))
 
 
 def parse_float(text: str) -> float:
-    """A finite decimal number. Python's own `float` also takes `nan` and `1_0`, which are slips here."""
+    """Parse a finite decimal number. Python's `float` also takes `nan` and `1_0`, which are typing errors here."""
     if not _DECIMAL.fullmatch(text.strip()) or not math.isfinite(value := float(text)):
         hint = " (write a decimal point, not a comma)" if re.fullmatch(r"[-+]?\d+,\d+", text) else ""
         raise RsfError(f"a number is needed{hint}")
@@ -67,7 +67,7 @@ def parse_int(text: str) -> int:
 
 
 def number_text(value: float) -> str:
-    """The shortest text that reads back as the same number."""
+    """Return the shortest text that reads back as the same number."""
     return repr(float(value)).removesuffix(".0")
 
 
@@ -80,7 +80,7 @@ def parse_bool(text: str) -> bool:
 
 
 def split_list(text: str, repeats: bool = True) -> list[str]:
-    """The items between commas, where 3*0.5 or 3x0.5 stands for three of them."""
+    """Return the items between commas, where 3*0.5 or 3x0.5 stands for three items of 0.5."""
     items: list[str] = []
     for word in text.split(","):
         repeated = re.fullmatch(r"(\d{1,9})[*x](.+)", word) if repeats else None

@@ -33,7 +33,7 @@ TIME_KEYS = frozenset("sut gut sstat gstat tstat laga lagb delrt muts mute".spli
 
 @cache
 def header_dtype(byte_order: str) -> np.dtype:
-    """A sample count has no sign: traces may be longer than 32,767 samples."""
+    """Return the dtype of a trace header. ns is unsigned, because traces may have over 32,767 samples."""
     return np.dtype(
         [
             (key, f"{byte_order}{'u' if key == 'ns' else 'i'}{width}")
@@ -44,13 +44,13 @@ def header_dtype(byte_order: str) -> np.dtype:
 
 
 def columns_for(data: Cube, tfile: Cube) -> dict[str, Array]:
-    """`header_columns` for a program's input and its tfile=."""
+    """Return `header_columns` for a program's input and its tfile=."""
     with about("tfile="):
         return header_columns(tfile, size_of(data.axes[1:]))
 
 
 def header_columns(headers: Cube, traces: int) -> dict[str, Array]:
-    """The values of each key, for data of that many traces. Coordinates come scaled, and "start" is delrt scaled."""
+    """Return each key's values for that many traces. Coordinates are scaled, and "start" is the scaled delrt."""
     if headers.axes[0].n < len(KEYS):
         raise RsfError(f"it has n1={headers.axes[0].n}, but trace headers have {len(KEYS)} keys")
     if np.iscomplexobj(headers.data):
@@ -64,7 +64,7 @@ def header_columns(headers: Cube, traces: int) -> dict[str, Array]:
 
 
 def header_table(count: int, unit: str, **columns: Array | float) -> Cube:
-    """Headers for that many traces, zero but for the given keys. `unit` is that of their lengths."""
+    """Return headers for that many traces, zero except for the given keys. `unit` is that of their lengths."""
     table = np.zeros((count, len(KEYS)), np.int32)
     for key, values in columns.items():
         table[:, KEYS.index(key)] = values
@@ -80,5 +80,8 @@ def scaled(values: Array, scalar: Array) -> Array:
 
 
 def start_times(delays: Array, scalars: Array) -> Array:
-    """In milliseconds. Files before revision 1 keep anything in the scalar's bytes, so only a power of ten counts."""
+    """Return the delays in milliseconds.
+
+    Files before revision 1 may keep anything in the scalar's bytes, so only a power of ten is applied.
+    """
     return scaled(delays, np.where(np.isin(np.abs(scalars.astype(np.int64)), [10, 100, 1000, 10000]), scalars, 1))

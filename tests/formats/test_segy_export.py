@@ -100,8 +100,8 @@ def test_su_keeps_depth_in_floats():
 def test_su_keeps_the_digits_of_time_and_ignores_stale_floats():
     axis = Axis(4, 0.0005, 62.5e-6, "Time", "s")
     assert run(f"{spike(axis)} | suwrite | suread").axes[0] == axis
-    own = {115: ("h", 1), 117: ("h", 4000), 181: ("f", 0.002), 189: ("i", 111), 193: ("i", 875)}
-    Path("a.su").write_bytes((packed(240, own, "<") + bytes(4)) * 2)
+    fields = {115: ("h", 1), 117: ("h", 4000), 181: ("f", 0.002), 189: ("i", 111), 193: ("i", 875)}
+    Path("a.su").write_bytes((packed(240, fields, "<") + bytes(4)) * 2)
     assert [(axis.o, axis.d) for axis in run("suread tape=a.su").axes] == [(0, 0.004), (0, 1)]
 
 

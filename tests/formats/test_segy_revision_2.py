@@ -30,12 +30,12 @@ def extension(order=">", fields=None):
     return packed(232, fields or {}, order) + b"SEG00001"
 
 
-def write(traces, reel=None, order=">", before=b"", more=b"", after=b"", own=None):
+def write(traces, reel=None, order=">", before=b"", more=b"", after=b"", trace_fields=None):
     count = traces.shape[1] % 65536
     fields = {3217: ("h", 4000), 3221: ("H", count), 3225: ("h", 5), 3501: ("B", 2)} | (reel or {})
     content = "C 1 A line".ljust(3200).encode("cp037") + packed(400, fields, order, 3201) + before
     for k, trace in enumerate(traces):
-        content += packed(240, {1: ("i", k + 1), 115: ("H", count)} | (own or {}), order)
+        content += packed(240, {1: ("i", k + 1), 115: ("H", count)} | (trace_fields or {}), order)
         content += (more[k] if isinstance(more, list) else more) + trace.astype(f"{order}f4").tobytes()
     Path("a.sgy").write_bytes(content + after)
 
@@ -44,8 +44,8 @@ def layouts(shape, order):
     """Each with what it states."""
     one, stanza = extension(order), b"((ACME: Picture:image/png))".ljust(3200, b"\1")
     return {
-        "extended count": ({3221: ("H", 0), 3269: ("i", shape[1])}, {"own": {115: ("H", 0)}}),
-        "extended count overrides": ({3221: ("H", 65000), 3269: ("i", shape[1])}, {"own": {115: ("H", 0)}}),
+        "extended count": ({3221: ("H", 0), 3269: ("i", shape[1])}, {"trace_fields": {115: ("H", 0)}}),
+        "extended count overrides": ({3221: ("H", 65000), 3269: ("i", shape[1])}, {"trace_fields": {115: ("H", 0)}}),
         "one more header, as in 2.1": ({3507: ("h", 1), 3509: ("h", 3)}, {"more": one}),
         "one more header, as in 2.0": ({3507: ("i", 1)}, {"more": one}),
         "two more": ({3507: ("h", 2)}, {"more": one + BINARY[:232] + b"PRIVATE1"}),
@@ -96,7 +96,7 @@ def test_what_is_misstated_is_said(reel, parts, said, capsys):
 def test_every_field_at_its_limit(sign):
     reel = dict.fromkeys((3217, 3221, 3507), ("h", sign * 32700)) | {3529: ("i", sign * (2**31 - 50))}
     reel |= {3269: ("i", 4), 3273: ("d", sign * 1e15), 3501: ("B", 200), 3513: ("Q", 2**64 - 9), 3521: ("Q", 3600)}
-    write(traces := traces_of((5, 4)), reel, own={115: ("H", 65400)})
+    write(traces := traces_of((5, 4)), reel, trace_fields={115: ("H", 65400)})
     np.testing.assert_array_equal(run("segyread tape=a.sgy").data, traces)
 
 
@@ -117,8 +117,10 @@ def test_extended_intervals():
 
 def test_the_extension_overrides_keys_and_is_not_written_back(capsys):
     more = extension(">", {1: ("Q", 2**40), 25: ("q", 7), 97: ("d", 1234.5), 113: ("d", 0.123)})
-    own = {71: ("h", -10), 73: ("i", 1), 77: ("i", 5)}
-    write(traces := traces_of((2, 4)), {3507: ("h", 1), 3529: ("i", 1)}, more=more, own=own, after=END)
+    trace_fields = {71: ("h", -10), 73: ("i", 1), 77: ("i", 5)}
+    write(
+        traces := traces_of((2, 4)), {3507: ("h", 1), 3529: ("i", 1)}, more=more, trace_fields=trace_fields, after=END
+    )
     run("segyread tape=a.sgy tfile=h.rsf bfile=b.bin", None, "a.rsf")
     assert read("h.rsf").data[1, [KEYS.index(key) for key in ("tracl", "cdp", "sx", "sy")]].tolist() == [2, 7, 12345, 5]
     said = capsys.readouterr().err
@@ -132,7 +134,9 @@ def test_a_layout_stanza_moves_keys(capsys):
     stanza = b"""((SEG:Layout:text/xml))<segy-layout><entry name="iline" byte="10" type="int4"/>
     <entry name="xline" byte="17" type="ibmfp"/> <entry name='sht_x' type='coor4' byte='221'/>
     <extension name="SEG00001"><entry name="sht_x" byte="97" type="ieee64"/></extension></segy-layout>"""
-    write(traces_of((2, 4)), {3505: ("h", 1)}, before=stanza.ljust(3200), own={10: ("i", 70000), 221: ("i", -8)})
+    write(
+        traces_of((2, 4)), {3505: ("h", 1)}, before=stanza.ljust(3200), trace_fields={10: ("i", 70000), 221: ("i", -8)}
+    )
     run("segyread tape=a.sgy tfile=h.rsf")
     assert read("h.rsf").data[0, [KEYS.index("iline"), KEYS.index("sx")]].tolist() == [70000, -8]
     assert "no integer of 2 or 4 bytes for xline;" in capsys.readouterr().err

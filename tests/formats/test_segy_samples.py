@@ -43,9 +43,11 @@ def test_honest_samples_are_read_in_silence(name):
     values = HONEST[name]
     for code, peak in ((1, 0), (5, 0), (2, 1e5), (2, 2e9), (3, 30000), (3, 100), (8, 100)):
         for part in (np.s_[:], np.s_[:1, 170:230]):
-            own = np.rint(values[part] * peak / (np.abs(values).max() or 1)) if peak else values[part]
-            write(own, code, ">")
-            np.testing.assert_allclose(open_segy(Path("a.sgy")).trace_cube().data, np.float32(own), 1e-6, 1e-37)
+            samples_written = np.rint(values[part] * peak / (np.abs(values).max() or 1)) if peak else values[part]
+            write(samples_written, code, ">")
+            np.testing.assert_allclose(
+                open_segy(Path("a.sgy")).trace_cube().data, np.float32(samples_written), 1e-6, 1e-37
+            )
 
 
 @pytest.mark.parametrize("name", ["noise", "waves", "a gradient", "whole numbers"])

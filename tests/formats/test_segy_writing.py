@@ -35,7 +35,7 @@ def test_a_round_trip_keeps_samples_and_headers(name, code):
     assert again.axes == first.axes
     np.testing.assert_array_equal(again.data, first.data)
     layout = [KEYS.index("ns"), KEYS.index("dt")]  # which some of these files have wrong
-    np.testing.assert_array_equal(*(np.delete(read(own).data, layout, -1) for own in ("again.rsf", "h.rsf")))
+    np.testing.assert_array_equal(*(np.delete(read(name).data, layout, -1) for name in ("again.rsf", "h.rsf")))
     assert Path("again.txt").read_text() == Path("h.txt").read_text()
 
 

@@ -1,1 +1,1 @@
-"""Writing files whole or not at all, and telling them apart."""
+"""Writing files whole or not at all, locking them, and telling whether two names are one file."""

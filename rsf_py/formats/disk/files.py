@@ -18,7 +18,7 @@ from rsf_py.formats.disk.partial import remove_leftovers as remove_leftovers
 
 @dataclass(frozen=True)
 class Blocks:
-    """A file's content, which is made while it is written, and so can be read once."""
+    """A file's content, which is produced while it is written, and so can be read only once."""
 
     blocks: Iterable[bytes]
 
@@ -34,7 +34,7 @@ class Blocks:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A name to write to, which takes the place of `path` if all goes well."""
+    """Yield a temporary name to write to, which replaces `path` if no error occurs."""
     with partial_file(path) as partial:
         yield partial
         partial.replace(path)
@@ -71,7 +71,7 @@ def named(subject: object, staged: AbstractContextManager[None]) -> Iterator[Non
 
 
 def path_of_descriptor(descriptor: int) -> Path | None:
-    """The regular file that a redirection opened, or None for a pipe, a terminal or a file with no name."""
+    """Return the regular file that a redirection opened, or None for a pipe, a terminal or a nameless file."""
     try:
         status = os.fstat(descriptor)
         if not stat.S_ISREG(status.st_mode):

@@ -1,4 +1,4 @@
-"""What makes two names one file, however they are spelt and whether or not the file exists yet."""
+"""Telling whether two names are one file, however they are spelt and whether or not the file exists yet."""
 
 import os
 import stat
@@ -10,7 +10,7 @@ _LONGEST_CHAIN = 40  # links, as in Linux
 
 
 def place_of(path: str | Path) -> Hashable:
-    """The name within its folder, which is what a renaming or a removal acts on."""
+    """Return a key for the directory entry: the folder and the name in it, which a rename or a removal acts on."""
     folder, name = os.path.split(path)
     try:
         status = os.stat(folder or ".")
@@ -24,7 +24,7 @@ def place_of(path: str | Path) -> Hashable:
 
 
 def identities(path: str | Path, through_links: bool = True) -> list[Hashable]:
-    """Two names are one file if they have one of these in common. The first is the name's own place.
+    """Return keys of which two names share one if they are one file. The first is `place_of(path)`.
 
     Without `through_links`, only what would be lost with the name counts: not a file that has another name.
     """
@@ -41,12 +41,12 @@ def identities(path: str | Path, through_links: bool = True) -> list[Hashable]:
 
 
 def is_lost_with(path: Path, replaced: Path) -> bool:
-    """Whether `path` would no longer lead to its content if the name `replaced` were replaced or removed."""
+    """Return whether `path` would lose its content if the name `replaced` were replaced or removed."""
     return not set(identities(path)).isdisjoint(identities(replaced, through_links=False))
 
 
 def is_device(path: Path) -> bool:
-    """Whether it can only be written into, never replaced: /dev/null, a named pipe, /dev/stdout."""
+    """Return whether the path can only be written into and never replaced, like /dev/null or a named pipe."""
     with suppress(OSError):
         return not stat.S_ISREG(os.stat(path).st_mode) or names_descriptor(path)
     return False

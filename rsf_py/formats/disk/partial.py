@@ -1,4 +1,4 @@
-"""Hidden files in which a result grows, and the removal of those that killed processes left.
+"""The hidden files to which a result is written, and the removal of those that killed processes left.
 
 The partial files of NAME are .NAME.0.part, .NAME.1.part and so on, so they are found without listing their folder.
 The writer of each holds a lock on .NAME.N.lock, which the system frees however that writer ends, on whatever host.
@@ -21,7 +21,10 @@ _unfinished: set[Path] = set()
 
 @contextmanager
 def partial_file(path: Path, is_needed: Callable[[Path], bool] = lambda partial: False) -> Iterator[Path]:
-    """A hidden name beside `path` to write to. Whatever is there afterwards is removed, unless it `is_needed`."""
+    """Yield a hidden name beside `path` to write to.
+
+    Whatever is there afterwards is removed, unless `is_needed` says otherwise.
+    """
     partial, lock = path, None
     try:
         remove_leftovers(path, is_needed)
@@ -57,7 +60,7 @@ def remove_leftovers(path: Path, is_needed: Callable[[Path], bool] = lambda part
             last_used = number
             _remove_if_abandoned(Path(f"{stem}.{number}.part"), is_needed)
         number += 1
-    for partial, process in _of_first_release(path.absolute().parent).get(path.name, ()):
+    for partial, process in _partials_of_version_0_1(path.absolute().parent).get(path.name, ()):
         if not _is_alive(process) and not is_needed(partial):
             with suppress(OSError):
                 partial.unlink()
@@ -68,12 +71,12 @@ def _lock_of(partial: Path) -> Path:
 
 
 def _new_lock(partial: Path) -> int | None:
-    """None if the name is another writer's."""
+    """Create and take the lock of a partial file. Return None if another writer has that name."""
     try:
         lock = os.open(_lock_of(partial), os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
     except FileExistsError:
         return None
-    # Where there are no locks, the name is ours for having made it, and nobody can take it for abandoned.
+    # Where there are no locks, creating the file reserves the name, and nobody can take it for abandoned.
     with suppress(OSError):
         if not (acquire(lock) and is_at(lock, _lock_of(partial))):
             os.close(lock)
@@ -96,8 +99,11 @@ def _remove(partial: Path) -> None:
 
 
 @lru_cache(maxsize=1024)
-def _of_first_release(folder: Path) -> dict[str, list[tuple[Path, int]]]:
-    """Version 0.1.0 named partial files by process. No more of those appear, so one look at a folder is enough."""
+def _partials_of_version_0_1(folder: Path) -> dict[str, list[tuple[Path, int]]]:
+    """Return a folder's partial files from version 0.1.0, which named them by process id.
+
+    No more of those appear, so one look at a folder is enough.
+    """
     found: dict[str, list[tuple[Path, int]]] = {}
     with suppress(OSError):
         for name in os.listdir(folder):

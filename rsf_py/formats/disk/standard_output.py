@@ -1,6 +1,6 @@
-"""Standard output that is written in full, or else fails and is taken back.
+"""Writing standard output in full, or else failing and undoing the write.
 
-Python's own drops the rest of a short write when it is unbuffered, and tries again at exit when it is not.
+Python's sys.stdout drops the rest of a short write when it is unbuffered, and tries again at exit when it is not.
 """
 
 import errno
@@ -20,7 +20,7 @@ from rsf_py.formats.disk.files import path_of_descriptor
 _PATIENCE = 10  # seconds for which a full pipe that is set not to block may take nothing
 
 
-class _Whole(io.RawIOBase):
+class _FullWriter(io.RawIOBase):
     def __init__(self) -> None:
         self._start: int | None = None  # the size of its file before the first write
         self._count = 0
@@ -32,7 +32,7 @@ class _Whole(io.RawIOBase):
         if sys.stdout is None:
             raise OSError(errno.EBADF, "it is closed")
         sys.stdout.flush()
-        if sys.stdout is not sys.__stdout__:  # a notebook's, or a caller's own
+        if sys.stdout is not sys.__stdout__:  # A notebook or a caller has replaced it.
             return sys.stdout.buffer.write(data)
         rest = whole = memoryview(data).cast("B")
         if self._start is None:
@@ -48,7 +48,7 @@ class _Whole(io.RawIOBase):
         return len(whole)
 
     def take_back(self) -> None:
-        """Unless others have written to the file meanwhile, as to a shared log."""
+        """Truncate the file to its old size, unless others have written to it meanwhile, as to a shared log."""
         with suppress(OSError):
             status = os.fstat(1)
             if self._start is not None and stat.S_ISREG(status.st_mode) and status.st_size == self._start + self._count:
@@ -58,8 +58,11 @@ class _Whole(io.RawIOBase):
 
 @contextmanager
 def standard_output() -> Iterator[BinaryIO]:
-    """If anything inside fails, a file is left as it was: half of a SEG-Y file could pass for a shorter line."""
-    with _Whole() as stream:
+    """Yield standard output as a binary stream.
+
+    On an error its file is left as it was, because half of a SEG-Y file could pass for a shorter line.
+    """
+    with _FullWriter() as stream:
         try:
             yield cast(BinaryIO, stream)
         except BaseException:
@@ -76,12 +79,12 @@ def print_whole(text: str) -> None:
 
 
 def redirected_to() -> Path | None:
-    """The file of `>`."""
+    """Return the file that the shell's `>` opened, if there is one."""
     return path_of_descriptor(1) if sys.stdout is not None else None
 
 
 def has_reader() -> bool:
-    """Whether another process takes what is written, and may act on it at once."""
+    """Return whether standard output is a pipe or a socket, whose reader may act on it at once."""
     with suppress(OSError):
         mode = os.fstat(1).st_mode
         return stat.S_ISFIFO(mode) or stat.S_ISSOCK(mode)

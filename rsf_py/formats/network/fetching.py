@@ -5,15 +5,21 @@ import os
 import shutil
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from math import inf
+from operator import attrgetter
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import unquote, urlsplit
 
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.formats.disk.files import replacing
 from rsf_py.formats.disk.lock_files import locked
 from rsf_py.formats.network.placeholders import PAGE_SUFFIXES, is_lfs_pointer, placeholder_in
+
+if TYPE_CHECKING:
+    from rsf_py.formats.network.download import Download
 
 PACKED_DATA = "fetched"  # the folder of an unpacked archive that is laid out as the cache is, and comes before it
 _FIRST_WAIT = 0.5  # seconds; each later wait is twice as long
@@ -71,6 +77,39 @@ def adopt(path: Path, cached: Path, sha256: str) -> None:
             shutil.copyfile(path, partial)
 
 
+class _Source:
+    """A URL or path that may have the file. `due` is the time of its next try, or infinity if it gets none."""
+
+    def __init__(self, place: str) -> None:
+        self.place, self.due = place, -inf
+        self._tries = self._most_bytes = 0
+        self._download: Download | None = None
+
+    def download(self, cached: Path, sha256: str | None, fault_of: Callable[[Path, bool], str]) -> None:
+        """Try once. A temporary failure is raised like any other, but sets the time of the next try."""
+        from rsf_py.formats.network.download import PREFIX, Download, TemporaryFailure  # requests is slow to import
+
+        self._download = self._download or Download(self.place, cached, sha256)
+        try:
+            self._download.run(fault_of)
+        except TemporaryFailure as error:
+            if (kept := self._download.resumable_bytes) > self._most_bytes:
+                wait, self._tries, self._most_bytes = 0.0, 0, kept  # Progress starts the count anew.
+            else:
+                wait, self._tries = _FIRST_WAIT * 2**self._tries, self._tries + error.cost
+            if error.wait > _LONGEST_WAIT:
+                raise RsfError(f"{error}, and asks us to come back in {error.wait:.0f} s") from None
+            if self._tries >= _TRIES:
+                raise RsfError(f"{error}, at every try") from None
+            self.due = time.monotonic() + max(wait, error.wait)
+            raise
+        for leftover in cached.parent.glob(f"{PREFIX}*"):
+            with suppress(OSError):
+                leftover.unlink()
+        if not sha256:
+            warn(f"{cached.name} was not checked; give sha256={digest_of(cached)} to be sure of it from now on")
+
+
 def fetch(places: Sequence[str], sha256: str | None, mirror: str | None = None, name: str | None = None) -> Path:
     """Return a file with the data, in the cache or a local folder. `mirror` is tried first.
 
@@ -91,47 +130,24 @@ def fetch(places: Sequence[str], sha256: str | None, mirror: str | None = None, 
         if not (fault := fault_of(cached)):
             return cached
         failures[str(cached)] = fault
-    due = dict.fromkeys([mirror, *places] if mirror else places, -float("inf"))  # when to try each place next
-    tries, most_bytes, downloads = dict.fromkeys(due, 0), dict.fromkeys(due, 0), {}  # type: ignore[var-annotated]
-    notice = f"fetch: waiting for another download of {cached.name} to end"
+    queue = [_Source(place) for place in dict.fromkeys([mirror, *places] if mirror else places)]
+    notice, is_locked = f"fetch: waiting for another download of {cached.name} to end", False
     with ExitStack() as stack:
-        while due:
-            place = min(due, key=due.__getitem__)
-            if (wait := due.pop(place) - time.monotonic()) > 0:
+        while source := min((source for source in queue if source.due < inf), key=attrgetter("due"), default=None):
+            if (wait := source.due - time.monotonic()) > 0:
                 time.sleep(wait)
+            source.due = inf
             try:
-                if not is_url(place):
-                    return _local(place, sha256)
-                from rsf_py.formats.network import download  # Importing requests is slow, and few runs need it.
-
-                if not downloads:
+                if not is_url(source.place):
+                    return _local(source.place, sha256)
+                if not is_locked:
                     stack.enter_context(locked(cached.with_name(".lock"), lambda: print(notice, file=sys.stderr)))
-                    if cached.is_file() and not fault_of(cached):
-                        return cached
-                if place not in downloads:
-                    downloads[place] = download.Download(place, cached, sha256)
-                try:
-                    downloads[place].run(fault_of)
-                except download.TemporaryFailure as error:
-                    if (kept := downloads[place].resumable_bytes) > most_bytes[place]:
-                        wait, tries[place], most_bytes[place] = 0, 0, kept  # Progress starts the count anew.
-                    else:
-                        wait, tries[place] = _FIRST_WAIT * 2 ** tries[place], tries[place] + error.cost
-                    if error.wait > _LONGEST_WAIT:
-                        raise RsfError(f"{error}, and asks us to come back in {error.wait:.0f} s") from None
-                    if tries[place] >= _TRIES:
-                        raise RsfError(f"{error}, at every try") from None
-                    due[place] = time.monotonic() + max(wait, error.wait)
-                    raise
+                    is_locked = True
+                if not cached.is_file() or fault_of(cached):  # Another process may have fetched it meanwhile.
+                    source.download(cached, sha256, fault_of)
+                return cached
             except (RsfError, OSError) as error:
-                failures[place] = str(getattr(error, "strerror", None) or error)
-                continue
-            for leftover in cached.parent.glob(f"{download.PREFIX}*"):
-                with suppress(OSError):
-                    leftover.unlink()
-            if not sha256:
-                warn(f"{cached.name} was not checked; give sha256={digest_of(cached)} to be sure of it from now on")
-            return cached
+                failures[source.place] = str(getattr(error, "strerror", None) or error)
     causes = "; ".join(f"{place}: {cause}" for place, cause in failures.items())
     raise RsfError(f"{causes}. If you can get the file yourself, put it at {cached}")
 

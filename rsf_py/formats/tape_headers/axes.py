@@ -1,4 +1,4 @@
-"""A cube's axes in SEG-Y and SU headers, and back."""
+"""Converting a cube's axes to SEG-Y and SU headers, and back."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,7 +12,7 @@ from rsf_py.formats.trace_headers import KEYS, LENGTH_KEYS, TIME_KEYS, header_ta
 
 LONGEST = 65535  # samples, and microseconds, in a field of two bytes
 SU_FLOATS = {"d1": "cdpx", "f1": "cdpy", "d2": "iline", "f2": "xline"}  # SU keeps its axes in these keys' bytes
-SU_DEPTH, _SU_FIRST_OWN = 130, 109  # values of trid
+SU_DEPTH, _SU_FIRST_CODE = 130, 109  # values of trid: a depth section, and the first code that SU defines
 _ROLES = {name: name for name in ("offset", "half-offset", "shot", "receiver", "midpoint")} | {"distance": "midpoint"}
 _COUNTED = {key: key for key in KEYS if key not in ("ns", "dt", "delrt", "offset")} | {
     **dict.fromkeys(("inline", "in-line"), "iline"),
@@ -28,7 +28,7 @@ def is_time(axis: Axis) -> bool:
 
 
 def tape_length(unit: str) -> Unit | None:
-    """Headers hold metres or feet: the one for lengths in this unit, or None if it is no length."""
+    """Return metres or feet, whichever the headers use for lengths in this unit, or None if it is no length."""
     stated = unit_of(unit)
     return (FOOT if stated.is_imperial else METRE) if stated and stated.kind == "length" else None
 
@@ -39,7 +39,7 @@ def _to_tape_length(unit: str) -> float:
 
 
 def field_scale(axis: Axis) -> float:
-    """What the field for milliseconds holds for one unit of axis 1. For depth, it holds metres or feet."""
+    """Return the factor from the unit of axis 1 to the headers' milliseconds, which for depth are metres or feet."""
     if is_time(axis):
         return float(f"{stated.size * 1e3:.15g}") if (stated := unit_of(axis.unit)) else 1e3
     if tape_length(axis.unit):
@@ -52,14 +52,17 @@ def _unitless_scale(axis: Axis) -> float:
 
 
 def in_tape_units(axis: Axis) -> Axis:
-    """In seconds, metres or feet, if it states a time or a length: SU's floats have no unit."""
+    """Return the axis in seconds, metres or feet if it states a time or a length, as SU's floats have no unit."""
     stated = unit_of(axis.unit)
     factor = stated.size if stated and stated.kind == "time" else _to_tape_length(axis.unit)
     return replace(axis, o=axis.o * factor, d=axis.d * factor)
 
 
 def as_noted(time: Axis, noted: Axis) -> Axis:
-    """What was read as seconds, in the unit that the text header gives. The fields win, unless they only round it."""
+    """Convert an axis that was read as seconds to the unit of the axis `noted` in the text header.
+
+    The binary fields win over the text, unless they only round it.
+    """
     # Version 0.1 knew fewer units, and wrote an axis in one of the others as if it had none.
     scales = (field_scale(noted), _unitless_scale(noted))
     scale = next((scale for scale in scales if np.isclose(time.d * 1e3 / scale, noted.d, 1e-4, 0)), scales[0])
@@ -72,17 +75,23 @@ def as_noted(time: Axis, noted: Axis) -> Axis:
 
 
 def su_floats(columns: Mapping[str, Array]) -> dict[str, float]:
-    """Of the first trace. The integers that a SEG-Y file leaves in these bytes make absurd floats, and give 0."""
+    """Return d1, f1, d2 and f2 of the first trace.
+
+    Integers that a SEG-Y file left in these bytes make absurd floats, which become 0.
+    """
     values = {name: columns[key][:1].astype(np.int32).view(np.float32)[0] for name, key in SU_FLOATS.items()}
     return {name: float(str(value)) if 1e-10 < abs(value) < 1e10 else 0.0 for name, value in values.items()}
 
 
 def from_su(first: Mapping[str, Array], time: Axis, across: Axis) -> tuple[Axis, Axis]:
-    """For time, floats that contradict dt and delrt were left by earlier steps, so they count only as more digits."""
+    """Return axes 1 and 2 with SU's floats applied.
+
+    For time, floats that contradict dt and delrt were left by earlier steps, so they may only add digits.
+    """
     floats, trid = su_floats(first), int(first["trid"][0])
     if floats["d2"]:
         across = replace(across, o=floats["f2"], d=floats["d2"], label="Distance" if trid == SU_DEPTH else "Trace")
-    if trid >= _SU_FIRST_OWN and floats["d1"] > 0:
+    if trid >= _SU_FIRST_CODE and floats["d1"] > 0:
         return Axis(time.n, floats["f1"], floats["d1"], "Depth" if trid == SU_DEPTH else ""), across
     if floats["d1"] > 0 and (not time.d or abs(floats["d1"] - time.d) < 1e-6):
         time = replace(time, d=floats["d1"])
@@ -92,7 +101,7 @@ def from_su(first: Mapping[str, Array], time: Axis, across: Axis) -> tuple[Axis,
 
 
 def headers_from_axes(data: Cube, is_su: bool = False) -> Cube:
-    """Traces are numbered, and axes whose labels say what they are give the geometry, or the key of that name."""
+    """Return headers that number the traces, with the geometry or the keys that the axes' labels name."""
     numbers, fold = np.arange(size_of(data.axes[1:])), data.axis(2).n
     columns: dict[str, Array | float] = {"tracl": numbers + 1, "tracr": numbers + 1, "trid": 1}
     columns |= {"fldr": numbers // fold + 1, "tracf": numbers % fold + 1}
@@ -113,7 +122,11 @@ def headers_from_axes(data: Cube, is_su: bool = False) -> Cube:
     lengths = {"sx": sources, "gx": receivers} | dict.fromkeys(("sy", "gy"), places.get("y", 0 * offsets))
     if "midpoint" in places and not is_su:
         lengths |= {"cdpx": places["midpoint"], "cdpy": lengths["sy"]}
-    steps = [abs(own[1] - own[0]) for number in roles.values() if len(own := _lengths(data.axis(number))) > 1]
+    steps = [
+        abs(positions[1] - positions[0])
+        for number in roles.values()
+        if len(positions := _lengths(data.axis(number))) > 1
+    ]
     per_unit = _per_unit(np.array(list(lengths.values())), min([step for step in steps if step] + [1.0]))
     columns |= {key: np.rint(values * per_unit) for key, values in lengths.items()}
     columns |= {"offset": np.rint(receivers - sources), "scalco": -per_unit if per_unit > 1 else 1}
@@ -123,7 +136,10 @@ def headers_from_axes(data: Cube, is_su: bool = False) -> Cube:
 
 
 def _meanings(data: Cube, is_su: bool) -> tuple[dict[str, int], dict[str, int]]:
-    """The numbers of the axes that are positions, by role, and of those that count, by key. The rest are named."""
+    """Return the numbers of the axes that are positions, by role, and of those that give a key, by key.
+
+    Any other axis gets a warning.
+    """
     roles: dict[str, int] = {}
     counted: dict[str, int] = {}
     axes = dict(enumerate((*data.axes, *data.beyond)[1:], 2))
@@ -158,7 +174,7 @@ def _lengths(axis: Axis) -> Array:
 
 
 def _as_key(axis: Axis, key: str) -> Array:
-    """The values of an axis that is labelled as that key, in the key's unit."""
+    """Return the values of an axis that is labelled as that key, in the key's unit."""
     if key in TIME_KEYS and kind_of_unit(axis.unit) == "time":
         return in_tape_units(axis).values * 1e3
     return _lengths(axis) if key in LENGTH_KEYS else axis.values
@@ -182,12 +198,12 @@ def _one_unit(data: Cube, numbers: list[int]) -> str:
 
 
 def _per_unit(lengths: Array, step: float) -> int:
-    """The least power of ten that makes the positions whole, to a thousandth of a unit or of a smaller step."""
+    """Return the least power of ten that makes the positions whole, to a thousandth of a unit or a smaller step."""
     fitting = [10**k for k in range(5) if np.abs(lengths).max() * 10**k < 2**31 - 1]
     if not fitting:
         raise RsfError(f"the position {np.abs(lengths).max():g} does not fit a trace header")
-    errors = {own: np.abs(lengths - np.rint(lengths * own) / own).max() for own in fitting}
-    chosen = next((own for own in fitting if errors[own] <= 1e-3 * step), fitting[-1])
+    errors = {scale: np.abs(lengths - np.rint(lengths * scale) / scale).max() for scale in fitting}
+    chosen = next((scale for scale in fitting if errors[scale] <= 1e-3 * step), fitting[-1])
     if errors[chosen] > 0.01 * step:
         warn(f"the positions are rounded to steps of {1 / chosen:g}, which is all that the trace headers can hold")
     return chosen

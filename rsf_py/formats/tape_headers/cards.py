@@ -1,4 +1,4 @@
-"""SEG-Y's text headers: their codes, their 40 cards, and the cards on which we describe the axes."""
+"""SEG-Y's text headers: their encodings, their 40 lines ("cards"), and the cards on which we describe the axes."""
 
 import re
 import textwrap
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rsf_py.core.cube import Axis
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.formats.header import assignments, axis_from_keys, axis_keys
-from rsf_py.formats.text import CODE_PAGE, decode, decode_surely, is_in_doubt
+from rsf_py.formats.text import CODE_PAGE, decode, decode_unicode, is_in_doubt
 
 TEXT_BYTES, _CARDS, _WIDTH = 3200, 40, 80
 _FROM_1047 = str.maketrans("Ý¨¬^", "[]^¬")  # Python lacks that code page, which differs from 037 in these
@@ -19,7 +19,7 @@ def _is_ebcdic(raw: bytes) -> bool:
 
 
 def _from_ebcdic(raw: bytes) -> str:
-    """The dialects put brackets in different places, so a pair of them tells which it is."""
+    """Decode EBCDIC. Its code pages put brackets in different places, so a pair of them tells which it is."""
     if re.search(rb"\x4a.*\x5a", raw, re.DOTALL):
         return raw.decode("cp500")
     text = raw.decode("cp037")
@@ -27,7 +27,7 @@ def _from_ebcdic(raw: bytes) -> str:
 
 
 def _to_ebcdic(text: str) -> bytes:
-    """With brackets in code page 500, which is segyio's."""
+    """Encode in code page 037, or if there are brackets in 500, which is how segyio reads them."""
     code = "cp500" if re.search(r"\[.*\]", text) else "cp037"
     for sign in re.findall(r"[^\0-\xff]", text)[:1]:
         warn(f"EBCDIC lacks some letters of the text header, first {sign}; they are written as ?")
@@ -45,19 +45,19 @@ def _cards(raw: bytes) -> list[str]:
 
 
 def text_of(reel: bytes, is_wanted: bool) -> str:
-    """The text header's 40 lines, from EBCDIC or ASCII."""
+    """Return the text header's 40 lines, from EBCDIC or ASCII."""
     raw = reel[:TEXT_BYTES]
-    if is_wanted and not _is_ebcdic(raw) and is_in_doubt(decode_surely(raw)):
+    if is_wanted and not _is_ebcdic(raw) and is_in_doubt(decode_unicode(raw)):
         warn(f"the text header is not ASCII, EBCDIC or UTF-8, and is read as {CODE_PAGE}; some letters may be wrong")
     return "".join(card + "\n" for card in _cards(raw))
 
 
 def _given_cards(given: bytes) -> list[str]:
-    """From lines of text, or from a header as it is in a SEG-Y file."""
-    is_ebcdic = given.count(0x40) > given.count(0x20) and is_in_doubt(decode_surely(given))
+    """Return the cards of an hfile=, which is lines of text or a header as it is in a SEG-Y file."""
+    is_ebcdic = given.count(0x40) > given.count(0x20) and is_in_doubt(decode_unicode(given))
     if is_ebcdic and b"\x25" not in given[: _WIDTH + 2]:
         return _cards(given)
-    if not is_ebcdic and is_in_doubt(decode_surely(given)):
+    if not is_ebcdic and is_in_doubt(decode_unicode(given)):
         warn(f"hfile= is not UTF-8, and is read as {CODE_PAGE}; if some letters come out wrong, save it as UTF-8")
     text = _from_ebcdic(given) if is_ebcdic else decode(given)
     lines = [line.rstrip() for line in text.replace("\0", " ").expandtabs().rstrip().splitlines()]
@@ -79,7 +79,7 @@ def _axis_cards(axes: Sequence[Axis]) -> list[str]:
 
 
 def noted_axis(reel: bytes) -> Axis | None:
-    """Axis 1, if the text header is one of ours. SEG-Y itself cannot say that it is not time."""
+    """Return axis 1 if rsf_py wrote it into the text header. SEG-Y itself cannot say that it is not time."""
     return _noted(_cards(reel[:TEXT_BYTES]))
 
 
@@ -92,11 +92,11 @@ def _noted(cards: Sequence[str]) -> Axis | None:
 
 
 def text_header(given: bytes | None, axes: Sequence[Axis], is_time: bool, revision: int) -> bytes:
-    """A given header keeps its words, but must not call depth time, or time depth."""
+    """Return the text header's bytes. A given one keeps its words, but its description of axis 1 is corrected."""
     if given is None:
-        own = ["Written by rsf_py", *_axis_cards(axes), *[""] * _CARDS][: _CARDS - 2]
-        own += ["SEG-Y_REV2.0" if revision == 2 else "SEG Y REV1", "END TEXTUAL HEADER"]
-        cards = [f"C{number:2} {card}" for number, card in enumerate(own, 1)]
+        lines = ["Written by rsf_py", *_axis_cards(axes), *[""] * _CARDS][: _CARDS - 2]
+        lines += ["SEG-Y_REV2.0" if revision == 2 else "SEG Y REV1", "END TEXTUAL HEADER"]
+        cards = [f"C{number:2} {card}" for number, card in enumerate(lines, 1)]
     else:
         cards = _given_cards(given)
         if any(cards[_CARDS:]):
@@ -109,11 +109,11 @@ def text_header(given: bytes | None, axes: Sequence[Axis], is_time: bool, revisi
 
 
 def _with_axis(cards: list[str], axis: Axis) -> list[str]:
-    blank, own = [k for k, card in enumerate(cards) if re.fullmatch(r"C? *\d*", card)], _axis_cards([axis])
-    if len(blank) < len(own):
+    blank, axis_cards = [k for k, card in enumerate(cards) if re.fullmatch(r"C? *\d*", card)], _axis_cards([axis])
+    if len(blank) < len(axis_cards):
         warn(f"hfile= has no blank line on which to say what axis 1 is, so {axis.label or 'it'} will be read as time")
         return cards
-    placed = {k: f"C{k + 1:2} {card}" for k, card in zip(blank, own, strict=False)}
+    placed = {k: f"C{k + 1:2} {card}" for k, card in zip(blank, axis_cards, strict=False)}
     return [placed.get(k, card) for k, card in enumerate(cards)]
 
 

@@ -1,4 +1,4 @@
-"""Keys that are not where the first SEG-Y had them: moved by the user or by a stanza, or in an additional header."""
+"""Trace header keys outside their standard bytes: moved by the user or a stanza, or in an additional header."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -15,7 +15,7 @@ from rsf_py.formats.trace_headers import KEYS, header_dtype, scaled
 Places = Mapping[str, tuple[int, int]]  # by key: its offset in the trace header, counted from 0, and its width
 
 PLACE_NAMES = frozenset(key + suffix for key in KEYS for suffix in ("", "_len"))
-_USUAL: Places = {key: (own[1], own[0].itemsize) for key, own in (header_dtype(">").fields or {}).items()}
+_USUAL: Places = {key: (field[1], field[0].itemsize) for key, field in (header_dtype(">").fields or {}).items()}
 # Revision 2.1's names of the keys, in the same order, as far as the geometry and the times go.
 _STANZA_KEYS = dict(
     zip(
@@ -27,7 +27,7 @@ _STANZA_KEYS = dict(
     )
 ) | {"cdp_x": "cdpx", "cdp_y": "cdpy", "iline": "iline", "xline": "xline", "sp": "shnum", "tm_scal": "tscalar"}
 _LONGEST_STANZAS = 300 * TEXT_BYTES
-# Of the header SEG00001: each key's offset, its type, and the scalar that its usual field has.
+# For the additional header SEG00001: each key's offset, its type, and the scalar that its usual field has.
 _EXTENSION = {
     **{key: (8 * k, "i8", "") for k, key in enumerate(("tracl", "tracr", "fldr", "cdp"))},
     **{
@@ -42,7 +42,7 @@ _EXTENSION = {
 
 
 def given_places(given: Mapping[str, int]) -> Places:
-    """From KEY=OFFSET, counted from 0 as in Madagascar, and KEY_len=BYTES."""
+    """Return the places given as KEY=OFFSET, counted from 0 as in Madagascar, and KEY_len=BYTES."""
     places = {}
     for name, value in given.items():
         key = name.removesuffix("_len")
@@ -58,7 +58,7 @@ def given_places(given: Mapping[str, int]) -> Places:
 
 
 def stanza_places(file: BinaryIO, first_trace: int) -> Places:
-    """From the XML of a stanza ((SEG: Layout)), in which a file of revision 2.1 may move its keys."""
+    """Return the places in the XML of a stanza ((SEG: Layout)), by which revision 2.1 may move keys."""
     raw = read_at(file, REEL_BYTES, min(first_trace - REEL_BYTES, _LONGEST_STANZAS))
     blocks = [raw[start : start + TEXT_BYTES] for start in range(0, len(raw), TEXT_BYTES)]
     stanzas = b"".join(b"\0\f\0" * starts_stanza(block) + block for block in blocks).split(b"\0\f\0")
@@ -66,13 +66,13 @@ def stanza_places(file: BinaryIO, first_trace: int) -> Places:
     text = next((text for text in texts if re.match(r"\(\(\s*SEG\s*:\s*LAYOUT", text, re.IGNORECASE)), "")
     places, unread = {}, []
     for entry in re.findall(r"<entry\s[^<>]*>", re.sub(r"(?s)<!--.*?(-->|$)|<extension.*?(</extension>|$)", "", text)):
-        own = dict(re.findall(r"""\b(name|byte|type)\s*=\s*["']([^"']*)""", entry))
-        if key := _STANZA_KEYS.get(own.get("name", "")):
+        attributes = dict(re.findall(r"""\b(name|byte|type)\s*=\s*["']([^"']*)""", entry))
+        if key := _STANZA_KEYS.get(attributes.get("name", "")):
             kind = re.fullmatch(
-                r"(?:u?int|coor|elev|time|spnum|linetrc|reeltrc)([24])|(line|reel)trc", own.get("type", "")
+                r"(?:u?int|coor|elev|time|spnum|linetrc|reeltrc)([24])|(line|reel)trc", attributes.get("type", "")
             )
             width = int(kind[1] or 4) if kind else 0
-            byte = int(own["byte"]) if re.fullmatch(r"[0-9]{1,3}", own.get("byte", "")) else 0
+            byte = int(attributes["byte"]) if re.fullmatch(r"[0-9]{1,3}", attributes.get("byte", "")) else 0
             if width and 0 < byte <= HEADER_BYTES + 1 - width:
                 places[key] = (byte - 1, width)
             else:
@@ -83,7 +83,7 @@ def stanza_places(file: BinaryIO, first_trace: int) -> Places:
 
 
 def _field(records: Array, offset: int, kind: str) -> Array:
-    """A view of one number in each row of bytes."""
+    """Return a view of one number in each row of bytes."""
     return records[:, offset : offset + np.dtype(kind).itemsize].view(kind)[:, 0]
 
 
@@ -96,7 +96,7 @@ def read_placed(records: Array, places: Places, order: str) -> dict[str, Array]:
 
 
 def write_placed(records: Array, columns: Mapping[str, Array], places: Places, order: str, first: int) -> set[str]:
-    """Over the usual keys, of which those that lose a value are returned. `first` counts the traces before these."""
+    """Write the moved keys, and return the standard keys that they overwrite. `first` counts earlier traces."""
     before = records.copy()
     for key, place in places.items():
         with np.errstate(invalid="ignore"):
@@ -116,7 +116,7 @@ def _is_extension(records: Array) -> Array:
 
 
 def extension_intervals(records: Array, layout: Layout) -> Array:
-    """In microseconds, or 0."""
+    """Return each trace's sample interval from SEG00001, in microseconds, or 0 where there is none."""
     if not layout.additional:
         return np.zeros(len(records))
     values = _field(records, HEADER_BYTES + 144, ORDERS[layout.endian] + "f8")
@@ -125,18 +125,18 @@ def extension_intervals(records: Array, layout: Layout) -> Array:
 
 
 def bytes_of(names: Iterable[str], places: Places) -> list[int]:
-    """Where in a trace header those keys lie, counted from 0."""
+    """Return the bytes of a trace header that those keys occupy, counted from 0."""
     spans = ({**_USUAL, **places}[name] for name in names)
     return sorted({byte for offset, width in spans for byte in range(offset, offset + width)})
 
 
 def is_displaced(name: str, places: Places) -> bool:
-    """Whether another key has been moved into the bytes of this one."""
+    """Return whether another key has been moved into the bytes of this one."""
     return not set(bytes_of([name], places)).isdisjoint(bytes_of(places.keys() - {name}, places))
 
 
 def read_extension(records: Array, usual: Mapping[str, Array], order: str) -> tuple[dict[str, Array], list[str]]:
-    """The keys, which SEG00001 overrides where it is not zero; and a message for what integers cannot hold."""
+    """Return the keys, overridden where SEG00001 is not zero, and warnings for what integers cannot hold."""
     is_named, columns, rounded, too_large = _is_extension(records), {}, False, False
     for key, (offset, kind, scalar) in _EXTENSION.items():
         with np.errstate(all="ignore"):

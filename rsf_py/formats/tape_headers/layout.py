@@ -1,4 +1,4 @@
-"""Where a SEG-Y file's traces lie. Its headers may be wrong, so what they state is tried against the file."""
+"""Finding where a SEG-Y file's traces lie. Its headers may be wrong, so they are tested against the file."""
 
 import itertools
 import re
@@ -21,8 +21,8 @@ LENGTH_UNITS = {1: "m", 2: "ft"}
 INTERVAL, SAMPLES, FORMAT, UNITS, REVISION, EXTENDED = 3217, 3221, 3225, 3255, 3501, 3505
 MORE_SAMPLES, FINE_INTERVAL, ORDER, ADDITIONAL, TRACES, FIRST_TRACE, TRAILERS = 3269, 3273, 3297, 3507, 3513, 3521, 3529
 EXTENSION_NAMES = (b"SEG00001", "SEG00001".encode("cp037"))  # end the standard's own additional trace header
-COUNT_AT = slice(114, 116)  # of a trace header
-_MOST_BLOCKS, _MOST_TRIED = 1 << 15, 64  # of 3,200 bytes
+COUNT_AT = slice(114, 116)  # the bytes of a trace header that hold its number of samples
+_MOST_BLOCKS, _MOST_TRIED = 1 << 15, 64  # counts of 3,200-byte blocks
 _CODES_BY_WIDTH = {
     4: (5, "5 for IEEE floats, 1 for IBM floats or 2 for integers"),
     2: (3, "3"),
@@ -33,7 +33,7 @@ _CODES_BY_WIDTH = {
 
 @dataclass(frozen=True)
 class Reel:
-    """The text header and the binary header."""
+    """A SEG-Y file's reel headers, which are the text header and the binary header."""
 
     raw: bytes
     endian: Endian
@@ -43,13 +43,13 @@ class Reel:
 
     @property
     def is_revision_2(self) -> bool:
-        """Some write the two bytes of the revision as one little-endian number."""
+        """Whether the file states revision 2. Some programs write its two bytes as one little-endian number."""
         major, minor = self.raw[REVISION - 1 : REVISION + 1]
         return major == 2 or (self.endian == "little" and major < 2 == minor)
 
     @property
     def fine_interval(self) -> float:
-        """In microseconds, or 0. Before revision 2 these bytes may hold anything."""
+        """The extended sample interval in µs, or 0. Before revision 2 these bytes may hold anything."""
         (value,) = struct.unpack_from(ORDERS[self.endian] + "d", self.raw, FINE_INTERVAL - 1)
         return float(value) if 1e-9 < value < 1e12 and (self.is_revision_2 or not self.field(INTERVAL)) else 0.0
 
@@ -58,7 +58,7 @@ class Reel:
 class Layout:
     endian: Endian  # of the trace headers
     start: int  # of the first trace, in bytes
-    end: int  # of the last
+    end: int  # of the last trace, in bytes
     samples: int
     code: int
     additional: int = 0  # headers after each trace's first
@@ -80,41 +80,44 @@ class Layout:
         return self.samples > 0 and self.count > 0 and not (self.end - self.start) % self.trace_bytes
 
     def stated(self, file: BinaryIO, place: int) -> int:
-        """The number of samples in the trace header that starts there."""
+        """Return the number of samples in the trace header that starts at byte `place`."""
         return int.from_bytes(read_at(file, place, HEADER_BYTES)[COUNT_AT], self.endian)
 
     def as_stated(self, file: BinaryIO, place: int) -> "Layout":
-        """With the numbers of samples and of headers that the trace there gives."""
+        """Return the layout with the numbers of samples and of headers that the trace at `place` states."""
         more = read_at(file, place + HEADER_BYTES, HEADER_BYTES) if self.additional else b""
         samples, headers = 0, 0
         if more.endswith(EXTENSION_NAMES):
-            samples, headers = (int.from_bytes(own, self.endian) for own in (more[136:140], more[156:158]))
+            samples, headers = (int.from_bytes(field, self.endian) for field in (more[136:140], more[156:158]))
         return replace(self, samples=samples or self.stated(file, place), additional=headers or self.additional)
 
     def lines_up(self, file: BinaryIO) -> bool:
-        """Whether the second and the last trace header are where it puts them, to judge by their counts."""
+        """Return whether the first, second and last trace headers of this layout state the same sample count."""
         places = (self.start + k * self.trace_bytes for k in (0, min(1, self.count - 1), self.count - 1))
         return self.fits and len({self.stated(file, place) for place in places}) == 1
 
     def is_proven(self, file: BinaryIO) -> bool:
-        """Text and zeros would line up too."""
+        """Return whether the trace headers line up and confirm the layout. Text and zeros would line up too."""
         if not self.lines_up(file):
             return False
         stated = self.stated(file, self.start)
         return stated == self.samples or (self.count > 1 and stated not in (0, 0x2020, 0x4040))
 
     def require_equal_lengths(self, file: BinaryIO) -> None:
-        """Follow the trace headers' own counts. If they lead to the file's end, they are right."""
+        """Refuse traces of unequal length.
+
+        The trace headers' counts are believed if following them leads exactly to the file's end.
+        """
         place, number, first, odd = self.start, 0, self.as_stated(file, self.start), None
-        while place + HEADER_BYTES <= self.end and (own := self.as_stated(file, place)).samples:
+        while place + HEADER_BYTES <= self.end and (trace := self.as_stated(file, place)).samples:
             number += 1
-            odd = odd or ((number, own) if own != first else None)
-            place += own.trace_bytes
+            odd = odd or ((number, trace) if trace != first else None)
+            place += trace.trace_bytes
         if odd and place == self.end:
-            number, own = odd
-            what = f"{own.samples} samples, and the first {first.samples}"
-            if own.samples == first.samples:
-                what = f"{own.additional} additional headers, and the first {first.additional}"
+            number, trace = odd
+            what = f"{trace.samples} samples, and the first {first.samples}"
+            if trace.samples == first.samples:
+                what = f"{trace.additional} additional headers, and the first {first.additional}"
             raise RsfError(f"its traces are of unequal length: trace {number} has {what}")
 
     def require_whole(self, file: BinaryIO) -> None:
@@ -145,7 +148,7 @@ def read_at(file: BinaryIO, place: int, count: int = TEXT_BYTES) -> bytes:
 
 
 def foreign_format(start: bytes) -> str | None:
-    """The name of a field format that starts so."""
+    """Return "SEG-2" or "SEG-D" if a file starts as those field formats do."""
     if start[:2] in (b"\x55\x3a", b"\x3a\x55"):
         return "SEG-2"
     is_general_header = re.match(
@@ -164,7 +167,7 @@ def reel_endian(raw: bytes) -> Endian:
 def find_layout(
     file: BinaryIO, size: int, endian: Endian | None, code: int | None, samples: int | None
 ) -> tuple[Reel, Layout]:
-    """The last three arguments override what the file says."""
+    """Return a file's reel headers and layout. The last three arguments override what the file states."""
     label = 128 if re.match(rb"....SY\d\.\d(RECORD|FIXREC)", read_at(file, 0, 16), re.DOTALL) else 0
     raw = read_at(file, label, REEL_BYTES)
     if len(raw) < REEL_BYTES:
@@ -172,7 +175,7 @@ def find_layout(
     if raw[ORDER - 1 : ORDER + 3] in (b"\2\1\4\3", b"\3\4\1\2"):
         raise RsfError("its bytes are swapped in pairs, as revision 2 allows; only big and little-endian are read")
     reel = Reel(raw, endian or reel_endian(raw))
-    search = _Search(file, size, label + REEL_BYTES, reel, code or reel.field(FORMAT), samples)
+    search = _LayoutSearch(file, size, label + REEL_BYTES, reel, code or reel.field(FORMAT), samples)
     if search.code not in SAMPLE_BYTES:
         what = "4, the obsolete fixed point with gain" if 4 in (search.code, search.code / 256) else search.code
         raise RsfError(
@@ -204,8 +207,11 @@ def _require_right_width(file: BinaryIO, layout: Layout) -> None:
 
 
 @dataclass(frozen=True)
-class _Search:
-    """Before revision 2 its fields may hold anything, and revision numbers cannot be trusted either."""
+class _LayoutSearch:
+    """A search among the layouts that a binary header allows.
+
+    Before revision 2 some of its fields may hold anything, and the revision number cannot be trusted either.
+    """
 
     file: BinaryIO
     size: int
@@ -215,7 +221,7 @@ class _Search:
     samples: int | None
 
     def best(self) -> Layout:
-        """The first that the trace headers bear out, or else that fits the file's size, or else what is stated."""
+        """Return the first layout that the trace headers confirm, or else that fits the size, or the stated one."""
         starts, ends, additional = self._starts(), self._ends(), self._additional()
         likely = list(self._layouts(starts, ends, additional))
         for layout in itertools.chain(likely, self._unlikely(likely[0], additional)):
@@ -223,11 +229,11 @@ class _Search:
                 return layout
         stated = likely[0]
         if self.reel.is_revision_2:
-            likely = [own for own in likely if own.additional or not stated.additional]
-        return next((own for own in likely if own.fits), stated)
+            likely = [candidate for candidate in likely if candidate.additional or not stated.additional]
+        return next((candidate for candidate in likely if candidate.fits), stated)
 
     def report(self, layout: Layout) -> None:
-        """Say where the layout departs from what the file states."""
+        """Warn or raise where the layout departs from what the file states."""
         reel, extended = self.reel, self.reel.field(EXTENDED)
         if not layout.samples:
             raise RsfError("its headers give no number of samples: give it as ns=")
@@ -260,7 +266,7 @@ class _Search:
         return [self.samples] if self.samples else [count for count in counts if 0 < count < self.size] or [short]
 
     def _additional(self) -> list[int]:
-        """Revision 2.0 gave the count four bytes, and 2.1 two."""
+        """Return the possible counts of additional headers. Revision 2.0 used four bytes, and 2.1 two."""
         counts = (self.reel.field(ADDITIONAL, kind) for kind in "hi")
         return self._ordered([count for count in counts if 0 < count < min(self.size / HEADER_BYTES, 1000)], [0])
 
@@ -280,7 +286,7 @@ class _Search:
         return self._ordered([offset] * (self.after_reel <= offset < self.size), plain)
 
     def _ends(self) -> list[int]:
-        """Trailers are counted, or else known by their text or by the stanza that starts them."""
+        """Return where the traces may end. Trailers are counted, or else known by their text or first stanza."""
         trailers, found = self.reel.field(TRAILERS, "i"), []
         for place in range(self.size - TEXT_BYTES, self.after_reel, -TEXT_BYTES)[: _MOST_BLOCKS if trailers < 0 else 8]:
             if starts_stanza(block := read_at(self.file, place)) or is_printable(block):
@@ -300,22 +306,26 @@ class _Search:
             turned = replace(layout, endian=OTHER[layout.endian])
             if layout.stated(self.file, start) != count == turned.stated(self.file, start) and count:
                 layout = turned
-            own = layout.as_stated(self.file, start)
-            layout = replace(layout, additional=min(own.additional, more))
+            stated = layout.as_stated(self.file, start)
+            layout = replace(layout, additional=min(stated.additional, more))
             last = start + traces * layout.trace_bytes
             if traces and self.reel.field(TRAILERS, "i") < 0 and self.reel.is_revision_2 and last <= self.size:
                 yield replace(layout, end=last)
-            yield layout if self.samples else self._with_true_count(layout, replace(layout, samples=own.samples))
+            yield layout if self.samples else self._with_true_count(layout, replace(layout, samples=stated.samples))
 
-    def _with_true_count(self, layout: Layout, own: Layout) -> Layout:
-        """The binary header's count comes first, since trace headers are more often wrong."""
+    def _with_true_count(self, layout: Layout, by_traces: Layout) -> Layout:
+        """Choose a sample count. The binary header's comes first, as trace headers are more often wrong."""
         # Traces that are too long may still line up, if each swallows a whole number of the true ones.
-        in_doubt = own.samples < layout.samples or not layout.lines_up(self.file)
+        in_doubt = by_traces.samples < layout.samples or not layout.lines_up(self.file)
         is_wrapped = layout.samples > 65535 and layout.fits
-        return own if not layout.samples or (in_doubt and not is_wrapped and own.lines_up(self.file)) else layout
+        return (
+            by_traces
+            if not layout.samples or (in_doubt and not is_wrapped and by_traces.lines_up(self.file))
+            else layout
+        )
 
     def _unlikely(self, stated: Layout, additional: list[int]) -> Iterator[Layout]:
-        """Extended text headers that are miscounted, or of which the last is not whole."""
+        """Yield layouts for extended text headers that are miscounted, or whose last block is incomplete."""
         if (
             not _is_text(read_at(self.file, self.after_reel))
             or stated.stated(self.file, stated.start) == stated.samples
@@ -331,7 +341,7 @@ class _Search:
 
 
 def _is_text(block: bytes) -> bool:
-    """A trace header is mostly small numbers, and text has no such bytes among its zeros."""
+    """Return whether a block is text. A trace header is mostly small numbers, and text has no such bytes."""
     return starts_stanza(block) or (
         len(block) == TEXT_BYTES
         and not any(0 < byte < 9 for byte in block[:HEADER_BYTES])

@@ -1,4 +1,4 @@
-"""Keys that say how a trace was recorded, and that make it unlike the others if they change within a tape."""
+"""Warning of recording settings, such as gain or sample interval, that change from trace to trace in a file."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _MOST_DECIBELS, _LAST_UNIT, _LARGEST_POWER = 200, 9, 30
 
 @dataclass(frozen=True)
 class Setting:
-    """`values` gives one for each trace, or NaN where the keys state none or hold something else.
+    """A recording setting. `values` gives one for each trace, or NaN where the keys state none or something else.
 
     Sensors of different kinds may have different settings, unless it is `shared` by all traces.
     """
@@ -42,7 +42,7 @@ def _between(values: Array, low: int, high: int) -> Array:
 
 
 def _has_units(columns: Columns) -> Array:
-    """Many tapes keep keys of their own in bytes 203 to 212, which then hold no codes of units."""
+    """Return which traces state units. Many files keep private keys in bytes 203 to 212 instead."""
     codes = _between(columns["tval"], -1, _LAST_UNIT) + _between(columns["tunits"], -1, _LAST_UNIT)
     return np.isfinite(codes + _between(columns["tconst2"], -_LARGEST_POWER, _LARGEST_POWER))
 
@@ -102,28 +102,34 @@ _SINCE_REVISION_1 = (
 
 
 def settings_of(reel: Reel | None, some: Columns) -> list[Setting]:
-    """Those that a tape states, to judge by some of its traces. SU and revision 0 use bytes 181 to 240 otherwise."""
+    """Return the settings that a file states, to judge by some traces.
+
+    SU and revision 0 use bytes 181 to 240 for other things.
+    """
     settings = [*_OF_EVERY_REVISION, *_GAINS]
     if reel and (reel.field(REVISION) or np.isfinite(_unit("tunits")(some)).all()):
         settings += _SINCE_REVISION_1
     return settings
 
 
-def is_believable(columns: Columns, samples: int) -> Array:
-    """Dead traces may have any header, and so may those whose code and count of samples are both absurd."""
+def has_reliable_header(columns: Columns, samples: int) -> Array:
+    """Return which traces have reliable headers.
+
+    Dead traces may have any header, and so may those whose trid and sample count are both absurd.
+    """
     return ~is_dead(columns["trid"]) & (is_standard(columns["trid"]) | np.isin(columns["ns"], (0, samples)))
 
 
 class Comparison:
-    """It is given a tape's headers in their order, and compares each trace with the first one of its kind."""
+    """A comparison of each trace's settings with those of the first trace of its kind. Give it traces in order."""
 
     def __init__(self, settings: list[Setting], samples: int) -> None:
         self._settings, self._samples = list(settings), samples
         self._firsts: dict[tuple[Setting, int], tuple[float, str]] = {}
 
     def changes(self, columns: Columns, before: int) -> Iterator[str]:
-        """A message for each setting that changes for the first time. `before` counts the earlier traces."""
-        trid, believable = columns["trid"], is_believable(columns, self._samples)
+        """Yield a message for each setting that changes for the first time. `before` counts earlier traces."""
+        trid, believable = columns["trid"], has_reliable_header(columns, self._samples)
         is_data, sensors = ~has_auxiliary_code(trid), np.where(is_standard(trid) & (trid > 1), trid, 1)
         for setting in list(self._settings):
             values = setting.values(columns)
@@ -140,8 +146,8 @@ class Comparison:
 
 
 def uncorrelated(columns: Columns, reel: Reel | None, samples: int) -> Array:
-    """Whether each is a vibrator's record that still holds the sweep. Records of dynamite have corr=1 as well."""
+    """Return which traces are vibrator records that still hold the sweep. Dynamite records have corr=1 too."""
     stated = np.where(columns["corr"] != 0, columns["corr"], reel.field(_CORRELATED) if reel else 0)
     has_sweep = (columns["slen"] > 0) | (columns["sfe"] > 0) | bool(reel and reel.field(_SWEEP_LENGTH) > 0)
-    is_data = is_believable(columns, samples) & ~has_auxiliary_code(columns["trid"])
+    is_data = has_reliable_header(columns, samples) & ~has_auxiliary_code(columns["trid"])
     return (stated == _NOT_CORRELATED) & has_sweep & is_data

@@ -13,12 +13,15 @@ def is_factor(trwf: Array) -> Array:
 
 
 def exponents_of(trwf: Array) -> Array:
-    """Zero where the key holds something else."""
+    """Return the weighting exponents, with zero where the key holds something else."""
     return np.where(is_factor(trwf), trwf, 0).astype(np.int32)
 
 
 def holds_factors(trwf: Array) -> bool:
-    """From some traces of a tape. The standard has no negative factors, so one that never changes is a filler."""
+    """Return whether the trwf of some traces are weighting factors.
+
+    The standard has no negative factors, so a negative value that never changes is a filler.
+    """
     stated = trwf[trwf != 0]
     is_filler = trwf.size > 0 and trwf[0] < 0 and not np.ptp(trwf.astype(np.int64))
     return bool(2 * np.count_nonzero(is_factor(stated)) >= len(stated) and not is_filler)
@@ -29,7 +32,7 @@ def is_applied(headers: Cube) -> bool:
 
 
 def times_power_of_two(samples: Array, exponents: Array) -> Array:
-    """With one exponent for each trace. No digit is lost, so the opposite exponents undo it."""
+    """Multiply each trace by 2 to its exponent. No digit is lost, so the opposite exponents undo it."""
     if not exponents.any():
         return samples
     with np.errstate(over="ignore", under="ignore"):

@@ -1,4 +1,4 @@
-"""What a clone has of a paper and its surroundings, with none of its results: the place in which to rebuild them.
+"""A scratch copy of a paper and its surroundings, without its results, in which a review rebuilds them.
 
 Files that git ignores stay behind, unless a rule names them. Other files that a clone lacks do come along, so that
 work can be reviewed before it is committed, but they are watched: reading a file, or following a link, moves its
@@ -24,7 +24,7 @@ _NEVER_READ = 10**9  # nanoseconds since 1970
 
 
 class Scratch:
-    """The whole way down to the paper is mirrored, so that any relative path leads where it did."""
+    """A scratch copy. All the folders above the paper are mirrored, so that any relative path leads where it did."""
 
     def __init__(self, root: Path, paper: Path, repository: Repository, built: set[Path], named: set[Path]) -> None:
         self._root, self._paper, self._repository, self._built, self._named = root, paper, repository, built, named
@@ -55,7 +55,7 @@ class Scratch:
                 self._mirror(path, hidden)
             else:
                 with suppress(FileNotFoundError, PermissionError):  # it has gone, or could not be read there either
-                    self._bring(path)
+                    self._copy_or_link(path)
 
     def _is_entered(self, path: Path, hidden: bool) -> bool:
         if os.path.islink(path) or not os.path.isdir(path) or os.path.exists(path / "pyvenv.cfg"):
@@ -64,7 +64,7 @@ class Scratch:
             return path not in self._named
         return path.is_relative_to(self._paper) or path in self._holding_committed
 
-    def _bring(self, path: Path) -> None:
+    def _copy_or_link(self, path: Path) -> None:
         copy, status, repository = self._copy_of(path), path.lstat(), self._repository
         is_near = path.is_relative_to(repository.root or self._paper)
         if is_near and stat.S_ISLNK(status.st_mode) and not os.path.isabs(target := os.readlink(path)):
@@ -74,13 +74,13 @@ class Scratch:
             copy.chmod(status.st_mode | stat.S_IWUSR)
         else:
             copy.symlink_to(path)
-        is_own = path in repository.committed and not (stat.S_ISLNK(status.st_mode) and repository.lacks(path))
-        if not is_own or path in repository.changed:
+        is_committed = path in repository.committed and not (stat.S_ISLNK(status.st_mode) and repository.lacks(path))
+        if not is_committed or path in repository.changed:
             os.utime(copy, ns=(_NEVER_READ, max(status.st_mtime_ns, 2 * _NEVER_READ)), follow_symlinks=False)
             self._watched.append(path)
 
     def used(self) -> list[Path]:
-        """The files that were read, of those that a clone lacks or has otherwise."""
+        """Return the files that were read, among those that a fresh clone lacks or has in another version."""
         if not _keeps_access_times(self._root):
             return [path for path in self._watched if path.is_relative_to(self._paper)]
         read = []
@@ -103,7 +103,7 @@ def _keeps_access_times(folder: Path) -> bool:
 def scratch_copy(
     paper: Path, repository: Repository, built: Iterable[Path], named: Iterable[Path]
 ) -> Iterator[Scratch]:
-    """`built` are results, which are left out with their samples. `named` are the files that the rules ask for."""
+    """Yield a scratch copy without the `built` results and their samples, but with the files `named` by rules."""
     results = {Path(os.path.normpath(path)) for path in built}
     results |= {path.with_name(path.name + "@") for path in results} | {paper / "review"}
     with empty_folder(paper) as root:
@@ -112,7 +112,11 @@ def scratch_copy(
 
 @contextmanager
 def empty_folder(paper: Path) -> Iterator[Path]:
-    """Beside the paper, where there is room for its data; for one that is read-only, among the temporary files."""
+    """Yield a temporary folder.
+
+    It lies beside the paper, where there is room for its data, or among the system's temporary files if the paper is
+    read-only.
+    """
     state, prefix = paper / STATE_FOLDER, "scratch"
     if os.access(state, os.W_OK):
         place = state

@@ -22,7 +22,7 @@ from rsf_py.numerics.finite import first_not_finite, sample_text
 from rsf_py.programs.definition.program import program
 
 Part = Literal["b", "both", "d", "data", "h", "header"]
-_OF_THE_MACHINE = frozenset({"endian", "verb"})
+_IGNORED_KEYS = frozenset({"endian", "verb"})
 _LONGEST_TIME = 1e9  # seconds: beyond any delay with its scalar
 
 
@@ -40,7 +40,7 @@ class Traces(NamedTuple):
 
 
 class Reel(NamedTuple):
-    """The same, with the headers of a SEG-Y file.
+    """Traces with all the headers of a SEG-Y file.
 
     Attributes
     ----------
@@ -59,7 +59,7 @@ class Reel(NamedTuple):
 
 
 class Written(NamedTuple):
-    """A file.
+    """A SEG-Y or SU file, for standard output or for tape=.
 
     Attributes
     ----------
@@ -87,7 +87,7 @@ _ORDER_OF_UNREAD_SAMPLES = not_with("sampleorder", "read=h", "read=header")
 
 @program(
     alone=lambda values: "tape" in values,
-    ignores=_OF_THE_MACHINE,
+    ignores=_IGNORED_KEYS,
     not_finite="accept",
     only=PLACE_NAMES,
     first=("tape", "tfile", "hfile", "bfile"),
@@ -151,7 +151,7 @@ def segyread(
 
 @program(
     alone=lambda values: "tape" in values,
-    ignores=_OF_THE_MACHINE | {"suxdr"},
+    ignores=_IGNORED_KEYS | {"suxdr"},
     not_finite="accept",
     only=PLACE_NAMES,
     first=("tape", "tfile"),
@@ -226,7 +226,7 @@ def _written(blocks: Blocks, wanted: frozenset[str]) -> Written:
 
 @program(
     quiet=lambda given: "tape" in given,
-    ignores=_OF_THE_MACHINE,
+    ignores=_IGNORED_KEYS,
     not_finite="accept",
     only=PLACE_NAMES,
     first=("tape", "tfile", "format"),
@@ -276,20 +276,20 @@ def segywrite(
     binary = bfile.read_bytes() if bfile else None
     if binary is not None and len(binary) != REEL_BYTES - TEXT_BYTES:
         raise RsfError(f"bfile= has {len(binary)} bytes, and a binary header 400")
-    own = reel_endian(bytes(TEXT_BYTES) + binary) if binary else byteorder or "big"
-    if byteorder not in (None, own):
-        raise RsfError(f"bfile= is {own}-endian; leave it out to write another byte order")
+    endian = reel_endian(bytes(TEXT_BYTES) + binary) if binary else byteorder or "big"
+    if byteorder not in (None, endian):
+        raise RsfError(f"bfile= is {endian}-endian; leave it out to write another byte order")
     headers = tfile or headers_from_axes(data)
     unit, text = headers.header.get("length_unit", ""), hfile.read_bytes() if hfile else None
-    reel = segy_writing.reel_headers(data, format, own, unit, text, binary)
+    reel = segy_writing.reel_headers(data, format, endian, unit, text, binary)
     fields = segy_writing.segy_fields(data.axes[0], columns_for(data, headers))
-    records = segy_writing.trace_records(data, headers, format, own, fields, given_places(keys))
+    records = segy_writing.trace_records(data, headers, format, endian, fields, given_places(keys))
     return _written(Blocks(itertools.chain([reel], records)), wanted)
 
 
 @program(
     quiet=lambda given: "tape" in given,
-    ignores=_OF_THE_MACHINE,
+    ignores=_IGNORED_KEYS,
     not_finite="accept",
     only=PLACE_NAMES,
     first=("tape", "tfile"),

@@ -19,11 +19,14 @@ from rsf_py.workflow.build.job import STATE_FOLDER
 # A holder writes its mark in the lock and hands it down in this variable, which also reaches a detached process.
 _INHERITED = "RSF_FOLDER_LOCKS"
 _builds: dict[tuple[int, int], int] = {}  # the descriptors that this process holds for its build, by the lock's inode
-_marking = threading.Lock()
+_environment_lock = threading.Lock()
 
 
 def hold_for_build(folder: Path) -> int:
-    """Hold the folder until this process ends, and any that is given the descriptor. Asking again changes nothing."""
+    """Lock the folder until this process ends, with any that inherits the returned descriptor.
+
+    A second call changes nothing.
+    """
     with about(folder):
         lock = _open(folder, 0)
         if (inode := _inode(lock)) in _builds:
@@ -39,7 +42,7 @@ def hold_for_build(folder: Path) -> int:
 
 @contextmanager
 def held_for_batch(folder: Path) -> Iterator[int]:
-    """Gives the descriptor, for workers to keep open."""
+    """Lock the folder for a batch, and yield the descriptor, which its workers keep open."""
     with about(f"batch: {folder}"):
         for depth in itertools.count():
             lock = _open(folder, depth)
@@ -50,7 +53,7 @@ def held_for_batch(folder: Path) -> Iterator[int]:
     try:
         yield lock
     finally:
-        with _marking:
+        with _environment_lock:
             if rest := [other for other in os.environ.pop(_INHERITED, "").split() if other != mark]:
                 os.environ[_INHERITED] = " ".join(rest)
         with suppress(OSError):
@@ -69,7 +72,7 @@ def _inode(lock: int) -> tuple[int, int]:
 
 
 def _take(lock: int, waiting: str) -> bool:
-    """False if its holder started this process, and so would never let go."""
+    """Wait for the lock. Return False at once if its holder started this process, and so would never release it."""
     if not acquire(lock):
         if _started_this_process(os.pread(lock, 512, 0).decode(errors="replace")):
             return False
@@ -79,11 +82,12 @@ def _take(lock: int, waiting: str) -> bool:
 
 
 def _mark(lock: int) -> str:
+    """Write a unique name for this holder into the lock and the environment, and return it."""
     mark = f"{_name_of(os.getpid())}/{os.urandom(8).hex()}"
     with suppress(OSError):  # a full disk must not stop `scons -c`
         os.ftruncate(lock, 0)
         os.pwrite(lock, mark.encode(), 0)
-    with _marking:
+    with _environment_lock:
         os.environ[_INHERITED] = f"{os.environ.get(_INHERITED, '')} {mark}".strip()
     return mark
 
@@ -94,7 +98,7 @@ def _name_of(process: int) -> str:
 
 def _started_this_process(mark: str) -> bool:
     holder = mark.rpartition("/")[0]
-    if holder == _name_of(os.getpid()):  # a batch on another thread, which will end
+    if holder == _name_of(os.getpid()):  # It is a batch on another thread, which will end.
         return False
     # SCons' own Command gives its process a bare environment.
     return mark in os.environ.get(_INHERITED, "").split() or holder in map(_name_of, _ancestors())

@@ -1,7 +1,7 @@
 """The folders in .rsf/parts, which keep a step's finished parts for as long as it can resume from them.
 
-One is named STEP-STAGE-WORK, by digests of the step's first target, the stage of its flow, and all that the parts
-depend on. It is locked while in use, since commands outside SCons may run side by side.
+Each folder is named STEP-STAGE-WORK, by digests of the step's first target, the stage of its flow, and all that the
+parts depend on. It is locked while in use, since commands outside SCons may run side by side.
 """
 
 import hashlib
@@ -22,7 +22,7 @@ _ROOT = Path(STATE_FOLDER, "parts")
 
 @contextmanager
 def folder_for(target: str, stage: str, *work: Any) -> Iterator[Path]:
-    """For the parts of exactly this work. It is removed if all goes well."""
+    """Yield the locked folder for the parts of exactly this work. It is removed if no error occurs."""
     prefix = f"{_digest(target)}-{_digest(stage)}-"
     folder = _ROOT / f"{prefix}{_digest(work)}"
     _clear(prefix, spared=folder.name)
@@ -32,7 +32,7 @@ def folder_for(target: str, stage: str, *work: Any) -> Iterator[Path]:
 
 
 def clear_for(target: str) -> None:
-    """The step has finished, so whatever parts it had under an earlier flow are of no more use."""
+    """Remove the parts that a finished step still has from an earlier version of its flow."""
     _clear(f"{_digest(target)}-")
 
 
@@ -44,10 +44,10 @@ def _clear(prefix: str, spared: str = "") -> None:
 
 
 def _remove(folder: Path) -> None:
-    """Under a name that nothing resumes, so that a kill leaves no marker of a part that is gone."""
-    doomed = folder.with_name(f"removed{os.urandom(6).hex()}")
-    folder.rename(doomed)
-    shutil.rmtree(doomed, ignore_errors=True)
+    """Remove a folder. It is renamed first, so that a kill cannot leave a part marked as done when it is gone."""
+    renamed = folder.with_name(f"removed{os.urandom(6).hex()}")
+    folder.rename(renamed)
+    shutil.rmtree(renamed, ignore_errors=True)
 
 
 def _digest(value: Any) -> str:

@@ -15,28 +15,28 @@ from rsf_py.workflow.flows.files import check_rule
 
 
 class StepFiles:
-    """Is told of all that is made and given, in any order. Names are relative to `folder`."""
+    """The inputs and outputs of some steps, listed to a `Guard` in any order. Names are relative to `folder`."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._guard = folder, Guard()
         self._samples_folders: dict[Path, Path] = {}
 
-    def add_step(self, step: Step, whose: str, temporary: Iterable[str] = ()) -> None:
-        """`whose` follows the names of its files in a message."""
+    def add_step(self, step: Step, description: str, temporary: Iterable[str] = ()) -> None:
+        """Add a step's outputs. In a message, `description` follows the name of each."""
         if len(step.pipes) > 1 or any(call.outputs or any(call.input_files()) for call in step.calls):
             check_rule(step.pipes, self._folder)
         # An outside command may have made its target as a link, which is then removed and not written through.
-        self.add_outputs([*step.outputs, *temporary], whose, through_links=not step.commands)
+        self.add_outputs([*step.outputs, *temporary], description, through_links=not step.commands)
 
-    def add_outputs(self, names: Iterable[str], whose: str, through_links: bool = True) -> None:
-        """Each takes the places of its samples too: whatever its flow, a step first removes what is there."""
+    def add_outputs(self, names: Iterable[str], description: str, through_links: bool = True) -> None:
+        """Add outputs with the places of their samples, because any step first removes what is there."""
         paths = {name: self._folder / name for name in names}
         for name, path in paths.items():
             samples = [place for place in self.samples_places(path) if place not in paths.values()]
-            self._guard.writes(path, f"{name} {whose}", samples, through_links=through_links)
+            self._guard.writes(path, f"{name} {description}", samples, through_links=through_links)
 
     def add_given(self, name: str, may_be_view: bool = False) -> None:
-        """A file that no step makes. If it `may_be_view`, a typed header may name samples that a step makes."""
+        """Add a file that no step makes. With `may_be_view`, a hand-typed header may name a step's samples."""
         path = self._folder / name
         self._guard.reads(path, name, with_samples=not (may_be_view and is_typed(path)))
 
@@ -47,14 +47,16 @@ class StepFiles:
 
 
 class Removal:
-    """Removes outputs with their samples, but nothing that another file needs. `built` gives what steps have made."""
+    """The removal of outputs with their samples, sparing what other files need. `built` gives the steps' results."""
 
     def __init__(self, folder: Path, built: Callable[[], set[str]]) -> None:
         self._folder, self._built, self._neighbours = folder, built, Neighbours()
         self._checked: set[Path] = set()  # outputs whose record may be gone by the time that they are removed
 
     def check(self, step: Step, mentioned: Iterable[str]) -> None:
-        """Just before a step runs, since earlier ones may have made links and headers.
+        """Refuse a step that would lose a file.
+
+        Call it just before the step runs, because earlier steps may have made links and headers.
 
         `mentioned` are files that its commands name, and that it is not known to have made.
         """
@@ -87,7 +89,10 @@ class Removal:
 
 
 def plainly_spelt(path: Path) -> Path:
-    """A step takes `link/..` to be the folder of the link, and the system takes it to be that of what is linked."""
+    """Resolve a path that has `link/..`.
+
+    A step would take that for the folder of the link, but the system takes it for the folder of the link's target.
+    """
     if ".." not in path.parts or os.path.realpath(path) == os.path.realpath(os.path.normpath(path)):
         return path
     return path.resolve() if path.name == ".." else path.parent.resolve() / path.name

@@ -19,7 +19,7 @@ from rsf_py.workflow.flows.stages import Outside, Pipe, name_of
 def check_flow(
     pipes: Sequence[Pipe], source: Path | None, target: Path | None, datapath: str | None, packed: bool
 ) -> None:
-    """`source` and `target` are the files that a shell has opened as standard input and output."""
+    """Refuse a flow that would lose a file. `source` and `target` are the files of the shell's < and >."""
     files, first = _FlowFiles(Path(), datapath, packed), pipes[0].stages[0]
     if target:
         files.standard_output(target, [pipe for pipe in pipes if not pipe.target])
@@ -33,7 +33,10 @@ def check_flow(
 
 
 def check_rule(pipes: Sequence[Pipe], folder: Path) -> None:
-    """For a flow whose outputs will be removed before it starts, when it is too late to find that it reads one."""
+    """Refuse a rule that would lose a file.
+
+    Its outputs are removed before its flow starts, which is too late to find that it reads one.
+    """
     files = _FlowFiles(folder, through_links=False)
     for pipe in pipes:
         files.add(pipe)
@@ -41,7 +44,10 @@ def check_rule(pipes: Sequence[Pipe], folder: Path) -> None:
 
 @dataclass
 class _FlowFiles:
-    """Follows a flow in order. A file that one pipe writes and a later one reads is the flow's own, to use again."""
+    """This class lists a flow's files to a `Guard`, in order.
+
+    A file that one pipe writes and a later one reads is an intermediate file, and may be written again.
+    """
 
     folder: Path
     datapath: str | None = None
@@ -89,7 +95,7 @@ class _FlowFiles:
             self._writes(path, f"{key}={path}", not self.packed and _is_cube(call.program.function, key))
 
     def _add_command(self, command: Outside) -> None:
-        """It may read whatever has been written so far, and may write again whatever it writes."""
+        """Add an outside command, which may read any earlier output and may overwrite its own."""
         if command.reads:
             self.reads(command.reads)
         self.guard.allow_reuse()
@@ -115,7 +121,7 @@ class _FlowFiles:
 
 
 def _may_write(command: Outside, path: Path) -> bool:
-    """A file that an earlier command mentions may be one that it makes, and be here only from the last run."""
+    """Return whether an earlier command mentions the file, which may then be its output from the last run."""
     return path != command.reads and bool(re.search(rf"(?<![\w.-]){re.escape(path.name)}(?![\w.@-])", command.text))
 
 
