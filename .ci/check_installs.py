@@ -40,6 +40,8 @@ def tutorial(environment: Path, folder: Path, home: Path, *prefix: str) -> None:
 def shell(environment: Path, script: str, folder: Path, home: Path, *prefix: str) -> None:
     """It speaks only if it fails, since the tutorial has a test that is meant to."""
     variables = {"PATH": f"{environment / 'bin'}:{os.defpath}", "HOME": str(home)}
+    for role in ("AUTHOR", "COMMITTER"):
+        variables |= {f"GIT_{role}_NAME": "Author", f"GIT_{role}_EMAIL": "author@example.org"}
     done = subprocess.run([*prefix, "sh", "-ec", script], cwd=folder, env=variables, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stdout + done.stderr)

@@ -76,7 +76,8 @@ def test_the_authors_variant():
 
 def test_the_tutorial():
     commands = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
-    said = succeed("set -e\n" + "".join(commands))
+    identity = {f"GIT_{role}_{key}": "author" for role in ("AUTHOR", "COMMITTER") for key in ("NAME", "EMAIL")}
+    said = succeed("set -e\n" + "".join(commands), GIT_CONFIG_GLOBAL=os.devnull, **identity)
     assert "It fails, as it should." in said
     assert said.count("The review passed.") == 2
     assert Path("reader/study/paper.pdf").read_bytes() == Path("study/paper.pdf").read_bytes()
@@ -139,7 +140,7 @@ def test_the_public_surface_is_listed():
 
 def test_links_lead_somewhere():
     for page in [
-        ROOT / "README.md",
+        *ROOT.glob("*.md"),
         *ROOT.glob("docs/**/*.md"),
         *ROOT.glob("papers/*/README.md"),
         ROOT / "figures/README.md",
