@@ -35,7 +35,7 @@ def misfit(field: Array) -> float:
     return float(np.sqrt(1 - (one @ other) ** 2 / (one @ one) / (other @ other)))
 
 
-def their_operator() -> Any:
+def pylops_operator() -> Any:
     from pylops.waveeqprocessing import Marchenko
 
     length = 2 * TIME.n - 1
@@ -59,7 +59,7 @@ def their_operator() -> Any:
     )
 
 
-def theirs(operator: Any, count: int, iterations: int) -> Array:
+def run_pylops(operator: Any, count: int, iterations: int) -> Array:
     if count == 1:
         fields = operator.apply_onepoint(times.data, G0=np.array(direct.data), greens=True, iter_lim=iterations)
         return (fields[-1] + fields[-2])[:, TIME.n - 1 :]
@@ -70,8 +70,8 @@ def theirs(operator: Any, count: int, iterations: int) -> Array:
     return (fields[-1] + fields[-2])[:, 0, TIME.n - 1 :]
 
 
-def ours(count: int) -> tuple[Callable[[], Cube], Callable[[], object]]:
-    """The whole program, and what it does once it has its kernel."""
+def our_runs(count: int) -> tuple[Callable[[], Cube], Callable[[], object]]:
+    """Return a call of the whole program, and a call of the part that follows the making of its kernel."""
     fields, prepared, run = Cube(np.repeat(direct.data[None], count, 0), [TIME, ALONG, Axis(count)]), [], Redatuming.run
 
     def keep(self: Redatuming, share: Share = WHOLE) -> dict[str, Cube]:
@@ -85,7 +85,7 @@ def ours(count: int) -> tuple[Callable[[], Cube], Callable[[], object]]:
 
 
 def main(tiny: bool = False) -> None:
-    whole_program, from_the_kernel = ours(1)
+    whole_program, from_the_kernel = our_runs(1)
     reached = misfit(whole_program().data[0])
     assert reached < 0.215
     if tiny and not importlib.util.find_spec("pylops"):
@@ -93,16 +93,16 @@ def main(tiny: bool = False) -> None:
         report("Coda misfit", f"{reached:.3f}", "0.215")
         return
     warnings.simplefilter("ignore")
-    operator = their_operator()
-    iterations = next((n for n in range(1, 10) if misfit(theirs(operator, 1, n)) < reached + 0.002), 10)
+    operator = pylops_operator()
+    iterations = next((n for n in range(1, 10) if misfit(run_pylops(operator, 1, n)) < reached + 0.002), 10)
     report(
         "Coda misfit",
-        f"{reached:.3f}; PyLops {misfit(theirs(operator, 1, iterations)):.3f} in {iterations} iterations",
+        f"{reached:.3f}; PyLops {misfit(run_pylops(operator, 1, iterations)):.3f} in {iterations} iterations",
         "0.215",
     )
-    (setting_up,) = best_times(their_operator, rounds=2)
+    (setting_up,) = best_times(pylops_operator, rounds=2)
     for count, aim in ((1, "4 times"), (64, "8 times"))[: 1 if tiny else 2]:
-        rivals = (*ours(count), partial(theirs, operator, count, iterations))
+        rivals = (*our_runs(count), partial(run_pylops, operator, count, iterations))
         whole, solving, rival = best_times(*rivals, rounds=3 if count == 1 else 1)
         result = f"{rival / solving:.1f} times PyLops from the kernel, and {(rival + setting_up) / whole:.1f} times "
         report(f"{count} focal point{'s' * (count > 1)}", f"{result}from the traces, which takes us {whole:.2f} s", aim)

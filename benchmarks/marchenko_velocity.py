@@ -28,8 +28,10 @@ def main(tiny: bool = False) -> None:
         return
     count = 64
     given = Cube(np.repeat(direct.data[None], count, 0), [TIME, ALONG, Axis(count)])
-    ours = partial(marchenko, RESPONSE, velocity=VELOCITY, points=FocalPoints(FOCUS, -378, 12, count))
-    plain, modelled, whole = best_times(partial(marchenko, RESPONSE, direct=given), partial(ours, scale=1), ours)
+    from_velocity = partial(marchenko, RESPONSE, velocity=VELOCITY, points=FocalPoints(FOCUS, -378, 12, count))
+    plain, modelled, whole = best_times(
+        partial(marchenko, RESPONSE, direct=given), partial(from_velocity, scale=1), from_velocity
+    )
     report(f"{count} focal points from a velocity", f"{modelled / plain:.1f} times the time with `direct=`")
     report("The same, and the scale", f"{whole / plain:.1f} times, which is {whole:.1f} s")
 

@@ -17,7 +17,7 @@ DEFAULTS = Settings(Stopping(30, 0.01), False, None, None, None, 0.05, None)
 
 
 def flat_layers(positions: int, samples: int) -> tuple[Cube, Cube]:
-    """The response of four strong interfaces, and its middle shot with a Ricker wavelet."""
+    """Return the response of four strong interfaces, and its middle shot with a Ricker wavelet."""
     reach, cells = 20 * (positions - 1), np.arange(positions)
     velocity = sf.math(n1=101, d1=10, n2=2 * reach // 10 + 1, o2=-reach, d2=10, output="2000")
     density = sf.math(velocity, output="1000+900*(sign(x1-205)-sign(x1-385)+sign(x1-645)-sign(x1-855))")
@@ -32,7 +32,7 @@ def flat_layers(positions: int, samples: int) -> tuple[Cube, Cube]:
 
 
 def from_cold(method: Elimination, at_once: int, every_sample: bool = False) -> Array:
-    """Each truncation time starts from no echo."""
+    """Solve each truncation time from a first guess of zero."""
     usual = method.truncations
     if every_sample:
         method.truncations = replace(method.time, o=0.0)
@@ -48,17 +48,17 @@ def from_cold(method: Elimination, at_once: int, every_sample: bool = False) -> 
 def main(tiny: bool = False) -> None:
     response, shot = flat_layers(*((31, 200) if tiny else (201, 500)))
     method = Elimination(response, shot, DEFAULTS)
-    ours = method.run().data
+    primaries = method.run().data
     rivals = {
         "Against every time sample, one at a time from cold": partial(from_cold, method, 1, True),
         "Against its own truncation times, one at a time from cold": partial(from_cold, method, 1),
         "Against those times, 16 at once from cold": partial(from_cold, method, 16),
     }
     for what, rival in rivals.items():
-        difference = np.linalg.norm(rival() - ours) / np.linalg.norm(shot.data)
+        difference = np.linalg.norm(rival() - primaries) / np.linalg.norm(shot.data)
         assert difference < 0.03
-        own, theirs = best_times(method.run, rival, rounds=1 if tiny else 2)
-        report(what, f"{theirs / own:.1f} times as fast, and the results differ by {100 * difference:.1f}%")
+        seconds, rival_seconds = best_times(method.run, rival, rounds=1 if tiny else 2)
+        report(what, f"{rival_seconds / seconds:.1f} times as fast, and the results differ by {100 * difference:.1f}%")
     (whole,) = best_times(lambda: mme(response, shots=shot), rounds=1 if tiny else 3)
     report("The whole program, for one shot", f"{whole:.2f} s")
 

@@ -27,8 +27,8 @@ def scans(tiny: bool) -> None:
     )
     found = [900 * float(rival().header["best"]) for rival in rivals]
     assert all(abs(each - 1000) < 10 * scale**2 for each in found), found
-    ours, theirs = best_times(*rivals, rounds=1)
-    result = f"{theirs / ours:.0f} times as fast, and {found[0]:.0f} m/s where the shots give {found[1]:.0f}"
+    areal, full = best_times(*rivals, rounds=1)
+    result = f"{full / areal:.0f} times as fast, and {found[0]:.0f} m/s where the shots give {found[1]:.0f}"
     report(
         f"A scan from 4 areal shots, beside one from the {shots.axes[2].n} shots, in 1000 m/s",
         result,
@@ -37,7 +37,7 @@ def scans(tiny: bool) -> None:
 
 
 def updates(tiny: bool) -> None:
-    """The paper's fast lens. The areal shots' times include their making."""
+    """Time wemva over the paper's fast lens. The areal shots' times include their making."""
     scale = 2 if tiny else 1  # of the steps and the wavelengths
     grid: dict[str, Any] = {"n1": 145 // scale + 1, "d1": 10 * scale, "n2": 400 // scale + 1, "d2": 10 * scale}
     depths = ("850", "1075+0.03*({x}-2000)", "1300")[::scale]
@@ -67,12 +67,12 @@ def updates(tiny: bool) -> None:
         up, down = sf.shotcomb(shots, velocity=start, comb=4, encode=True, source=True)
         update("encoded", up, source=down)
 
-    theirs, *times = best_times(partial(update, "all", shots), from_perm, from_encoded, rounds=1 if tiny else 2)
+    full, *times = best_times(partial(update, "all", shots), from_perm, from_encoded, rounds=1 if tiny else 2)
     assert max(found.values()) < 0.5 * scale, found
-    for name, ours in zip(("PERM", "encoded"), times, strict=True):
+    for name, areal in zip(("PERM", "encoded"), times, strict=True):
         report(
             f"`wemva` on 4 {name} shots, with their making, beside the {shots.axes[2].n} shots, over a lens",
-            f"{theirs / ours:.1f} times as fast, and {found[name]:.0%} of the error left where the shots leave "
+            f"{full / areal:.1f} times as fast, and {found[name]:.0%} of the error left where the shots leave "
             f"{found['all']:.0%}",
             "at most 50% left",
         )

@@ -25,7 +25,7 @@ def main(tiny: bool = False) -> None:
         prediction = sf.window(sf.srmp(sf.fillshots(recorded)), min2=100)
         results["by hand"] = sf.adaptsub(recorded, prediction=prediction, eps=3).data
 
-    ours, theirs = best_times(whole, by_hand, rounds=1 if tiny else 2)
+    srme, steps = best_times(whole, by_hand, rounds=1 if tiny else 2)
     removed = {
         name: 20 * np.log10(np.linalg.norm(recorded.data - primaries) / np.linalg.norm(result - primaries))
         for name, result in results.items()
@@ -33,7 +33,7 @@ def main(tiny: bool = False) -> None:
     assert removed["whole"] > 10, removed
     report(
         f"`srme` on {count} shots of {channels} traces, beside one pass of `fillshots`, `srmp` and `adaptsub eps=3`",
-        f"{ours / theirs:.2f} of the time, and {removed['whole']:.0f} dB removed against {removed['by hand']:.0f}",
+        f"{srme / steps:.2f} of the time, and {removed['whole']:.0f} dB removed against {removed['by hand']:.0f}",
     )
 
 

@@ -7,11 +7,16 @@ from rsf_py.core.progress import with_progress
 from rsf_py.core.threads import blas_threads, map_threads, thread_count
 from rsf_py.numerics.memory import memory_gigabytes, require_memory
 
-_FEWEST, _MOST = 8, 32  # in a block that has a thread to itself: fewer waste the kernel's passes, and more gain nothing
+# A thread's block has between these numbers of right-hand sides. Fewer waste passes over the kernel, and more gain
+# nothing.
+_FEWEST, _MOST = 8, 32
 
 
 class Budget:
-    """Sizes are in bytes. It is made before any of them is allocated."""
+    """A budget tells how many right-hand sides fit in memory at once. Make it before allocating any of the arrays.
+
+    `kernels`, `results` and `each` are sizes in bytes, the last for one right-hand side.
+    """
 
     def __init__(self, gigabytes: float | None, kernels: int, results: int, each: int) -> None:
         limit = gigabytes or memory_gigabytes() / 2
@@ -25,7 +30,9 @@ class Budget:
         require_memory(kernels + results + each, "the kernels and the results")
 
     def run(self, work: Callable[[slice], None], count: int, title: str) -> None:
-        """Each thread takes blocks of its own, or if there are too few for that, a share of each matrix product."""
+        """Call `work` on blocks of right-hand sides. If they are too few for all threads, share each product
+        instead.
+        """
         threads = thread_count() if min(count, self.at_once) >= _FEWEST * thread_count() else 1
         number = threads * -(-count // (threads * min(self.at_once // threads, _MOST)))
         blocks = [slice(count * k // number, count * (k + 1) // number) for k in range(number)]

@@ -11,28 +11,39 @@ The least total energy would be a poor guide, since it trades strong primaries a
 So each slice has a variance of its own, and the most likely b is that with the least sum of the energies' logarithms.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array, Axis, Cube
+from rsf_py.core.errors import warn
+from rsf_py.methods.arguments import checked_arguments
 from rsf_py.methods.marchenko.blocks import Budget
 from rsf_py.methods.marchenko.convolution import convolution, correlation, kernel_of, spectrum_for
+from rsf_py.methods.marchenko.inputs import checked_response, peak_frequency
 from rsf_py.methods.marchenko.windows import ramp
 from rsf_py.numerics.operators import energies
 
-_PRECISION = 0.1  # an estimate that is any less sure is in doubt
+# An estimate whose relative uncertainty is larger than this is in doubt.
+_PRECISION = 0.1
 _TERMS = 10
-_BAND = 2.4  # times the peak frequency, where a Ricker wavelet is down to 5%
-_MARGIN, _TAPER = 0.75, 0.5  # of the windows, in periods
-_LEFT, _SILENCE = 0.01, 1e-5  # of a slice's energy, and of the strongest slice's: no prediction is better than these
-_NEAR, _CLEARLY = 5, 2  # traces on either side of the strongest; a logarithm of the odds
-_TRIALS = np.linspace(0, 1.25, 1251)  # b times the norm of Θ R Θ, which is at most 1 for any earth
+# The band ends at this multiple of the peak frequency, where a Ricker wavelet is down to 5%.
+_BAND = 2.4
+# The windows' margin and taper, in periods.
+_MARGIN, _TAPER = 0.75, 0.5
+# No prediction leaves less than these shares of a slice's energy, and of the strongest slice's.
+_LEFT, _SILENCE = 0.01, 1e-5
+# A shot is judged on this many traces on either side of its strongest, and by this logarithm of the odds.
+_NEAR, _CLEARLY = 5, 2
+# These values of b times the norm of Θ R Θ are tried. That product is at most 1 for any earth.
+_TRIALS = np.linspace(0, 1.25, 1251)
 
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """`best` is the most likely factor on the response, and those from `least` to `most` are nearly as likely.
+    """An estimate of the factor on a response: `best` is the most likely, and `least` to `most` are nearly as
+    likely.
 
     `misfits` has the sum of logarithms for each of the `factors`, less that of the data as they are.
     """
@@ -49,7 +60,7 @@ class Scale:
 
     @property
     def doubt(self) -> str | None:
-        """Why the data cannot tell the scale, or None if they can."""
+        """Say why the data cannot tell the scale, or return None if they can."""
         if self.least == 0:
             return "it shows no internal multiples that are clear enough"
         if not self._bounded:
@@ -60,19 +71,79 @@ class Scale:
 
     @property
     def factor(self) -> float:
-        """The one to use: the best, to three digits. In doubt it is 1, unless the multiples rule that out."""
+        """Return the best factor, to three digits. If it is in doubt, return 1, unless the multiples rule that out."""
         rules_out_one = self._bounded and not self.least <= 1 <= self.most
         return float(f"{self.best:.3g}") if rules_out_one or not self.doubt else 1.0
 
     @property
     def warning(self) -> str | None:
-        """The doubt, and what is done about it, in words for the user."""
+        """Return a message that gives the doubt and what is done about it, or None."""
         done = "taken as it is" if self.factor == 1 else f"multiplied by {self.factor:g}, the most likely"
         return self.doubt and f"the data cannot tell the input's scale: {self.doubt}. It is {done}"
 
 
+@checked_arguments
+def calibrate(response: Cube, *, freq: Positive | None = None, memory: Positive | None = None) -> Cube:
+    """Scale a reflection response by the factor with which it best predicts its own internal multiples.
+
+    The primaries of a plane wave w are Σ b²ᵏ (R Θ R* Θ)ᵏ R w, where Θ is a window that ends just before the time in
+    question. The factor b is chosen to leave the least sum of the logarithms of their energies in slices of time. If
+    the data cannot tell b to within a tenth, an RsfWarning says why, and b is 1 unless the multiples rule that out.
+
+    Parameters
+    ----------
+    response
+        Time × receiver × source, both at the same positions, with no direct wave, surface multiples or wavelet.
+    freq
+        Peak frequency in hertz of the plane wave's Ricker wavelet; by default the highest that the band holds.
+    memory
+        Gigabytes to use at most; by default half the machine's.
+
+    Returns
+    -------
+    Cube
+        The response, scaled so that Σ R f dx dt is the reflected field. The header's key "scale" has the factor.
+
+    References
+    ----------
+    The series is that of van der Neut and Wapenaar (2016), and of Zhang and Staring (2018).
+
+    Examples
+    --------
+    This 1-D response has two primaries and their multiples, at half their true strength.
+
+    >>> from rsf_py import Axis, Cube
+    >>> trace = np.zeros(200)
+    >>> trace[[25, 60, 95, 130]] = 0.5, 0.3, -0.06, 0.012
+    >>> weak = Cube(0.5 * trace / 0.004, [Axis(200, 0, 0.004)])
+    >>> round(float(calibrate(weak, freq=25).header["scale"]), 1)
+    2.0
+    """
+    return scaled_response(response, freq, memory)[0]
+
+
+def scaled_response(response: Cube, freq: float | None, gigabytes: float | None) -> tuple[Cube, Scale]:
+    """Return the result of `calibrate`, with the estimate that it rests on."""
+    survey = checked_response(response)
+    found = estimate_scale(survey, peak_frequency(survey, freq), gigabytes)
+    if found.warning:
+        warn(found.warning)
+    scaled = response.with_samples(response.floats() * np.float32(found.factor))
+    return replace(scaled, header={**response.header, "scale": f"{found.factor:g}"}), found
+
+
+def automatic_scale(response: Cube, frequency: float, gigabytes: float | None) -> float:
+    """Return the factor for a user who gave no scale=, and warn if it is in doubt or is clearly not 1."""
+    found = estimate_scale(response, frequency, gigabytes)
+    if found.warning:
+        warn(f"{found.warning}; scale= gives a factor of your own")
+    elif not found.least <= 1 <= found.most and abs(found.best - 1) > 0.05:
+        warn(f"the input is multiplied by {found.factor:g}, which cancels its multiples; scale=1 takes it as it is")
+    return found.factor
+
+
 def estimate_scale(response: Cube, frequency: float, gigabytes: float | None = None) -> Scale:
-    """The factor that makes Σ R f dx dt the reflected field. If it has a `warning`, pass that on.
+    """Estimate the factor that makes Σ R f dx dt the reflected field. The caller should pass on its `warning`.
 
     The response is time × receiver × source, both at the same positions, and its band is flat under a Ricker wavelet of
     this peak frequency, such as `windows.peak_frequency_for` gives.
@@ -91,9 +162,10 @@ def estimate_scale(response: Cube, frequency: float, gigabytes: float | None = N
 
 
 def factor_on_prediction(shot: Array, multiples: Array, samples: int) -> float | None:
-    """By the same likelihood, the factor that a shot's predicted `multiples` lack, if it is clearly not about 1.
+    """Return the factor that a shot's predicted `multiples` lack, or None unless it clearly differs from 1.
 
-    Both are position × time, and a period has so many `samples`. Only the strongest traces count: wide angles mislead.
+    It uses the same likelihood as `estimate_scale`. Both arrays are position × time, and a period has so many
+    `samples`. Only the strongest traces count, because wide angles mislead.
     """
     shot, multiples = shot.astype(float), multiples.astype(float)
     nearest = int(np.square(shot).sum(axis=1).argmax())
@@ -112,7 +184,10 @@ def factor_on_prediction(shot: Array, multiples: Array, samples: int) -> float |
 
 
 def _products_of_terms(response: Cube, frequency: float, gigabytes: float | None) -> tuple[Array, float]:
-    """The norm of Θ R Θ, and the terms' scalar products for R over that norm, as slice × term × term."""
+    """Return the scalar products of the series' terms, as slice × term × term, and the norm of Θ R Θ.
+
+    The terms are those of R divided by that norm.
+    """
     time, along, _ = response.axes
     period = 1 / frequency
     if time.last < 6 * period:

@@ -20,7 +20,7 @@ from rsf_py.numerics.operators import Operator
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The first `count` frequencies of `length` samples, `step` apart."""
+    """A spectrum holds the first `count` frequencies of `length` samples that are `step` seconds apart."""
 
     length: int
     step: float
@@ -35,22 +35,24 @@ class Spectrum:
         return np.arange(self.count) / self.period
 
     def analysis(self, time: Axis) -> Operator:
-        return _transform((_waves(self, time) * time.d).astype(np.float32))
+        """Return the transform from samples on `time` to this spectrum."""
+        return _transform((_fourier_matrix(self, time) * time.d).astype(np.float32))
 
     def synthesis(self, time: Axis) -> Operator:
-        back = _transform(_waves(self, time).astype(np.float32))
+        """Return the transform from this spectrum to samples on `time`."""
+        back = _transform(_fourier_matrix(self, time).astype(np.float32))
         return Operator(back.adjoint, back.forward)
 
     def coarse(self, start: float, end: float) -> Axis:
-        """The fewest samples between two times that hold the band. One of them is at time zero."""
+        """Return the coarsest axis between two times that holds the band. Its grid passes through time zero."""
         step = self.period / min(self.length, math.ceil(2.1 * self.count))
         first = math.ceil(start / step)
         return Axis(math.floor(end / step) - first + 1, first * step, step)
 
 
 @lru_cache(maxsize=4)
-def _waves(spectrum: Spectrum, time: Axis) -> Array:
-    """As (frequency, real or imaginary) × time, scaled so that a spectrum has its signal's energy."""
+def _fourier_matrix(spectrum: Spectrum, time: Axis) -> Array:
+    """Return the matrix (frequency, real or imaginary) × time, scaled so that a spectrum has its signal's energy."""
     require_memory(40 * spectrum.count * time.n, f"{spectrum.count} frequencies of {time.n} times")
     phases = 2 * np.pi * np.outer(spectrum.frequencies, time.values)
     twice = np.where(2 * np.arange(spectrum.count) % spectrum.length, 2, 1)  # zero and Nyquist have no mirror image
@@ -78,7 +80,7 @@ def _transform(matrix: Array) -> Operator:
 
 
 def kernel_of(traces: Array, time: Axis, spectrum: Spectrum, weights: Array) -> Array:
-    """From a × b × time to frequency × a × b, times dt and the `weights`, which hold dx."""
+    """Transform traces from a × b × time to frequency × a × b, and multiply by dt and the `weights`, which hold dx."""
     kernel = np.empty((spectrum.count, *traces.shape[:2]), np.complex64)
     delays = (np.exp(-2j * np.pi * spectrum.frequencies * time.o) * time.d).astype(np.complex64)
     weights = np.broadcast_to(weights.astype(np.float32), traces.shape[:2])
@@ -96,7 +98,7 @@ def kernel_of(traces: Array, time: Axis, spectrum: Spectrum, weights: Array) -> 
 
 
 def convolution(kernel: Array) -> Operator:
-    """Of spectra, with a kernel that is frequency × position of the result × position of the field."""
+    """Return the operator that multiplies spectra by a kernel of frequency × output position × input position."""
 
     def product(matrices: Array, x: Array) -> Array:
         return (matrices @ x.reshape(*x.shape[:2], -1)).reshape(*matrices.shape[:2], *x.shape[2:])
@@ -108,5 +110,5 @@ REVERSAL = Operator(np.conj, np.conj)
 
 
 def correlation(kernel: Array) -> Operator:
-    """R*: the kernel reversed in time."""
+    """Return R*, the convolution with the kernel reversed in time."""
     return REVERSAL @ convolution(kernel) @ REVERSAL

@@ -1,31 +1,122 @@
-"""Multidimensional deconvolution (Appendix A): the R with p⁻ = P⁺ R, the response of what lies under a datum.
+"""Multidimensional deconvolution finds the R with p⁻ = P⁺ R, the response of what lies under a datum.
+
+The equations' numbers are those of Appendix A of Vargas et al. (2021).
 
 Fields are focal point × source × time, and the result is virtual source × virtual receiver × time. By reciprocity
 each right-hand side, the upgoing field at one focal point, gives that point's shot: −2 vz from a monopole.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from rsf_py.core.cube import Array, Axis
-from rsf_py.core.errors import RsfError
+from rsf_py.core.bounds import Count, Fraction, Positive, SmallCount
+from rsf_py.core.cube import Array, Axis, Cube
+from rsf_py.core.errors import RsfError, about
 from rsf_py.core.progress import with_progress
 from rsf_py.core.threads import blas_threads, thread_count
+from rsf_py.methods.arguments import checked_arguments
 from rsf_py.methods.marchenko.blocks import Budget
 from rsf_py.methods.marchenko.convolution import convolution, kernel_of, spectrum_for
-from rsf_py.methods.marchenko.windows import ramp
+from rsf_py.methods.marchenko.inputs import checked_survey, require_same_axis, require_velocity
+from rsf_py.methods.marchenko.windows import band_of, ramp
 from rsf_py.numerics import fourier
 from rsf_py.numerics.operators import IDENTITY, Operator, diagonal, least_squares
 from rsf_py.numerics.smoothing import gaussian
 
 
+@checked_arguments
+def deconvolve(
+    up: Cube,
+    *,
+    down: Cube,
+    nt: Count | None = None,
+    domain: Literal["time", "frequency"] = "time",
+    niter: SmallCount = 15,
+    tol: Fraction = 0.0,
+    causal: bool = True,
+    v: Positive | None = None,
+    fk: Fraction = 0.02,
+    eps: Positive = 0.01,
+    fmax: Positive | None = None,
+    memory: Positive | None = None,
+) -> Cube:
+    """Find the reflection response of what lies under a datum, by multidimensional deconvolution, as mdd does.
+
+    It solves p⁻(x, s, t) = ∫∫ R(x, x′, τ) p⁺(x′, s, t − τ) dx′ dτ for R, by least squares over the sources s.
+
+    Parameters
+    ----------
+    up, down
+        The up- and downgoing fields p⁻ and p⁺, time × source × focal point, as `redatum` gives them. The focal points
+        lie evenly along a line.
+    nt
+        Number of time samples of the result; by default half the input's.
+    domain
+        Iterate with preconditioners in time, or invert a damped matrix at each frequency.
+    niter, tol
+        In time, a gather stops after `niter` iterations, or when its gradient is the share `tol` of the first.
+    causal, v
+        In time, allow nothing before a wave that travels along the datum at `v`, in length per second. `v` is then
+        required.
+    fk
+        In time, allow only the frequencies and wavenumbers at which the fields' correlation is above this share of its
+        peak. 0 allows all.
+    eps
+        In frequency, the damping, as a share of the downgoing field's peak power.
+    fmax
+        Highest frequency in hertz; by default where the spectrum of `down` falls to a fiftieth of its peak.
+    memory
+        Gigabytes to use at most; by default half the machine's.
+
+    Returns
+    -------
+    Cube
+        R as time × receiver × shot, at the focal points and with no wavelet.
+
+    References
+    ----------
+    Wapenaar et al. (2011), Seismic interferometry by crosscorrelation and by multidimensional deconvolution: a
+    systematic comparison, Geophysical Journal International. The preconditioners follow Vargas et al. (2021).
+
+    Examples
+    --------
+    The upgoing field here is the downgoing one, 20 samples later.
+
+    >>> from rsf_py import sf
+    >>> down = sf.ricker1(sf.spike(n1=100, n2=2, n3=2, k1=20), frequency=25)
+    >>> up = down.with_samples(np.roll(down.data, 20, axis=-1))
+    >>> int(deconvolve(up, down=down, domain="frequency").data[0, 0].argmax())
+    20
+    """
+    require_velocity(domain, causal, v is not None)
+    up, down = checked_survey(up, "the input"), checked_survey(down, "down=")
+    for number, (axis, expected) in enumerate(zip(down.axes, up.axes, strict=True), 1):
+        require_same_axis(axis, f"axis {number} of down=", expected, "the input's")
+    time, _, points = up.axes
+    if points.n < 2 or not points.d:
+        raise RsfError("the input must have at least two focal points on axis 3, a step apart")
+    with about("down="):
+        highest = band_of(down.data, time)[1]
+    lags = replace(time, n=nt or time.n // 2, o=0.0)
+    if v and not 0.01 * time.d < abs(points.d) / v < lags.last / 4:
+        raise RsfError(f"at v={v:g} a wave takes {abs(points.d) / v:.2g} s between two focal points: check the units")
+    solver = Deconvolution(down.data, time, points, lags, fmax or highest, memory)
+    if domain == "time":
+        response = solver.iterated(up.floats(), Preconditioners(v if causal else None, fk), niter, tol)
+    else:
+        response = solver.damped(up.floats(), eps)
+    return Cube(response, [lags, replace(points, label="Receiver"), replace(points, label="Shot")])
+
+
 @dataclass(frozen=True)
 class Preconditioners:
-    """Θ keeps times after offset / `velocity`. W keeps where the correlation is above `level` of its peak.
+    """The mute Θ keeps times after offset / `velocity`. The filter W keeps where the correlation is above `level`.
 
-    What no causal response explains, Θ pushes into grazing waves along its edge, which the downgoing field barely holds
-    and so grow large. A mute alone lets them pass, so W also weighs each frequency's wavenumbers by the correlation.
+    `level` is a share of the correlation's peak. Θ pushes whatever no causal response explains into grazing waves along
+    its edge. These grow large, because the downgoing field barely holds them. A mute alone lets them pass, so W also
+    weighs each frequency's wavenumbers by the correlation.
     """
 
     velocity: float | None
@@ -54,7 +145,10 @@ class Deconvolution:
         return self.spectrum.analysis(self.time)(np.ascontiguousarray(up.T, np.float32) / self.size)
 
     def damped(self, up: Array, damping: float) -> Array:
-        """(Γ + ε I)⁻¹ C at each frequency, with ε a share of the largest mean of Γ's diagonal."""
+        """Solve (Γ + ε I) R = C at each frequency, where Γ = P⁺ᴴ P⁺ and C = P⁺ᴴ p⁻.
+
+        ε is the share `damping` of the largest mean of Γ's diagonal.
+        """
         faded = self._spectra(up * self.fade)
         epsilon = damping * max(np.vdot(matrix, matrix).real for matrix in self.kernel) / self.points.n
         result = np.empty((self.spectrum.count, self.points.n, self.points.n), np.complex64)
@@ -69,7 +163,7 @@ class Deconvolution:
         return self.spectrum.synthesis(self.lags)(result).T
 
     def model(self, spectra: Array, block: slice, given: Preconditioners) -> Operator:
-        """Θ W: from the unknowns, in frequency and wavenumber, to the response's spectra."""
+        """Return Θ W, which takes the unknowns, in frequency and wavenumber, to the response's spectra."""
         size, length = self.points.n, fourier.next_fast_len(3 * self.points.n // 2)
         along = Operator(
             lambda x: fourier.ifft(x, axis=1, norm="ortho")[:, :size],
@@ -90,7 +184,7 @@ class Deconvolution:
         return theta @ W
 
     def iterated(self, up: Array, given: Preconditioners, iterations: int, tolerance: float) -> Array:
-        """Equation A-4. Only the recorded times are fitted."""
+        """Solve equation A-4 by least squares. Only the recorded times are fitted."""
         result = np.empty((self.points.n, self.points.n, self.lags.n), np.float32)
         recorded = self.spectrum.coarse(self.time.o, self.time.last)
         fade = np.interp(recorded.values, self.time.values, self.fade).astype(np.float32)[:, None, None]

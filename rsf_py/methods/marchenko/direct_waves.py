@@ -5,24 +5,105 @@ from dataclasses import replace
 
 import numpy as np
 
+from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Array, Axis, Cube
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, about
+from rsf_py.core.units import units_differ
+from rsf_py.methods.arguments import checked_arguments
 from rsf_py.methods.marchenko import windows
-from rsf_py.numerics.memory import require_memory
-from rsf_py.waves.earth.medium import Medium
+from rsf_py.methods.marchenko.inputs import checked_response, peak_frequency
+from rsf_py.numerics.memory import require_memory, require_room
+from rsf_py.waves.earth.medium import Medium, medium_of
 from rsf_py.waves.finite_difference.acoustic import Shot, clock_for, model_shots
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
 from rsf_py.waves.wavelets import ricker_wavelet
 
-_CELLS = 10  # to the shortest wavelength of the peak frequency, which leaves four at the top of the band
-_SIDES = 30  # cells beyond the receivers and the focal points, for rays that bend outwards
+# The shortest wavelength at the peak frequency gets this many cells, which leaves four at the top of the band.
+_CELLS_PER_WAVELENGTH = 10
+# The grid reaches this far beyond the receivers and the focal points, for rays that bend outwards.
+_SIDE_CELLS = 30
 _ABSORBING_CELLS = 12
 _DENSITY = 1000.0  # as in acoustic; it only scales the waves
-_UNREACHED = 1e-3  # of a gather's peak: a weaker trace has no arrival within the record
+# A trace that is weaker than this share of its gather's peak has no arrival within the record.
+_UNREACHED = 1e-3
+
+
+@checked_arguments
+def model_direct_waves(
+    response: Cube,
+    *,
+    velocity: Cube,
+    fz: float,
+    fx: float | None = None,
+    dfx: float | None = None,
+    nfx: Count | None = None,
+    freq: Positive | None = None,
+) -> Cube:
+    """Model the direct waves from a level line of focal points to the receivers, for `redatum`.
+
+    Each is the first arrival of a finite-difference solution of ∇²p − p̈ / v² = −s, where s is a monopole with a Ricker
+    wavelet. The program marchenko does this when it is given velocity=.
+
+    Parameters
+    ----------
+    response
+        The reflection response, time × receiver × source. It gives the receivers, the time step and the band.
+    velocity
+        The velocity in length per second, depth × x, on any grid. The receivers lie at its first depth.
+    fz
+        Depth of the focal points.
+    fx, dfx, nfx
+        The first focal point's x, their step and their number. By default there is one under each receiver, and
+        `fx` alone gives a single one.
+    freq
+        Peak frequency of the wavelet in hertz; by default the highest that the response's band holds.
+
+    Returns
+    -------
+    Cube
+        The direct waves, time × receiver × focal point. The header's key "freq" has the peak frequency.
+
+    Examples
+    --------
+    >>> from rsf_py import Axis, Cube
+    >>> line = Axis(11, 0, 20)
+    >>> response = Cube(np.zeros((11, 11, 100)), [Axis(100, 0, 0.008), line, line])
+    >>> velocity = Cube(np.full((11, 31), 2000.0), [Axis(31, 0, 20), line])
+    >>> direct = model_direct_waves(response, velocity=velocity, fz=400, fx=100, freq=12)
+    >>> print(f"{direct.axes[0].values[abs(direct.data[0, 5]).argmax()]:.1f} s")
+    0.2 s
+    """
+    response = checked_response(response)
+    frequency = peak_frequency(response, freq)
+    return replace(direct_waves_for(response, velocity, frequency, fz, fx, dfx, nfx), header={"freq": f"{frequency:g}"})
+
+
+def direct_waves_for(
+    response: Cube, velocity: Cube, frequency: float, fz: float, fx: float | None, dfx: float | None, nfx: int | None
+) -> Cube:
+    """Do the work of `model_direct_waves`, for a response that has been checked."""
+    time, receivers, _ = response.axes
+    points = focal_axis(receivers, fx, dfx, nfx)
+    require_room([time, receivers, points], 4)
+    with about("velocity="):
+        medium = medium_of(velocity)
+        if units_differ(receivers.unit, medium.along.unit):
+            raise RsfError(f"its positions are in {medium.along.unit}, and those of the input in {receivers.unit}")
+        return direct_waves(medium, time, receivers, points, fz, frequency)
+
+
+def focal_axis(receivers: Axis, fx: float | None = None, dfx: float | None = None, nfx: int | None = None) -> Axis:
+    if dfx == 0:
+        raise RsfError("dfx= must not be zero")
+    first, step = receivers.o if fx is None else fx, dfx or receivers.d
+    steps = 0 if fx is not None and dfx is None else (receivers.last - first) / step + 1e-4
+    if not nfx and not 0 <= steps < 1e9:
+        raise RsfError(f"steps of dfx={step:g} from {first:g} never reach the last receiver: give nfx=")
+    return Axis(nfx or int(steps) + 1, first, step, "Focal point", receivers.unit)
 
 
 def direct_waves(medium: Medium, time: Axis, receivers: Axis, points: Axis, depth: float, frequency: float) -> Cube:
-    """The first arrivals of monopoles with a Ricker wavelet, as time × receiver × focal point.
+    """Return the first arrivals of monopoles with a Ricker wavelet, as time × receiver × focal point.
 
     The receivers lie at the medium's first depth. The traces have the step of `time`, and end no later than it.
     """
@@ -50,25 +131,25 @@ def direct_waves(medium: Medium, time: Axis, receivers: Axis, points: Axis, dept
         gather *= fade
         peaks = np.abs(gather).max(axis=1)
         gather[peaks < _UNREACHED * peaks.max()] = 0
-        times = windows.filled(windows.first_arrivals(gather, record)[None])[0]
-        gather *= windows.until_after(times, record, 1 / frequency)
+        times = windows.fill_missing_picks(windows.first_arrivals(gather, record)[None])[0]
+        gather *= windows.mute_after(times, record, 1 / frequency)
     return Cube(gathers, [record, receivers, points])
 
 
 def _overburden(medium: Medium, slowness: Array, ends: tuple[float, float], depth: float, frequency: float) -> Medium:
-    """What lies above the focal points, on a grid that suits the wavelet. Nothing under them can reflect."""
-    step = 1 / (slowness.max() * frequency * _CELLS)
-    require_memory(100 * ((ends[1] - ends[0]) / step + 2 * _SIDES) * (depth - medium.depth.o) / step, "the grid")
+    """Return the medium above the focal points, on a grid that suits the wavelet. Nothing under them can reflect."""
+    step = 1 / (slowness.max() * frequency * _CELLS_PER_WAVELENGTH)
+    require_memory(100 * ((ends[1] - ends[0]) / step + 2 * _SIDE_CELLS) * (depth - medium.depth.o) / step, "the grid")
     down = replace(medium.depth, n=math.ceil((depth - medium.depth.o) / step) + 1, d=step)
-    count = math.ceil((ends[1] - ends[0]) / step) + 2 * _SIDES + 1
-    along = replace(medium.along, n=count, o=ends[0] - _SIDES * step, d=step)
+    count = math.ceil((ends[1] - ends[0]) / step) + 2 * _SIDE_CELLS + 1
+    along = replace(medium.along, n=count, o=ends[0] - _SIDE_CELLS * step, d=step)
     means = _cell_means(_cell_means(slowness, medium.depth, down).T, medium.along, along).T
     velocity = np.ascontiguousarray(1 / means, np.float32)
     return Medium(down, along, velocity, np.full_like(velocity, _DENSITY))
 
 
 def _cell_means(lines: Array, old: Axis, new: Axis) -> Array:
-    """Of the last axis, whose ends go on for ever. Means of slowness keep the traveltimes, on any grid."""
+    """Average the last axis over new cells, repeating its end values. Means of slowness keep the traveltimes."""
     edges = (new.o + (np.arange(new.n + 1) - 0.5) * new.d - old.o) / old.d + 0.5
     cells = np.clip(np.floor(edges).astype(int), 0, lines.shape[1] - 1)
     integral = (np.cumsum(lines, axis=1) - lines)[:, cells] + (edges - cells) * lines[:, cells]

@@ -1,63 +1,168 @@
-"""Running a scheme on whole surveys: the band, the kernels, the windows, and blocks of focal points."""
+"""Marchenko redatuming of whole surveys. This module sets up the band, kernels and windows, and runs a scheme."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from rsf_py.core.bounds import Fraction, NonNegative, Positive, SmallCount, Whole
 from rsf_py.core.cube import Array, Cube, release_pages, shape_of
 from rsf_py.core.errors import RsfError, about, warn
 from rsf_py.core.shares import WHOLE, Share
+from rsf_py.methods.arguments import checked_arguments
 from rsf_py.methods.marchenko import schemes, windows
 from rsf_py.methods.marchenko.blocks import Budget
 from rsf_py.methods.marchenko.convolution import Spectrum, convolution, kernel_of, spectrum_for
+from rsf_py.methods.marchenko.inputs import EdgeTaper
+from rsf_py.methods.marchenko.problem import Problem, checked_problem
 from rsf_py.numerics.operators import Operator, energies
 from rsf_py.numerics.smoothing import gaussian
 
-_FIELDS_AT_ONCE = 14  # pairs of spectra that a solver holds for each focal point
+_FIELDS_AT_ONCE = 14  # the number of pairs of spectra that a solver holds for each focal point
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """Cubes have three axes. `data` is R, or else V⁻ with V⁺ as `incident`, as time × receiver × source.
+class Wavefields(NamedTuple):
+    """The Green's function, its up- and downgoing parts at the focal points, and the focusing functions f⁻ and f⁺."""
 
-    `down` is the direct wave, or else g₀⁺ with g₀⁻ as `up` and R₀ as `reference`, as time × receiver × focal point.
-    Traveltimes are focal point × receiver, and focal point × source. `scale` is a factor on R.
-    """
-
-    data: Cube
+    green: Cube
+    up: Cube
     down: Cube
-    up: Cube | None = None
-    reference: Cube | None = None
-    incident: Cube | None = None
-    traveltime: Array | None = None
-    source_time: Array | None = None
-    scale: float = 1.0
+    fup: Cube | None = None
+    fdown: Cube | None = None
+
+
+@checked_arguments
+def redatum(
+    data: Cube,
+    *,
+    direct: Cube | None = None,
+    incident: Cube | None = None,
+    reference: Cube | None = None,
+    g0down: Cube | None = None,
+    g0up: Cube | None = None,
+    traveltime: Cube | None = None,
+    stime: Cube | None = None,
+    method: Literal["iteration", "inversion"] | None = None,
+    niter: Whole = 20,
+    tol: Fraction = 0.02,
+    niter0: SmallCount = 20,
+    margin: NonNegative | None = None,
+    taper: NonNegative | None = None,
+    edge: EdgeTaper = 0.05,
+    fmax: Positive | None = None,
+    memory: Positive | None = None,
+    focusing_functions: bool = False,
+) -> Wavefields:
+    """Retrieve the Green's functions between the surface and focal points at depth, by the Marchenko method.
+
+    The focusing functions f and the Green's functions g obey
+
+        g⁻ = R f⁺ − f⁻,    g⁺* = f⁺ − R* f⁻,
+
+    where R convolves with the reflection response and * reverses time. Since g is zero before the direct wave, these
+    equations give f there, and then g at all times. This is the work of the programs marchenko, smarchenko (with
+    `reference`), rmarchenko (with `incident`) and srmarchenko (with both).
+
+    Parameters
+    ----------
+    data
+        The reflection response, time × receiver × source, both at the same positions. It holds no direct wave, surface
+        multiples or wavelet, and is scaled so that Σ R f dx dt is the reflected field; see `calibrate`. With
+        `incident` it is instead the upgoing vertical particle velocity, with any sources, scale and wavelet.
+    direct
+        The zero-phase direct waves, time × receiver × focal point; see `model_direct_waves`.
+    incident
+        The downgoing vertical particle velocity, time × receiver × source, for the Rayleigh–Marchenko method.
+    reference, g0down, g0up
+        In place of `direct`, a reference model's reflection response, and the down- and upgoing parts of its Green's
+        functions, time × receiver × focal point. Leave `g0up` out if nothing under the focal points reflects.
+    traveltime, stime
+        The first arrivals' times in seconds, receiver × focal point, and with `incident` source × focal point. By
+        default they are picked.
+    method
+        The solver: substitution, or least squares. The default is "iteration" for the plain scheme and "inversion" for
+        the others. With `incident` there is only "inversion".
+    niter, tol
+        A focal point stops after `niter` iterations, or when its update has fallen to the share `tol` of the first.
+    niter0
+        Number of iterations for the reference model's focusing function.
+    margin, taper
+        The windows end `margin` seconds before the first arrival, and fade over `taper` seconds. The defaults are 0.75
+        and 0.5 of the direct wave's mean period.
+    edge
+        Share of the receivers, at either end, over which the sums along the surface are tapered.
+    fmax
+        Highest frequency in hertz; by default where the direct wave's spectrum falls to a fiftieth of its peak.
+    memory
+        Gigabytes to use at most; by default half the machine's.
+    focusing_functions
+        Also return f⁻ and f⁺, which take more memory than the rest.
+
+    Returns
+    -------
+    Wavefields
+        A named tuple of `green`, `up`, `down`, `fup` and `fdown`. Each is time × receiver × focal point, but with
+        `incident` the first three are time × source × focal point. The last two are None unless they were asked for.
+
+    References
+    ----------
+    Wapenaar et al. (2014), Marchenko imaging, Geophysics. Ravasi (2017), Rayleigh-Marchenko redatuming for
+    target-oriented, true-amplitude imaging, Geophysics. Vargas et al. (2021), Scattering-based focusing for imaging in
+    highly complex media from band-limited, multicomponent data, Geophysics.
+
+    Examples
+    --------
+    A single trace is a 1-D earth. Under reflection coefficients of 0.5 and 0.4, the direct wave is followed by a
+    multiple that is −0.5 × 0.4 times as strong.
+
+    >>> from rsf_py import Axis, Cube, sf
+    >>> trace = np.zeros(200)
+    >>> trace[[25, 60, 95, 130]] = 0.5, 0.3, -0.06, 0.012
+    >>> response = Cube(trace / 0.004, [Axis(200, 0, 0.004)])
+    >>> direct = sf.ricker1(sf.spike(n1=200, d1=0.004, k1=51), frequency=25)
+    >>> down = redatum(response, direct=direct).down.data.ravel()
+    >>> print(f"{down[85] / down[50]:.2f}")
+    -0.20
+    """
+    if incident is not None and method == "iteration":
+        raise RsfError('with incident= the only method is "inversion"')
+    problem = checked_problem(
+        data, direct=direct, incident=incident, reference=reference, g0down=g0down, g0up=g0up, traveltime=traveltime,
+        stime=stime,
+    )  # fmt: skip
+    iterate = method == "iteration" if method else incident is None and reference is None
+    settings = Settings(niter, tol, niter0, iterate, margin, taper, edge, fmax, memory)
+    wanted = ("up", "down", "fup", "fdown") if focusing_functions else ("up", "down")
+    return Wavefields(**Redatuming(problem, settings, wanted).run())
 
 
 @dataclass(frozen=True)
 class Settings:
-    """None stands for a default that follows from the direct wave."""
+    """The settings are those of `redatum`. None stands for a default that follows from the direct wave."""
 
-    stopping: schemes.Stopping
-    reference_stopping: schemes.Stopping
+    niter: int
+    tol: float
+    niter0: int
     iterate: bool
-    highest: float | None
     margin: float | None
     taper: float | None
     edge: float
-    gigabytes: float | None
+    fmax: float | None
+    memory: float | None
 
 
 class Redatuming:
-    """What is the same for every focal point."""
+    """A solver holds the kernels and the other things that all focal points share."""
 
     def __init__(self, problem: Problem, settings: Settings, wanted: Collection[str]) -> None:
         self.problem, self.settings, self.wanted = problem, settings, ["green", *sorted(wanted)]
-        (self.time, receivers, sources), (own_time, _, self.points) = problem.data.axes, problem.down.axes
+        (self.time, receivers, sources), (direct_time, _, self.points) = problem.data.axes, problem.down.axes
         with about("the direct wave"):
-            mean, highest = windows.band_of(problem.down.data, own_time)
-            picked = windows.filled(np.stack([windows.first_arrivals(g, own_time) for g in problem.down.floats()]))
+            mean, highest = windows.band_of(problem.down.data, direct_time)
+            picked = windows.fill_missing_picks(
+                np.stack([windows.first_arrivals(g, direct_time) for g in problem.down.floats()])
+            )
         if problem.traveltime is not None:
             windows.require_agreement(problem.traveltime, picked, 1 / mean)
         self.times = picked if problem.traveltime is None else problem.traveltime
@@ -71,9 +176,9 @@ class Redatuming:
             )
 
         # Long enough that a field convolved with the whole record does not wrap around into a window.
-        record = max(self.time.last, own_time.last)
+        record = max(self.time.last, direct_time.last)
         seconds = max(record + 2 * latest * (1.25 if problem.incident else 1), 2 * record if problem.reference else 0)
-        self.spectrum = spectrum_for(seconds - min(self.time.o, 0), self.time.d, settings.highest or highest)
+        self.spectrum = spectrum_for(seconds - min(self.time.o, 0), self.time.d, settings.fmax or highest)
         self.record = replace(self.time, n=round(self.time.last / self.time.d) + 1, o=0.0)
         half = min(self.record.n - 1, (self.spectrum.length - 1) // 2)
         self.two_sided = replace(self.time, n=2 * half + 1, o=-half * self.time.d)
@@ -83,9 +188,9 @@ class Redatuming:
             else [self.record, sources if problem.incident else receivers, self.points]
             for name in self.wanted
         }
-        kernels = [cube for cube in (problem.data, problem.incident, problem.reference) if cube]
+        kernels = [cube for cube in (problem.data, problem.incident, problem.reference) if cube is not None]
         self.budget = Budget(
-            settings.gigabytes,
+            settings.memory,
             sum(8 * self.spectrum.count * cube.axes[1].n * cube.axes[2].n for cube in kernels),
             sum(4 * time.n * along.n * self.points.n for time, along, _ in self.axes.values()),
             _FIELDS_AT_ONCE * 16 * self.spectrum.count * max(receivers.n, sources.n),
@@ -99,12 +204,15 @@ class Redatuming:
         self._check_scales()
 
     def _response(self, cube: Cube, scale: float = 1.0) -> Operator:
-        """It sums over sources."""
+        """Return the convolution with a reflection response, which sums over its sources."""
         weights = scale * self.weights[:, None]
         return convolution(kernel_of(cube.data, cube.axes[0], self.spectrum, weights).swapaxes(1, 2))
 
     def _velocities(self, down: Cube, up: Cube) -> tuple[Operator, Operator, Array]:
-        """They sum over receivers, each a monopole of twice the velocity. Whitening both speeds the solver."""
+        """Return the convolutions with V⁺ and V⁻, and the gain that whitens both to speed the solver.
+
+        They sum over the receivers, each of which acts as a monopole of twice the particle velocity.
+        """
         kernels = [kernel_of(cube.data, cube.axes[0], self.spectrum, 2 * self.weights) for cube in (down, up)]
         gain = _whitening(kernels[0], self.spectrum)
         for kernel in kernels:
@@ -112,7 +220,7 @@ class Redatuming:
         return convolution(kernels[0]), convolution(kernels[1]), gain[:, None, None, None]
 
     def _check_scales(self) -> None:
-        """No earth returns more energy than it is sent."""
+        """Refuse data that return more energy than they are sent, as no earth does, and warn of very weak ones."""
         probe = self._spectra(self.problem.down, slice(self.points.n // 2, self.points.n // 2 + 1)).conj()
         probe /= np.abs(probe).max()
 
@@ -136,7 +244,7 @@ class Redatuming:
             self._check_windowed_scale(probe)
 
     def _check_windowed_scale(self, probe: Array) -> None:
-        """An iteration shows a smaller error of scale by diverging, but least squares would hide it."""
+        """Warn of a smaller error of scale. An iteration would show it by diverging, but least squares hides it."""
         psi = self._window(self.times[self.points.n // 2][None], float(self.times.max()))
         size = schemes.windowed_gain(self.R, psi, probe[:, :, None])
         if size > 1:
@@ -158,7 +266,7 @@ class Redatuming:
     def _source_window(self, direct: Array, points: slice) -> schemes.Window:
         given = self.problem.source_time
         arrivals = self.spectrum.synthesis(self.record)(self.V_down(direct)).T
-        times = windows.filled(windows.first_arrivals(arrivals, self.record))
+        times = windows.fill_missing_picks(windows.first_arrivals(arrivals, self.record))
         if given is not None:
             with about("stime="):
                 windows.require_agreement(given[points], times, 4 * max(self.margin, self.taper, self.time.d))
@@ -166,23 +274,24 @@ class Redatuming:
         return self._window(times, min(max(float(times.max()), self.margin), self.spectrum.period / 2))
 
     def solve(self, points: slice) -> dict[str, Array]:
-        """The wanted fields of some focal points, as focal point × position × time."""
+        """Return the wanted fields of some focal points, each as focal point × position × time."""
         problem, settings = self.problem, self.settings
+        stopping = schemes.Stopping(settings.niter, settings.tol)
         down = self._spectra(problem.down, points)
         G0 = np.stack([-self._spectra(problem.up, points) if problem.up else 0 * down, down], 2)
         size = np.abs(down).max(axis=(0, 1))  # so that no energy leaves the range of single precision
         G0 /= size
         if self.R0:
-            reference = schemes.scattering_reference(G0, self.R0, settings.reference_stopping)
+            reference = schemes.scattering_reference(G0, self.R0, schemes.Stopping(settings.niter0, 0))
         else:
             reference = schemes.direct_reference(G0)
         psi = self._window(self.times[points], float(self.times.max()))
         if problem.incident:
             theta = self._source_window(G0[:, :, 1], points)
-            dF, G = schemes.rayleigh_marchenko(self.V_down, self.V_up, reference, psi, theta, settings.stopping)
+            dF, G = schemes.rayleigh_marchenko(self.V_down, self.V_up, reference, psi, theta, stopping)
             G /= self.gain
         else:
-            dF, G = schemes.marchenko(self.R, reference, psi, settings.stopping, settings.iterate)
+            dF, G = schemes.marchenko(self.R, reference, psi, stopping, settings.iterate)
 
         def start(row: int) -> Array:
             return self.V_down(G0)[:, :, row] / self.gain[..., 0] if problem.incident else G0[:, :, row]
@@ -201,13 +310,13 @@ class Redatuming:
         return {name: self.spectrum.synthesis(self.axes[name][0])(spectra[name]() * size).T for name in self.wanted}
 
     def run(self, share: Share = WHOLE) -> dict[str, Cube]:
-        own = share.part(self.points.n)
-        points = replace(self.points, n=own.stop - own.start, o=self.points.o + own.start * self.points.d)
+        chosen = share.part(self.points.n)
+        points = replace(self.points, n=chosen.stop - chosen.start, o=self.points.o + chosen.start * self.points.d)
         axes = {name: [time, along, points] for name, (time, along, _) in self.axes.items()}
         results = {name: np.empty(shape_of(axes[name]), np.float32) for name in axes}
 
         def work(block: slice) -> None:
-            for name, fields in self.solve(slice(own.start + block.start, own.start + block.stop)).items():
+            for name, fields in self.solve(slice(chosen.start + block.start, chosen.start + block.stop)).items():
                 results[name][block] = fields
 
         self.budget.run(work, points.n, "redatuming")
@@ -215,7 +324,9 @@ class Redatuming:
 
 
 def _whitening(kernel: Array, spectrum: Spectrum) -> Array:
-    """A gain at each frequency, so smooth that it is short in time and moves nothing across a window's end."""
+    """Return a gain for each frequency. It is smooth, so it is short in time and moves nothing across a window's
+    end.
+    """
     sizes = np.array([np.linalg.norm(matrix.astype(complex)) for matrix in kernel]) / np.sqrt(kernel.shape[2])
     if not sizes.any():
         raise RsfError("incident= is all zero")

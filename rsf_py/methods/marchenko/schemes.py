@@ -24,7 +24,7 @@ J = Operator(lambda pair: pair[:, :, ::-1].conj(), lambda pair: pair[:, :, ::-1]
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """`root` is the square root of Ψ or Θ, on the short time axis of the two transforms."""
+    """A window is Ψ or Θ. `root` is its square root, on the coarse time axis of the two transforms."""
 
     root: Array
     analysis: Operator
@@ -32,12 +32,12 @@ class Window:
 
     @property
     def cut(self) -> Operator:
-        """From spectra to the samples in the window."""
+        """Return the operator from spectra to the samples in the window."""
         return diagonal(self.root) @ self.synthesis
 
     @property
     def fill(self) -> Operator:
-        """From such samples to spectra."""
+        """Return the operator from the samples in the window to spectra."""
         return self.analysis @ diagonal(self.root)
 
 
@@ -59,13 +59,13 @@ def direct_reference(G0: Array) -> Reference:
 
 
 def scattering_reference(G0: Array, R0: Operator, stopping: Stopping) -> Reference:
-    """Equation 5, with no window."""
+    """Solve equation 5 for the reference model's focusing function, with no window."""
     M0 = IDENTITY - R0 @ J
     return Reference(G0, least_squares(M0, G0, stopping.iterations, stopping.tolerance), M0)
 
 
 def marchenko(R: Operator, reference: Reference, psi: Window, stopping: Stopping, iterate: bool) -> tuple[Array, Array]:
-    """δF by equation 4 or 7, and G by equation 3 or 6."""
+    """Return δF by equation 4 or 7, and G by equation 3 or 6."""
     M = IDENTITY - R @ J
     scattered = M(reference.F0) - reference.M0(reference.F0)  # δM F₀
     known = -psi.cut(scattered)
@@ -80,7 +80,7 @@ def marchenko(R: Operator, reference: Reference, psi: Window, stopping: Stopping
 def rayleigh_marchenko(
     V_down: Operator, V_up: Operator, reference: Reference, psi: Window, theta: Window, stopping: Stopping
 ) -> tuple[Array, Array]:
-    """δF by equation 14 or 17, and P by equation 13 or 16."""
+    """Return δF by equation 14 or 17, and P by equation 13 or 16."""
     V, V0 = V_down + V_up @ J, V_down @ reference.M0
     scattered = V(reference.F0) - V0(reference.F0)  # δV F₀
     dF = psi.fill(
@@ -90,7 +90,7 @@ def rayleigh_marchenko(
 
 
 def windowed_gain(R: Operator, psi: Window, start: Array) -> float:
-    """The norm of Ψ R Ψ, from below, by the power method. An earth's is less than one."""
+    """Estimate the norm of Ψ R Ψ from below, by the power method. For any earth it is less than one."""
     A, term, size = psi.cut @ R @ REVERSAL @ psi.fill, psi.cut(R(start)), 0.0
     for _ in range(12 if term.any() else 0):
         term = A(term / np.float32(max(float(np.linalg.norm(term)), 1e-30)))

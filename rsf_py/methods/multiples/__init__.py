@@ -1,1 +1,27 @@
-"""Surface-related multiples: their prediction, and adaptive subtraction."""
+"""Surface-related multiples: their prediction, adaptive subtraction, and the whole of their elimination (SRME).
+
+The functions take and return cubes, whose axes are listed from axis 1, the array's last. Times are in seconds, and all
+lengths are in one unit. Keywords have the names of the programs' parameters, and "the input" is the first argument.
+"""
+
+from typing import TYPE_CHECKING
+
+from rsf_py.core.exports import lazy_exports
+
+__all__ = ["fill_shots", "predict_multiples", "remove_surface_multiples", "subtract_multiples"]
+
+if TYPE_CHECKING:
+    from rsf_py.methods.multiples.elimination import remove_surface_multiples
+    from rsf_py.methods.multiples.matching import subtract_multiples
+    from rsf_py.methods.multiples.prediction import predict_multiples
+    from rsf_py.methods.multiples.preparation import fill_shots
+else:
+    __getattr__, __dir__ = lazy_exports(
+        __name__,
+        {
+            "elimination": "remove_surface_multiples",
+            "matching": "subtract_multiples",
+            "prediction": "predict_multiples",
+            "preparation": "fill_shots",
+        },
+    )

@@ -13,21 +13,28 @@ from rsf_py.core.cube import Array, Axis
 from rsf_py.core.threads import map_threads
 from rsf_py.numerics import fourier
 
-_CELL = 2 * LANES  # the real parts of some frequencies, then their imaginary parts
+# A cell holds the real parts of some frequencies, and then their imaginary parts.
+_CELL = 2 * LANES
+# This many stations are predicted together. It bounds the memory, and does not change the result.
 _STATIONS_AT_ONCE = 384
-_NARROWEST, _WHOLE = 6, 0.25  # the least aperture in stations, and the share of any before it fades
-_FADED = 0.1  # the share of the distances over which the streamer's far end fades
+# The aperture keeps at least this many stations, even where they alias, since a shorter taper would ring. It has full
+# weight over the given share of its width. Both values are empirical.
+_NARROWEST, _WHOLE = 6, 0.25
+# The streamer's far end fades over this share of the distances, so that it does not diffract. The value is empirical.
+_FADED = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Bounces:
-    """`aperture` is the number of stations outside the source and the receiver at which a wave may still bounce.
+    """Bounces hold the band and the aperture of the sum.
 
-    `slopes` are those of the first reflection at each distance, in seconds for a step, and reach that much further.
+    `aperture` is the number of stations outside the source and the receiver at which a wave may still bounce. `slopes`
+    are those of the first reflection at each distance, in seconds per step. They go on for one aperture beyond the
+    longest distance.
     """
 
     time: Axis
-    highest: float  # frequency
+    highest: float  # the highest frequency, in hertz
     aperture: int
     slopes: Array
 
@@ -41,7 +48,10 @@ class Bounces:
         return every[: np.searchsorted(every, self.highest) + 1]
 
     def weights(self, frequency: float, distances: int) -> Array:
-        """Distance × station outside, from the first. There the two legs' slopes add, so the sum aliases first."""
+        """Return the taper on bounce points outside the source and receiver, as distance × station from the nearest.
+
+        Out there the slopes of the two legs add, so the taper ends where the sum would alias.
+        """
         slopes = self.slopes[: distances + self.aperture]
         both = slopes[1 : self.aperture + 1] + slopes[np.arange(distances)[:, None] + np.arange(1, self.aperture + 1)]
         reach = np.maximum(np.count_nonzero(frequency * both < 1, axis=1), min(_NARROWEST, self.aperture))
@@ -49,11 +59,14 @@ class Bounces:
         return np.where(shares < 1, np.cos(np.pi / 2 * shares) ** 2, 0).astype(np.float32)
 
     def flat_product_with(self, right: Array) -> Callable[[Array], Array]:
-        """For gather × distance × time, each of an earth that is the same everywhere."""
+        """Return the product with `right` for gather × distance × time, taking each gather for flat layers."""
         products = [self.product_with(gather[None]) for gather in right]
-        return lambda left: np.concatenate([own(gather[None]) for own, gather in zip(products, left, strict=True)])
+        return lambda left: np.concatenate(
+            [product(gather[None]) for product, gather in zip(products, left, strict=True)]
+        )
 
     def product_with(self, right: Array) -> Callable[[Array], Array]:
+        """Return a function that convolves a grid with `right`, and sums over the bounce points."""
         distances, frequencies = right.shape[1], self.frequencies
         weights = [
             self.weights(frequencies[k : k + LANES].mean(), distances) for k in range(0, len(frequencies), LANES)
@@ -63,18 +76,18 @@ class Bounces:
         def product(left: Array) -> Array:
             result = np.empty(left.shape, np.float32)
             for start in range(0, len(left), _STATIONS_AT_ONCE):
-                own = result[start : start + _STATIONS_AT_ONCE]
+                block = result[start : start + _STATIONS_AT_ONCE]
                 # Beyond the line's ends its end is repeated.
-                near = np.clip(np.arange(start - self.aperture, start + len(own) + distances), 0, len(left) - 1)
+                near = np.clip(np.arange(start - self.aperture, start + len(block) + distances), 0, len(left) - 1)
                 part = slice(near[0], near[-1] + 1)
                 firsts = seconds[:, part] if left is right else self._cells(left[part])
-                self._to_traces(_sums(firsts, seconds[:, part], near - near[0], weights, len(own)), own)
+                self._to_traces(_sums(firsts, seconds[:, part], near - near[0], weights, len(block)), block)
             return result
 
         return product
 
     def _cells(self, grid: Array) -> Array:
-        """Group of frequencies × station × distance × cell. The streamer's far end fades."""
+        """Return a grid's spectra as group of frequencies × station × distance × cell, faded at the far offsets."""
         (count, distances), used = grid.shape[:2], len(self.frequencies)
         cells, faded = np.empty((-(-used // LANES), count, distances, _CELL), np.float32), round(_FADED * distances)
         fade = np.r_[np.ones(distances - faded), np.cos(np.pi / 2 * np.arange(1, faded + 1) / (faded + 1)) ** 2]
@@ -124,7 +137,10 @@ def _from_cells(cells: Array, station: int, delay: Array, spectra: Array) -> Non
 
 @kernel
 def _sum_bounces(left: Array, right: Array, starts: Array, weights: Array, sums: Array) -> None:
-    """`starts` says where each station's cells begin, from one aperture before the first of `sums`."""
+    """Fill `sums` for one group of frequencies.
+
+    `starts` says where each station's cells begin, from one aperture before the first station of `sums`.
+    """
     count, distances, aperture = sums.shape[0], sums.shape[1], weights.shape[1]
     for i in range(count):
         source = i + aperture

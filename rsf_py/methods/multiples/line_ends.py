@@ -1,7 +1,10 @@
-"""The traces beyond a line's ends, where multiples bounce but no one shot.
+"""The traces beyond a line's ends are extrapolated, because multiples bounce there although no shot was fired.
 
 The grid repeats its last traces there, as if the earth were level. Events can go on with their dips instead, which is
 right for plane beds and may be worse for folded ones, so the traces at each end decide.
+
+The numbers in this module are empirical. The comments say what each is for, but no theory fixes its value: the only
+evidence for that is the result on modelled lines.
 """
 
 from collections.abc import Callable
@@ -12,39 +15,49 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.threads import map_threads
 from rsf_py.methods.multiples.preparation import Line
-from rsf_py.methods.multiples.shaping import Fitted, fitted_at, remainder
+from rsf_py.methods.multiples.shaping import FittedTraces, fitted_at, residual_norm
 from rsf_py.methods.multiples.subtraction import local_energy
 from rsf_py.numerics import fourier
 from rsf_py.numerics.peaks import vertex
 from rsf_py.numerics.splines import resample, spline_coefficients
 
 
-class _Way(NamedTuple):
-    """Dips are `measured` over one length and `followed` for another, both as shares of the longest distance."""
+class _Extension(NamedTuple):
+    """An extension's dips are `measured` over one length and `followed` for another, as shares of the longest
+    offset.
+    """
 
     measured: float
     followed: float
 
 
-_WAYS = (_Way(0.1, 0.15), _Way(0.25, 1))
-_NEAR, _TRACES = 0.6, 150  # the share of the distances, and the number of traces, on which the ways are tried
-_BETTER = 0.99  # a way must leave less than this share of what a level earth leaves
-_LEVEL = 0.02  # in periods; events that move less stay where they are
+# The short extension suits folded beds, and the long one suits plane beds.
+_EXTENSIONS = (_Extension(0.1, 0.15), _Extension(0.25, 1))
+# To keep them cheap, the extensions are tried on this share of the distances and on this many traces.
+_NEAR, _TRACES = 0.6, 150
+# An extension must leave less than this share of a level earth's residual, so that none is chosen by chance.
+_BETTER = 0.99
+# Events that would move by under this many periods stay where they are, since moving them gains nothing.
+_LEVEL = 0.02
 
 
-def extend_line(line: Line, predict: Callable[[Array, Fitted], Array]) -> None:
-    """Changes the line's grid. `predict` gives the multiples of a part of that grid, fitted on some of its traces."""
+def extend_line(line: Line, predict: Callable[[Array, FittedTraces], Array]) -> None:
+    """Extrapolate the line's grid in place. `predict` gives the multiples of a part of it, fitted on some traces."""
     for sign in (-1, 1):
-        if way := _best_way(line, sign, predict):
-            _follow_dips(line, line.grid, 0, sign, way)
+        if extension := _best_extension(line, sign, predict):
+            _follow_dips(line, line.grid, 0, sign, extension)
 
 
-def _best_way(line: Line, sign: int, predict: Callable[[Array, Fitted], Array]) -> _Way | None:
-    """For the line's low end, or with a `sign` of 1 for its high one."""
+def _best_extension(line: Line, sign: int, predict: Callable[[Array, FittedTraces], Array]) -> _Extension | None:
+    """Return the extension that best predicts the multiples at an end, or None if a level earth does as well.
+
+    `sign` is −1 for the line's low end, and 1 for its high end.
+    """
     known, nearest = line.layout.known, line.layout.recorded.start
     count = min(max(round(_NEAR * len(known)), nearest + 8), len(known))
     rows, steps = np.mgrid[: len(line.grid), nearest:count]
     beyond = rows + steps - known[0, 1] if sign > 0 else known[0, 0] - rows
+    # These traces were recorded, and come within a tenth of the tried distances of the end.
     at_end = (rows >= known[steps, 0] - 0.5) & (rows <= known[steps, 1] + 0.5) & (beyond > -0.1 * count)
     if not at_end.any():
         return None
@@ -54,17 +67,21 @@ def _best_way(line: Line, sign: int, predict: Callable[[Array, Fitted], Array]) 
     level, fitted = line.grid[first:last, :count], fitted_at(line, rows - first, steps)
 
     def left(grid: Array) -> float:
-        return remainder(level[fitted.places], predict(grid, fitted)[fitted.places], fitted)
+        return residual_norm(level[fitted.places], predict(grid, fitted)[fitted.places], fitted)
 
-    tried = {way: left(grid) for way in _WAYS if _follow_dips(line, grid := level.copy(), first, sign, way)}
+    tried = {
+        extension: left(grid)
+        for extension in _EXTENSIONS
+        if _follow_dips(line, grid := level.copy(), first, sign, extension)
+    }
     best = min(tried, key=tried.__getitem__, default=None)
     return best if best and tried[best] < _BETTER * left(level) else None
 
 
-def _follow_dips(line: Line, grid: Array, first: int, sign: int, way: _Way) -> bool:
-    """In a part of the line's grid that starts at station `first`. Returns whether any event moved."""
+def _follow_dips(line: Line, grid: Array, first: int, sign: int, extension: _Extension) -> bool:
+    """Continue the events in a part of the line's grid that starts at station `first`. Return whether any moved."""
     layout = line.layout
-    measured, followed = (share * layout.recorded.stop for share in way)
+    measured, followed = (share * layout.recorded.stop for share in extension)
 
     def section(k: int) -> bool:
         low, high = layout.known[k] - first
@@ -78,14 +95,15 @@ def _follow_dips(line: Line, grid: Array, first: int, sign: int, way: _Way) -> b
         energy = np.bincount(events, np.square(known[0]))
         if np.abs(shifts[0]) @ energy <= _LEVEL * line.period * energy.sum():
             return False
-        traces[:start] = _moved(traces[start - 1], shifts[:, events] / line.time.d)
+        traces[:start] = _shifted_copies(traces[start - 1], shifts[:, events] / line.time.d)
         return True
 
     return any(map_threads(section, range(grid.shape[1]), "line ends"))
 
 
 def _events(traces: Array, time: Axis, steepest: float, period: float) -> tuple[Array, Array]:
-    """For each sample of the first trace the number of its event, and the events' slopes in seconds for a trace."""
+    """Return the number of the event at each sample of the first trace, and the events' slopes in seconds per trace."""
+    # From one trial slope to the next, the furthest trace moves by an eighth of a period.
     step = period / 8 / (len(traces) - 1)
     most = int(min(steepest, period / 2) / step) + 1  # steeper ones are aliased
     trials = step * np.arange(-most, most + 1)
@@ -103,8 +121,8 @@ def _events(traces: Array, time: Axis, steepest: float, period: float) -> tuple[
     return np.cumsum(starts) - 1, trials[best] + step * nudges
 
 
-def _moved(trace: Array, shifts: Array) -> Array:
-    """A copy for each row of `shifts`, which are in samples. Events keep their shape, and add where they cross."""
+def _shifted_copies(trace: Array, shifts: Array) -> Array:
+    """Return a copy of the trace for each row of `shifts`, in samples. Events keep their shape, and add up."""
     samples, whole = np.arange(len(trace)), np.round(shifts).astype(int)
     values = np.empty((1, shifts.size), np.float32)
     resample(spline_coefficients(trace[None]), (samples + whole - shifts).ravel(), values)

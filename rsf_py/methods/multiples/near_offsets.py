@@ -1,34 +1,46 @@
-"""The traces between the source and the first receiver, from the moveout of those beyond."""
+"""The traces between the source and the first receiver are filled from the moveout of those beyond.
+
+The numbers in this module are empirical. The comments say what each is for, but no theory fixes its value: the only
+evidence for that is the result on modelled lines.
+"""
 
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.threads import map_threads
-from rsf_py.methods.multiples.stations import Layout, between
+from rsf_py.methods.multiples.stations import Layout, interpolate_traces
 from rsf_py.methods.processing.moveout import corrected
 from rsf_py.numerics.peaks import vertex
 from rsf_py.numerics.smoothing import triangle
 from rsf_py.numerics.splines import spline_coefficients
 
-_SLOWNESSES = np.geomspace(0.01, 4, 150)  # in units of the record's length over the longest distance
-_GATHERS, _NEAR_TRACES = 6, 16  # that the commonest slowness is measured on
-_FURTHEST = 1.8  # the traces that are carried inwards reach this many times the first one's distance
-_SLOWEST = 2.5  # times the commonest squared slowness
-_FIRST_BREAK = 0.1  # of a trace's peak
+# These slownesses are tried, 4% apart. Their unit is the record's length over the longest distance, so they suit data
+# in any units.
+_SLOWNESSES = np.geomspace(0.01, 4, 150)
+# To keep it cheap, the commonest slowness is measured on this many gathers, and this many traces of each.
+_GATHERS, _NEAR_TRACES = 6, 16
+# The fit uses traces out to this multiple of the nearest distance. Further ones steady it, but depart from a + b h².
+_FURTHEST = 1.8
+# No trial has more than this multiple of the commonest squared slowness, which keeps aliased events out.
+_STEEPEST = 2.5
+# A trace's first break is where it reaches this share of its peak.
+_FIRST_BREAK = 0.1
+# At most this many curvatures are tried, which bounds the cost.
 _MOST_TRIALS = 80
-_BLOCK = 48  # midpoints
+# A thread fills this many midpoints at once.
+_BLOCK = 48
 
 
 def commonest_slowness(traces: Array, time: Axis, layout: Layout) -> float:
-    """Of the hyperbolas that stack the near traces best. At sea it is about the water's."""
+    """Return the slowness of the hyperbolas that stack the near traces best. At sea it is about the water's."""
     longest = max(len(side.rows) for side in layout.sides)
     sides = [side for side in layout.sides if 2 * len(side.rows) > longest]
     trials = _SLOWNESSES * time.n * time.d / (layout.recorded.stop * layout.step)
     power = np.zeros(len(trials))
     for side in sides[:: -(-len(sides) // _GATHERS)]:
         count = min(max(len(side.rows) // 4, _NEAR_TRACES), len(side.rows))
-        own = np.unique(np.linspace(0, count - 1, _NEAR_TRACES).round().astype(int))
-        splines, squares = spline_coefficients(traces[side.rows[own]]), side.distances[own] ** 2
+        picked = np.unique(np.linspace(0, count - 1, _NEAR_TRACES).round().astype(int))
+        splines, squares = spline_coefficients(traces[side.rows[picked]]), side.distances[picked] ** 2
         for k, slowness in enumerate(trials):
             # Relative to the first trace, so that no trial gains by stretching it.
             flat = corrected(splines, time, squares - squares[0], np.full(time.n, slowness**2), 0, 0).astype(float)
@@ -37,14 +49,18 @@ def commonest_slowness(traces: Array, time: Axis, layout: Layout) -> float:
 
 
 def fill_near_offsets(grid: Array, time: Axis, layout: Layout, slowness: float, period: float) -> None:
-    """In a CMP gather all is even in the distance h. So events are flattened, and a + b h² is fitted at each time."""
+    """Fill the missing near distances of the grid in place.
+
+    A CMP gather is an even function of the distance h. So its events are flattened, and a + b h² is fitted at each
+    time.
+    """
     first = layout.recorded.start
     if not first:
         return
     last = min(max(round(_FURTHEST * first), first + 3), layout.recorded.stop - 1)
     used = np.unique(np.linspace(first, last, 8).round().astype(int))
     squares, stations = (used * layout.step) ** 2, layout.stations.values
-    gathers = np.stack([between(grid[:, k], layout.midpoints(k), stations) for k in used], axis=1)
+    gathers = np.stack([interpolate_traces(grid[:, k], layout.midpoints(k), stations) for k in used], axis=1)
     fit = np.linalg.pinv(np.column_stack([np.ones(len(used)), squares]))
 
     def fill(start: int) -> None:
@@ -57,24 +73,26 @@ def fill_near_offsets(grid: Array, time: Axis, layout: Layout, slowness: float, 
             square = (k * layout.step) ** 2
             moved = corrected(splines, time, np.tile(squares - square, count), slownesses, 0, 0)
             traces = (fit[0] + square * fit[1]) @ moved.reshape(count, len(used), time.n)
-            # Above the first reflection, a steep enough trial reads that reflection a second time.
+            # Above the first reflection, a steep enough trial reads that reflection a second time. So the
+            # traces are muted above it, allowing for 1.5 times the commonest squared slowness.
             top = np.sqrt(np.maximum(breaks**2 - 1.5 * slowness**2 * (squares[0] - square), 0))
             grid[start : start + count, k] = traces * np.clip(2 * (time.values - top[:, None]) / period + 2, 0, 1)
 
     map_threads(fill, range(0, len(grid), _BLOCK), "near offsets")
     for k in range(1, first):
-        grid[:, k] = between(grid[:, k], stations, layout.midpoints(k))
+        grid[:, k] = interpolate_traces(grid[:, k], stations, layout.midpoints(k))
 
 
 def _curvatures(splines: Array, time: Axis, squares: Array, slowness: float, period: float) -> Array:
-    """For each gather and time, the c of t² = t₀² + 2 t₀ c h² that stacks best.
+    """Return the c of t² = t₀² + 2 t₀ c h² that stacks best, for each gather and time.
 
     Unlike one velocity, one c for a whole wavelet moves it without stretching it.
     """
     count, times = len(splines) // len(squares), np.maximum(time.values, period)
-    most = _SLOWEST * slowness**2 / (2 * times)
+    most = _STEEPEST * slowness**2 / (2 * times)
     # No event is steeper than the direct wave.
     most = np.minimum(most, 2 * slowness / np.sqrt(squares[0]))
+    # From one trial to the next the furthest trace moves by an eighth of a period. Scores are smoothed over a wavelet.
     step = max(period / 8 / (squares[-1] - squares[0]), most.max() / _MOST_TRIALS)
     trials, radius = step * np.arange(-1, most.max() / step + 2), max(round(1.5 * period / time.d), 2)
     scores = np.empty((len(trials), count, time.n), np.float32)

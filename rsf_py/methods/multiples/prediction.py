@@ -2,22 +2,75 @@
 
 import numpy as np
 
-from rsf_py.core.cube import MOST_SAMPLES, Array, Axis
+from rsf_py.core.cube import MOST_SAMPLES, Array, Axis, Cube
 from rsf_py.core.errors import OutOfRange, RsfError, warn
 from rsf_py.core.progress import with_progress
+from rsf_py.geometry.shots import is_off_end
+from rsf_py.methods.arguments import checked_arguments
+from rsf_py.methods.multiples.inputs import offset_gathers
 from rsf_py.methods.multiples.stations import usual_step
 from rsf_py.numerics import fourier
 from rsf_py.numerics.memory import require_memory, require_room
 
+# This many shots are predicted together. It bounds the memory, and does not change the result.
 _SHOTS_AT_ONCE = 128
-_QUIET = 1e-4  # frequencies below this share of the spectrum's peak add nothing to a product
+# Frequencies under this share of the peak amplitude are skipped. Their products are below single precision.
+_QUIET = 1e-4
+# A grid with more cells than this for each trace points to wrong coordinates.
+_SPARSEST = 50
+_REMEDY = "use fillshots first, or srme"
+
+
+@checked_arguments
+def predict_multiples(data: Cube) -> Cube:
+    """Predict the surface-related multiples by convolving the shots with one another, as srmp does.
+
+    At each frequency M(g, s) = Σ P(g, a) P(a, s), summed over the points a at which a wave from the source s to the
+    receiver g can bounce. The prediction has the wavelet twice and no true scale, so it needs `subtract_multiples`.
+
+    Parameters
+    ----------
+    data
+        Split-spread gathers with their near offsets, time × signed offset × shot position. Every shot stands at a
+        receiver's position. `fill_shots` makes such gathers.
+
+    Returns
+    -------
+    Cube
+        The predicted multiples, on the same axes.
+
+    References
+    ----------
+    Verschuur, Berkhout and Wapenaar (1992), Adaptive surface-related multiple elimination, Geophysics.
+
+    Examples
+    --------
+    An event at sample 20 predicts a multiple at sample 40.
+
+    >>> from rsf_py import sf
+    >>> shots = sf.spike(n1=64, k1=21, n2=5, o2=-20, d2=10, n3=5, d3=10)
+    >>> int(predict_multiples(shots).data[2, 2].argmax())
+    40
+    """
+    shots = offset_gathers(data)
+    multiples, offsets = predict(shots.floats(), *shots.axes), shots.axes[1].values
+    recorded = np.abs(offsets[shots.data.any(axis=(0, 2))])
+    if recorded.size and not multiples.any():
+        warn(f"the prediction is zero, since no shot stands at another one's live receiver; {_REMEDY}")
+    elif is_off_end(offsets):
+        warn(f"all offsets have one sign, so the multiples will be predicted wrongly; {_REMEDY}")
+    elif recorded.size and recorded.min() > 1.5 * abs(shots.axes[1].d):  # more than the nearest trace is missing
+        warn(f"offsets under {recorded.min():g} are missing, so the multiples will be predicted poorly; {_REMEDY}")
+    return shots.with_samples(multiples)
 
 
 def predict(shots: Array, time: Axis, offsets: Axis, positions: Axis) -> Array:
-    """M(g, s) = Σ_a R(g, a) R(a, s), on the input's own grid of shot × offset × time.
+    """Return M(g, s) = Σ_a R(g, a) R(a, s), on the input's grid of shot × offset × time.
 
     The sum is over the shots' positions a, each of which must be a receiver's position too.
     """
+    if not time.d:
+        raise RsfError("the input has d1=0; set the time step with put")
     if not offsets.d:
         raise RsfError("the input has d2=0; set the offsets' step with put")
     ratio, first = positions.d / offsets.d, offsets.o / offsets.d
@@ -44,25 +97,25 @@ def predict(shots: Array, time: Axis, offsets: Axis, positions: Axis) -> Array:
     result = np.empty(shots.shape, np.float32)
     starts = range(0, len(shots), _SHOTS_AT_ONCE)
     for start in with_progress(starts, len(starts), "prediction"):
-        own = np.arange(start, min(start + _SHOTS_AT_ONCE, len(shots)))
-        near = np.arange(max(start - reach, 0), min(own[-1] + reach + 1, len(shots)))
+        block = np.arange(start, min(start + _SHOTS_AT_ONCE, len(shots)))
+        near = np.arange(max(start - reach, 0), min(block[-1] + reach + 1, len(shots)))
         spectra = np.stack([fourier.rfft(shots[number], length)[:, :used].T for number in near], axis=1)
         # Each trace's receiver, counted in offset steps from the first of them all.
         receiver = ratio * near[:, None] + first + np.arange(offsets.n)
         at_shot, receiver = ratio * near - receiver.min(), receiver - receiver.min()
-        rows, predicted = own - near[0], np.empty((used, len(own), offsets.n), np.complex64)
+        rows, predicted = block - near[0], np.empty((used, len(block), offsets.n), np.complex64)
         matrix = np.zeros((len(near), receiver.max() + 2), np.complex64)  # the last column stays zero
         at_shot = np.where((at_shot >= 0) & (at_shot <= receiver.max()), at_shot, -1)
         for number in range(used):
             np.put_along_axis(matrix, receiver, spectra[number], axis=1)
             predicted[number] = np.take_along_axis(matrix[rows][:, at_shot] @ matrix, receiver[rows], axis=1)
-        for row, shot in enumerate(own):
+        for row, shot in enumerate(block):
             result[shot] = fourier.irfft(predicted[:, row].T * delay, length)[:, : time.n]
     return result
 
 
 def split_spread(shots: Array, offsets: Axis, positions: Axis) -> tuple[Array, Axis]:
-    """Both signs of offset, by reciprocity: the trace from s to s + o is the trace from s + o to s.
+    """Return gathers with both signs of offset. By reciprocity the trace from s to s + o is that from s + o to s.
 
     Where s + o lies between two shots it is interpolated between them. Recorded traces are kept as they are.
     """
@@ -91,7 +144,7 @@ def split_spread(shots: Array, offsets: Axis, positions: Axis) -> tuple[Array, A
 
 
 def bin_shots(traces: Array, sources: Array, receivers: Array, live: Array) -> tuple[Array, Axis, Axis]:
-    """Traces to the nearest point of a grid of shot × offset, whose steps are the survey's usual ones."""
+    """Move each trace to the nearest point of a grid of shot × offset, whose steps are the survey's usual ones."""
     rows = np.flatnonzero(live)
     sources, offsets = sources[rows], receivers[rows] - sources[rows]
     order = np.lexsort((offsets, sources))
@@ -115,7 +168,7 @@ def bin_shots(traces: Array, sources: Array, receivers: Array, live: Array) -> t
         Axis(int(np.ptp(column)) + 1, (column.min() + half) * step, step, "Offset"),
         Axis(shot.max() + 1, sources.min(), shot_step, "Shot"),
     )
-    if across.n * along.n > 50 * len(rows):
+    if across.n * along.n > _SPARSEST * len(rows):
         raise RsfError(f"a grid of {along.n} shots by {across.n} offsets would be almost empty; check sx and gx")
     result, fold = (
         np.zeros((along.n, across.n, traces.shape[1]), np.float32),

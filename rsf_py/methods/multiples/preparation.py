@@ -1,25 +1,37 @@
-"""From a streamer's traces to what a prediction needs: a shot at every station, with all offsets on both sides."""
+"""A streamer's traces are prepared for prediction: a shot at every station, with all offsets on both sides."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from rsf_py.core.cube import Array, Axis
+from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
+from rsf_py.methods.arguments import checked_arguments
 from rsf_py.methods.multiples.direct_wave import mute_direct_wave
+from rsf_py.methods.multiples.inputs import checked_ends
 from rsf_py.methods.multiples.near_offsets import commonest_slowness, fill_near_offsets
 from rsf_py.methods.multiples.stations import Layout, layout_of, to_grid
 from rsf_py.numerics.memory import require_memory
 from rsf_py.numerics.spectra import dominant_frequency
 
-_SAMPLED = 500  # traces that give the period
+# The dominant period is measured on about this many traces, which bounds the cost.
+_SAMPLED = 500
+# A shorter trace cannot hold a primary, its multiple and a filter.
 _FEWEST_SAMPLES = 16
-_SPARE = 4  # periods of zeros after the record, for filters that look ahead
+# The first strong reflection is the first with this share of the peak energy. The value is empirical.
+_STRONG = 0.1
+# This many periods of zeros follow the record, because the line's filter looks up to 3.5 periods ahead.
+_SPARE = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """`grid` is described in `stations`. It is divided by `scale`, and its `time` goes on past the record's `end`."""
+    """A line holds the traces on a grid of stations, as the module `stations` describes it.
+
+    The samples are divided by `scale`, and `time` goes on past the record's `end`. `slowness` is the commonest moveout
+    slowness, and `period` the dominant period in seconds.
+    """
 
     grid: Array
     time: Axis
@@ -31,13 +43,47 @@ class Line:
     first: float  # the time of the first strong reflection, at zero offset
 
     def direct_times(self, steps: Array) -> Array:
-        """Seconds that a wave along the surface takes for these numbers of the grid's steps."""
+        """Return the seconds that a wave along the surface takes for these numbers of the grid's steps."""
         return self.slowness * self.layout.step * steps
 
 
-def prepared(traces: Array, time: Axis, sources: Array, receivers: Array, live: Array) -> Line:
+@checked_arguments
+def fill_shots(data: Cube, *, sources: ArrayLike | None = None, receivers: ArrayLike | None = None) -> Cube:
+    """Make the gathers that `predict_multiples` needs, with every offset at every station, as fillshots does.
+
+    The other side of each shot comes from reciprocity, P(g, s) = P(s, g). The near offsets h come from a fit of
+    a + b h² to flattened CMP gathers. The direct wave is muted.
+
+    Parameters
+    ----------
+    data
+        The traces of a 2-D marine line, as time × signed offset × shot position, or in any order if their positions
+        are given. Traces that are all zero count as dead.
+    sources, receivers
+        Each trace's source and receiver position along the line, in the order of the traces.
+
+    Returns
+    -------
+    Cube
+        Time × signed offset × shot position, both in steps of the receivers' spacing.
+
+    Examples
+    --------
+    >>> from rsf_py import sf
+    >>> shot = sf.flatmod(v=1500, z=200, r=0.4, nt=150, dt=0.008, nh=24, dh=25, oh=100, freq=15)
+    >>> _, offsets, shots = fill_shots(sf.spray(shot, axis=3, n=9, d=50)).axes
+    >>> print(offsets.o, offsets.last, shots.d)
+    -675.0 675.0 25.0
+    """
+    return split_spread_shots(data, *checked_ends(data, sources, receivers), data.axis(2).unit)
+
+
+def prepare_line(traces: Array, time: Axis, sources: Array, receivers: Array, live: Array) -> Line:
+    """Put the traces on the grid, mute the direct wave, and fill the near offsets."""
     if time.n < _FEWEST_SAMPLES or time.last <= 0:
         raise RsfError(f"the traces need at least {_FEWEST_SAMPLES} samples, and must end after the shot")
+    if time.d <= 0:
+        raise RsfError(f"the input has d1={time.d:g}, and needs a time step above 0")
     live = live & traces.any(axis=1)
     layout, scale = layout_of(sources, receivers, live), float(np.maximum(traces.max(1), -traces.min(1))[live].max())
     some = np.flatnonzero(live)
@@ -51,17 +97,20 @@ def prepared(traces: Array, time: Axis, sources: Array, receivers: Array, live: 
     mute_direct_wave(grid, longer, layout, slowness, period)
     fill_near_offsets(grid, longer, layout, slowness, period)
     energy = np.mean(np.square(grid[:, 0]), axis=0)
-    first = max(longer.values[np.argmax(energy >= 0.1 * energy.max())], period)
+    first = max(longer.values[np.argmax(energy >= _STRONG * energy.max())], period)
     return Line(grid, longer, time.last, scale, layout, slowness, period, first)
 
 
-def split_spread_shots(line: Line, samples: int) -> tuple[Array, Axis, Axis]:
-    """Shot × offset × time, with the offsets and the shots' positions: the stations that the sources passed."""
+def split_spread_shots(data: Cube, sources: Array, receivers: Array, live: Array, unit: str) -> Cube:
+    """Return the result of `fill_shots`. The shots lie at the stations that the sources passed."""
+    time, samples = data.axes[0], data.axes[0].n
+    line = prepare_line(data.floats().reshape(-1, samples), time, sources, receivers, live)
     stations, count = line.layout.stations, line.grid.shape[1]
     first, last = (round((line.layout.sides[end].source - stations.o) / stations.d) for end in (0, -1))
     require_memory(4.0 * (last - first + 1) * 2 * count * samples, "the split-spread shots")
-    steps, own = np.arange(1 - count, count), np.arange(first, last + 1)[:, None]
-    shots = line.grid[np.maximum(own + np.minimum(steps, 0), 0), np.abs(steps), :samples]
+    steps, shot_stations = np.arange(1 - count, count), np.arange(first, last + 1)[:, None]
+    shots = line.grid[np.maximum(shot_stations + np.minimum(steps, 0), 0), np.abs(steps), :samples]
     shots *= line.scale
-    offsets = Axis(len(steps), steps[0] * stations.d, stations.d, "Offset")
-    return shots, offsets, Axis(len(own), float(stations.values[first]), stations.d, "Shot")
+    offsets = Axis(len(steps), steps[0] * stations.d, stations.d, "Offset", unit)
+    positions = Axis(len(shot_stations), float(stations.values[first]), stations.d, "Shot", unit)
+    return data.with_samples(shots, [time, offsets, positions])

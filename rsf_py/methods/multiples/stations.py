@@ -1,4 +1,4 @@
-"""A line's traces on a grid of stations, and back again.
+"""A line's traces are moved to a grid of stations, and back again.
 
 The grid is station × distance × time: trace [i, k] runs between stations i and i + k. By reciprocity it does not
 matter which end is the source, so the grid holds split-spread gathers at every station.
@@ -17,13 +17,16 @@ from rsf_py.numerics.kriging import kriging_weights
 from rsf_py.numerics.memory import require_memory
 from rsf_py.numerics.splines import spline_coefficients
 
-_FEWEST_TRACES = 4  # of the longest spread
-_COVERED = 0.25  # a near distance that has fewer traces than this share of the commonest one's is filled instead
+# The longest spread needs this many traces, since fewer show no moveout.
+_FEWEST_TRACES = 4
+# A near distance is filled, and not interpolated, if it has under this share of the largest fold: a few stray traces
+# would make a poor section. The value is empirical.
+_COVERED = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """The traces on one side of one source, by rising distance."""
+    """A side holds the traces on one side of one source, in order of distance."""
 
     source: float
     sign: int
@@ -33,7 +36,7 @@ class Side:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`recorded` are the distances, in steps, that the streamer covers."""
+    """A layout is a line's geometry. `recorded` are the distances, in steps, that the streamer covers."""
 
     sides: list[Side]
     stations: Axis
@@ -51,7 +54,7 @@ class Layout:
 
     @cached_property
     def known(self) -> Array:
-        """For each distance, the first and the last station between which its traces were recorded or filled."""
+        """Return, for each distance, the first and last station between which its traces were recorded or filled."""
         ends = np.tile([np.inf, -np.inf], (self.recorded.stop, 1))
         for side in self.sides:
             steps = np.r_[self.reached(side)]
@@ -67,7 +70,7 @@ def _reached(side: Side, step: float) -> range:
 
 
 def usual_step(gaps: Array) -> float:
-    """The mean of the gaps near the median, since coordinates are often rounded."""
+    """Return the mean of the gaps within 30% of the median. Coordinates are often rounded, and some traces missing."""
     return float(f"{gaps[np.abs(gaps / np.sort(gaps)[len(gaps) // 2] - 1) < 0.3].mean():.4g}")
 
 
@@ -78,13 +81,13 @@ def sides_of(sources: Array, receivers: Array, live: Array) -> list[Side]:
     order = np.lexsort((np.abs(offsets), signs, sources[rows]))
     starts = np.flatnonzero((np.diff(sources[rows][order]) != 0) | (np.diff(signs[order]) != 0)) + 1
     return [
-        Side(float(sources[rows[own[0]]]), int(signs[own[0]]), rows[own], np.abs(offsets[own]))
-        for own in np.split(order, starts)
+        Side(float(sources[rows[members[0]]]), int(signs[members[0]]), rows[members], np.abs(offsets[members]))
+        for members in np.split(order, starts)
     ]
 
 
 def layout_of(sources: Array, receivers: Array, live: Array) -> Layout:
-    """The stations are the receivers' usual spacing apart, and one lies at the first source."""
+    """Lay out stations that are the receivers' usual spacing apart, with one at the first source."""
     if not live.any():
         raise RsfError("every trace is dead or zero")
     sides = sides_of(sources, receivers, live)
@@ -95,6 +98,7 @@ def layout_of(sources: Array, receivers: Array, live: Array) -> Layout:
     ends = np.r_[sources[live], receivers[live]]
     first = sides[0].source - step * np.ceil((sides[0].source - ends.min()) / step - 1e-3)
     count, longest = (ends.max() - first) / step + 2, max(side.distances[-1] for side in sides) / step + 1
+    # These generous limits only catch wrong coordinates, before the grid would fill the memory.
     if count * longest > 200 * np.count_nonzero(live) + 4 * longest**2 or longest > 20 * len(gaps):
         raise RsfError(
             f"a grid of {count:.0f} stations by {longest:.0f} offsets would be almost empty; check sx and gx"
@@ -104,42 +108,44 @@ def layout_of(sources: Array, receivers: Array, live: Array) -> Layout:
     return Layout(sides, Axis(int(count), float(first), step), recorded)
 
 
-def between(traces: Array, nodes: Array, targets: Array) -> Array:
-    """Traces at other places, for events that dip gently."""
+def interpolate_traces(traces: Array, nodes: Array, targets: Array) -> Array:
+    """Interpolate traces from the positions `nodes` to the `targets`. Their events must dip gently."""
     indices, weights = kriging_weights(nodes, targets)
     result = np.zeros((len(targets), traces.shape[1]), np.float32)
-    for own, shares in zip(indices.T, weights.T.astype(np.float32), strict=True):
+    for neighbours, shares in zip(indices.T, weights.T.astype(np.float32), strict=True):
         used = np.flatnonzero(shares)
-        result[used] += shares[used, None] * traces[own[used]]
+        result[used] += shares[used, None] * traces[neighbours[used]]
     return result
 
 
 def along_hyperbolas(traces: Array, time: Axis, distances: Array, targets: Array, slowness: float) -> Array:
-    """A gather at other distances. Following the commonest moveout keeps its steep events from aliasing."""
+    """Interpolate a gather to other distances. Following the commonest moveout keeps steep events from aliasing."""
     indices, weights = kriging_weights(distances, targets)
     squares, result = distances[indices] ** 2 - targets[:, None] ** 2, np.zeros((len(targets), time.n), np.float32)
     if np.abs(squares[weights != 0]).max() < 1e-6 * distances[-1] ** 2:
-        return between(traces, distances, targets)
+        return interpolate_traces(traces, distances, targets)
     splines, slownesses = spline_coefficients(traces), np.full(time.n, slowness**2)
-    for own, shares, moves in zip(indices.T, weights.T.astype(np.float32), squares.T, strict=True):
+    for neighbours, shares, moves in zip(indices.T, weights.T.astype(np.float32), squares.T, strict=True):
         used = np.flatnonzero(shares)
         if used.size:
-            result[used] += shares[used, None] * corrected(splines[own[used]], time, moves[used], slownesses, 0, 0)
+            result[used] += shares[used, None] * corrected(
+                splines[neighbours[used]], time, moves[used], slownesses, 0, 0
+            )
     return result
 
 
 def _by_distance(layout: Layout, spans: list[range], k: int) -> tuple[Array, Array]:
-    """The sides that have distance k, and their midpoints there, which rise."""
-    own = np.array([number for number, span in enumerate(spans) if k in span], int)
-    midpoints = np.array([layout.sides[n].source + layout.sides[n].sign * k * layout.step / 2 for n in own])
+    """Return the numbers of the sides that have distance k, and their midpoints there, sorted by midpoint."""
+    numbers = np.array([number for number, span in enumerate(spans) if k in span], int)
+    midpoints = np.array([layout.sides[n].source + layout.sides[n].sign * k * layout.step / 2 for n in numbers])
     order = np.argsort(midpoints, kind="stable")
-    return own[order], midpoints[order]
+    return numbers[order], midpoints[order]
 
 
 def to_grid(traces: Array, time: Axis, layout: Layout, slowness: float) -> Array:
-    """First within each shot, then along each distance. Beyond the line's ends its last traces are repeated.
+    """Interpolate the traces to the grid, first within each shot and then from shot to shot at each distance.
 
-    The distances before `layout.recorded` are left zero.
+    Beyond the line's ends its last traces are repeated. The distances before `layout.recorded` are left zero.
     """
     spans = [layout.reached(side) for side in layout.sides]
     shape = (layout.stations.n, layout.recorded.stop, time.n)
@@ -152,23 +158,23 @@ def to_grid(traces: Array, time: Axis, layout: Layout, slowness: float) -> Array
     gathers, grid = map_threads(regular, range(len(spans)), "regular offsets"), np.zeros(shape, np.float32)
 
     def section(k: int) -> None:
-        own, midpoints = _by_distance(layout, spans, k)
-        if own.size:
-            known = np.array([gathers[number][k - spans[number].start] for number in own])
-            grid[:, k] = between(known, midpoints, layout.midpoints(k))
+        numbers, midpoints = _by_distance(layout, spans, k)
+        if numbers.size:
+            known = np.array([gathers[number][k - spans[number].start] for number in numbers])
+            grid[:, k] = interpolate_traces(known, midpoints, layout.midpoints(k))
 
     map_threads(section, layout.recorded, "regular shots")
     return grid
 
 
 def from_grid(grid: Array, time: Axis, layout: Layout, side: Side, slowness: float) -> Array:
-    """The traces of one side."""
+    """Interpolate the grid back to the traces of one side."""
     span = layout.reached(side)
     steps = np.arange(max(span.start - 3, 0), min(span.stop + 3, grid.shape[1]))
     stations = (side.source - layout.stations.o) / layout.step - (side.sign < 0) * steps
     indices, weights = kriging_weights(np.arange(len(grid), dtype=float), stations)
     gather = np.zeros((len(steps), time.n), np.float32)
-    for own, shares in zip(indices.T, weights.T.astype(np.float32), strict=True):
+    for neighbours, shares in zip(indices.T, weights.T.astype(np.float32), strict=True):
         if shares.any():
-            gather += shares[:, None] * grid[own, steps]
+            gather += shares[:, None] * grid[neighbours, steps]
     return along_hyperbolas(gather, time, layout.step * steps, side.distances, slowness)

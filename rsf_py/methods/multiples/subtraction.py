@@ -16,12 +16,14 @@ from rsf_py.core.errors import warn
 from rsf_py.numerics.smoothing import triangle
 from rsf_py.numerics.solvers import conjugate_gradients
 
+# Conjugate gradients stop at these relative residuals: single precision's limit, and an empirical one for rough fits.
 _TOLERANCE, _ROUGHLY = 1e-7, 2e-3
+# This limit only ends a fit that would not converge.
 _MOST_ITERATIONS = 20_000
 
 
 class FilterBank:
-    """The operator M. Sizes are in array order, and filters are patch × coefficient."""
+    """A filter bank is the operator M. Sizes are in array order, and filters are patch × coefficient."""
 
     def __init__(self, prediction: Array, filter_size: tuple[int, int], patch_size: tuple[int, int]) -> None:
         self.shape, self.patch_size = prediction.shape, patch_size
@@ -33,7 +35,7 @@ class FilterBank:
         self._shifted = sliding_window_view(padded, filter_size)
 
     def _cut(self, values: Array, row: int) -> Array:
-        """One row of patches, as patch × sample × whatever axes follow. Samples past the edge are zero."""
+        """Return one row of patches, as patch × sample × whatever axes follow. Samples past the edge are zero."""
         height, width = self.patch_size
         strip = values[row * height : (row + 1) * height]
         strip = strip.reshape(*strip.shape[:2], -1)
@@ -56,7 +58,7 @@ class FilterBank:
         return self._products(data)[..., 0]
 
     def normal_blocks(self, weights: Array | None = None) -> Array:
-        """MᵀM or MᵀWM, which has a block for each patch."""
+        """Return MᵀM or MᵀWM, as one block for each patch."""
         return self._products(self._shifted if weights is None else self._shifted * weights[..., None, None])
 
     def _products(self, values: Array) -> Array:
@@ -66,7 +68,7 @@ class FilterBank:
 
 
 def laplacian(filters: Array, patches: tuple[int, ...]) -> Array:
-    """From patch to patch, with free edges, so that one filter for all patches costs nothing."""
+    """Return the Laplacian from patch to patch. Its edges are free, so one filter for all patches costs nothing."""
     grid = filters.reshape(*patches, -1)
     padded = np.empty((len(grid) + 2, grid.shape[1] + 2, grid.shape[2]))  # np.pad would take longer than the rest
     padded[1:-1, 1:-1], padded[0, 1:-1], padded[-1, 1:-1] = grid, grid[0], grid[-1]
@@ -76,8 +78,11 @@ def laplacian(filters: Array, patches: tuple[int, ...]) -> Array:
 
 
 class Filters(NamedTuple):
-    """Sizes are in array order. The weights are relative to the prediction's mean energy in a patch, so no scale
-    matters. The damping adds ‖f‖², so that what the prediction holds only faintly is not amplified into the primaries.
+    """The settings of a filter bank are its sizes, in array order, and two weights.
+
+    The weights are relative to the prediction's mean energy in a patch, so no scale matters. `epsilon` ties
+    neighbouring filters together. `damping` adds ‖f‖², so that what the prediction holds only faintly is not amplified
+    into the primaries.
     """
 
     size: tuple[int, int]
@@ -87,12 +92,12 @@ class Filters(NamedTuple):
 
 
 def local_energy(traces: Array, samples: float) -> Array:
-    """The squares, smoothed over so many samples either way."""
+    """Return the squares of the traces, smoothed over so many samples either way."""
     return np.maximum(triangle(np.square(traces), round(samples) + 1, 1), 0)
 
 
-def quietness(rest: Array, samples: float, floor: float) -> Array:
-    """Weights that fall where much is left, which is at the primaries. Least squares would eat into those."""
+def residual_weights(rest: Array, samples: float, floor: float) -> Array:
+    """Return weights that fall where much is left, which is at the primaries. Least squares would eat into those."""
     energy = local_energy(rest / (np.abs(rest).max() or 1), samples)
     return 1 / np.sqrt(energy / (energy.mean() or 1) + floor)
 
@@ -100,7 +105,7 @@ def quietness(rest: Array, samples: float, floor: float) -> Array:
 def _inverse_by_patch(
     blocks: Array, patches: tuple[int, ...], energy: float, settings: Filters
 ) -> Callable[[Array], Array]:
-    """A preconditioner that solves for each patch's filter with its neighbours held fixed."""
+    """Return a preconditioner that solves for each patch's filter with its neighbours held fixed."""
     down, across = (np.minimum(np.arange(n), 1) + np.minimum(np.arange(n)[::-1], 1) for n in patches)
     neighbours = np.add.outer(down, across).reshape(-1, 1, 1)
     diagonal = energy * (settings.epsilon**2 * neighbours * (neighbours + 1) + settings.damping**2)
@@ -111,7 +116,7 @@ def _inverse_by_patch(
 def _inverse_of_mean(
     blocks: Array, patches: tuple[int, ...], energy: float, settings: Filters
 ) -> Callable[[Array], Array]:
-    """A preconditioner that is exact if all patches have the same block. Cosines are the Laplacian's eigenvectors."""
+    """Return a preconditioner that is exact if all patches have one block. Cosines diagonalise the Laplacian."""
     energies, shapes = np.linalg.eigh(blocks.mean(axis=0))
     angles = [np.pi * np.arange(n) / n for n in patches]
     rows, columns = (np.cos(np.outer(angle, np.arange(len(angle)) + 0.5)) for angle in angles)
@@ -130,7 +135,7 @@ def _inverse_of_mean(
 def matcher(
     prediction: Array, filters: Filters, rough: bool = False, weights: Array | None = None, tied: bool = False
 ) -> Callable[[Array], Array]:
-    """From data to M f, which is linear. A `rough` one is good enough to compare settings.
+    """Return the linear function from data to their match M f. A `rough` one is good enough to compare settings.
 
     `weights` are those of the data's samples in the fit. `tied` finds the same filters in fewer iterations if epsilon
     is about 1 or more.

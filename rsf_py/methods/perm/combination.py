@@ -1,24 +1,58 @@
-"""Fewer experiments from many, by a comb."""
+"""Many shots are added into a few experiments. A comb picks the shots, evenly spaced, that share one."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from rsf_py.core.cube import Array, Axis
+from rsf_py.core.cube import Array, Axis, Cube
+from rsf_py.core.errors import RsfError
 from rsf_py.geometry.shots import Experiment, Gather
 from rsf_py.methods.perm.modelling import random_codes
+from rsf_py.numerics.memory import require_room
 from rsf_py.numerics.spreading import spreading
+from rsf_py.waves.earth.medium import Medium
+from rsf_py.waves.oneway.inputs import period_header
+from rsf_py.waves.oneway.oneway_plan import cells_covered, require_comparable_times, shortest_period
 
 
 def widest_crosstalk(shifts: Array) -> int:
-    """Gathers this many cells apart, or fewer, meet in a migration with the same offsets: twice their range."""
+    """Return the most cells by which two gathers can be apart and still meet in a migration: twice the offsets'
+    range.
+    """
     return 2 * int(np.ptp(shifts))
 
 
-def encoded(shots: Sequence[Experiment], comb: int, along: Axis, samples: int, seed: int) -> tuple[Array, Array]:
-    """As `combine`, with a random phase for each shot and frequency. Both fields repeat after so many `samples`.
+def experiment_axis(count: int) -> Axis:
+    return Axis(count, 1, 1, "Experiment")
 
-    They have the recorded time's step, and start where the shots' own do.
+
+def combine_shots(shots: list[Experiment], medium: Medium, comb: int, encode: bool, seed: int) -> list[Cube]:
+    """Add every `comb`-th shot into one experiment. Return the recorded and source fields, time × x × experiment."""
+    along = medium.along
+    if comb > len(shots):
+        raise RsfError(f"comb={comb} is more than the {len(shots)} shots")
+    for shot in shots:
+        cells_covered(shot, along)
+    times, header = [shots[0].recorded.time, shots[0].source.time], {}
+    if encode:
+        require_comparable_times(medium, times[0])
+        samples = max(math.ceil(shortest_period(medium, shots) / times[0].d), times[0].n)
+        times = [replace(times[0], n=samples, o=time.o) for time in times]
+        require_room([times[0], along, experiment_axis(comb)], 16)
+        fields, header = _encoded_sums(shots, comb, along, samples, seed), period_header(samples * times[0].d)
+    else:
+        fields = _plain_sums(shots, comb, along)
+    axes = [along, experiment_axis(comb)]
+    return [Cube(field, [time, *axes], header) for field, time in zip(fields, times, strict=True)]
+
+
+def _encoded_sums(shots: Sequence[Experiment], comb: int, along: Axis, samples: int, seed: int) -> tuple[Array, Array]:
+    """Do as `_plain_sums` does, with a random phase for each shot and frequency.
+
+    Both fields repeat after so many `samples`. They have the recorded time's step, and start where the shots' fields
+    do.
     """
     frequencies = np.fft.rfftfreq(samples, shots[0].recorded.time.d)
     codes = random_codes(len(frequencies), len(shots), seed).T
@@ -38,8 +72,8 @@ def _on_grid(gather: Gather, along: Axis) -> Array:
     return spreading((gather.positions - along.o) / along.d, along.n).onto_grid(gather.traces())
 
 
-def combine(shots: Sequence[Experiment], comb: int, along: Axis) -> tuple[Array, Array]:
-    """The recorded and the source fields, as experiment × x × time, of the sums of every `comb`-th shot."""
+def _plain_sums(shots: Sequence[Experiment], comb: int, along: Axis) -> tuple[Array, Array]:
+    """Return the recorded and the source fields of the sums of every `comb`-th shot, as experiment × x × time."""
 
     def summed(gathers: list[Gather]) -> Array:
         fields = np.zeros((comb, along.n, gathers[0].time.n), np.float32)

@@ -1,21 +1,52 @@
-"""How well a velocity focuses an image."""
+"""These measures tell how well a velocity focuses an image."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from rsf_py.core.cube import Array, Axis
+from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
+from rsf_py.methods.arguments import checked_arguments
+from rsf_py.waves.oneway.inputs import offset_image
+
+
+@checked_arguments
+def measure_focusing(image: Cube) -> float:
+    """Return the share of an image's energy that lies at zero subsurface offset, which focusscan maximises.
+
+    The share is Σ I(z, x, 0)² / Σ I(z, x, h)². It is largest near the true velocity, and does not depend on the scale.
+
+    Parameters
+    ----------
+    image
+        Depth × x × subsurface half-offset, × y in 3-D. The offset nearest to zero is taken for zero.
+
+    Returns
+    -------
+    float
+        A number from 0 to 1. It is 0 for an image that is all zero.
+
+    Examples
+    --------
+    Energy that is spread evenly over five offsets has a fifth at each.
+
+    >>> from rsf_py import sf
+    >>> image = sf.math(n1=41, d1=10, n2=21, d2=20, n3=5, d3=20, o3=-40, output="1")
+    >>> measure_focusing(image)
+    0.2
+    """
+    whole = offset_image(image)
+    return zero_offset_share(whole.floats(), whole.axes[2])
 
 
 def zero_offset_share(image: Array, offsets: Axis) -> float:
-    """Of the energy of y × offset × x × depth. It needs no truth, and does not depend on the image's scale."""
+    """Return the share of the energy at zero offset, for an image of y × offset × x × depth."""
     energy = np.square(image, dtype=np.float64).sum(axis=(0, 2, 3))
     return float(energy[np.abs(offsets.values).argmin()] / energy.sum()) if energy.any() else 0.0
 
 
-def peak_of(values: Array, axis: Axis) -> float | None:
-    """The top of the parabola through the largest value and its neighbours; None if that is at an end."""
+def interpolated_peak(values: Array, axis: Axis) -> float | None:
+    """Return the top of the parabola through the largest value and its neighbours, or None if that is at an end."""
     best = int(np.argmax(values))
     if best in (0, len(values) - 1):
         return None
@@ -24,13 +55,15 @@ def peak_of(values: Array, axis: Axis) -> float | None:
 
 
 class Defocusing(NamedTuple):
+    """The defocusing's value comes with its derivatives by the image and by the slowness."""
+
     value: float
     by_image: Array
     by_slowness: Array  # with the image held fixed
 
 
 def defocusing(image: Array, slowness: Array, closeness: Array) -> Defocusing:
-    """Minus the logarithm of the share of an image's energy that lies near zero offset, and its derivatives.
+    """Return minus the logarithm of the share of an image's energy that lies near zero offset, with its derivatives.
 
     The image is depth × offset × x, the slowness depth × x, and `closeness` falls from 1 with the offset. As a share,
     it gains nothing from a velocity that only dims the image. The energy is that of the derivative by vertical

@@ -1,4 +1,5 @@
-"""Exploding reflectors: equation 2.9 for a section, and 2.10, 2.11 and 2.28 to 2.31 for a pre-stack image.
+"""Exploding reflectors are modelled by the PERM chapter's equations: 2.9 for a section, and 2.10, 2.11 and 2.28 to
+2.31 for a pre-stack image.
 
 The receiver's field starts as the gather laid out at x + h, and goes up causally. The source's starts at x − h and goes
 up back in time, which is the conjugate of a causal field.
@@ -22,9 +23,10 @@ from rsf_py.waves.oneway.stepping import Stepper, step
 
 @dataclass(frozen=True, eq=False)
 class InitialCondition:
-    """`samples` is depth × y × gather × offset, from the model's depth `top` and its line `first_line` on.
+    """An initial condition holds the strengths of the exploding reflectors.
 
-    Sample [gather, offset] explodes in the model's cell positions[gather] + shifts[offset].
+    `samples` is depth × y × gather × offset, from the model's depth `top` and its line `first_line` on. Sample [gather,
+    offset] explodes in the model's cell positions[gather] + shifts[offset].
     """
 
     samples: Array
@@ -36,7 +38,7 @@ class InitialCondition:
 
 
 def random_codes(frequencies: int, gathers: int, seed: int) -> Array:
-    """A phase for each frequency and gather. It cancels between a gather's own two fields, and between no others."""
+    """Return a random phase for each frequency and gather. It cancels only between a gather's own two fields."""
     return np.exp(2j * np.pi * np.random.default_rng(seed).random((frequencies, gathers))).astype(np.complex64)
 
 
@@ -48,37 +50,42 @@ def explode(
     band: Band,
     times: Sequence[Axis],
 ) -> list[Array]:
-    """Each condition's field at the surface, as experiment × lateral axes × time.
+    """Return each condition's field at the surface, as experiment × lateral axes × time.
 
     Experiment k holds the gathers k, k + comb, k + 2 comb and so on, each times its entry of `codes`.
     """
-    live = [{own.top + k for k, layer in enumerate(own.samples) if layer.any()} for own in conditions]
+    live = [{condition.top + k for k, layer in enumerate(condition.samples) if layer.any()} for condition in conditions]
     depths = sorted(set().union(*live), reverse=True)
-    # Each of the way's stops is a depth that explodes, or else −1, and then a step's layer and count.
+    # Each stop of the route has a depth that explodes (or −1 for none), and the layer and count of the next step.
     stops = []
     for depth, above in zip(depths, [*depths[1:], 0], strict=False):
         first, *others = model.layers.steps(range(depth - 1, above - 1, -1)).tolist() or [[0, 0]]
         stops += [(depth, *first), *((-1, *other) for other in others)]
-    way = np.array(stops, np.int64).reshape(-1, 3)
-    return [_exploded(model, own, way, comb, codes, band, time) for own, time in zip(conditions, times, strict=True)]
+    route = np.array(stops, np.int64).reshape(-1, 3)
+    return [
+        _surface_field(model, condition, route, comb, codes, band, time)
+        for condition, time in zip(conditions, times, strict=True)
+    ]
 
 
-def _exploded(
-    model: WholeModel, own: InitialCondition, way: Array, comb: int, codes: Array, band: Band, time: Axis
+def _surface_field(
+    model: WholeModel, condition: InitialCondition, route: Array, comb: int, codes: Array, band: Band, time: Axis
 ) -> Array:
     lateral, groups = [part.stop - part.start for part in model.inside], band.groups
     result = np.empty((comb, *lateral, time.n), np.float32)
-    first_line = own.first_line + (model.inside[0].start if len(lateral) > 1 else 0)
-    centres = model.inside[-1].start + own.positions
-    gathers = Gathers(own.samples, int(own.top), int(first_line), model.shape[-1], centres, own.shifts, comb)
-    phases = np.ascontiguousarray(in_lanes(codes.T.conj() if own.backwards else codes.T).swapaxes(0, 1))
-    synthesis = band.to_cells(time, 1, conjugate=own.backwards).reshape(time.n, -1).T
+    first_line = condition.first_line + (model.inside[0].start if len(lateral) > 1 else 0)
+    centres = model.inside[-1].start + condition.positions
+    gathers = Gathers(
+        condition.samples, int(condition.top), int(first_line), model.shape[-1], centres, condition.shifts, comb
+    )
+    phases = np.ascontiguousarray(in_lanes(codes.T.conj() if condition.backwards else codes.T).swapaxes(0, 1))
+    synthesis = band.to_cells(time, 1, conjugate=condition.backwards).reshape(time.n, -1).T
 
     def model_block(block: Array, chosen: slice, thread: int) -> Array:
         extrapolator, spectra = Extrapolator(model.window, np.zeros(len(block), int)), []
         for frequencies, code in zip(groups[chosen], phases[chosen], strict=True):
             extrapolator.tune(frequencies)
-            rise(extrapolator.stepper, way, gathers, code, int(block[0]))
+            rise(extrapolator.stepper, route, gathers, code, int(block[0]))
             spectra.append(extrapolator.fields[(slice(None), *model.inside)].copy())
         return np.array(spectra)
 
@@ -91,7 +98,7 @@ def _exploded(
 
 
 class Gathers(NamedTuple):
-    """An initial condition in the cells of the window, whose lines are `line_size` long."""
+    """The kernel takes an initial condition in this form, in the cells of a window whose lines are `line_size` long."""
 
     samples: Array
     top: int
@@ -103,13 +110,13 @@ class Gathers(NamedTuple):
 
 
 @kernel
-def rise(own: Stepper, way: Array, gathers: Gathers, codes: Array, first: int) -> None:
-    """Take the fields of the experiments from `first` on to the surface, adding their gathers on the way."""
+def rise(stepper: Stepper, route: Array, gathers: Gathers, codes: Array, first: int) -> None:
+    """Extrapolate the experiments from number `first` on up to the surface, adding their gathers on the way."""
     samples, size, shifts = gathers.samples, gathers.line_size, gathers.shifts
-    for stop in range(len(way)):
-        depth = way[stop, 0] - gathers.top
-        for row in range(len(own.fields) if 0 <= depth < len(samples) else 0):
-            field = own.fields[row]
+    for stop in range(len(route)):
+        depth = route[stop, 0] - gathers.top
+        for row in range(len(stepper.fields) if 0 <= depth < len(samples) else 0):
+            field = stepper.fields[row]
             for y in range(samples.shape[1]):
                 line = (gathers.first_line + y) * size
                 for gather in range(first + row, len(gathers.centres), gathers.comb):
@@ -117,5 +124,5 @@ def rise(own: Stepper, way: Array, gathers: Gathers, codes: Array, first: int) -
                     for h in range(len(shifts)):
                         if 0 <= centre + shifts[h] < size:
                             simd.add_cell(field, line + centre + shifts[h], codes, gather, strengths[h])
-        if way[stop, 2]:
-            step(own, np.int64(0), len(own.fields), way[stop, 1], way[stop, 2], np.bool_(True))
+        if route[stop, 2]:
+            step(stepper, np.int64(0), len(stepper.fields), route[stop, 1], route[stop, 2], np.bool_(True))

@@ -1,4 +1,4 @@
-"""A smooth change of a velocity, with few numbers."""
+"""A smooth change of a velocity is described by a few spline coefficients."""
 
 import math
 from dataclasses import replace
@@ -8,11 +8,12 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis
 from rsf_py.waves.earth.medium import Medium
 
-_MOST_CHANGE = math.log(2)  # of the velocity's logarithm, so that no trial is absurd
+# The velocity may at most double or halve, so that no trial is absurd.
+_MOST_CHANGE = math.log(2)
 
 
 class SmoothChange:
-    """Cubic B-splines on nodes at most `spacing` apart, whose sum is the change in the logarithm of the velocity.
+    """The change in the velocity's logarithm is a sum of cubic B-splines, on nodes at most `spacing` apart.
 
     `mask`, x × depth, multiplies it. Coefficients are x × depth too.
     """
@@ -29,27 +30,29 @@ class SmoothChange:
         return self.medium.velocity * np.exp(_MOST_CHANGE * self._limited(coefficients))
 
     def gradient(self, coefficients: Array, by_slowness: Array) -> Array:
-        """From the derivative of anything by the slowness, to that by the coefficients."""
+        """Turn a derivative by the slowness into the derivative by the coefficients."""
         by_sum = -by_slowness / self.velocity(coefficients) * (1 - self._limited(coefficients) ** 2) * self.mask
         return self.along.T @ by_sum @ self.down
 
 
 def _b_splines(axis: Axis, spacing: float) -> Array:
-    """As sample × node. One node lies beyond either end."""
+    """Return the splines' values as sample × node. One node lies beyond either end."""
     intervals = math.ceil(round((axis.n - 1) * axis.d / spacing, 6)) or 1
     distance = np.abs(np.linspace(0, intervals, axis.n)[:, None] - np.arange(-1, intervals + 2))
     return (np.maximum(2 - distance, 0) ** 3 - 4 * np.maximum(1 - distance, 0) ** 3) / 6
 
 
 def regridded(medium: Medium, along_step: float, depth_step: float) -> Medium:
-    """Between the same ends, with steps no longer than these."""
+    """Return the medium on a grid between the same ends, whose steps are no longer than these."""
     along, depth = _with_step(medium.along, along_step), _with_step(medium.depth, depth_step)
     velocity = (1 / on_grid(1 / medium.velocity, along, depth)).astype(np.float32)
     return Medium(depth, along, velocity, np.broadcast_to(np.float32(1), velocity.shape))
 
 
 def on_grid(values: Array, along: Axis, depth: Axis) -> Array:
-    """From x × depth to another grid between the same ends. Each new cell is the mean of what it covers."""
+    """Resample values of x × depth to another grid between the same ends. Each new cell is the mean of what it
+    covers.
+    """
     return _cell_means(len(values), along.n) @ values @ _cell_means(values.shape[1], depth.n).T
 
 
@@ -59,7 +62,7 @@ def _with_step(axis: Axis, step: float) -> Axis:
 
 
 def _cell_means(old: int, new: int) -> Array:
-    """As new × old. A cell is no narrower than an old one, so a finer grid is interpolated linearly."""
+    """Return the averaging matrix, new × old. No cell is narrower than an old one, so a finer grid is interpolated."""
     half = max((old - 1) / (new - 1), 1) / 2
     distance = np.abs(np.linspace(0, old - 1, new)[:, None] - np.arange(old))
     overlap = np.clip(half + 0.5 - distance, 0, 1)

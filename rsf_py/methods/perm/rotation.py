@@ -1,28 +1,75 @@
-"""Equations 2.19 to 2.25: initial conditions that do not depend on the dip.
+"""Gathers are rotated into initial conditions that do not depend on the dip (equations 2.19 to 2.25).
 
-The image is a sum of plane waves exp i(kz z + kx x + kh h), with tan α = −kx / kz and tan γ = −kh / kz. The chapter
-decomposes it by slant stacks and spreads each part back along dz/dh = tan(γ ± α). That changes only kh, so here it is a
-mapping of kh at each kz and kx, as in Stolt's migration.
+The image is a sum of plane waves exp i(kz z + kx x + kh h), with tan α = −kx / kz and tan γ = −kh / kz. The PERM
+chapter decomposes it by slant stacks and spreads each part back along dz/dh = tan(γ ± α). That changes only kh, so here
+it is a mapping of kh at each kz and kx, as in Stolt's migration.
 """
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from rsf_py._kernels.jit import kernel
-from rsf_py.core.cube import Array, Axis
+from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.core.threads import map_threads
+from rsf_py.methods.arguments import checked_arguments
 from rsf_py.numerics import fourier
 from rsf_py.numerics.memory import require_memory
+from rsf_py.waves.oneway.inputs import offset_image
 
-_OVERSAMPLING = 6  # of the input's kh, for cubic interpolation
-_STRETCH = 4.0  # an event may move to this many times its offset; up to twice as far it fades, and would wrap around
+# The input's kh is oversampled by this factor, for cubic interpolation.
+_OVERSAMPLING = 6
+# An event may move to this many times its offset. It fades out by twice that, beyond which it would wrap around.
+_STRETCH = 4.0
 _WAVENUMBERS_AT_ONCE = 8
 
 
+@checked_arguments
+def rotate_gathers(image: Cube, *, side: Literal["source", "receiver"]) -> Cube:
+    """Rotate subsurface-offset gathers by the apparent dip, as diprotate does.
+
+    An event of dip α and reflection angle γ gets the slope dz/dh = tan(γ + α) for the receiver's wavefield, and
+    tan(γ − α) for the source's. Every dip at a point gets its own rotation, so none has to be picked.
+
+    Parameters
+    ----------
+    image
+        Depth × x × subsurface half-offset, × y in 3-D, all in one unit of length.
+    side
+        The wavefield whose initial condition is wanted.
+
+    Returns
+    -------
+    Cube
+        The rotated image, with all four axes.
+
+    References
+    ----------
+    Stanford Exploration Project, Pre-stack exploding-reflector model, an undated chapter of a thesis: equations 2.19 to 2.25.
+
+    Examples
+    --------
+    An event that is focused at zero offset stays there.
+
+    >>> from rsf_py import sf
+    >>> event = "exp(-((x1-150-x2/4)/20)^2-(x3/10)^2)"
+    >>> image = sf.math(n1=41, d1=10, n2=21, d2=20, n3=5, d3=20, o3=-40, output=event)
+    >>> rotated = rotate_gathers(image, side="receiver")
+    >>> int(rotated.data[0, :, 10, 20].argmax())
+    2
+    """
+    whole = offset_image(image)
+    depth, along, offsets, _ = whole.axes
+    return whole.with_samples(rotate_lines(whole.floats(), depth, along, offsets, 1 if side == "receiver" else -1))
+
+
 def rotate_lines(image: Array, depth: Axis, along: Axis, offsets: Axis, sign: int) -> Array:
-    """Of y × offset × x × depth, in line only. `sign` is 1 for the receiver's side, and −1 for the source's."""
+    """Rotate an image of y × offset × x × depth by its dips along x.
+
+    `sign` is 1 for the receiver's side, and −1 for the source's.
+    """
     if along.n < 2 or not (along.d and offsets.d):
         raise RsfError("the dips cannot be found from a single gather: image its neighbours too")
     result, live = np.zeros(image.shape, np.float32), np.flatnonzero(image.any(axis=(0, 1, 2)))
@@ -36,7 +83,7 @@ def rotate_lines(image: Array, depth: Axis, along: Axis, offsets: Axis, sign: in
 
 
 def rotate(image: Array, depth: Axis, along: Axis, offsets: Axis, sign: int, adjoint: bool = False) -> Array:
-    """Of offset × x × depth."""
+    """Rotate subsurface-offset gathers by the apparent dip. The axes are offset × x × depth."""
     reach = np.abs(offsets.values).max()
     # Events move in depth by about their offset, and sideways by less.
     padded, wavenumbers = along.n + reach / abs(along.d), 4 * _OVERSAMPLING * reach / abs(offsets.d)
@@ -71,7 +118,7 @@ def rotate(image: Array, depth: Axis, along: Axis, offsets: Axis, sign: int, adj
 def map_wavenumbers(
     given: Array, kz: float, kx: Array, coarse: Array, fine: Array, adjoint: bool, result: Array
 ) -> None:
-    """From kx × `fine` values of kh to kx × `coarse` ones, or back."""
+    """Interpolate from kx × `fine` values of kh to kx × `coarse` ones, or apply the adjoint of that."""
     step, highest = fine[1] - fine[0], -coarse[0] * (1 + 1e-9)
     for row in range(len(kx)):
         for k in range(len(coarse)):

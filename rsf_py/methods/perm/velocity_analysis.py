@@ -1,4 +1,4 @@
-"""Wave-equation migration velocity analysis: the smooth change of a velocity that best focuses the gathers."""
+"""Wave-equation migration velocity analysis finds the smooth change of a velocity that best focuses the gathers."""
 
 import math
 from contextlib import suppress
@@ -18,13 +18,15 @@ from rsf_py.waves.oneway.imaging import Target, migrate
 from rsf_py.waves.oneway.linearised import slowness_gradient, with_slowness
 from rsf_py.waves.oneway.oneway_plan import Plan
 
-_FIRST_STEP = 0.005  # root mean square of the coefficients
-_LEAST_GAIN = 1e-6  # of the objective in an iteration
+# The first step changes the coefficients by this root mean square, and so the velocity by about half a percent.
+_FIRST_STEP = 0.005
+# The search stops when an iteration lowers the objective by less than this.
+_LEAST_GAIN = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """The defocusing of a target's gathers, plus `damping` times the variance of the change's coefficients.
+    """The objective is the defocusing of a target's gathers, plus `damping` times the variance of the coefficients.
 
     Energy at the half-offset `width` counts as half focused. One factor on the whole velocity is not damped.
     """
@@ -38,12 +40,12 @@ class Objective:
 
     @property
     def cell_steps(self) -> int:
-        """Of a trial. Two fields go down for the image, and down and up for the gradient."""
+        """Count the work of one trial. Two fields go down for the image, and both down and up for the gradient."""
         plan = self.plan
         return 6 * len(plan.experiments) * len(self.band.frequencies) * (plan.medium.depth.n - 1) * plan.window.size
 
     def __call__(self, coefficients: Array) -> tuple["Trial", Array]:
-        """With the gradient."""
+        """Return the trial of these coefficients, and the objective's gradient."""
         slowness, top = 1 / self.change.velocity(coefficients), self.target.top
         plan, numbers = with_slowness(self.plan, slowness), np.arange(len(self.plan.experiments))
         image = migrate(plan, self.band, numbers, self.target)[0][:, 0]
@@ -65,7 +67,7 @@ class Trial(NamedTuple):
 
 
 def best_trials(objective: Objective, most: int) -> list[Trial]:
-    """The best so far after each of at most so many trials of L-BFGS. The first is of no change."""
+    """Make at most `most` trials of L-BFGS, and return the best so far after each. The first is of no change."""
     shape, best = objective.change.shape, list[Trial]()
     # L-BFGS starts with a step of length 1.
     unit, turns = _FIRST_STEP * math.sqrt(math.prod(shape)), with_progress(range(most), most, "velocity analysis")

@@ -7,10 +7,8 @@ import numpy as np
 
 from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Cube
-from rsf_py.core.errors import warn
 from rsf_py.core.quantities import Frequency
 from rsf_py.programs.definition.program import program
-from rsf_py.programs.marchenko.inputs import peak_frequency, response_of
 
 
 class Calibrated(NamedTuple):
@@ -53,14 +51,8 @@ def calibrate(response: Cube, *, freq: Frequency | None = None, memory: Positive
         rx=0 drx=24 nrx=26 nt=120 dt=0.008 < v.rsf > weak.rsf
     rsf calibrate misfit=misfit.rsf < weak.rsf > response.rsf
     """
-    from rsf_py.methods.marchenko.calibration import estimate_scale
+    from rsf_py.methods.marchenko.calibration import scaled_response
 
-    survey = response_of(response)
-    found = estimate_scale(survey, peak_frequency(survey, freq), memory)
-    if found.warning:
-        warn(found.warning)
-    scaled = response.with_samples(response.floats() * np.float32(found.factor))
-    return Calibrated(
-        replace(scaled, header={**response.header, "scale": f"{found.factor:g}"}),
-        Cube(found.misfits.astype(np.float32), [replace(found.factors, label="Factor")], {"label": "Misfit"}),
-    )
+    scaled, found = scaled_response(response, freq, memory)
+    factors = replace(found.factors, label="Factor")
+    return Calibrated(scaled, Cube(found.misfits.astype(np.float32), [factors], {"label": "Misfit"}))

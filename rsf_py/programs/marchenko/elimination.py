@@ -1,13 +1,11 @@
 """The program that removes internal multiples."""
 
-from typing import Annotated
-
-from rsf_py.core.bounds import Bounds, Fraction, Positive, SmallCount
+from rsf_py.core.bounds import Fraction, Positive, SmallCount
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import DurationOrZero, Frequency
 from rsf_py.core.shares import WHOLE, Share
+from rsf_py.methods.marchenko.inputs import EdgeTaper
 from rsf_py.programs.definition.program import Parts, program
-from rsf_py.programs.marchenko.inputs import require_same_axis, response_of, survey_of
 
 
 @program(parts=Parts(3, result_axis=3), steps=(), first=("compensate", "margin"))
@@ -20,7 +18,7 @@ def mme(
     taper: DurationOrZero | None = None,
     niter: SmallCount = 30,
     tol: Fraction = 0.01,
-    edge: Annotated[float, Bounds(at_least=0, at_most=0.5)] = 0.05,
+    edge: EdgeTaper = 0.05,
     fmax: Frequency | None = None,
     memory: Positive | None = None,
     share: Share = WHOLE,
@@ -70,7 +68,5 @@ def mme(
     from rsf_py.methods.marchenko.elimination import Elimination, Settings
     from rsf_py.methods.marchenko.schemes import Stopping
 
-    response, shots = response_of(response), survey_of(shots, "shots=")
-    require_same_axis(shots.axes[1], "the receivers of shots=", response.axes[1], "those of the input")
     settings = Settings(Stopping(niter, tol), compensate, fmax, margin, taper, edge, memory)
     return Elimination(response, shots, settings).run(share)

@@ -1,27 +1,22 @@
 """Programs for Marchenko redatuming. Surveys are time × receiver × source, and fields time × receiver × focal point."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-import numpy as np
-
-from rsf_py.core.bounds import Bounds, Count, Fraction, Positive, SmallCount, Whole
-from rsf_py.core.cube import Array, Axis, Cube
-from rsf_py.core.errors import RsfError, about, warn
+from rsf_py.core.bounds import Count, Fraction, Positive, SmallCount, Whole
+from rsf_py.core.cube import Cube
+from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import DurationOrZero, Frequency, Traveltimes, VelocityModel
 from rsf_py.core.shares import WHOLE, Share
-from rsf_py.core.units import units_differ
-from rsf_py.numerics.memory import require_room
+from rsf_py.methods.marchenko.inputs import EdgeTaper, checked_response, peak_frequency
 from rsf_py.programs.definition.program import Parts, Values, program
-from rsf_py.programs.marchenko.inputs import peak_frequency, require_same_axis, response_of, survey_of
-from rsf_py.waves.earth.medium import medium_of
 
 Method = Literal["iteration", "inversion"]
 
 
 @dataclass(frozen=True)
 class Focusing:
-    """The windows, the band and the memory.
+    """Windows, band and memory.
 
     Attributes
     ----------
@@ -40,19 +35,19 @@ class Focusing:
 
     margin: DurationOrZero | None = None
     taper: DurationOrZero | None = None
-    edge: Annotated[float, Bounds(at_least=0, at_most=0.5)] = 0.05
+    edge: EdgeTaper = 0.05
     fmax: Frequency | None = None
     memory: Positive | None = None
 
 
 @dataclass(frozen=True)
 class FocalPoints:
-    """A level line of them, for velocity=.
+    """Focal points, for velocity=.
 
     Attributes
     ----------
     fz
-        Depth of the focal points, in the velocity's unit of length. It is required with velocity=.
+        Depth of the level line of focal points, in the velocity's unit of length. It is required with velocity=.
     fx
         Position of the first focal point along x. By default the points start under the first receiver.
     dfx
@@ -71,16 +66,9 @@ class FocalPoints:
         if self.dfx == 0:
             raise RsfError("dfx= must not be zero")
 
-    def axis(self, receivers: Axis) -> Axis:
-        first, step = receivers.o if self.fx is None else self.fx, self.dfx or receivers.d
-        steps = 0 if self.fx is not None and self.dfx is None else (receivers.last - first) / step + 1e-4
-        if not self.nfx and not 0 <= steps < 1e9:
-            raise RsfError(f"steps of dfx={step:g} from {first:g} never reach the last receiver: give nfx=")
-        return Axis(self.nfx or int(steps) + 1, first, step, "Focal point", receivers.unit)
-
 
 class Redatumed(NamedTuple):
-    """The field between the surface and the focal points.
+    """The wavefields between the surface and the focal points.
 
     Attributes
     ----------
@@ -102,7 +90,7 @@ class Redatumed(NamedTuple):
 
 
 class Perturbed(NamedTuple):
-    """The same, and its shares from the reference model and from the data.
+    """The wavefields, with the parts that come from the reference model and from the data.
 
     Attributes
     ----------
@@ -130,75 +118,6 @@ class Perturbed(NamedTuple):
     f0: Cube | None = None
     df: Cube | None = None
     background: Cube | None = None
-
-
-def _times(cube: Cube | None, name: str, along: Axis, points: Axis) -> Array | None:
-    if cube is None:
-        return None
-    whole = cube.with_rank(2)
-    require_same_axis(whole.axes[0], f"the positions of {name}", along, "those of the input")
-    if whole.axes[1].n != points.n:
-        raise RsfError(f"{name} must have times for {points.n} focal points")
-    return whole.floats().astype(np.float64)
-
-
-def _redatumed(
-    files: dict[str, Cube], times: tuple[Cube | None, Cube | None], focusing: Focusing, wanted: frozenset[str],
-    share: Share, niter: int, tol: float, niter0: int = 0, iterate: bool = False, scale: float = 1.0,
-) -> dict[str, Cube]:  # fmt: skip
-    """`files` has the input, and the others by their parameters' names."""
-    from rsf_py.methods.marchenko.redatuming import Problem, Redatuming, Settings
-    from rsf_py.methods.marchenko.schemes import Stopping
-
-    cubes = {name: survey_of(cube, name) for name, cube in files.items()}
-    data, down = cubes["the input"], cubes.get("direct=") or cubes["g0down="]
-    time, receivers, sources = data.axes
-    for name, cube in cubes.items():
-        require_same_axis(cube.axes[1], f"the receivers of {name}", receivers, "those of the input")
-        if name == "reference=" or (name == "the input" and "incident=" not in cubes):
-            require_same_axis(cube.axes[2], f"the sources of {name}", receivers, "its receivers")
-        elif name in ("incident=", "g0up="):
-            theirs = (sources, "the input's") if name == "incident=" else (down.axes[2], "that of g0down=")
-            require_same_axis(cube.axes[2], f"axis 3 of {name}", *theirs)
-        if not np.isclose(cube.axes[0].d, time.d, rtol=1e-4, atol=0):
-            raise RsfError(f"{name} has d1={cube.axes[0].d:g}, and the input d1={time.d:g}")
-        if name in ("incident=", "reference="):
-            own = replace(cube.axes[0], n=min(cube.axes[0].n, round((time.last - cube.axes[0].o) / time.d) + 1))
-            if own.n < 4:
-                raise RsfError(f"{name} starts at {own.o:g} s, and the input ends at {time.last:g} s")
-            cubes[name] = cube.with_samples(cube.data[..., : own.n], [own, *cube.axes[1:]])
-    problem = Problem(
-        data, down, cubes.get("g0up="), cubes.get("reference="), cubes.get("incident="),
-        _times(times[0], "traveltime=", receivers, down.axes[2]), _times(times[1], "stime=", sources, down.axes[2]),
-        scale,
-    )  # fmt: skip
-    windows = (focusing.margin, focusing.taper, focusing.edge)
-    settings = Settings(Stopping(niter, tol), Stopping(niter0, 0), iterate, focusing.fmax, *windows, focusing.memory)
-    return Redatuming(problem, settings, wanted).run(share)
-
-
-def _direct_waves(response: Cube, velocity: Cube, points: FocalPoints, frequency: float) -> Cube:
-    from rsf_py.methods.marchenko.direct_waves import direct_waves
-
-    time, receivers, _ = response.axes
-    line = points.axis(receivers)
-    require_room([time, receivers, line], 4)
-    with about("velocity="):
-        medium = medium_of(velocity)
-        if units_differ(receivers.unit, medium.along.unit):
-            raise RsfError(f"its positions are in {medium.along.unit}, and those of the input in {receivers.unit}")
-        return direct_waves(medium, time, receivers, line, points.fz or 0.0, frequency)
-
-
-def _estimated_scale(response: Cube, frequency: float, gigabytes: float | None) -> float:
-    from rsf_py.methods.marchenko.calibration import estimate_scale
-
-    found = estimate_scale(response, frequency, gigabytes)
-    if found.warning:
-        warn(f"{found.warning}; scale= gives a factor of your own")
-    elif not found.least <= 1 <= found.most and abs(found.best - 1) > 0.05:
-        warn(f"the input is multiplied by {found.factor:g}, which cancels its multiples; scale=1 takes it as it is")
-    return found.factor
 
 
 def _check_marchenko(values: Values) -> None:
@@ -275,17 +194,21 @@ def marchenko(
     rsf acoustic freq=12 sx=300 sz=360 rx=0 drx=24 nrx=26 rz=0 nt=90 dt=0.008 < v.rsf > direct.rsf
     rsf marchenko direct=direct.rsf < response.rsf > green.rsf
     """
+    from rsf_py.methods.marchenko.problem import checked_problem
+    from rsf_py.methods.marchenko.redatuming import Redatuming, Settings
+
     chosen = {}
-    if velocity:
-        response = response_of(response)
+    if velocity is not None:
+        from rsf_py.methods.marchenko.calibration import automatic_scale
+        from rsf_py.methods.marchenko.direct_waves import direct_waves_for
+
+        response = checked_response(response)
         frequency = peak_frequency(response, freq)
-        direct = _direct_waves(response, velocity, points, frequency)
-        scale = scale or _estimated_scale(response, frequency, focusing.memory)
+        direct = direct_waves_for(response, velocity, frequency, points.fz or 0.0, points.fx, points.dfx, points.nfx)
+        scale = scale or automatic_scale(response, frequency, focusing.memory)
         chosen = {"freq": f"{frequency:g}", "scale": f"{scale:g}"}
-    if not direct:
-        raise RsfError("give either velocity= or direct=")
-    files, iterate = {"the input": response, "direct=": direct}, method == "iteration"
-    fields = _redatumed(files, (traveltime, None), focusing, wanted, share, niter, tol, 0, iterate, scale or 1.0)
+    problem = checked_problem(response, direct=direct, traveltime=traveltime, scale=scale or 1.0)
+    fields = Redatuming(problem, Settings(niter, tol, 0, method == "iteration", **vars(focusing)), wanted).run(share)
     return Redatumed(**{name: replace(field, header=chosen) for name, field in fields.items()})
 
 
@@ -348,10 +271,12 @@ def smarchenko(
     rsf acoustic density=rho0.rsf freq=12 sx=300 sz=360 rx=0 drx=24 nrx=26 rz=0 nt=90 dt=0.008 < v.rsf > g0.rsf
     rsf smarchenko reference=reference.rsf g0down=g0.rsf < response.rsf > green.rsf
     """
-    files = {"the input": response, "reference=": reference, "g0down=": g0down} | ({"g0up=": g0up} if g0up else {})
-    return Perturbed(
-        **_redatumed(files, (traveltime, None), focusing, wanted, share, niter, tol, niter0, method == "iteration")
-    )
+    from rsf_py.methods.marchenko.problem import checked_problem
+    from rsf_py.methods.marchenko.redatuming import Redatuming, Settings
+
+    problem = checked_problem(response, reference=reference, g0down=g0down, g0up=g0up, traveltime=traveltime)
+    settings = Settings(niter, tol, niter0, method == "iteration", **vars(focusing))
+    return Perturbed(**Redatuming(problem, settings, wanted).run(share))
 
 
 @program(parts=Parts(3, result_axis=3), steps=(), first=("up", "down", "niter", "traveltime"))
@@ -400,8 +325,11 @@ def rmarchenko(
     rsf acoustic freq=12 sx=300 sz=360 rx=0 drx=24 nrx=26 rz=48 nt=90 dt=0.008 < v.rsf > direct.rsf
     rsf rmarchenko incident=vdown.rsf direct=direct.rsf < vup.rsf > green.rsf
     """
-    files = {"the input": upgoing, "incident=": incident, "direct=": direct}
-    return Redatumed(**_redatumed(files, (traveltime, stime), focusing, wanted, share, niter, tol))
+    from rsf_py.methods.marchenko.problem import checked_problem
+    from rsf_py.methods.marchenko.redatuming import Redatuming, Settings
+
+    problem = checked_problem(upgoing, incident=incident, direct=direct, traveltime=traveltime, stime=stime)
+    return Redatumed(**Redatuming(problem, Settings(niter, tol, 0, False, **vars(focusing)), wanted).run(share))
 
 
 @program(parts=Parts(3, result_axis=3), steps=(), first=("g0up", "up", "down", "niter"))
@@ -468,6 +396,10 @@ def srmarchenko(
     rsf acoustic density=rho0.rsf freq=12 sx=300 sz=360 rx=0 drx=24 nrx=26 rz=48 nt=90 dt=0.008 < v.rsf > g0.rsf
     rsf srmarchenko incident=vdown.rsf reference=reference.rsf g0down=g0.rsf < vup.rsf > green.rsf
     """
-    files = {"the input": upgoing, "incident=": incident, "reference=": reference, "g0down=": g0down}
-    files |= {"g0up=": g0up} if g0up else {}
-    return Perturbed(**_redatumed(files, (traveltime, stime), focusing, wanted, share, niter, tol, niter0))
+    from rsf_py.methods.marchenko.problem import checked_problem
+    from rsf_py.methods.marchenko.redatuming import Redatuming, Settings
+
+    problem = checked_problem(
+        upgoing, incident=incident, reference=reference, g0down=g0down, g0up=g0up, traveltime=traveltime, stime=stime
+    )
+    return Perturbed(**Redatuming(problem, Settings(niter, tol, niter0, False, **vars(focusing)), wanted).run(share))

@@ -1,6 +1,5 @@
 """Programs that separate, pick and deconvolve wavefields."""
 
-from dataclasses import replace
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -8,14 +7,14 @@ import numpy as np
 from rsf_py.core.bounds import Bounds, Count, Fraction, Positive, SmallCount
 from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Cube, require_same_size
-from rsf_py.core.errors import RsfError, about
+from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import Duration, Frequency, OnTheSameGrid, Speed
+from rsf_py.methods.marchenko.inputs import require_same_axis, require_velocity
 from rsf_py.programs.definition.program import Values, program
-from rsf_py.programs.marchenko.inputs import require_same_axis, survey_of
 
 
 class Separated(NamedTuple):
-    """Two parts that add up to the field.
+    """The up- and downgoing parts of a field.
 
     Attributes
     ----------
@@ -83,7 +82,7 @@ def updown(
 
 
 class Arrivals(NamedTuple):
-    """A direct wave.
+    """The first arrivals and their times.
 
     Attributes
     ----------
@@ -112,22 +111,21 @@ def firstarrival(data: Cube, *, length: Duration | None = None) -> Arrivals:
     rsf flatmod v=2000,2500 z=200,500 r=0.3,0.3 nt=150 dt=0.004 nh=21 dh=20 oh=-200 freq=20 > shot.rsf
     rsf firstarrival traveltime=times.rsf < shot.rsf > first.rsf
     """
-    from rsf_py.methods.marchenko.windows import band_of, filled, first_arrivals, until_after
+    from rsf_py.methods.marchenko.windows import band_of, fill_missing_picks, first_arrivals, mute_after
 
     time, along, others = data.with_rank(3).axes
     if time.n < 3:
         raise RsfError(f"the input has n1={time.n}, and a peak needs at least 3 samples")
     gathers = data.with_rank(3).floats()
     keep = length or 1 / band_of(gathers, time)[0]
-    times = filled(np.stack([first_arrivals(gather, time) for gather in gathers]))
-    direct = gathers * until_after(times, time, keep)
+    times = fill_missing_picks(np.stack([first_arrivals(gather, time) for gather in gathers]))
+    direct = gathers * mute_after(times, time, keep)
     header = {"label": "Traveltime", "unit": time.unit}
     return Arrivals(data.with_rank(3).with_samples(direct), Cube(times.astype(np.float32), [along, others], header))
 
 
 def _check_mdd(values: Values) -> None:
-    if values.get("domain", "time") == "time" and values.get("causal", True) and "v" not in values:
-        raise RsfError("v= is required: the velocity at the focal points. With causal=n it is not")
+    require_velocity(values.get("domain", "time"), values.get("causal", True), "v" in values)
 
 
 @program(
@@ -199,23 +197,9 @@ def mdd(
     rsf transp plane=23 < pdown.rsf > down.rsf
     rsf mdd down=down.rsf v=2000 < up.rsf > response.rsf
     """
-    from rsf_py.methods.marchenko.deconvolution import Deconvolution, Preconditioners
-    from rsf_py.methods.marchenko.windows import band_of
+    from rsf_py.methods.marchenko.deconvolution import deconvolve
 
-    up, down = survey_of(up, "the input"), survey_of(down, "down=")
-    for number, (ours, theirs) in enumerate(zip(down.axes, up.axes, strict=True), 1):
-        require_same_axis(ours, f"axis {number} of down=", theirs, "the input's")
-    time, _, points = up.axes
-    if points.n < 2 or not points.d:
-        raise RsfError("the input must have at least two focal points on axis 3, a step apart")
-    with about("down="):
-        highest = band_of(down.data, time)[1]
-    lags = replace(time, n=nt or time.n // 2, o=0.0)
-    if v and not 0.01 * time.d < abs(points.d) / v < lags.last / 4:
-        raise RsfError(f"at v={v:g} a wave takes {abs(points.d) / v:.2g} s between two focal points: check the units")
-    solver = Deconvolution(down.data, time, points, lags, fmax or highest, memory)
-    if domain == "time":
-        response = solver.iterated(up.floats(), Preconditioners(v if causal else None, fk), niter, tol)
-    else:
-        response = solver.damped(up.floats(), eps)
-    return Cube(response, [lags, replace(points, label="Receiver"), replace(points, label="Shot")])
+    return deconvolve(
+        up, down=down, nt=nt, domain=domain, niter=niter, tol=tol, causal=causal, v=v, fk=fk, eps=eps, fmax=fmax,
+        memory=memory,
+    )  # fmt: skip

@@ -1,36 +1,27 @@
 """Programs that take a streamer's traces as they were recorded."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from rsf_py.core.bounds import Bounds
-from rsf_py.core.cube import Cube
-from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.cube import Array, Cube
 from rsf_py.core.quantities import Frequency, ReachOrZero
 from rsf_py.formats.trace_headers import columns_for
 from rsf_py.geometry.positions import PositionKeys
 from rsf_py.geometry.spreads import spreads_of
+from rsf_py.methods.multiples.inputs import GainPower, Predictions
 from rsf_py.programs.definition.program import program
 from rsf_py.programs.headers.geometry import trace_ends, trace_positions
 
-if TYPE_CHECKING:
-    from rsf_py.methods.multiples.preparation import Line
 
-_LEAST_REMOVED = 1e-3  # of the energy
-
-
-def _prepared(data: Cube, tfile: Cube | None, position_keys: PositionKeys) -> tuple["Line", str]:
-    """With its unit of length."""
-    from rsf_py.methods.multiples.preparation import prepared
-
+def _ends(data: Cube, tfile: Cube | None, position_keys: PositionKeys) -> tuple[Array, Array, Array, str]:
+    """Return each trace's source and receiver, whether it is live, and the unit of length."""
     sources, receivers, live, unit = trace_ends(data, tfile, position_keys)
     if tfile is not None and (positions := trace_positions(data, tfile, position_keys)).from_cdp:
         for rows, offsets in spreads_of(positions, columns_for(data, tfile)["fldr"]):
             sources[rows] = np.mean(sources[rows])  # cdp is rounded, so they scatter
             receivers[rows] = sources[rows] + offsets
-    return prepared(data.floats().reshape(-1, data.axes[0].n), data.axes[0], sources, receivers, live), unit
+    return sources, receivers, live, unit
 
 
 class Eliminated(NamedTuple):
@@ -52,10 +43,10 @@ def srme(
     *,
     tfile: Cube | None = None,
     position_keys: PositionKeys = PositionKeys(),
-    niter: Annotated[int, Bounds(at_least=1, at_most=50)] | None = None,
+    niter: Predictions | None = None,
     aperture: ReachOrZero | None = None,
     fmax: Frequency | None = None,
-    tpow: Annotated[float, Bounds(at_least=-4, at_most=4)] | None = None,
+    tpow: GainPower | None = None,
 ) -> Eliminated:
     r"""Remove the surface multiples from the traces of a 2-D marine line. It needs no velocity and no wavelet.
 
@@ -85,19 +76,10 @@ def srme(
         > shots.rsf
     rsf srme multiples=multiples.rsf < shots.rsf > primaries.rsf
     """
-    from rsf_py.methods.multiples.elimination import multiples_of
+    from rsf_py.methods.multiples.elimination import primaries_and_multiples
 
-    (line, _), traces = _prepared(data, tfile, position_keys), data.floats().reshape(-1, data.axes[0].n)
-    if fmax and fmax * line.period < 0.5:
-        raise RsfError(f"fmax={fmax:g} is under half of the data's dominant frequency, {1 / line.period:.3g} Hz")
-    multiples, power = multiples_of(line, traces, niter, aperture, fmax, tpow)
-    live = np.concatenate([side.rows for side in line.layout.sides])
-    del line  # to free its grid
-    removed, whole = (np.einsum("ij,ij->i", own, own, dtype=np.float64)[live].sum() for own in (multiples, traces))
-    if removed < _LEAST_REMOVED * whole:
-        warn("almost nothing was removed: the traces have no multiples that they can predict, or the geometry is wrong")
-    results = (data.with_samples(own.reshape(data.data.shape)) for own in (traces - multiples, multiples))
-    return Eliminated(*(Cube(own.data, own.axes, {**own.header, "tpow": f"{power:g}"}) for own in results))
+    sources, receivers, live, _ = _ends(data, tfile, position_keys)
+    return Eliminated(*primaries_and_multiples(data, sources, receivers, live, niter, aperture, fmax, tpow))
 
 
 @program(steps=(1,), first=("tfile",))
@@ -121,6 +103,4 @@ def fillshots(data: Cube, *, tfile: Cube | None = None, position_keys: PositionK
     """
     from rsf_py.methods.multiples.preparation import split_spread_shots
 
-    line, unit = _prepared(data, tfile, position_keys)
-    shots, *axes = split_spread_shots(line, data.axes[0].n)
-    return data.with_samples(shots, [data.axes[0], *(replace(axis, unit=unit) for axis in axes)])
+    return split_spread_shots(data, *_ends(data, tfile, position_keys))

@@ -1,6 +1,5 @@
 """Programs that make areal shots, and scan velocities with them."""
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,30 +10,26 @@ from rsf_py.core.conditions import never_used, not_with, only_with
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import VelocityModel
-from rsf_py.formats.text import number_text
 from rsf_py.geometry import shots as survey
 from rsf_py.geometry.positions import PositionKeys
-from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import program
 from rsf_py.programs.headers.geometry import ordinary_shots
-from rsf_py.programs.migration.angles import offset_image
 from rsf_py.programs.migration.oneway import migrated
 from rsf_py.programs.migration.oneway_settings import (
     APERTURE_IN_2D,
-    PERIOD_KEY,
     Imaging,
     OneWay,
-    checked_medium,
-    offset_cells,
 )
-from rsf_py.programs.modelling.exploding import Record, by_depth, place_in_model
+from rsf_py.programs.modelling.exploding import Record
 from rsf_py.waves.earth.medium import Medium
+from rsf_py.waves.oneway.inputs import checked_medium
 
-_LEAST_FOCUS = 1.5  # times the share that each offset has of evenly spread energy
+# An image counts as focused if zero offset has this many times its share of evenly spread energy.
+_LEAST_FOCUS = 1.5
 
 
 class ArealShots(NamedTuple):
-    """What arealmig migrates.
+    """The recorded and the source fields of areal shots, which arealmig migrates.
 
     Attributes
     ----------
@@ -99,42 +94,20 @@ def perm(
     rsf 'isolate horizon=horizon.rsf above=80 | perm velocity=velocity.rsf source=down.rsf' < image.rsf > up.rsf
     rsf arealmig source=down.rsf velocity=velocity.rsf nh=9 < up.rsf > again.rsf
     """
-    from rsf_py.methods.perm.combination import widest_crosstalk
-    from rsf_py.methods.perm.modelling import InitialCondition, explode, random_codes
-    from rsf_py.methods.perm.rotation import rotate_lines
+    from rsf_py.methods.perm.areal_shots import model_areal_shots
 
-    whole = offset_image(image)
-    (depth, along, offsets, _), medium = whole.axes, checked_medium(velocity, image.axis(2).unit)
-    (top, first_line, positions), shifts = place_in_model(whole, medium), offset_cells(offsets, medium.along)
-    low, high, slack = -np.inf if xmin is None else xmin, np.inf if xmax is None else xmax, 0.01 * abs(along.d)
-    chosen = (along.values >= low - slack) & (along.values <= high + slack)
-    if not chosen.any():
-        raise RsfError(f"xmin= and xmax= hold none of the image's gathers, from {along.o:g} to {along.last:g}")
-    gathers, apart = int(chosen.sum()), max(round(abs(along.d) / medium.along.d), 1)
-    safe = widest_crosstalk(shifts) // apart + 1
-    count = min(comb or safe, gathers)
-    if count < min(safe, gathers) and not encode:
-        warn(f"comb={count} will give crosstalk: {offsets.n} offsets need comb={safe}, or encode=y")
-    model, band, time = record.settled(medium, whole, top, 2)
-
-    def condition(sign: int) -> InitialCondition:
-        samples = rotate_lines(whole.floats(), depth, along, offsets, sign) if rotate else whole.floats()
-        return InitialCondition(
-            by_depth(samples[:, :, chosen]), top, first_line, positions[chosen], sign * shifts, sign < 0
-        )
-
-    shape, times = (len(band.frequencies), gathers), [time, replace(time, o=-time.last)]
-    codes = random_codes(*shape, seed) if encode else np.ones(shape, np.complex64)
-    fields = explode(model, [condition(1), condition(-1)], count, codes, band, times)
-    deepest = top + int(np.flatnonzero(whole.floats()[:, :, chosen].any(axis=(0, 1, 2))).max(initial=0))
-    work = 2 * count * len(band.frequencies) * deepest * model.window.size
-    axes = [*medium.lateral[::-1], _experiments(count)]
-    header = {PERIOD_KEY: number_text(band.period), "cell_steps": str(work)}
-    return ArealShots(*(Cube(field, [own, *axes], header) for field, own in zip(fields, times, strict=True)))
-
-
-def _experiments(count: int) -> Axis:
-    return Axis(count, 1, 1, "Experiment")
+    fields = model_areal_shots(
+        image,
+        velocity=velocity,
+        comb=comb,
+        rotate=rotate,
+        xmin=xmin,
+        xmax=xmax,
+        encode=encode,
+        seed=seed,
+        **vars(record),
+    )
+    return ArealShots(*fields)
 
 
 @program(steps=(), conditions=(_SEED_OF_THE_CODES, only_with("wavelet", "source=", "encode=y")))
@@ -176,28 +149,11 @@ def shotcomb(
         > shots.rsf
     rsf shotcomb comb=3 velocity=velocity.rsf source=source.rsf < shots.rsf > areal.rsf
     """
-    from rsf_py.methods.perm.combination import combine, encoded
-    from rsf_py.waves.oneway.oneway_plan import cells_covered, require_comparable_times, shortest_period
+    from rsf_py.methods.perm.combination import combine_shots
 
     shots, unit = ordinary_shots(data, tfile, position_keys, wavelet)
     medium = checked_medium(velocity, unit, volume=False)
-    along = medium.along
-    if comb > len(shots):
-        raise RsfError(f"comb={comb} is more than the {len(shots)} shots")
-    for shot in shots:
-        cells_covered(shot, along)
-    times, header = [shots[0].recorded.time, shots[0].source.time], {}
-    if encode:
-        require_comparable_times(medium, times[0])
-        samples = max(math.ceil(shortest_period(medium, shots) / times[0].d), times[0].n)
-        times = [replace(times[0], n=samples, o=time.o) for time in times]
-        require_room([times[0], along, _experiments(comb)], 16)
-        fields, header = encoded(shots, comb, along, samples, seed), {PERIOD_KEY: number_text(samples * times[0].d)}
-    else:
-        fields = combine(shots, comb, along)
-    return ArealShots(
-        *(Cube(field, [time, along, _experiments(comb)], header) for field, time in zip(fields, times, strict=True))
-    )
+    return ArealShots(*combine_shots(shots, medium, comb, encode, seed))
 
 
 HEADERS_OF_ORDINARY_SHOTS = not_with("geometry dcdp component", "source=")
@@ -212,7 +168,7 @@ def shots_of_either_kind(
     wavelet: Cube | None,
     volume: bool = True,
 ) -> tuple[Medium, list[survey.Experiment]]:
-    """Areal if there is a `source`, and then the velocity may be a `volume`."""
+    """Return the medium and the shots. They are areal if there is a `source`, and only then may `volume` allow 3-D."""
     if not source:
         experiments, unit = ordinary_shots(data, tfile, position_keys, wavelet)
         return checked_medium(velocity, unit, volume=False), experiments
@@ -279,7 +235,7 @@ def focusscan(
     rsf get best < scan.rsf
     """
     from rsf_py.core.progress import with_progress
-    from rsf_py.methods.perm.focusing import peak_of, zero_offset_share
+    from rsf_py.methods.perm.focusing import interpolated_peak, zero_offset_share
 
     if imaging.nh < 3:
         raise RsfError("nh= must be at least 3")
@@ -295,7 +251,7 @@ def focusscan(
     header = {"label": "Energy at zero offset", "cell_steps": str(work)}
     if max(shares) * imaging.nh < _LEAST_FOCUS:
         warn("no factor of the scan focuses the image, so there is no best=; try others with os= and ns=")
-    elif best := peak_of(np.array(shares), factors):
+    elif best := interpolated_peak(np.array(shares), factors):
         header["best"] = f"{best:.5g}"
     elif ns > 1:
         warn("the focusing is best at an end of the scan, so there is no best=; widen it with os= and ns=")

@@ -1,6 +1,5 @@
 """Programs that prepare the gathers of an image for PERM."""
 
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -8,9 +7,9 @@ import numpy as np
 from rsf_py.core.bounds import Count, NonNegative, Positive
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
-from rsf_py.core.units import units_differ
 from rsf_py.programs.definition.program import Parts, program
-from rsf_py.programs.migration.angles import Angles, offset_image
+from rsf_py.programs.migration.angles import Angles
+from rsf_py.waves.oneway.inputs import offset_image
 
 
 @program(steps=())
@@ -74,11 +73,9 @@ def diprotate(image: Cube, *, side: Literal["source", "receiver"]) -> Cube:
     rsf math n1=61 d1=10 n2=41 d2=20 n3=9 d3=20 o3=-80 output='exp(-((x1-200-x2/4-x3^2/200)/20)^2)' > image.rsf
     rsf diprotate side=receiver < image.rsf > rotated.rsf
     """
-    from rsf_py.methods.perm.rotation import rotate_lines
+    from rsf_py.methods.perm.rotation import rotate_gathers
 
-    whole = offset_image(image)
-    depth, along, offsets, _ = whole.axes
-    return whole.with_samples(rotate_lines(whole.floats(), depth, along, offsets, 1 if side == "receiver" else -1))
+    return rotate_gathers(image, side=side)
 
 
 @program(steps=())
@@ -113,18 +110,6 @@ def isolate(
     rsf math n1=41 d1=20 output=400 > horizon.rsf
     rsf isolate horizon=horizon.rsf above=80 < image.rsf > reflector.rsf
     """
-    from rsf_py.methods.perm.isolation import horizon_on_grid, window_about
+    from rsf_py.methods.perm.isolation import isolate_reflector
 
-    whole = image.with_rank(4)
-    depth, along, _, across = whole.axes
-    if units_differ(horizon.axes[0].unit, along.unit):
-        raise RsfError(f"horizon= is in {horizon.axes[0].unit}, and the image in {along.unit}")
-    below = above if below is None else below
-    depths = horizon_on_grid(horizon, along, across)
-    weights = window_about(depths, depth, above, below, min(above, below) / 2 if taper is None else taper)
-    if not weights.any():
-        raise RsfError(
-            f"horizon= runs from {depths.min():g} to {depths.max():g}, and misses the image, from {depth.o:g} to "
-            f"{depth.last:g}: are they in the same units?"
-        )
-    return replace(whole, data=whole.floats() * weights[:, None])
+    return isolate_reflector(image, horizon=horizon, above=above, below=below, taper=taper)

@@ -15,11 +15,12 @@ from rsf_py.programs.definition.program import program
 from rsf_py.programs.migration.oneway_settings import Imaging, OneWay
 from rsf_py.programs.perm.exploding import HEADERS_OF_ORDINARY_SHOTS, shots_of_either_kind
 
-_FOCUS_WIDTH = 0.3  # shortest wavelengths
+# Energy at a half-offset of this many of the shortest wavelengths counts as half focused.
+_FOCUS_WIDTH = 0.3
 
 
 class Updated(NamedTuple):
-    """A velocity.
+    """The updated velocity.
 
     Attributes
     ----------
@@ -119,7 +120,7 @@ def wemva(
     time, weights = experiments[0].recorded.time, _weights(mask, velocity).reshape(medium.velocity.shape)
     require_comparable_times(medium, time)
     period = (OneWay(period=period).for_data(data).period if source else period) or shortest_period(medium, experiments)
-    highest = fmax or highest_frequency([each.recorded for each in experiments])
+    highest = fmax or highest_frequency([experiment.recorded for experiment in experiments])
     band = band_between(fmin, highest, period, time)
 
     wavelength = 1 / (float(np.mean(1 / medium.velocity, dtype=np.float64)) * highest)

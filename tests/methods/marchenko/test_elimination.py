@@ -99,11 +99,11 @@ def test_other_samplings_and_a_line_that_runs_backwards():
 
 def test_shots_keep_their_own_time_axis_and_the_response_may_start_before_zero():
     shot, primaries, _ = (np.pad(part[:, :150], [(0, 0), (6, 0)]) for part in gathers(wavelet=ricker(9)))
-    shot, primaries, own = shot[:, ::2], primaries[:, ::2], replace(TIME, n=78, o=-0.048, d=0.016)
-    write("shot.rsf", Cube(shot, [own, ALONG], {"title": "Kept"}))
+    shot, primaries, time = shot[:, ::2], primaries[:, ::2], replace(TIME, n=78, o=-0.048, d=0.016)
+    write("shot.rsf", Cube(shot, [time, ALONG], {"title": "Kept"}))
     early = np.pad(earth()[0].data, [(0, 0), (0, 0), (9, 0)])
     result = run("mme shots=shot.rsf", Cube(early, [replace(TIME, n=179, o=-0.072), ALONG, ALONG]))
-    assert result.axes[:2] == (own, ALONG)
+    assert result.axes[:2] == (time, ALONG)
     assert result.header["title"] == "Kept"
     assert removed(*near(40, shot, result.data.reshape(shot.shape), primaries)) > 15
 

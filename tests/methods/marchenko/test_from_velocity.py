@@ -8,7 +8,7 @@ import pytest
 from rsf_py import Axis, Cube, RsfError, read, sf, write
 from rsf_py.core.shares import Share
 from rsf_py.methods.marchenko.calibration import estimate_scale
-from rsf_py.methods.marchenko.direct_waves import direct_waves
+from rsf_py.methods.marchenko.direct_waves import direct_waves, focal_axis
 from rsf_py.methods.marchenko.windows import first_arrivals, peak_frequency_for
 from rsf_py.programs.marchenko.redatuming import FocalPoints, marchenko
 from rsf_py.waves.earth.medium import medium_of
@@ -44,7 +44,7 @@ def response(reflectors=TRUE, factor=1.0, top=45):
 
 
 def sine(one, other):
-    one, other = (np.ravel(own).astype(float) for own in (one, other))
+    one, other = (np.ravel(field).astype(float) for field in (one, other))
     return np.sqrt(1 - (one @ other) ** 2 / (one @ one) / (other @ other))
 
 
@@ -139,7 +139,7 @@ def test_a_given_scale_serves_direct_waves_too():
     [({}, (81, -1000, 25)), ({"fx": 30}, (1, 30, 25)), ({"dfx": 300}, (7, -1000, 300)), ({"nfx": 2}, (2, -1000, 25))],
 )
 def test_the_line_of_focal_points(given, wanted):
-    assert FocalPoints(500, **given).axis(ALONG) == Axis(*wanted, "Focal point", "m")
+    assert focal_axis(ALONG, **given) == Axis(*wanted, "Focal point", "m")
 
 
 def test_parts_make_the_whole():

@@ -78,7 +78,7 @@ def events(dt, gains):
     t, x = np.arange(round(1.2 / dt)) * dt, np.arange(60)[:, None]
     primaries = sum(size * ricker(t - time, 20) for time, size in ((0.2, 1), (0.55, -0.7), (0.9, 0.6))) + 0 * x
     multiples = [ricker(t - time - 0.004 * x, 20) for time in (0.3, 0.45, 0.6)]
-    write("p.rsf", Cube(np.float32(sum(gain * own for gain, own in zip(gains, multiples, strict=True)))))
+    write("p.rsf", Cube(np.float32(sum(gain * event for gain, event in zip(gains, multiples, strict=True)))))
     return primaries, Cube(np.float32(primaries + sum(multiples)))
 
 
@@ -91,7 +91,9 @@ def test_the_default_filters_follow_a_prediction_that_needs_it_at_any_sampling(d
 
 def test_the_default_filters_spare_the_primaries_from_a_prediction_of_nothing():
     random = np.random.default_rng(3)
-    data, unrelated = (run("smooth rect1=3 rect2=4", Cube(np.float32(own))) for own in random.normal(size=(2, 60, 150)))
+    data, unrelated = (
+        run("smooth rect1=3 rect2=4", Cube(np.float32(noise))) for noise in random.normal(size=(2, 60, 150))
+    )
     write("p.rsf", unrelated)
     chosen, free = (run(f"adaptsub prediction=p.rsf {how}", data).data for how in ("", "patch1=8 patch2=8 eps=1"))
     assert relative_error(chosen, data.data) < 0.6 * relative_error(free, data.data)
@@ -99,7 +101,9 @@ def test_the_default_filters_spare_the_primaries_from_a_prediction_of_nothing():
 
 def test_empty_traces_beside_the_data_do_not_free_the_filters():
     random = np.random.default_rng(4)
-    data, unrelated = (run("smooth rect1=3 rect2=9", Cube(np.float32(own))) for own in random.normal(size=(2, 30, 150)))
+    data, unrelated = (
+        run("smooth rect1=3 rect2=9", Cube(np.float32(noise))) for noise in random.normal(size=(2, 30, 150))
+    )
     taken = []
     for margin in (0, 150):
         write("p.rsf", run(f"pad beg2={margin} end2={margin}", unrelated))
@@ -116,7 +120,7 @@ def test_robust_matching_spares_a_primary_that_runs_along_a_multiple():
         return np.float32((1 - 2 * phase) * np.exp(-phase))
 
     multiples, primary = sum(event(at) for at in (60, 130, 190, 250)), 4 * event(66 + lags)
-    data, prediction = (Cube(own, [Axis(300), Axis(40)]) for own in (multiples + primary, -7 * multiples))
+    data, prediction = (Cube(panel, [Axis(300), Axis(40)]) for panel in (multiples + primary, -7 * multiples))
     write("p.rsf", prediction)
     plain, robust = (run(f"adaptsub prediction=p.rsf {how}", data).data for how in ("nf1=13", "nf1=13 robust=y"))
     assert relative_error(robust, primary) < min(0.1, 0.5 * relative_error(plain, primary))

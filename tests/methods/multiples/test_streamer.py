@@ -22,7 +22,9 @@ def line(sources, offsets, **changes):
     sx, offset = np.broadcast_arrays(np.asarray(sources, float)[:, None], np.round(offsets))
     sx, offset = sx.ravel(), offset.ravel()
     every = [sf.flatmod(**EARTH | changes, order=order, nh=1300, dh=1, oh=0) for order in (5, 0)]
-    cubes = [Cube(own.data[np.abs(offset).astype(int)], [own.axes[0], Axis(len(sx), label="Trace")]) for own in every]
+    cubes = [
+        Cube(shot.data[np.abs(offset).astype(int)], [shot.axes[0], Axis(len(sx), label="Trace")]) for shot in every
+    ]
     return *cubes, {"sx": sx, "gx": sx + offset, "offset": offset, "trid": np.ones(len(sx))}
 
 
@@ -73,7 +75,7 @@ def test_a_dipping_line_loses_its_multiples_up_to_its_ends(dip, side, apart, mon
     recorded, primaries = (over_planes([(320, dip, 0.45), (830, -dip / 2, 0.2)], axes, orders) for orders in (3, 0))
     result = sf.srme(recorded).data
     assert min(removed(result[end], recorded.data[end], primaries.data[end]) for end in (0, -1)) > 10
-    monkeypatch.setattr(line_ends, "_WAYS", ())
+    monkeypatch.setattr(line_ends, "_EXTENSIONS", ())
     assert removed(sf.srme(recorded).data, recorded.data, primaries.data) < 10
 
 
@@ -88,8 +90,8 @@ def plane_waves(thicknesses, source, axes):
     pattern = {"no ghost": 1 / down, "dipole": 1, "both ghosts": np.sin(7 * down) ** 2 / down}[source]
     wavelet = (omega / 88) ** 2 * np.exp(-((omega / 88) ** 2)) * (1 if source == "dipole" else -1j)
     to_offsets = np.cos(np.outer(axes[1].values, along)) * np.where(along.T > 0, 2, 1)
-    for own in (response / (1 + response), response):
-        traces = np.fft.irfft(to_offsets @ (own * pattern * wavelet))[:, : time.n] * np.exp(damping * time.values)
+    for spectra in (response / (1 + response), response):
+        traces = np.fft.irfft(to_offsets @ (spectra * pattern * wavelet))[:, : time.n] * np.exp(damping * time.values)
         yield Cube(np.float32(traces), axes)
 
 
@@ -120,7 +122,7 @@ def test_errors_in_the_shots_timing_are_not_taken_for_dips():
 def test_order_scale_unit_and_threads_change_nothing(monkeypatch):
     recorded, _, keys = line(25 * np.arange(6), STREAMER)
     wanted, order = sf.srme(recorded, tfile=headers(keys)).data, np.random.default_rng(0).permutation(240)
-    keys = {key: own[order] * (1 if key == "trid" else 4) for key, own in keys.items()}
+    keys = {key: values[order] * (1 if key == "trid" else 4) for key, values in keys.items()}
     monkeypatch.setenv("RSF_THREADS", "1")
     found = sf.srme(recorded.with_samples(recorded.data[order] * 1e12), tfile=headers(keys)).data
     assert relative_error(found / 1e12, wanted[order]) < 1e-3
@@ -165,7 +167,7 @@ def test_what_real_traces_have(flaw):
 @pytest.mark.parametrize("order", [1, 2])
 def test_modelled_data_that_lack_the_higher_orders(order):
     earth = {"v": (1500, 2500), "z": (400, 1200), "r": (0.5, 0.5), "freq": 18, "nt": 351, "dt": 0.008}
-    recorded, primaries = (sf.flatmod(**earth, order=own, nh=80, dh=25, oh=112) for own in (order, 0))
+    recorded, primaries = (sf.flatmod(**earth, order=kept, nh=80, dh=25, oh=112) for kept in (order, 0))
     assert removed(sf.srme(recorded).data, recorded.data, primaries.data) > 6
 
 
@@ -191,7 +193,7 @@ def test_the_filled_gathers_are_those_that_were_not_recorded():
 
 def test_reciprocity_and_interpolation_follow_a_dipping_reflector():
     def traces(sources, offsets):
-        depths = [300 + 0.1 * own for own in (sources, sources + offsets)]
+        depths = [300 + 0.1 * x for x in (sources, sources + offsets)]
         arrivals = np.sqrt(offsets**2 + 4 * depths[0] * depths[1] / 1.01) / 1500
         phase = (np.pi * 14 * (0.008 * np.arange(130) - arrivals[..., None])) ** 2
         return np.float32((1 - 2 * phase) * np.exp(-phase))
@@ -207,8 +209,8 @@ def test_the_sum_over_bounces_is_the_plain_one(start, at_once, monkeypatch):
     monkeypatch.setattr(bounces, "_STATIONS_AT_ONCE", at_once)
     monkeypatch.setattr(bounces, "_FADED", 0)
     left, right = np.float32(np.random.default_rng(0).normal(size=(2, 12, 6, 20)))
-    own, late = bounces.Bounces(Axis(20, start, 0.008), 100, 3, np.zeros(9)), round(start / 0.008)
-    weights, wanted = own.weights(0, 6), np.zeros(left.shape)
+    summing, late = bounces.Bounces(Axis(20, start, 0.008), 100, 3, np.zeros(9)), round(start / 0.008)
+    weights, wanted = summing.weights(0, 6), np.zeros(left.shape)
     for source, k, step in np.ndindex(12, 6, 12):
         receiver, bounce = source + k, source - 3 + step
         beyond, legs = max(source - bounce, bounce - receiver), (abs(bounce - source), abs(bounce - receiver))
@@ -216,7 +218,7 @@ def test_the_sum_over_bounces_is_the_plain_one(start, at_once, monkeypatch):
             one, other = (np.clip(min(end, bounce), 0, 11) for end in (source, receiver))
             product = np.convolve(left[one, legs[0]], right[other, legs[1]])[: 20 - late]
             wanted[source, k, late:] += product * (weights[k, beyond - 1] if beyond > 0 else 1)
-    assert relative_error(own.product_with(right)(left), wanted) < 1e-5
+    assert relative_error(summing.product_with(right)(left), wanted) < 1e-5
 
 
 def test_kriging_is_exact_at_nodes_and_does_not_amplify_noise():

@@ -1,0 +1,47 @@
+"""Checks on the velocities and subsurface-offset images that one-way modelling and migration take."""
+
+from typing import Annotated
+
+import numpy as np
+
+from rsf_py.core.bounds import Bounds
+from rsf_py.core.cube import MOST_SAMPLES, Array, Axis, Cube
+from rsf_py.core.errors import RsfError, about
+from rsf_py.core.units import kind_of_unit, units_differ
+from rsf_py.waves.earth.medium import Medium, volume_of
+
+PERIOD_KEY = "time_period"  # the header's key for the seconds after which periodic data repeat
+References = Annotated[int, Bounds(at_least=1, at_most=32)]  # the number of reference velocities at one depth
+
+
+def period_header(seconds: float) -> dict[str, str]:
+    """Return the header of data that repeat after so many seconds. Its text reads back as the same number."""
+    return {PERIOD_KEY: np.format_float_positional(float(seconds), trim="-")}
+
+
+def checked_medium(velocity: Cube, unit: str, volume: bool = True) -> Medium:
+    """Return the velocity as a medium. `unit` is the data's unit of length, and `volume` allows a 3-D velocity."""
+    with about("velocity="):
+        medium = volume_of(velocity if volume else velocity.with_rank(2))
+        if units_differ(unit, medium.along.unit):
+            raise RsfError(f"its distances are in {medium.along.unit}, and the data's in {unit}")
+    return medium
+
+
+def offset_image(image: Cube) -> Cube:
+    """Return the image as depth × x × half-offset × y, or refuse it."""
+    whole = image.with_rank(4)
+    if whole.axes[2].n < 2 or not whole.axes[0].d:
+        raise RsfError("the input must be depth × x × half-offset, as shotmig gives with nh=")
+    unit, depths = whole.axes[2].unit, whole.axes[0].unit
+    if unit == "°" or (kind_of_unit(unit) == kind_of_unit(depths) == "length" and units_differ(unit, depths)):
+        raise RsfError(f"axis 3 is in {unit}, and must be half-offset in the unit of depth")
+    return whole
+
+
+def offset_cells(offsets: Axis, along: Axis) -> Array:
+    """Return the subsurface half-offsets as whole numbers of the velocity's cells."""
+    cells = offsets.values / along.d if offsets.n > 1 else np.zeros(1)
+    if np.abs(cells - np.rint(cells)).max() > 0.01 or np.abs(cells).max() > MOST_SAMPLES:
+        raise RsfError(f"the subsurface offsets on axis 3 must be whole cells of the velocity, which are {along.d:g}")
+    return np.rint(cells).astype(int)
