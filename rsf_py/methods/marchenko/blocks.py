@@ -30,9 +30,7 @@ class Budget:
         require_memory(kernels + results + each, "the kernels and the results")
 
     def run(self, work: Callable[[slice], None], count: int, title: str) -> None:
-        """Call `work` on blocks of right-hand sides. If they are too few for all threads, share each product
-        instead.
-        """
+        """Call `work` on blocks of right-hand sides. Threads take whole blocks, or share the products of a few."""
         threads = thread_count() if min(count, self.at_once) >= _FEWEST * thread_count() else 1
         number = threads * -(-count // (threads * min(self.at_once // threads, _MOST)))
         blocks = [slice(count * k // number, count * (k + 1) // number) for k in range(number)]

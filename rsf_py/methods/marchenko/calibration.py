@@ -42,8 +42,7 @@ _TRIALS = np.linspace(0, 1.25, 1251)
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """An estimate of the factor on a response: `best` is the most likely, and `least` to `most` are nearly as
-    likely.
+    """A scale is the factor on a response. `best` is the most likely, and `least` to `most` are nearly as likely.
 
     `misfits` has the sum of logarithms for each of the `factors`, less that of the data as they are.
     """

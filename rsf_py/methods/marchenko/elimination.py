@@ -205,9 +205,7 @@ class Elimination:
             warn(f"{scale}, so next to nothing is removed; {_SCALE}")
 
     def _check_cancellation(self, shot: Array, primaries: Array) -> None:
-        """Warn if multiples are left. The prediction holds the square of the response's scale, so that shows a wrong
-        one.
-        """
+        """Warn if multiples are left. That shows a wrong scale, whose square is in the prediction."""
         factor = factor_on_prediction(shot, shot - primaries, max(round(self.period / self.time.d), 1))
         if factor:
             fault = "weak" if factor > 1 else "strong"

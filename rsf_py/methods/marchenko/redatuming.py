@@ -324,9 +324,7 @@ class Redatuming:
 
 
 def _whitening(kernel: Array, spectrum: Spectrum) -> Array:
-    """Return a gain for each frequency. It is smooth, so it is short in time and moves nothing across a window's
-    end.
-    """
+    """Return a gain for each frequency, so smooth that it is short in time and moves nothing out of a window."""
     sizes = np.array([np.linalg.norm(matrix.astype(complex)) for matrix in kernel]) / np.sqrt(kernel.shape[2])
     if not sizes.any():
         raise RsfError("incident= is all zero")

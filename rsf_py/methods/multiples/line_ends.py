@@ -23,9 +23,7 @@ from rsf_py.numerics.splines import resample, spline_coefficients
 
 
 class _Extension(NamedTuple):
-    """An extension's dips are `measured` over one length and `followed` for another, as shares of the longest
-    offset.
-    """
+    """Dips are `measured` over one length and `followed` for another, both as shares of the longest offset."""
 
     measured: float
     followed: float

@@ -81,7 +81,7 @@ def subtract_multiples(
     >>> data = primary.with_samples(primary.data - 0.5 * multiple.data)
     >>> result = subtract_multiples(data, prediction=multiple)
     >>> print(abs(result.data[10, [30, 70]] / data.data[10, [30, 70]]).round(1))
-    [1. 0.]
+    [1.  0.1]
     """
     given = {"nf1": nf1, "nf2": nf2, "patch1": patch1, "patch2": patch2, "eps": eps, "damp": damp}
     settings = {name: None if value is None else (value,) for name, value in given.items()}

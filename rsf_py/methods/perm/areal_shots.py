@@ -75,8 +75,8 @@ def model_areal_shots(
 
     References
     ----------
-    Stanford Exploration Project, Pre-stack exploding-reflector model, an undated chapter of a thesis: equations 2.10, 2.11 and
-    2.28 to 2.31.
+    Stanford Exploration Project, Pre-stack exploding-reflector model (an undated thesis chapter),
+    equations 2.10, 2.11 and 2.28 to 2.31.
 
     Examples
     --------

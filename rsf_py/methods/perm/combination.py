@@ -18,9 +18,7 @@ from rsf_py.waves.oneway.oneway_plan import cells_covered, require_comparable_ti
 
 
 def widest_crosstalk(shifts: Array) -> int:
-    """Return the most cells by which two gathers can be apart and still meet in a migration: twice the offsets'
-    range.
-    """
+    """Return the largest distance in cells at which two gathers meet in a migration: twice the offsets' range."""
     return 2 * int(np.ptp(shifts))
 
 

@@ -1,5 +1,5 @@
-"""Exploding reflectors are modelled by the PERM chapter's equations: 2.9 for a section, and 2.10, 2.11 and 2.28 to
-2.31 for a pre-stack image.
+"""Exploding reflectors follow the PERM chapter: equation 2.9 for a section, and 2.10, 2.11 and 2.28–2.31 for
+gathers.
 
 The receiver's field starts as the gather laid out at x + h, and goes up causally. The source's starts at x − h and goes
 up back in time, which is the conjugate of a causal field.

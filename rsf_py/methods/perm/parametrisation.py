@@ -50,9 +50,7 @@ def regridded(medium: Medium, along_step: float, depth_step: float) -> Medium:
 
 
 def on_grid(values: Array, along: Axis, depth: Axis) -> Array:
-    """Resample values of x × depth to another grid between the same ends. Each new cell is the mean of what it
-    covers.
-    """
+    """Resample x × depth to another grid between the same ends. Each new cell is the mean of what it covers."""
     return _cell_means(len(values), along.n) @ values @ _cell_means(values.shape[1], depth.n).T
 
 

@@ -47,7 +47,8 @@ def rotate_gathers(image: Cube, *, side: Literal["source", "receiver"]) -> Cube:
 
     References
     ----------
-    Stanford Exploration Project, Pre-stack exploding-reflector model, an undated chapter of a thesis: equations 2.19 to 2.25.
+    Stanford Exploration Project, Pre-stack exploding-reflector model (an undated thesis chapter),
+    equations 2.19 to 2.25.
 
     Examples
     --------
