@@ -1,5 +1,6 @@
 """The commands and the example that the docs give."""
 
+import importlib
 import os
 import re
 from pathlib import Path
@@ -135,7 +136,9 @@ def test_the_pages_of_programs_are_up_to_date():
 
 def test_the_public_surface_is_listed():
     listed = (ROOT / "docs/reference.md").read_text()
-    assert [name for name in (*rsf_py.__all__, *rsf_py.proj.__all__) if f"`{name}" not in listed] == []
+    methods = [f"methods.{name}" for name in ("crs", "marchenko", "multiples", "perm")]
+    modules = [rsf_py, *(importlib.import_module(f"rsf_py.{name}") for name in ("proj", "geometry", *methods))]
+    assert [name for module in modules for name in module.__all__ if f"`{name}" not in listed] == []
 
 
 def test_links_lead_somewhere():

@@ -38,9 +38,9 @@ def usage(program: Program) -> str:
     if source := signature.standard_input:
         redirection = f"< in{_STREAM_NAMES[source.kind.file_type]}"
         words.append(redirection if source.default is REQUIRED else f"[{redirection}]")
-    if signature.result_type is not str:
+    if signature.result_type not in (str, type(None)):
         words.append(
-            "> out.png" if signature.result_type is Picture else f"> out{_STREAM_NAMES[signature.result_type]}"
+            "> out.png" if signature.result_type is Picture else f"> out{_STREAM_NAMES.get(signature.result_type, '')}"
         )
     return " ".join(words)
 

@@ -83,7 +83,8 @@ def pen(
 ) -> bytes:
     """Write a picture as an image file.
 
-    A picture that is sent to a .png, .pdf or .svg file goes through pen unasked.
+    You rarely need pen: a picture that you send to a file is written in the format of its suffix, such as .png, .pdf,
+    .svg, .jpg or .gif.
 
     Parameters
     ----------
