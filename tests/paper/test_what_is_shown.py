@@ -38,6 +38,8 @@ def plot_parameters():
                 yield program, name + "1" * parameter.kind.per_axis, other_value(name, parameter)
 
 
+# A title has no effect with wanttitle=n, and the plots rightly say so.
+@pytest.mark.filterwarnings("ignore:title= has no effect", "ignore:label1= has no effect", "ignore:dash= has no effect")
 @pytest.mark.parametrize(("program", "key", "value"), [*plot_parameters()])
 def test_every_parameter_of_every_plot_counts(program, key, value):
     known = all_programs()[program].signature.parameters

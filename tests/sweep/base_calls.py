@@ -266,7 +266,7 @@ TABLE = {
     "segyread": ["tape=a.sgy tfile=y", "<a.sgy"],
     "segywrite": ["", "<traces tfile=headers hfile=text.hdr bfile=binary.hdr format=1"],
     "shotbin": ["<traces tfile=headers"],
-    "shotcomb": ["comb=2 velocity=velocity", "+ <traces tfile=headers wavelet=wavelet", "+ encode=y"],
+    "shotcomb": ["comb=2 velocity=velocity", "+ <traces tfile=headers wavelet=wavelet source=y", "+ encode=y"],
     "shotmig": ["velocity=velocity", "+ <traces tfile=headers wavelet=wavelet multiples=y condition=deconvolution"],
     "smarchenko": [f"<response {_REFERENCE}", "+ g0up=weak_fields traveltime=arrivals"],
     "smooth": ["rect1=3", "+ diff1=y rect2=2 box2=y"],
