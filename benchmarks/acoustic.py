@@ -17,7 +17,7 @@ from rsf_py.core.cube import Array
 from rsf_py.core.threads import thread_count
 from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.finite_difference.activity import everywhere
-from rsf_py.waves.finite_difference.crew import Crew
+from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
 from rsf_py.waves.finite_difference.stencils import HALO, MODULUS, WEIGHTS, P
 from rsf_py.waves.finite_difference.wavefield import Wavefield
@@ -104,7 +104,7 @@ class Contest:
 
     def from_noise(self, steps: int, shots: int, what: str, aim: str = "") -> None:
         """Every cell is updated, and none is denormal."""
-        start, crew = self.random.standard_normal(self.shape).astype(np.float32), Crew()
+        start, scheduler = self.random.standard_normal(self.shape).astype(np.float32), ShotScheduler()
         silence, nowhere = np.zeros((steps, 1), np.float32), np.zeros(0, complex)
         fields = [Wavefield(self.grid, self.columns, STEP, nowhere, False, silence) for _ in range(shots)]
         their_shot, results = self.rival(Problem(self.materials, (0, 0), silence[:, 0])), {}
@@ -113,13 +113,13 @@ class Contest:
             field.fields.planes[:, :MODULUS] = 0
             field.fields.planes[:, P][self.inner] = start
             field.activity = everywhere(field.fields)
-            field.run(crew)
+            field.run(scheduler)
 
         def their_shots() -> None:
             for _ in fields:
                 results["theirs"] = their_shot(start)[0]
 
-        times = best_times(lambda: crew.map(our_shot, fields, ""), their_shots, rounds=self.rounds)
+        times = best_times(lambda: scheduler.map(our_shot, fields, ""), their_shots, rounds=self.rounds)
         centre = tuple(slice(n // 2 - 10, n // 2 + 10) for n in self.shape)  # which no edge has reached
         for field in fields:
             ours = field.fields.planes[:, P][self.inner]
@@ -128,7 +128,7 @@ class Contest:
 
     def from_rest(self, steps: int, what: str) -> None:
         """With a source 30 cells deep, a receiver on every column, and all that we prepare for a shot."""
-        crew, along, results = Crew(), self.grid.medium.along, {}
+        scheduler, along, results = ShotScheduler(), self.grid.medium.along, {}
         middle, depth, before = along.n // 2, 30, self.grid.side - HALO
         wavelet = ricker(STEP * np.arange(steps) - 0.05, 25).astype(np.float32)
         cell = (before + middle, before + depth)
@@ -140,12 +140,12 @@ class Contest:
             field = Wavefield(self.grid, self.columns, STEP, line[[middle]], False, wavelet.reshape(-1, 1))
             results["ours"] = field.record(line, False, 1)[0]
             field.prune(line, steps)
-            field.run(crew)
+            field.run(scheduler)
 
         def theirs() -> None:
             results["theirs"] = their_shot(np.zeros(self.shape, np.float32))[1][:, before:-before]
 
-        times = best_times(lambda: crew.map(our_shot, [0], ""), theirs, rounds=self.rounds)
+        times = best_times(lambda: scheduler.map(our_shot, [0], ""), theirs, rounds=self.rounds)
         early = slice(int(2 * depth * SPACING / FASTEST / STEP))  # before anything returns from the top
         wanted = np.asarray(results["theirs"][early])
         np.testing.assert_allclose(results["ours"][early], wanted, atol=1e-3 * np.abs(wanted).max())

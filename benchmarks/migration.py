@@ -15,7 +15,7 @@ from rsf_py.programs.migration.oneway import shotmig
 from rsf_py.programs.migration.oneway_settings import Imaging, OneWay
 from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.oneway.band import Band
-from rsf_py.waves.oneway.oneway_plan import Plan
+from rsf_py.waves.oneway.plan import Plan
 
 MARMOUSI = DATA / "models/marmousi.rsf"
 ONE_WAY = OneWay(fmax=25.1, period=4, aperture=1e6)  # 100 frequencies, and every shot over the whole model

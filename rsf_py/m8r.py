@@ -55,7 +55,7 @@ def _will_read(path: Path) -> bool:
     output = _guard.output_at(path)
     written = next((uses for uses in _closed.values() if output in uses), None) if output else None
     for use in written or ():
-        use.is_spent = True
+        use.is_reusable = True
     if not written:
         _guard.reads(path, str(shown(path)))
     return True
@@ -233,7 +233,7 @@ class Output(_File):
         if not (path := self._path or redirected_to()):
             return []
         for use in _closed.pop(self._tag, ()):  # the same output, made anew
-            use.is_spent = True
+            use.is_reusable = True
         samples = [] if self._packed else [samples_place(path, self._datapath)[0]]
         name = f"> {shown(path)}" if not self._path else self._tag if self._tag == str(path) else f"{self._tag}={path}"
         uses = _guard.writes(path, name, samples, is_open=not self._path)

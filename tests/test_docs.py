@@ -11,7 +11,7 @@ import pytest
 import rsf_py
 import rsf_py.proj
 from rsf_py.cli import manual
-from rsf_py.paper.locks import Archive
+from rsf_py.paper.locked.store import Locks
 from tests.helpers import ROOT, reference, run, succeed, write_paper
 from tests.methods.processing.land_line import LandLine
 from tests.tapes import write_segy
@@ -155,7 +155,7 @@ def test_links_lead_somewhere():
 @pytest.mark.parametrize("rules", sorted(ROOT.glob("papers/*/SConstruct")), ids=lambda rules: rules.parent.name)
 def test_a_report_names_only_what_is_locked_or_listed(rules):
     """Typesetting would tell too, but needs the whole paper built."""
-    report, archive = rules.with_name("paper.typ").read_text(), Archive.of(rules.parent)
+    report, archive = rules.with_name("paper.typ").read_text(), Locks.of(rules.parent)
     shown = set(re.findall(r'#result\("(.*?)"', report))
     assert shown and shown == set(re.findall(r"@fig:(\w+)", report)) <= set(archive.figure_names())
     assert set(re.findall(r'#(?:claim|control)\("(.*?)"', report)) <= set(archive.claims())

@@ -22,7 +22,7 @@ class Use:
     name: str
     header: Path | None = None  # set if this is a file of samples
     is_open: bool = False  # a shell has opened it for writing already
-    is_spent: bool = False  # it is an intermediate file that has been read, so it may be written again
+    is_reusable: bool = False  # it is an intermediate file that has been read, so it may be written again
     through_links: bool = True
 
     def identities(self) -> list[Hashable]:
@@ -70,7 +70,7 @@ class Guard:
             for given in _among(self._read, keys):
                 raise _input_lost(given, use)
             for other in _among(self._written, keys):
-                if not other.is_spent and other not in uses:
+                if not other.is_reusable and other not in uses:
                     raise _output_lost(other, use)
             self._written |= dict.fromkeys(keys, use)
         if is_open and any(depends_on(path, place) for place in samples):
@@ -97,7 +97,7 @@ class Guard:
     def allow_reuse(self, uses: Iterable[Use] | None = None) -> None:
         """Let these outputs, or all the finished ones, be written again."""
         for use in self._finished if uses is None else uses:
-            use.is_spent = True
+            use.is_reusable = True
 
     def spare_neighbours(self, uses: Iterable[Use] | None = None, neighbours: Neighbours | None = None) -> None:
         """Refuse to replace samples that another header in the output's folder still depends on."""

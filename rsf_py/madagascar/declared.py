@@ -12,13 +12,13 @@ from rsf_py import proj
 from rsf_py.core.errors import RsfError, one_line
 from rsf_py.madagascar import dialect, flows, reading
 from rsf_py.madagascar.ignored import Ignored
+from rsf_py.madagascar.programs.installation import find_command
 from rsf_py.madagascar.refusals import refusals
 from rsf_py.programs.calling.call import Call
 from rsf_py.proj import build, targets
 from rsf_py.proj.declaring import declaring, of_madagascar
 from rsf_py.proj.project import Project, current_project
 from rsf_py.workflow.build.job import Job
-from rsf_py.workflow.flows.madagascar import find_command
 
 _PENS = re.compile(r"vpconvert|pen\b")
 _PASSED_ON = ("stdin", "stdout", "mark", "figure", "caption", "needs", "credit", "tolerance")

@@ -8,12 +8,12 @@ from rsf_py.madagascar import plots
 from rsf_py.madagascar.ignored import Ignored
 from rsf_py.madagascar.programs import documented
 from rsf_py.madagascar.programs.equivalents import EQUIVALENTS
+from rsf_py.madagascar.programs.installation import find_command
+from rsf_py.madagascar.stages.dialect import Dialect, Verdict
 from rsf_py.madagascar.words import Translation
 from rsf_py.programs.calling.call import UnknownWord
 from rsf_py.programs.catalogue import find_program
 from rsf_py.programs.definition.program import Program
-from rsf_py.workflow.flows.dialect import Dialect, Verdict
-from rsf_py.workflow.flows.madagascar import find_command
 
 
 class AsInMadagascar(Dialect):

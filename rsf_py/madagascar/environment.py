@@ -11,7 +11,7 @@ import SCons.Environment
 import SCons.Util
 
 from rsf_py.madagascar import rules
-from rsf_py.workflow.flows.madagascar import installation_root, search_path
+from rsf_py.madagascar.programs.installation import installation_root, search_path
 
 # Of the settings with which Madagascar was compiled, these are not for a project's programs.
 _NOT_TAKEN = ("ENV", "PLATFORM", "TOOLS", "RSFROOT")

@@ -10,15 +10,15 @@ from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.dialect import has_command, is_added_by_us
 from rsf_py.madagascar.ignored import Ignored
 from rsf_py.madagascar.programs import documented
+from rsf_py.madagascar.programs.installation import find_command
 from rsf_py.madagascar.programs.namesakes import means_system_command
+from rsf_py.madagascar.stages.dialect import dialect_named
 from rsf_py.madagascar.stages.resolving import Resolver
 from rsf_py.madagascar.words import Translation
 from rsf_py.programs.calling.call import Call
 from rsf_py.programs.catalogue import find_program, our_program
-from rsf_py.programs.definition.user_programs import OWN_FILE
+from rsf_py.programs.definition.user_programs import USER_PROGRAMS_FILE
 from rsf_py.workflow.build.job import Job
-from rsf_py.workflow.flows.dialect import dialect_named
-from rsf_py.workflow.flows.madagascar import find_command
 from rsf_py.workflow.flows.words import Segment, split_flow
 
 _FILES = r"\$\{(?:SOURCE|TARGET)S?(?:\[[-\d:]+\])?\}|\$(?:SOURCE|TARGET)S?\b"
@@ -61,7 +61,7 @@ def absent_files(flow: str, sources: Sequence[str], targets: Sequence[str]) -> l
 def note_ignored(job: Job, ignored: Ignored) -> None:
     """Record the words that have no effect in the stages that our own programs run."""
     folder = Path(job.folder)
-    resolver = Resolver(folder, folder / OWN_FILE, True, dialect_named(job.dialect))
+    resolver = Resolver(folder, folder / USER_PROGRAMS_FILE, True, dialect_named(job.dialect))
     for segment in split_flow(job.flow, {"SOURCES": job.sources, "TARGETS": job.targets}):
         first, *words = segment.words
         stage = first != "rsf" and resolver.stage(segment, "unknown", False)

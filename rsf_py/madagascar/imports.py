@@ -12,7 +12,7 @@ from types import ModuleType
 
 from SCons.Errors import StopError
 
-from rsf_py.workflow.flows.madagascar import python_folders
+from rsf_py.madagascar.programs.installation import python_folders
 
 _PROJ_NAMES = ("rsf.proj", "rsfproj")
 # These stand in for Madagascar's modules when it is not installed. Projects import rsf.prog for its RSFROOT.

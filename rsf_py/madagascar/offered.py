@@ -7,7 +7,7 @@ from typing import Any
 import SCons.Script
 
 from rsf_py.madagascar import environment, imports, rules
-from rsf_py.workflow.flows.madagascar import installation_root
+from rsf_py.madagascar.programs.installation import installation_root
 
 _MODULES = "copy os re socket stat string sys types urllib rsf SCons".split()
 

@@ -63,12 +63,12 @@ def _target(project: Project, is_trial: bool) -> Any:
 
 def _archive(project: Project, with_fetched: bool, is_trial: bool) -> None:
     from rsf_py.paper.archiving import packing, trial, zip_file
-    from rsf_py.paper.testing import test
+    from rsf_py.paper.locked.testing import test
     from rsf_py.proj.reviewing import files_made, scons_in_scratch
 
     paper = project.paper
     path = paper.folder / f"{paper.name}.zip"
-    with build.archive_lock, about("the paper does not pass its test"):
+    with build.gallery_lock, about("the paper does not pass its test"):
         test(paper, paper.marked("ER", "NR"), paper.claims_marked("ER"), whole=True)
     trial.check_as_a_review_would(paper)
     others = [other.paper for other in PROJECTS.values() if other is not project]

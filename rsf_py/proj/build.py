@@ -62,7 +62,7 @@ def hold(folder: Path) -> None:
         _held.append(lock)
 
 
-archive_lock = threading.Lock()  # papers share a gallery, and with -j they would write it at once
+gallery_lock = threading.Lock()  # papers share a gallery, and with -j they would write it at once
 _starting = threading.Lock()
 
 
@@ -108,7 +108,7 @@ def run(step: Step, job: Job, seconds: float | None) -> float:
     A step that has parts is led from here, and any other goes whole to the cluster if there is one. A download stays
     here too, with the cache that holds the user's own copies, and with their proxy and certificates.
     """
-    if any(single.is_theirs for command in step.commands for single in command.singles):
+    if any(single.is_madagascar for command in step.commands for single in command.singles):
         with suppress(IndexError):
             print(notices.pop(), file=sys.stderr, flush=True)
     address = scheduler()

@@ -9,7 +9,7 @@ from typing import Any
 import SCons.Script
 
 from rsf_py.core.errors import RsfError
-from rsf_py.paper.locks import Archive
+from rsf_py.paper.locked.store import Locks
 from rsf_py.workflow.build.step import Step
 
 _EVERY = 15.0  # seconds between two lines
@@ -54,7 +54,7 @@ def _stale_steps(environment: Any) -> Iterator[tuple[Step, float]]:
     for project, names in wanted.items():
         paper, stale = project.paper, set[Step]()
         try:
-            seconds = Archive.of(paper.folder).seconds()
+            seconds = Locks.of(paper.folder).seconds()
         except RsfError:
             seconds = {}
         for step in paper.chain(names):

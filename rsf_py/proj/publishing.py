@@ -29,7 +29,7 @@ def with_pdf_targets(wanted: Sequence[Any]) -> list[Any]:
     projects = [project for project in PROJECTS.values() if project.ended]
     if SCons.Script.GetOption("clean"):
         for project in projects:
-            whole = build.environment().Alias(targets.own_name(project, "figures"))
+            whole = build.environment().Alias(targets.qualified_target_name(project, "figures"))
             _clean([*whole, build.environment().fs.Dir(str(project.paper.folder))], project)
     nodes = []
     for node in wanted:
@@ -53,7 +53,7 @@ def _means_pdf(node: Any, project: Project) -> bool:
 
 
 def _target(project: Project) -> Any:
-    name = targets.own_name(project, PDF)
+    name = targets.qualified_target_name(project, PDF)
     if not (target := build.environment().Alias(name))[0].always_build:
         with about(project.paper.name):
             after_results(targets.always(name, needed_nodes(project), partial(write_pdf, project)), project)
@@ -94,7 +94,7 @@ def _arguments() -> list[str]:
 
     The path of a given file is left out, because that file is identified by its checksum.
     """
-    reserved = {*sharing.our_names(), *_OUR_ARGUMENTS}
+    reserved = {*sharing.cache_argument_names(), *_OUR_ARGUMENTS}
     given = [usual for project in PROJECTS.values() for usual in project.paper.usual_names.values()]
     return sorted(
         f"{key}={value}"
@@ -120,7 +120,7 @@ def write_pdf(project: Project) -> None:
     leaves_pdf = _is_authors(project, PDF) and not (folder / MANUSCRIPT).exists()
     for name in (name for name in (MACROS, *[PDF] * (not leaves_pdf)) if _is_authors(project, name)):
         raise RsfError(f"{name} is not from `scons pdf`, which would replace it; give that file another name")
-    with build.archive_lock:
+    with build.gallery_lock:
         contents = contents_of(paper, _arguments())
         files, notices = macro_files(contents), contents.gaps(quoted_names(folder))
         if not leaves_pdf:

@@ -27,7 +27,7 @@ def review(projects: Sequence[Project]) -> None:
     folder = _report_folder(top)
     remove_report(folder)
     minutes = _minutes()
-    arguments = [f"{key}={value}" for key, value in SCons.Script.ARGLIST if key not in sharing.our_names()]
+    arguments = [f"{key}={value}" for key, value in SCons.Script.ARGLIST if key not in sharing.cache_argument_names()]
     cache = sharing.folder_in(sys.argv[1:])  # one that stands in SCONSFLAGS is not asked for by this command
 
     def rebuild(scratch: Path, names: Sequence[str]) -> None:

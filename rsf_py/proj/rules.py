@@ -15,7 +15,7 @@ from rsf_py.paper.needs import Needs
 from rsf_py.paper.paper import Figure
 from rsf_py.plot.picture import Picture
 from rsf_py.programs.catalogue import find_program
-from rsf_py.programs.definition.user_programs import OWN_FILE
+from rsf_py.programs.definition.user_programs import USER_PROGRAMS_FILE
 from rsf_py.proj import build, targets
 from rsf_py.proj.declaring import add_rule, declaring, is_of_madagascar, mark_and_needs, names_of
 from rsf_py.proj.project import Project
@@ -165,7 +165,7 @@ def _add_picture(
         source = [name]
     flow = _flow_text(flow)
     first_word, rest = re.match(r"\s*([^\s|]*)(.*)", flow, re.DOTALL).groups()  # type: ignore[union-attr]
-    first = find_program(first_word, project.paper.folder / OWN_FILE)
+    first = find_program(first_word, project.paper.folder / USER_PROGRAMS_FILE)
     takes = first.signature.files if first else None
     if takes and takes.kind.file_type is Picture:
         sources = [_plot_file(project, name) for name in sources_of(project, where, source, ".plot")]

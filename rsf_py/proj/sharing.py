@@ -50,7 +50,7 @@ def watch_argument() -> None:
 
 
 @cache
-def our_names() -> tuple[str, ...]:
+def cache_argument_names() -> tuple[str, ...]:
     """Return the arguments that name our cache. Call this after all SConstructs have been read.
 
     An SConstruct that looks at `cache=` itself, even before it imports us, keeps that name.
@@ -64,7 +64,9 @@ def our_names() -> tuple[str, ...]:
 
 def folder_in(words: Iterable[str]) -> Path | None:
     """Return the last cache folder that these words of a command line name. An empty one turns the cache off."""
-    given = [word.partition("=")[2] for word in words if "=" in word and word.partition("=")[0] in our_names()]
+    given = [
+        word.partition("=")[2] for word in words if "=" in word and word.partition("=")[0] in cache_argument_names()
+    ]
     if not given or not given[-1]:
         return None
     return Path(os.path.abspath(os.path.join(SCons.Script.GetLaunchDir(), os.path.expanduser(given[-1]))))

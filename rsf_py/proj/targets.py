@@ -51,7 +51,7 @@ def add_paper(project: Project) -> None:
     for name, retirement in paper.retired.items():
         for verb in ("lock", "test") * (name not in paper.figures):
             _command(project, f"{name}.{verb}", [], partial(_say, f"{paper.name}: claim {name}: {retirement}"))
-    always(own_name(project, "review"), [], lambda: _review([project]))
+    always(qualified_target_name(project, "review"), [], lambda: _review([project]))
     _add_review_of_all()
 
 
@@ -80,10 +80,10 @@ def _lock_and_test(project: Project, prefix: str, figures: Sequence[Figure], cla
     ]
 
     def perform(verb: str) -> None:
-        from rsf_py.paper.locking import lock
-        from rsf_py.paper.testing import test
+        from rsf_py.paper.locked.locking import lock
+        from rsf_py.paper.locked.testing import test
 
-        with build.archive_lock:
+        with build.gallery_lock:
             {"lock": lock, "test": test}[verb](project.paper, figures, claims, whole=not prefix)
 
     _command(project, f"{prefix}lock", files, lambda: perform("lock"))
@@ -111,26 +111,26 @@ def _nodes(project: Project, names: Sequence[str]) -> list[Any]:
 
 def _default(project: Project, nodes: Sequence[Any]) -> Any:
     """Add nodes to the paper's default alias. It is a default even when empty, or SCons would build CR figures too."""
-    alias = build.environment().Alias(own_name(project, "figures"), nodes)
+    alias = build.environment().Alias(qualified_target_name(project, "figures"), nodes)
     if alias[0] not in SCons.Script.DEFAULT_TARGETS:
         build.environment().Default(alias)
     return alias
 
 
-def own_name(project: Project, name: str) -> str:
+def qualified_target_name(project: Project, name: str) -> str:
     return f"{project.paper.name}:{name}".replace("$", "$$")
 
 
 def _name(project: Project, name: str, nodes: Sequence[Any]) -> None:
     """Add the aliases NAME, for every paper that has the name, and PAPER:NAME, for this one alone."""
     environment = build.environment()
-    environment.Alias(name, environment.Alias(own_name(project, name), nodes))
+    environment.Alias(name, environment.Alias(qualified_target_name(project, name), nodes))
 
 
 def _command(project: Project, name: str, files: Sequence[str], work: Callable[[], None]) -> None:
     # Only those that are asked for: a paper has a hundred, and SCons is slow to make each.
-    if {name, own_name(project, name)} & set(SCons.Script.COMMAND_LINE_TARGETS):
-        build.environment().Alias(name, always(own_name(project, name), _nodes(project, files), work))
+    if {name, qualified_target_name(project, name)} & set(SCons.Script.COMMAND_LINE_TARGETS):
+        build.environment().Alias(name, always(qualified_target_name(project, name), _nodes(project, files), work))
 
 
 def always(name: str, after: Sequence[Any], work: Callable[[], None]) -> Any:

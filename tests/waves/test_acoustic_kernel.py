@@ -15,8 +15,8 @@ from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.finite_difference import staggered_grid
 from rsf_py.waves.finite_difference.acoustic_kernel import Snapshots, propagate, sweeps_for, take_sweeps
 from rsf_py.waves.finite_difference.activity import everywhere
-from rsf_py.waves.finite_difference.crew import Crew
 from rsf_py.waves.finite_difference.deadlines import deadlines, spread_arrivals
+from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
 from rsf_py.waves.finite_difference.stencils import HALO, MODULUS, WEIGHTS, P
 from rsf_py.waves.finite_difference.wavefield import NO_SNAPSHOTS, Wavefield
@@ -81,7 +81,7 @@ def test_the_kernel_against_plain_numpy(free, columns, layer):
                 p[:, 8], p[:, 5:8] = 0, -p[:, 11:8:-1]
         return p
 
-    field.run(Crew())
+    field.run(ShotScheduler())
     assert relative_error(grid.planes[:, P], by_numpy(grid.along_x)) < 1e-5
     assert relative_error(grid.planes[:, P], by_numpy(np.roll(grid.along_x, 1, axis=1))) > 1e-2
 
@@ -118,7 +118,7 @@ def test_leaving_out_cells_at_rest_changes_no_bit(free, dipole):
     whole[0].activity = everywhere(whole[0].fields)
     hasty[0].activity = hasty[0].activity._replace(quiet=1e-6)
     for field, _ in (lazy, whole, hasty):
-        field.run(Crew())
+        field.run(ShotScheduler())
     assert_same(lazy, whole)
     assert not np.array_equal(hasty[1], whole[1])
     reached = lazy[0].activity.reached
@@ -143,13 +143,13 @@ def test_snapshots_are_kept_and_then_correlated_in_reverse():
     frames, wanted = np.zeros((4, 20, 16), np.float32), []
     for steps in (10, 20, 30, 40):
         field, _ = shot(40, 30, steps=steps)
-        field.run(Crew())
+        field.run(ShotScheduler())
         wanted.append(field.fields.planes[21:41, P, 16:32])
     snapshots = Snapshots(frames, NO_SNAPSHOTS.image, (21, 16), 10)
-    shot(40, 30, steps=55)[0].run(Crew(), snapshots)
+    shot(40, 30, steps=55)[0].run(ShotScheduler(), snapshots)
     np.testing.assert_array_equal(frames, wanted)
     image = np.zeros((20, 16), np.float32)
-    shot(40, 30, steps=55)[0].run(Crew(), snapshots._replace(image=image))
+    shot(40, 30, steps=55)[0].run(ShotScheduler(), snapshots._replace(image=image))
     assert relative_error(image, (frames * frames[::-1]).sum(axis=0)) < 1e-6
     assert relative_error(image, (frames * frames).sum(axis=0)) > 0.1
 
@@ -157,7 +157,7 @@ def test_snapshots_are_kept_and_then_correlated_in_reverse():
 def test_idle_threads_join_the_last_item(monkeypatch):
     monkeypatch.setenv("RSF_THREADS", "3")
     for count in (1, 5):
-        scheduler, all_three = Crew(), threading.Barrier(3, timeout=PATIENCE)
+        scheduler, all_three = ShotScheduler(), threading.Barrier(3, timeout=PATIENCE)
 
         def work(number, scheduler=scheduler, all_three=all_three, last=count - 1):
             if number == last:
@@ -171,7 +171,7 @@ def test_the_first_failure_is_raised_and_no_thread_is_left_waiting(monkeypatch):
     monkeypatch.setenv("RSF_THREADS", "4")
     for items in ([0], [1, 0, "a"], [1, 0, *["a"] * 20]):
         with pytest.raises(ZeroDivisionError):
-            Crew().map(lambda item: 1 / item, items, "")
+            ShotScheduler().map(lambda item: 1 / item, items, "")
 
 
 def test_arrivals_are_those_of_the_shortest_paths():

@@ -9,7 +9,7 @@ from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.oneway.band import band_between
 from rsf_py.waves.oneway.imaging import Target, migrate
 from rsf_py.waves.oneway.linearised import RUNG_RATIO, slowness_gradient, with_slowness
-from rsf_py.waves.oneway.oneway_plan import Plan
+from rsf_py.waves.oneway.plan import Plan
 from tests.helpers import relative_error
 
 DEPTH, ALONG, TIME = Axis(12, 0, 15), Axis(90, 0, 20), Axis(40, 0, 0.008)

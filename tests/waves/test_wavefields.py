@@ -6,8 +6,8 @@ from rsf_py.geometry.shots import Experiment, Gather
 from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.finite_difference.acoustic import clock_for
 from rsf_py.waves.finite_difference.activity import everywhere
-from rsf_py.waves.finite_difference.crew import Crew
 from rsf_py.waves.finite_difference.reverse_time import ReverseTime
+from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
 from rsf_py.waves.finite_difference.stencils import MODULUS, P
 from rsf_py.waves.finite_difference.wavefield import Wavefield
@@ -73,7 +73,7 @@ def test_reverse_time_migration_is_the_adjoint_of_scattering_the_snapshots():
     grid, time, columns = StaggeredGrid(medium_of(velocity), 12, False), Axis(90, 0, 0.004), slice(0, 50)
     migration = ReverseTime(grid, clock_for(grid, ricker_wavelet(15), time, None), None)
     source, receivers, reflectivity = np.array([200.0]), np.array([90.0, 333.0]), RANDOM.standard_normal((50, 40))
-    clock, every, scheduler = migration.clock, migration.every, Crew()
+    clock, every, scheduler = migration.clock, migration.every, ShotScheduler()
     scattered = Wavefield(grid, columns, clock.step, np.zeros(0, complex), True, np.zeros((every, 1), np.float32))
     scattered.activity, recorded = everywhere(scattered.fields), [np.zeros((every + 1, 2))]
     planes = scattered.fields.planes[grid.side : grid.side + 50, :, grid.top : grid.top + 40]

@@ -1,6 +1,6 @@
 """The parameters of those programs of Madagascar's that we also have, as its self-documentation names them."""
 
-from rsf_py.workflow.flows.madagascar import documentation, mentions, spellings
+from rsf_py.madagascar.programs.installation import documentation, mentions, spellings
 
 _WINDOW = "verb j# d# f# min# n# max#"
 _ADD = "scale add sqrt abs log exp mode"

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 
-from rsf_py.workflow.flows.madagascar import find_command
+from rsf_py.madagascar.programs.installation import find_command
 
 FILE_COMMANDS = ("cp", "mv", "rm")
 HEADER_SUFFIXES = (".rsf", ".H")

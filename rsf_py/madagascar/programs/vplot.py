@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from rsf_py.core.errors import RsfError
+from rsf_py.madagascar.programs.installation import CONVERTERS, find_command, search_path
 from rsf_py.plot.picture import Layer, Panel, Picture, Scale, picture_of
-from rsf_py.workflow.flows.madagascar import CONVERTERS, find_command, search_path
 
 _OPTIONS = ("bgcolor=white", "n1=1600", "n2=1200")
 _WIDTH = 8.0  # inches, so that a pixel of the converted image is about one pixel of our figure

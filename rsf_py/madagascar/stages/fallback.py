@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from rsf_py.core.errors import Attributed, RsfError, one_line
+from rsf_py.madagascar.programs.installation import find_command, is_running
 from rsf_py.plot.picture import Picture
 from rsf_py.programs.calling.call import Call
 from rsf_py.workflow.flows.command import Outside
-from rsf_py.workflow.flows.madagascar import find_command, is_running
 from rsf_py.workflow.flows.streams import (
     Payload,
     Storage,
@@ -42,7 +42,7 @@ def run_fallback(call: Call, refusal: RsfError, given: Any, storage: Storage, st
     )
     from rsf_py.workflow.flows.outside import run_commands
 
-    command = Outside(shlex.join(call.fallback.words), call.fallback.words, is_theirs=True)
+    command = Outside(shlex.join(call.fallback.words), call.fallback.words, is_madagascar=True)
     return run_commands([command], given, storage, stack)
 
 

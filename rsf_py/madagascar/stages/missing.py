@@ -33,7 +33,7 @@ class MissingProgram(NamedTuple):
         short and alike by chance.
         """
         name = self.command.name
-        if self.in_madagascar_project or self.command.is_theirs or not re.fullmatch(r"[A-Za-z]{5,}", name):
+        if self.in_madagascar_project or self.command.is_madagascar or not re.fullmatch(r"[A-Za-z]{5,}", name):
             return False
         return is_near(name, (known for known in all_programs() if known.isalpha() and len(known) >= len(name)))
 

@@ -12,12 +12,12 @@ from typing import Literal
 from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.programs import namesakes
 from rsf_py.madagascar.programs.equivalents import ONCE_PREFIXED
+from rsf_py.madagascar.programs.installation import find_command, written_out
+from rsf_py.madagascar.stages.dialect import Dialect
 from rsf_py.programs.calling.call import Call, Fallback, UnknownWord, bind
 from rsf_py.programs.catalogue import find_program
 from rsf_py.programs.definition.program import Program
 from rsf_py.workflow.flows.command import Outside
-from rsf_py.workflow.flows.dialect import Dialect
-from rsf_py.workflow.flows.madagascar import find_command, written_out
 from rsf_py.workflow.flows.words import Segment
 
 Content = Literal["header", "other", "unknown"]
@@ -103,7 +103,7 @@ def _other(segment: Segment, reads: Content, makes_rsf: bool) -> Outside:
     """Choose between Madagascar's `sfNAME` and the command `NAME`, for a name that is not one of our programs."""
     name, *words = segment.words
     if os.path.basename(name).startswith("sf") and name not in ("sfdisk", "sftp"):
-        return replace(_as_typed(segment), is_theirs=True)
+        return replace(_as_typed(segment), is_madagascar=True)
     if os.sep in name or not segment.text.startswith(name):
         return _as_typed(segment)
     is_given_header = reads == "header" or any(word.endswith(namesakes.HEADER_SUFFIXES) for word in words)
@@ -128,4 +128,4 @@ def _for_madagascar(segment: Segment, command: str) -> Outside:
     before = re.match(r"""(\s*[<>]+\s*("[^"]*"|'[^']*'|[^\s"'])+)*""", typed.text)
     start = before.end() if before else 0
     rest = typed.text[start:] if command == typed.name else re.sub(first, command, typed.text[start:], count=1)
-    return Outside(typed.text[:start] + rest, (command, *typed.words[1:]), is_theirs=True)
+    return Outside(typed.text[:start] + rest, (command, *typed.words[1:]), is_madagascar=True)

@@ -14,7 +14,7 @@ from rsf_py.numerics.memory import require_room
 from rsf_py.numerics.spreading import spreading
 from rsf_py.waves.earth.medium import Medium
 from rsf_py.waves.oneway.inputs import period_header
-from rsf_py.waves.oneway.oneway_plan import cells_covered, require_comparable_times, shortest_period
+from rsf_py.waves.oneway.plan import cells_covered, require_comparable_times, shortest_period
 
 
 def widest_crosstalk(shifts: Array) -> int:

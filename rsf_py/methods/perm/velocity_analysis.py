@@ -16,7 +16,7 @@ from rsf_py.methods.perm.parametrisation import SmoothChange
 from rsf_py.waves.oneway.band import Band
 from rsf_py.waves.oneway.imaging import Target, migrate
 from rsf_py.waves.oneway.linearised import slowness_gradient, with_slowness
-from rsf_py.waves.oneway.oneway_plan import Plan
+from rsf_py.waves.oneway.plan import Plan
 
 # The first step changes the coefficients by this root mean square, and so the velocity by about half a percent.
 _FIRST_STEP = 0.005

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from rsf_py.paper.given_files import NOTES, content_digest, contents_of, files_at, notes_of, path_digest
-from rsf_py.paper.locks import Locks
+from rsf_py.paper.locked.store import Locks
 from rsf_py.paper.paper import Paper
 from rsf_py.workflow.build.ledger import Ledger
 

@@ -23,7 +23,7 @@ from rsf_py.paper.clone.manifest import MANIFEST, Manifest
 from rsf_py.paper.clone.repository import Repository
 from rsf_py.paper.given_files import files_at, notes_of
 from rsf_py.paper.locked.pages import escaped
-from rsf_py.paper.locks import Locks
+from rsf_py.paper.locked.store import Locks
 from rsf_py.paper.needs import for_anyone
 from rsf_py.paper.paper import Paper
 from rsf_py.paper.typesetting.contents import scons_command

@@ -13,7 +13,7 @@ from rsf_py.paper.appearance.fingerprint import Comparison, compare, fingerprint
 from rsf_py.paper.claim import Measurement, Statement
 from rsf_py.paper.locked.pages import with_abstract, with_claims
 from rsf_py.paper.locked.recipe import Recipes
-from rsf_py.paper.locks import LockedClaim, Locks
+from rsf_py.paper.locked.store import LockedClaim, Locks
 from rsf_py.paper.paper import Figure, Paper
 from rsf_py.paper.typesetting.abstract import abstract_of
 from rsf_py.plot.picture import Picture

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from rsf_py.core.errors import RsfError, suggestion
 from rsf_py.paper.claim import Statement
-from rsf_py.paper.locks import LockedClaim, Locks
+from rsf_py.paper.locked.store import LockedClaim, Locks
 from rsf_py.paper.paper import figure_order
 
 _GENERATED = re.compile(r"(<!-- (?:claims|claim (\S+)) -->)(?:(?!<!--).)*(<!-- end -->)?", re.DOTALL)

@@ -61,10 +61,11 @@ class Recipes:
         for step in (step for step in steps if self._known[step] not in locked["steps"]):
             return f"the rule at {step.where}, or a file that it reads, has changed"
         # Only files that exist both times count. The others may be outputs of a command, which a clone lacks.
-        for name in (
-            name for name, digest in now["mentioned"].items() if locked["mentioned"].get(name, digest) != digest
-        ):
-            return f"{name} has changed"
+        # A file that a script was seen to read is known only from the lock, until the script has run here.
+        digests = {name: self._of_file(name) for name in locked["mentioned"] if self._is_authors(name)}
+        for name, digest in (digests | now["mentioned"]).items():
+            if locked["mentioned"].get(name, digest) != digest:
+                return f"{name} has changed"
         if isinstance(result, Figure):
             return None if now["steps"][-1] == locked["steps"][-1] else f"the rule at {steps[-1].where} has changed"
         return None if now["measure"] == locked["measure"] else "its measure, sources or control have changed"

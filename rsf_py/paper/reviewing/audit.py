@@ -12,11 +12,11 @@ from rsf_py.paper.clone.repository import Repository
 from rsf_py.paper.clone.scratch import Scratch, scratch_copy
 from rsf_py.paper.locked import checks
 from rsf_py.paper.locked.recipe import Recipes
-from rsf_py.paper.locks import Locks
+from rsf_py.paper.locked.store import Locks
+from rsf_py.paper.locked.testing import show
 from rsf_py.paper.needs import described
 from rsf_py.paper.paper import Figure, Paper
 from rsf_py.paper.reviewing.origins import given_data, named_files, origins
-from rsf_py.paper.testing import show
 from rsf_py.workflow.build.ledger import Ledger
 from rsf_py.workflow.build.step import Step
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from rsf_py.paper.clone.inputs import checksums, with_samples
 from rsf_py.paper.clone.repository import Repository, is_installed
-from rsf_py.paper.locks import Locks
+from rsf_py.paper.locked.store import Locks
 from rsf_py.paper.paper import Paper
 from rsf_py.workflow.build.ledger import Ledger
 from rsf_py.workflow.build.step import Step

@@ -7,7 +7,7 @@ from typing import Any
 
 from rsf_py.core.errors import RsfError
 from rsf_py.paper.locked.pages import escaped, locked_numbers
-from rsf_py.paper.locks import LockedClaim
+from rsf_py.paper.locked.store import LockedClaim
 from rsf_py.paper.paper import Paper
 from rsf_py.paper.typesetting.runner import LIBRARY, MANUSCRIPT, SUPPORT_FOLDER, TypstStopped, run_typst
 

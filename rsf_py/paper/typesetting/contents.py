@@ -22,7 +22,7 @@ from rsf_py.paper.clone.inputs import checksums
 from rsf_py.paper.clone.repository import Repository, is_installed
 from rsf_py.paper.locked import checks
 from rsf_py.paper.locked.recipe import Recipes
-from rsf_py.paper.locks import Locks
+from rsf_py.paper.locked.store import Locks
 from rsf_py.paper.needs import for_anyone, usual_places
 from rsf_py.paper.paper import Figure, Paper
 from rsf_py.paper.typesetting.citations import Citation, citations

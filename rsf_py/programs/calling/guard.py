@@ -46,7 +46,7 @@ class Guard:
     @property
     def checks_results(self) -> bool:
         """Tell whether every result is checked, so that the next stage need not look again."""
-        return self.program.is_ours and self.reaction == "refuse"
+        return self.program.is_built_in and self.reaction == "refuse"
 
     def _name(self, key: Key) -> str:
         signature = self.program.signature
@@ -66,7 +66,7 @@ class Guard:
         if key in self.program.unread:
             return "accept"
         # A named file steers the work, as a velocity or a mask does, and NaN cannot steer.
-        return "refuse" if self.program.is_ours and key in self.program.signature.parameters else self.reaction
+        return "refuse" if self.program.is_built_in and key in self.program.signature.parameters else self.reaction
 
     def _must_look_at(self, key: Key) -> bool:
         cube = self.cubes.get(key)
@@ -76,7 +76,7 @@ class Guard:
     def _live_traces(self, key: Key) -> Array | None:
         """Mark the live traces, if there are trace headers. Programs skip dead ones, which may hold anything."""
         headers = self.cubes.get("tfile")
-        if key != 0 or headers is None or headers.axes[0].n < len(KEYS) or not self.program.is_ours:
+        if key != 0 or headers is None or headers.axes[0].n < len(KEYS) or not self.program.is_built_in:
             return None
         codes = headers.data.reshape(-1, headers.axes[0].n)[:, KEYS.index("trid")]
         return is_live(codes) if len(codes) == size_of(self.cubes[0].axes[1:]) else None
@@ -124,7 +124,7 @@ class Guard:
             return suspects(self.values, self._named(cubes_among(positional, arguments)))
 
         try:
-            if not self.program.is_ours:
+            if not self.program.is_built_in:
                 return apply(positional, arguments)
             # NumPy's own warnings name a line of our code, and not what the user can change.
             with np.errstate(all="call", under="ignore", call=lambda kind, flag: overflows.add(kind)):

@@ -23,7 +23,7 @@ def result_of(
 ) -> Any:  # fmt: skip
     """Return what `apply` gives for these arguments, perhaps as a lazy cube. `source` is as for `Guard`."""
     guard = Guard(program, values, positional, arguments, source)
-    if not program.is_ours:
+    if not program.is_built_in:
         return _computed(guard, positional, arguments, apply)
     warned: list[str] = []
     token = warnings_given.set(warned)
@@ -98,7 +98,7 @@ def _streamed(
 
     def on_slab(part: slice) -> Any:
         slabs: dict[Key, Cube] = {key: slab_of(cube, part) for key, cube in divided.items()}
-        if not guard.program.is_ours:  # which may write to what it is given
+        if not guard.program.is_built_in:  # which may write to what it is given
             slabs = {key: slab.with_samples(slab.data.copy()) for key, slab in slabs.items()}
         with on_behalf_of(guard.program.name):
             for key, slab in slabs.items():

@@ -12,6 +12,8 @@ from rsf_py.core.errors import RsfError, warn
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import Parts, Values, program
 
+_TRACES_AT_ONCE = 64  # for a spline, which holds four doubles for each sample
+
 
 @dataclass(frozen=True)
 class Sampling:
@@ -120,7 +122,8 @@ def spline(
     from rsf_py.numerics.curves import cubic_spline
 
     given, samples = data.axes[0], data.floats().astype(np.float64)
-    if given.n == 2:
+    has_shared_knots = given.n != 2
+    if not has_shared_knots:
         knots, values = np.moveaxis(samples.reshape(-1, data.axis(2).n, 2), -1, 0)
         given, others = Axis(1), data.axes[2:]
     else:
@@ -135,5 +138,8 @@ def spline(
     require_room(axes, 8 + 96 / size_of(others))
     _warn_outside(output, knots[np.argmin(knots[:, -1] - knots[:, 0])])
     slopes = (fp[0], fp[-1]) if fp else ()
-    result = [cubic_spline(x, y, output.values, slopes).astype(np.float32) for x, y in zip(knots, values, strict=True)]
+    blocks = range(0, len(values), step := _TRACES_AT_ONCE if has_shared_knots else 1)
+    result = np.concatenate(
+        [cubic_spline(knots[k], values[k : k + step], output.values, slopes).astype(np.float32) for k in blocks]
+    )
     return replace(data, data=np.reshape(result, shape_of(axes)), axes=axes)

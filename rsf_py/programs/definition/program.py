@@ -97,19 +97,19 @@ class Program:
     conditions: tuple[Condition, ...] = ()
 
     @property
-    def is_ours(self) -> bool:
+    def is_built_in(self) -> bool:
         return self.function.__module__.startswith("rsf_py.")
 
     @property
     def is_equivalent(self) -> bool:
         """Return whether it does the work of Madagascar's program of the same name."""
-        return self.is_ours and self.name in EQUIVALENTS
+        return self.is_built_in and self.name in EQUIVALENTS
 
     def reaction(self, values: Values) -> Reaction:
         """Return what the program does about NaN or infinity in its input."""
         if callable(self.not_finite):
             return self.not_finite(values)
-        return self.not_finite or ("refuse" if self.is_ours else "warn")
+        return self.not_finite or ("refuse" if self.is_built_in else "warn")
 
     @property
     def summary(self) -> str:

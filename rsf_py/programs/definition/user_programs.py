@@ -19,7 +19,7 @@ from rsf_py.core.sources.digests import script_digests, scripts_beside
 from rsf_py.plot.picture import Picture
 from rsf_py.programs.definition.program import SEVERAL_RESULTS, Program, collecting
 
-OWN_FILE = "programs.py"
+USER_PROGRAMS_FILE = "programs.py"
 
 
 @dataclass

@@ -58,7 +58,7 @@ def camig(
     """
     from rsf_py.waves.oneway.band import band_between, highest_frequency
     from rsf_py.waves.oneway.common_azimuth import CommonAzimuth
-    from rsf_py.waves.oneway.oneway_plan import require_comparable_times
+    from rsf_py.waves.oneway.plan import require_comparable_times
 
     time, offsets, along, across = data.with_rank(4).axes
     medium, subsurface = volume_under(velocity, along, across, "the midpoints"), offset_axis(nh, along)

@@ -18,7 +18,7 @@ from rsf_py.waves.earth.medium import Medium, volume_of
 
 if TYPE_CHECKING:
     from rsf_py.waves.oneway.band import Band
-    from rsf_py.waves.oneway.oneway_plan import Plan
+    from rsf_py.waves.oneway.plan import Plan
 
 
 PERIOD_KEY = "time_period"
@@ -74,7 +74,7 @@ class OneWay:
     def settled(self, medium: Medium, experiments: list[survey.Experiment], side: str) -> tuple["Plan", "Band"]:
         """Return the windows and the frequency band for these experiments, with all defaults filled in."""
         from rsf_py.waves.oneway.band import band_between
-        from rsf_py.waves.oneway.oneway_plan import Plan
+        from rsf_py.waves.oneway.plan import Plan
 
         plan = Plan(medium, experiments, self.nref, self.aperture)
         time, highest = experiments[0].recorded.time, self.highest(experiments, side)

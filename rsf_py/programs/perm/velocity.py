@@ -114,7 +114,7 @@ def wemva(
     from rsf_py.methods.perm.velocity_analysis import Objective, best_trials
     from rsf_py.waves.oneway.band import band_between, highest_frequency
     from rsf_py.waves.oneway.imaging import Target
-    from rsf_py.waves.oneway.oneway_plan import Plan, require_comparable_times, shortest_period
+    from rsf_py.waves.oneway.plan import Plan, require_comparable_times, shortest_period
 
     medium, experiments = shots_of_either_kind(data, velocity, source, tfile, position_keys, wavelet, volume=False)
     time, weights = experiments[0].recorded.time, _weights(mask, velocity).reshape(medium.velocity.shape)

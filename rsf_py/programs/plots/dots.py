@@ -9,9 +9,9 @@ from rsf_py.core.bounds import Positive
 from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
+from rsf_py.madagascar.programs.cosmetics import COSMETICS
 from rsf_py.plot import combine
 from rsf_py.plot.colours import LINE_COLOURS
-from rsf_py.plot.cosmetics import COSMETICS
 from rsf_py.plot.frame import Frame, first_panel
 from rsf_py.plot.picture import Layer, Picture, picture_of
 from rsf_py.programs.definition.program import program

@@ -10,8 +10,8 @@ from rsf_py.core.conditions import Case, Setting, is_off, only_with, overridden_
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import OutOfRange, RsfError
 from rsf_py.core.quantities import OnTheSameGrid
+from rsf_py.madagascar.programs.cosmetics import COSMETICS
 from rsf_py.plot.colours import LINE_COLOURS, line_colour
-from rsf_py.plot.cosmetics import COSMETICS
 from rsf_py.plot.frame import Frame, clip_level, first_panel, visible
 from rsf_py.plot.picture import Layer, Picture, Scale
 from rsf_py.programs.definition.program import program

@@ -10,7 +10,7 @@ from rsf_py.core.conditions import not_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.formats.text import number_text, parse_int
-from rsf_py.plot.cosmetics import COSMETICS
+from rsf_py.madagascar.programs.cosmetics import COSMETICS
 from rsf_py.plot.cube_view import cube_panel
 from rsf_py.plot.frame import require_printable, visible, with_unit
 from rsf_py.plot.picture import Picture, picture_of

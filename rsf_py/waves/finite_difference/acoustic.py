@@ -15,7 +15,7 @@ from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import OutOfRange, RsfError, warn
 from rsf_py.core.threads import blas_threads
 from rsf_py.numerics.memory import require_memory
-from rsf_py.waves.finite_difference.crew import Crew
+from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
 from rsf_py.waves.finite_difference.wavefield import Wavefield
 from rsf_py.waves.wavelets import Wavelet
@@ -161,7 +161,7 @@ def model_shots(
         np.zeros((len(shots) * wanted, len(shots[0].receivers), clock.record.n), np.float32)
         for wanted in (True, with_velocity)
     ]
-    scheduler = Crew()
+    scheduler = ShotScheduler()
 
     def model_shot(number: int) -> None:
         shot = shots[number]

@@ -16,7 +16,7 @@ from rsf_py.geometry.shots import Experiment
 from rsf_py.numerics.memory import require_memory
 from rsf_py.waves.finite_difference.acoustic import Clock, columns_under
 from rsf_py.waves.finite_difference.acoustic_kernel import Snapshots
-from rsf_py.waves.finite_difference.crew import Crew
+from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
 from rsf_py.waves.finite_difference.wavefield import NO_SNAPSHOTS, Wavefield
 
@@ -30,7 +30,7 @@ class ReverseTime:
             self.to_steps = clock.reader(0.0, every=1)[: self.steps]
             wavelet = clock.strengths(0.0)[: self.steps, None]
         self.wavelet = (wavelet / np.abs(wavelet).max()).astype(np.float32)
-        self.scheduler = Crew()
+        self.scheduler = ShotScheduler()
 
     def _propagate(self, columns: slice, start: Array, strengths: Array, other: Array, snapshots: Snapshots) -> None:
         """Propagate a field from forces at `start`, wherever it can meet the field that comes the other way from

@@ -8,8 +8,8 @@ from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
 from rsf_py.waves.finite_difference.acoustic_kernel import Receivers, Snapshots, Sources, Taps, propagate, sweeps_for
 from rsf_py.waves.finite_difference.activity import from_rest
-from rsf_py.waves.finite_difference.crew import Crew
 from rsf_py.waves.finite_difference.deadlines import deadlines
+from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
 
 # A pressure is negligible below this fraction of a source's first step, divided by the greatest impedance contrast.
@@ -55,7 +55,7 @@ class Wavefield:
         until = deadlines(velocity, (medium.along.d, medium.depth.d), self.step, steps, cells)
         self.activity = self.activity._replace(until=until, quiet=_QUIET * self._peak_weight * self.grid.evenness)
 
-    def run(self, scheduler: Crew, snapshots: Snapshots = NO_SNAPSHOTS) -> None:
+    def run(self, scheduler: ShotScheduler, snapshots: Snapshots = NO_SNAPSHOTS) -> None:
         sweeps, most_threads = sweeps_for(self.fields, len(self.sources.strengths))
         work = partial(propagate, self.fields, self.activity, self.sources, self.receivers, snapshots, sweeps)
         scheduler.share(work, most_threads)

@@ -18,7 +18,7 @@ from rsf_py.numerics.memory import aligned_zeros, require_memory
 from rsf_py.waves.oneway.band import Band
 from rsf_py.waves.oneway.extrapolation import Extrapolator
 from rsf_py.waves.oneway.imaging_kernels import POINTS, ImageGrid, correlate, image_depths, scatter_depths
-from rsf_py.waves.oneway.oneway_plan import Plan
+from rsf_py.waves.oneway.plan import Plan
 from rsf_py.waves.oneway.sharing import Sharing
 from rsf_py.waves.oneway.stepping import take_steps
 

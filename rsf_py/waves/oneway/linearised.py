@@ -16,7 +16,7 @@ from rsf_py.waves.oneway.band import Band
 from rsf_py.waves.oneway.extrapolation import Extrapolator, Layers, Window
 from rsf_py.waves.oneway.imaging import Target
 from rsf_py.waves.oneway.linearised_kernels import History, add_gradient
-from rsf_py.waves.oneway.oneway_plan import Plan
+from rsf_py.waves.oneway.plan import Plan
 from rsf_py.waves.oneway.sharing import Sharing
 
 RUNG_RATIO = 1.06  # half way between two rungs, a wave at 45° is off by 0.06% of the vertical traveltime

@@ -18,7 +18,7 @@ from rsf_py.workflow.build.folder_lock import held_for_batch
 from rsf_py.workflow.build.job import Job
 from rsf_py.workflow.build.ledger import Ledger
 from rsf_py.workflow.build.step import Step
-from rsf_py.workflow.build.step_files import StepFiles, plainly_spelt
+from rsf_py.workflow.build.step_files import StepFiles, resolve_parent_links
 from rsf_py.workflow.build.workers import Pool
 from rsf_py.workflow.flows.command import notice_of
 
@@ -116,7 +116,7 @@ def _sources(files: Name | Iterable[Name]) -> list[Path]:
 def _path(name: object, what: str) -> Path:
     if not isinstance(name, str | os.PathLike) or "\0" in str(name):
         raise RsfError(f"{what} must be a name, not {repr(name)[:40]}")
-    return plainly_spelt(Path(name))
+    return resolve_parent_links(Path(name))
 
 
 def _check_files(steps: Sequence[Step], here: Path) -> bool:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from rsf_py.programs.definition.user_programs import OWN_FILE
-from rsf_py.workflow.flows.dialect import dialect_named
+from rsf_py.madagascar.stages.dialect import dialect_named
+from rsf_py.programs.definition.user_programs import USER_PROGRAMS_FILE
 from rsf_py.workflow.flows.stages import Pipe, connect, parse_flow
 
 STATE_FOLDER = ".rsf"
@@ -49,7 +49,7 @@ class Job:
 
     @property
     def user_programs(self) -> Path:
-        return Path(self.folder, OWN_FILE)
+        return Path(self.folder, USER_PROGRAMS_FILE)
 
     def pipes(self, early: bool = False) -> list[Pipe]:
         files, folder = {"SOURCES": self.sources, "TARGETS": self.targets}, Path(self.folder)

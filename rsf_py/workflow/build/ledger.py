@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.sources.bytecode import discard_old_bytecode
 from rsf_py.formats.disk.files import write_whole
-from rsf_py.formats.sample_paths import mend, misleading
+from rsf_py.madagascar.programs.sample_paths import mend, misleading
 from rsf_py.workflow.build.digests import MISSING, Digests
 from rsf_py.workflow.build.job import STATE_FOLDER
 from rsf_py.workflow.build.step import Observed, Step

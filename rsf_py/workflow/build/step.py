@@ -15,10 +15,10 @@ from rsf_py.core.sources.digests import library_digests, module_digests, program
 from rsf_py.core.sources.names import files_under
 from rsf_py.core.sources.survey import Survey
 from rsf_py.formats.disk.identity import is_device
+from rsf_py.madagascar.programs.installation import CONVERTERS, find_command, written_out
 from rsf_py.plot.storage import may_be_vplot
 from rsf_py.programs.calling.call import Call
 from rsf_py.workflow.build.job import STATE_FOLDER, Job
-from rsf_py.workflow.flows.madagascar import CONVERTERS, find_command, written_out
 from rsf_py.workflow.flows.stages import Outside, Pipe, stages_of
 
 # Whatever the programs, these read their input and write their output.
@@ -223,7 +223,7 @@ class Step:
 
     def executables(self) -> dict[str, Path]:
         """Return the outside commands that are found on the path, or in Madagascar's folder."""
-        names = [single.name for command in self.commands for single in command.singles if single.is_theirs]
+        names = [single.name for command in self.commands for single in command.singles if single.is_madagascar]
         names += [command.name for command in self.commands]
         names += [*CONVERTERS, "vppen"] * any(self._is_vplot(name) for name in self.inputs if self.calls)
         found = {name: find_command(name) for name in names if "/" not in name or written_out(name)}

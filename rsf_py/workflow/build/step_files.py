@@ -88,7 +88,7 @@ class Removal:
         return other in built or ((header in built or header in self._checked) and is_typed(other))
 
 
-def plainly_spelt(path: Path) -> Path:
+def resolve_parent_links(path: Path) -> Path:
     """Resolve a path that has `link/..`.
 
     A step would take that for the folder of the link, but the system takes it for the folder of the link's target.

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rsf_py.core.errors import RsfError, suggestion
+from rsf_py.madagascar.programs.installation import find_command, written_out
 from rsf_py.madagascar.programs.namesakes import SHELL_WORDS, in_rsf_style, is_system_command
 from rsf_py.programs.catalogue import all_programs, find_program
-from rsf_py.workflow.flows.madagascar import find_command, written_out
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Outside:
     # The files of a single command's < and >, where their names are plain.
     reads: Path | None = None
     writes: Path | None = None
-    is_theirs: bool = False  # it is one of Madagascar's programs
+    is_madagascar: bool = False  # it is one of Madagascar's programs
     options: tuple[str, ...] = ()  # the options that our program lacks, so that Madagascar's runs instead
     spoils_header: bool = False  # it is a system command that must not be given an RSF header
 
@@ -62,7 +62,7 @@ class Outside:
             if "/" not in command.name
             and "PATH=" not in self.text
             and command.name not in ("do", "then", "else", "elif")
-            if command.is_theirs or (command.words[1:] and in_rsf_style(command.words[1:]))
+            if command.is_madagascar or (command.words[1:] and in_rsf_style(command.words[1:]))
         ]
         return [command for command in (first, *judged) if not command._is_found(folder)]
 
@@ -87,23 +87,26 @@ class Outside:
             return f"our {plain} has no {' '.join(self.options)}, and Madagascar's {name} is not on the path"
         elif find_program(plain) and not find_program(name):
             return f"Madagascar's {name} is not on the path, and our {plain} is another program"
-        elif self.is_theirs and find_program(name):
+        elif self.is_madagascar and find_program(name):
             return f"our {plain} cannot run this as it is written, and Madagascar's {name} is not on the path"
-        elif self.is_theirs and is_system_command(plain):
+        elif self.is_madagascar and is_system_command(plain):
             return (
                 f"Madagascar's {name} is not on the path, and the system's {plain} would spoil an RSF header "
                 f"(`command {plain}` runs it all the same)"
             )
         else:
             hint = suggestion(plain, all_programs())
-        places = "it is not" if self.is_theirs else f"neither it nor sf{name} is"
+        places = "it is not" if self.is_madagascar else f"neither it nor sf{name} is"
         return f"{name} is not a program of ours, and {places} on the path{hint}"
 
 
 def notice_of(commands: Iterable[Outside]) -> str:
     """Return a notice that names the commands that Madagascar will run, or an empty string if there are none."""
     of_madagascar = [
-        single for command in commands for single in command.singles if single.is_theirs and os.sep not in single.title
+        single
+        for command in commands
+        for single in command.singles
+        if single.is_madagascar and os.sep not in single.title
     ]
     titles = list(dict.fromkeys(single.title for single in of_madagascar if find_command(single.name)))
     return f"notice: Madagascar's own program is run where we lack one: {', '.join(titles)}" if titles else ""

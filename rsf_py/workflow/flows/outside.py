@@ -15,11 +15,11 @@ from rsf_py.core.errors import RsfError, about
 from rsf_py.formats import rsf
 from rsf_py.formats.datapath import datapath_for_commands
 from rsf_py.formats.header import SEPARATOR, with_samples_named
-from rsf_py.formats.sample_paths import mend, misleading
 from rsf_py.formats.sharing import samples_of
+from rsf_py.madagascar.programs.installation import RUNNING, search_path
+from rsf_py.madagascar.programs.sample_paths import mend, misleading
 from rsf_py.programs.calling.call import PACKED
 from rsf_py.workflow.flows.command import Outside
-from rsf_py.workflow.flows.madagascar import RUNNING, search_path
 from rsf_py.workflow.flows.streams import Payload, Storage, Stream, spooled
 
 
@@ -32,10 +32,10 @@ def run_commands(commands: Sequence[Outside], payload: Payload, storage: Storage
                 f"the system's command would spoil an RSF header; write sf{first.name} for Madagascar's program, "
                 f"or `command {first.name}` to run it all the same"
             )
-        for single in (single for command in commands for single in command.singles if single.is_theirs):
+        for single in (single for command in commands for single in command.singles if single.is_madagascar):
             for header in set(single.mentioned_files()):
                 mend(header)
-        if path and path.suffix == ".rsf" and path.resolve().parent != Path.cwd() and not first.is_theirs:
+        if path and path.suffix == ".rsf" and path.resolve().parent != Path.cwd() and not first.is_madagascar:
             payload = rsf.read(path)  # from here, the command could not follow a relative in=
         elif path and (samples := misleading(path)):
             payload = with_samples_named(rsf.header_text(path) or "", str(samples.absolute()))
@@ -44,7 +44,7 @@ def run_commands(commands: Sequence[Outside], payload: Payload, storage: Storage
     _run_processes(commands, source or None, sink, storage.datapath)
     sink.seek(0)
     last = commands[-1].singles[-1]
-    to_unpack = last.is_theirs and {PACKED, "out=stdout"}.isdisjoint(last.words)
+    to_unpack = last.is_madagascar and {PACKED, "out=stdout"}.isdisjoint(last.words)
     return Stream(sink, f"the output of {commands[-1].name}", to_unpack=to_unpack)
 
 
@@ -64,7 +64,7 @@ def _run_processes(commands: Sequence[Outside], source: BinaryIO | None, sink: B
     bash = shutil.which("bash")
     shell = [bash, "-o", "pipefail", "-ec"] if bash else ["sh", "-ec"]
     processes: list[subprocess.Popen[bytes]] = []
-    environment = os.environ | {"PATH": search_path(), RUNNING: " ".join(c.title for c in commands if c.is_theirs)}
+    environment = os.environ | {"PATH": search_path(), RUNNING: " ".join(c.title for c in commands if c.is_madagascar)}
     if folder := datapath_for_commands(datapath):
         environment["DATAPATH"] = folder
     try:

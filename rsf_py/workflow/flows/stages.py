@@ -10,16 +10,16 @@ from pathlib import Path
 from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.formats.disk.files import Blocks
+from rsf_py.madagascar.programs.installation import PLOT_PROGRAMS, find_command, is_running
 from rsf_py.madagascar.programs.namesakes import FILE_COMMANDS, HEADER_SUFFIXES, means_system_command
+from rsf_py.madagascar.stages.dialect import Dialect
 from rsf_py.madagascar.stages.resolving import Content, Resolver
 from rsf_py.plot.picture import Picture
 from rsf_py.programs.calling.call import Call, bind
 from rsf_py.programs.catalogue import find_program, our_program
 from rsf_py.programs.definition.parameters import REQUIRED
 from rsf_py.workflow.flows.command import Outside, notice_of
-from rsf_py.workflow.flows.dialect import Dialect
 from rsf_py.workflow.flows.images import PEN_FORMATS, image_format
-from rsf_py.workflow.flows.madagascar import PLOT_PROGRAMS, find_command, is_running
 from rsf_py.workflow.flows.words import Segment, split_flow
 
 __all__ = [
@@ -66,7 +66,7 @@ class Pipe:
 def _draws(stage: Stage) -> bool:
     if isinstance(stage, Call):
         return stage.program.signature.result_type is Picture
-    return stage.is_theirs and not stage.writes and stage.name.rpartition("/")[2][2:] in PLOT_PROGRAMS
+    return stage.is_madagascar and not stage.writes and stage.name.rpartition("/")[2][2:] in PLOT_PROGRAMS
 
 
 def name_of(stage: Stage) -> str:
@@ -141,7 +141,7 @@ def left_to_madagascar(words: Sequence[str], user_file: Path | None) -> str:
         return ""
     text = shlex.join([words[0] if find_program(words[0], user_file) else command, *words[1:]])
     stage = parse_flow(text, user_file=user_file, early=True)[0].stages[0]
-    return text if (stage.is_theirs if isinstance(stage, Outside) else stage.fallback) else ""
+    return text if (stage.is_madagascar if isinstance(stage, Outside) else stage.fallback) else ""
 
 
 def _content_of(path: Path | None) -> Content:
@@ -151,7 +151,7 @@ def _content_of(path: Path | None) -> Content:
 def _output_of(stage: Stage) -> Content:
     if isinstance(stage, Call):
         return "header" if stage.program.signature.result_type is Cube else "other"
-    if stage.is_theirs:
+    if stage.is_madagascar:
         return "other" if stage.name.endswith(_WRITING_TEXT) else "header"
     return "other" if stage.name in ("echo", "printf") or stage.spoils_header else "unknown"
 
@@ -214,7 +214,7 @@ def _append(pipe: Pipe, stage: Stage, segment: Segment) -> None:
             pipe.source = Path(redirections["<"])
         if ">" in redirections:
             pipe.target = Path(redirections[">"])
-    elif stage.is_theirs and pipe.stages and isinstance(before := pipe.stages[-1], Call) and _draws(before):
+    elif stage.is_madagascar and pipe.stages and isinstance(before := pipe.stages[-1], Call) and _draws(before):
         raise RsfError(
             f"{stage.name} is Madagascar's, and cannot read the picture of our {before.program.name}: "
             f"end in our pen, or draw with $RSFROOT/bin/sf{before.program.name}"

@@ -9,7 +9,7 @@ from rsf_py.methods.perm.velocity_analysis import Objective
 from rsf_py.waves.earth.medium import medium_of
 from rsf_py.waves.oneway.band import band_between
 from rsf_py.waves.oneway.imaging import Target
-from rsf_py.waves.oneway.oneway_plan import Plan
+from rsf_py.waves.oneway.plan import Plan
 from rsf_py.waves.wavelets import ricker
 from tests.helpers import relative_error
 

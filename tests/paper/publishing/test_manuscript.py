@@ -20,7 +20,7 @@ from pypdf import PdfReader
 
 from rsf_py.core.errors import RsfError
 from rsf_py.paper.claim import Expectation, Measurement, Statement
-from rsf_py.paper.locks import LockedClaim
+from rsf_py.paper.locked.store import LockedClaim
 from rsf_py.paper.paper import Figure, Paper
 from rsf_py.paper.typesetting.abstract import abstract_of
 from rsf_py.paper.typesetting.compiler import dead_end

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from rsf_py.paper.locks import Locks
+from rsf_py.paper.locked.store import Locks
 from tests.helpers import refused, succeed
 from tests.paper.publishing.test_archive import paper
 

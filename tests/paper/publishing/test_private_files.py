@@ -17,7 +17,7 @@ from rsf_py.paper.archiving.selection import Selection
 from rsf_py.paper.clone.git import GitFailed
 from rsf_py.paper.clone.repository import Repository
 from rsf_py.paper.given_files import remember
-from rsf_py.paper.locking import lock
+from rsf_py.paper.locked.locking import lock
 from rsf_py.paper.paper import Paper
 from rsf_py.paper.reviewing.provenance import surroundings
 from tests.helpers import refused, shell, succeed, write_paper

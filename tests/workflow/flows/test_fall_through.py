@@ -11,9 +11,9 @@ from rsf_py import read
 from rsf_py.core.errors import RsfError
 from rsf_py.formats.rsf import samples_file
 from rsf_py.madagascar.programs.equivalents import EQUIVALENTS, ONCE_PREFIXED
+from rsf_py.madagascar.stages.dialect import Dialect
 from rsf_py.programs.calling.call import Call
 from rsf_py.programs.catalogue import all_programs
-from rsf_py.workflow.flows.dialect import Dialect
 from rsf_py.workflow.flows.stages import parse_flow, stages_of
 from tests.helpers import ENVIRONMENT, built, refused, run, shell, succeed, write_paper
 

@@ -20,7 +20,7 @@ from rsf_py.formats.datapath import portable, samples_place
 from rsf_py.formats.disk.files import replacing
 from rsf_py.formats.header import with_samples_named
 from rsf_py.formats.rsf import samples_file
-from rsf_py.formats.sample_paths import mend
+from rsf_py.madagascar.programs.sample_paths import mend
 from rsf_py.workflow.build.cache.comparison import Sketch, placeless
 from rsf_py.workflow.build.ledger import Restored
 from rsf_py.workflow.build.step import Observed

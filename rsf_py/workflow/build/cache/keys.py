@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rsf_py.core.sources.digests import package_digest
+from rsf_py.madagascar.programs.installation import find_command
 from rsf_py.workflow.build.cache.comparison import placeless
 from rsf_py.workflow.build.digests import MISSING
 from rsf_py.workflow.build.ledger import Ledger, circumstances
 from rsf_py.workflow.build.settings import with_our_commands
 from rsf_py.workflow.build.step import Declared, Observed, Step
 from rsf_py.workflow.build.watching import is_file_or_absent
-from rsf_py.workflow.flows.madagascar import find_command
 
 _PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"
 

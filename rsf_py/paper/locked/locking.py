@@ -15,10 +15,10 @@ from rsf_py.paper.claim import Statement
 from rsf_py.paper.given_files import notes_of, path_digest
 from rsf_py.paper.locked import checks, pages
 from rsf_py.paper.locked.recipe import Recipes
-from rsf_py.paper.locks import LockedClaim, Locks
+from rsf_py.paper.locked.store import LockedClaim, Locks
+from rsf_py.paper.locked.testing import show
 from rsf_py.paper.needs import for_anyone
 from rsf_py.paper.paper import Figure, Paper
-from rsf_py.paper.testing import show
 from rsf_py.paper.typesetting.abstract import abstract_of
 from rsf_py.workflow.build.ledger import Ledger
 

@@ -8,9 +8,9 @@ from typing import Literal
 
 from rsf_py.core.errors import NotReal, RsfError, stems_from
 from rsf_py.madagascar.programs.documented import takes
+from rsf_py.madagascar.programs.installation import documentation, find_command, mentions
 from rsf_py.programs.calling.call import UnknownWord
 from rsf_py.programs.definition.program import Program
-from rsf_py.workflow.flows.madagascar import documentation, find_command, mentions
 
 Verdict = Literal["refuse", "ignore", "madagascar"]
 

@@ -20,7 +20,7 @@ class _Job:
     threads: int = 1
 
 
-class Crew:
+class ShotScheduler:
     """This runs shots on the pool's threads, and lets idle threads help with the shots that remain."""
 
     def __init__(self) -> None:

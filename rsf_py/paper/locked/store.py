@@ -151,9 +151,6 @@ class Locks:
             write_whole(self.folder / name, text + "\n")
 
 
-Archive = Locks  # the name by which proj/progress.py imports it
-
-
 def _stands_alone(paper_folder: Path) -> bool:
     """Tell whether the paper is a repository of its own, and not part of a collection.
 

@@ -11,7 +11,7 @@ from rsf_py.paper.appearance import images
 from rsf_py.paper.claim import Statement
 from rsf_py.paper.locked import checks
 from rsf_py.paper.locked.recipe import Recipes
-from rsf_py.paper.locks import Locks
+from rsf_py.paper.locked.store import Locks
 from rsf_py.paper.paper import Figure, Paper
 
 
