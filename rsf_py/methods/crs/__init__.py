@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from rsf_py.core.exports import lazy_exports
+from rsf_py.core.mixed_units import refusing_mixed_units
 
 __all__ = ["Attributes", "coherence", "find_attributes", "smooth_attributes", "stack", "supergathers", "traveltime"]
 
@@ -17,4 +18,4 @@ if TYPE_CHECKING:
         traveltime,
     )
 else:
-    __getattr__, __dir__ = lazy_exports(__name__, {"interface": " ".join(__all__)})
+    __getattr__, __dir__ = lazy_exports(__name__, {"interface": " ".join(__all__)}, refusing_mixed_units)

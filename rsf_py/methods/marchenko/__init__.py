@@ -7,6 +7,7 @@ lengths are in one unit. Keywords have the names of the programs' parameters, an
 from typing import TYPE_CHECKING
 
 from rsf_py.core.exports import lazy_exports
+from rsf_py.core.mixed_units import refusing_mixed_units
 
 __all__ = ["calibrate", "deconvolve", "model_direct_waves", "redatum", "remove_internal_multiples"]
 
@@ -26,4 +27,5 @@ else:
             "elimination": "remove_internal_multiples",
             "redatuming": "redatum",
         },
+        refusing_mixed_units,
     )

@@ -7,6 +7,7 @@ lengths are in one unit. Keywords have the names of the programs' parameters, an
 from typing import TYPE_CHECKING
 
 from rsf_py.core.exports import lazy_exports
+from rsf_py.core.mixed_units import refusing_mixed_units
 
 __all__ = ["fill_shots", "predict_multiples", "remove_surface_multiples", "subtract_multiples"]
 
@@ -24,4 +25,5 @@ else:
             "prediction": "predict_multiples",
             "preparation": "fill_shots",
         },
+        refusing_mixed_units,
     )

@@ -7,6 +7,7 @@ lengths are in one unit. Keywords have the names of the programs' parameters, an
 from typing import TYPE_CHECKING
 
 from rsf_py.core.exports import lazy_exports
+from rsf_py.core.mixed_units import refusing_mixed_units
 
 __all__ = ["isolate_reflector", "measure_focusing", "model_areal_shots", "rotate_gathers"]
 
@@ -24,4 +25,5 @@ else:
             "isolation": "isolate_reflector",
             "rotation": "rotate_gathers",
         },
+        refusing_mixed_units,
     )

@@ -2,8 +2,12 @@
 
 from typing import NamedTuple
 
+from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Cube
 from rsf_py.programs.definition.program import Parts
+
+# `fresnel=0 livefold=n` is how people ask for the textbook stack, whether or not they want its coherence too.
+LIVEFOLD_NEEDS_COHERENCE = only_with("livefold", "coherence=", unless=lambda setting: not setting["fresnel"])
 
 
 class Searched(NamedTuple):

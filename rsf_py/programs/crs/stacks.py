@@ -15,7 +15,7 @@ from rsf_py.methods.crs.settings import (
     Supergathers,
     check_guide,
 )
-from rsf_py.programs.crs.sections import around_midpoints
+from rsf_py.programs.crs.sections import LIVEFOLD_NEEDS_COHERENCE, around_midpoints
 from rsf_py.programs.definition.program import program
 
 
@@ -113,7 +113,7 @@ class Stacked(NamedTuple):
     steps=(),
     first=("tfile", "fresnel", "hmax", "xmax"),
     conditions=(
-        only_with("livefold", "coherence="),
+        LIVEFOLD_NEEDS_COHERENCE,
         only_with(
             "smooth",
             Case(

@@ -19,7 +19,7 @@ from rsf_py.methods.crs.settings import (
     Stacking,
     check_guide,
 )
-from rsf_py.programs.crs.sections import around_midpoints
+from rsf_py.programs.crs.sections import LIVEFOLD_NEEDS_COHERENCE, around_midpoints
 from rsf_py.programs.definition.program import program
 
 
@@ -69,7 +69,7 @@ class CrsStack(NamedTuple):
     check=check_guide,
     steps=(),
     first=("tfile", "guide", "vguide", "tguide", "hmax", "xmax"),
-    conditions=(only_with("xsmooth tsmooth", "smooth=y"), only_with("livefold", "coherence=")),
+    conditions=(only_with("xsmooth tsmooth", "smooth=y"), LIVEFOLD_NEEDS_COHERENCE),
 )
 def crs(
     data: Cube,

@@ -9,6 +9,7 @@ from rsf_py import Axis, Cube, sf
 from rsf_py.waves.wavelets import ricker
 from tests.helpers import reference, relative_error
 from tests.methods.crs import earth
+from tests.sweep.base_calls import cubes
 
 PLAIN = {"smooth": False, "fresnel": 0}
 TIME, OFFSETS, MIDPOINTS = Axis(301, 0, 0.004), Axis(24, 0, 25), Axis(41, 0, 25)
@@ -136,3 +137,7 @@ def test_coherence_in_the_land_lines_mute():
         for how in ({}, PLAIN | {"livefold": False})
     )
     assert honest < 0.2 < 0.9 < plain
+
+
+def test_the_textbook_recipe_gets_no_warning_without_its_coherence():
+    assert sf.crs(cubes()["gathers"], v0=2000, half=False, smooth=False, fresnel=0, livefold=False).data.any()
