@@ -4,7 +4,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Cube
 from rsf_py.geometry import shots
-from rsf_py.geometry.headers import trace_positions as trace_positions
+from rsf_py.geometry.headers import trace_positions
 from rsf_py.geometry.positions import PositionKeys
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.core.errors import RsfError
-from rsf_py.core.units import kind_of_unit, units_differ
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import Parts, program
+from rsf_py.waves.oneway.inputs import offset_image
 
 _STEEPEST = 85  # degrees
 
@@ -38,17 +38,6 @@ class Angles:
             raise RsfError(f"the {label.lower()}s run from {angles.o:g} to {angles.last:g}, and must stay within 85°")
         require_room([angles], 32)
         return angles
-
-
-def offset_image(image: Cube) -> Cube:
-    """Check that an image has subsurface offsets, and return it with all four axes."""
-    whole = image.with_rank(4)
-    if whole.axes[2].n < 2 or not whole.axes[0].d:
-        raise RsfError("the input must be depth × x × half-offset, as shotmig gives with nh=")
-    unit, depths = whole.axes[2].unit, whole.axes[0].unit
-    if unit == "°" or (kind_of_unit(unit) == kind_of_unit(depths) == "length" and units_differ(unit, depths)):
-        raise RsfError(f"axis 3 is in {unit}, and must be half-offset in the unit of depth")
-    return whole
 
 
 @program(parts=Parts(4), steps=())

@@ -1,29 +1,26 @@
 """The programs that use one-way extrapolation share these parameters."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
-from rsf_py.core.bounds import Bounds, Count, NonNegative, Positive, SmallCount
+from rsf_py.core.bounds import Count, NonNegative, Positive, SmallCount
 from rsf_py.core.conditions import Case, not_with, only_with
-from rsf_py.core.cube import MOST_SAMPLES, Array, Axis, Cube
+from rsf_py.core.cube import MOST_SAMPLES, Axis, Cube
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.quantities import Frequency, ReachOrZero
-from rsf_py.core.units import units_differ
 from rsf_py.formats.text import parse_float
 from rsf_py.geometry import shots as survey
 from rsf_py.numerics.memory import require_room
-from rsf_py.waves.earth.medium import Medium, volume_of
+from rsf_py.waves.earth.medium import Medium
+from rsf_py.waves.oneway.inputs import PERIOD_KEY, References
 
 if TYPE_CHECKING:
     from rsf_py.waves.oneway.band import Band
     from rsf_py.waves.oneway.plan import Plan
 
 
-PERIOD_KEY = "time_period"
-
-References = Annotated[int, Bounds(at_least=1, at_most=32)]
 # For the programs that take a velocity in 3-D, where the waves are followed through the whole model.
 APERTURE_IN_2D = not_with("aperture", Case("a velocity in 3-D", lambda setting: setting["velocity"].axis(3).n > 1))
 
@@ -139,22 +136,6 @@ class Imaging:
         return cells
 
 
-def checked_medium(velocity: Cube, unit: str, volume: bool = True) -> Medium:
-    """Return a velocity's medium, checked against the data's `unit` of length. It may be 3-D only with `volume`."""
-    with about("velocity="):
-        medium = volume_of(velocity if volume else velocity.with_rank(2))
-        if units_differ(unit, medium.along.unit):
-            raise RsfError(f"its distances are in {medium.along.unit}, and the data's in {unit}")
-    return medium
-
-
 def offset_axis(count: int, along: Axis) -> Axis:
     require_room([Axis(count), along], 32)
     return Axis(count, -(count // 2) * along.d, along.d, "Subsurface half-offset", along.unit)
-
-
-def offset_cells(offsets: Axis, along: Axis) -> Array:
-    cells = offsets.values / along.d if offsets.n > 1 else np.zeros(1)
-    if np.abs(cells - np.rint(cells)).max() > 0.01 or np.abs(cells).max() > MOST_SAMPLES:
-        raise RsfError(f"the subsurface offsets on axis 3 must be whole cells of the velocity, which are {along.d:g}")
-    return np.rint(cells).astype(int)

@@ -13,9 +13,9 @@ from rsf_py.core.quantities import Frequency, VelocityModel
 from rsf_py.geometry.shots import Gather
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import program
-from rsf_py.programs.migration.oneway_settings import References, checked_medium
 from rsf_py.programs.moveout.given_velocity import Pairs, velocity_along
 from rsf_py.programs.moveout.section_velocity import as_section
+from rsf_py.waves.oneway.inputs import References, checked_medium
 
 _LONGEST_CROSSING = 100.0  # seconds
 

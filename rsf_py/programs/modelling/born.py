@@ -12,7 +12,8 @@ from rsf_py.numerics.memory import require_memory, require_room
 from rsf_py.programs.definition.program import program
 from rsf_py.programs.headers.geometry import ordinary_shots
 from rsf_py.programs.migration.common_azimuth import volume_under
-from rsf_py.programs.migration.oneway_settings import APERTURE_IN_2D, OneWay, checked_medium, offset_cells
+from rsf_py.programs.migration.oneway_settings import APERTURE_IN_2D, OneWay
+from rsf_py.waves.oneway.inputs import checked_medium, offset_cells
 from rsf_py.waves.wavelets import require_unaliased_ricker, ricker_wavelet
 
 
