@@ -195,6 +195,10 @@ def stack(data: Cube, attributes: Attributes, *, tfile: Cube | None = None, **op
         `fresnel` is the reach in half-widths of the Fresnel zone. `detail=False` gives a stack that is linear in the
         data, and `fade=False` one that does not fade. Options of geometry and aperture replace those of the attributes.
 
+    References
+    ----------
+    Jäger, Mann, Höcht and Hubral (2001), Common-reflection-surface stack: image and attributes, Geophysics.
+
     Examples
     --------
     >>> from rsf_py import sf
@@ -293,6 +297,10 @@ def traveltime(
         The axes of the result, in the data's unit of length. Those of a cube of gathers serve.
     dip
         Which of the sample's operators to take, counted from 0, if several dips were sought.
+
+    References
+    ----------
+    Jäger, Mann, Höcht and Hubral (2001), Common-reflection-surface stack: image and attributes, Geophysics.
 
     Examples
     --------

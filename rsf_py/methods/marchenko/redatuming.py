@@ -109,7 +109,7 @@ def redatum(
     ----------
     Wapenaar et al. (2014), Marchenko imaging, Geophysics. Ravasi (2017), Rayleigh-Marchenko redatuming for
     target-oriented, true-amplitude imaging, Geophysics. Vargas et al. (2021), Scattering-based focusing for imaging in
-    highly complex media from band-limited, multicomponent data, Geophysics.
+    highly complex media from band-limited, multicomponent data, Geophysics, doi:10.1190/geo2020-0939.1.
 
     Examples
     --------

@@ -69,8 +69,8 @@ def subtract_multiples(
 
     References
     ----------
-    Verschuur, Berkhout and Wapenaar (1992), Adaptive surface-related multiple elimination, Geophysics. The filters
-    that vary from patch to patch follow Artman, Alvarez and Matson (2006).
+    Verschuur, Berkhout and Wapenaar (1992), Adaptive surface-related multiple elimination, Geophysics,
+    doi:10.1190/1.1443330. The filters that vary from patch to patch follow Artman, Alvarez and Matson (2006).
 
     Examples
     --------

@@ -41,7 +41,8 @@ def predict_multiples(data: Cube) -> Cube:
 
     References
     ----------
-    Verschuur, Berkhout and Wapenaar (1992), Adaptive surface-related multiple elimination, Geophysics.
+    Verschuur, Berkhout and Wapenaar (1992), Adaptive surface-related multiple elimination, Geophysics,
+    doi:10.1190/1.1443330.
 
     Examples
     --------

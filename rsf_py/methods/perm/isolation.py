@@ -40,6 +40,10 @@ def isolate_reflector(
     Cube
         The windowed image, with all four axes.
 
+    References
+    ----------
+    Stanford Exploration Project, Pre-stack exploding-reflector model (an undated thesis chapter).
+
     Examples
     --------
     >>> from rsf_py import sf
