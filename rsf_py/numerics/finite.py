@@ -10,7 +10,7 @@ LARGEST_SINGLE = float(np.finfo(np.float32).max)
 _BLOCK = 1 << 20  # samples
 
 
-def _blocks(samples: Array, start: int = 0) -> Iterator[tuple[int, Array]]:
+def blocks_of(samples: Array, start: int = 0) -> Iterator[tuple[int, Array]]:
     """Yield blocks in file order, each with the index of its first sample. A broadcast axis is visited only once."""
     if samples.size <= _BLOCK:
         yield start, samples
@@ -18,7 +18,7 @@ def _blocks(samples: Array, start: int = 0) -> Iterator[tuple[int, Array]]:
     size = samples.size // len(samples)
     step = max(_BLOCK // size, 1)
     for first in range(0, len(samples) if samples.strides[0] else 1, step):
-        yield from _blocks(samples[first] if size > _BLOCK else samples[first : first + step], start + first * size)
+        yield from blocks_of(samples[first] if size > _BLOCK else samples[first : first + step], start + first * size)
 
 
 def _usable(block: Array, as_single: bool) -> Array:
@@ -37,7 +37,7 @@ def first_not_finite(samples: Array, as_single: bool = False) -> int | None:
     """
     if samples.dtype.kind not in "fc":
         return None
-    for start, block in _blocks(np.asarray(samples)):
+    for start, block in blocks_of(np.asarray(samples)):
         usable = _usable(block, as_single)
         if samples.size > _BLOCK:
             release_pages(samples)

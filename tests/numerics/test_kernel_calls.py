@@ -60,7 +60,7 @@ def test_what_needs_numbas_own_library_still_runs(monkeypatch):
 def test_compiling_is_announced_once_and_left_out_of_estimates(monkeypatch, capsys):
     now = [0.0]
     monkeypatch.setattr(progress.time, "monotonic", lambda: now[0])
-    monkeypatch.setattr(progress, "_has_said", False)
+    monkeypatch.setattr(progress, "_has_announced_compiling", False)
 
     def work():
         for number in range(40):

@@ -9,6 +9,7 @@ import numpy as np
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import on_behalf_of, warn
 from rsf_py.core.slabs import LazyCube, slab_of
+from rsf_py.numerics.finite import blocks_of
 from rsf_py.programs.definition.program import Program
 
 # Zeros are a fair answer of these: they compute what they are told, pick a part, or measure what may well be zero.
@@ -18,14 +19,11 @@ ZEROS_ARE_AN_ANSWER = frozenset(
     headermath headerwindow segyheader deform sediment embed unif2 basins minimise anglescan knscan crsopt crssmooth
     """.split()
 )
-_BLOCK = 1 << 16  # samples; a result that is not zero nearly always shows it in the first block
 
 
 def is_zero(samples: Array) -> bool:
-    if samples.size <= _BLOCK or not samples.flags.c_contiguous:
-        return not samples.any()
-    flat = samples.reshape(-1)
-    return not any(flat[start : start + _BLOCK].any() for start in range(0, flat.size, _BLOCK))
+    """Look block by block, since a result that is not zero nearly always shows it in the first."""
+    return not any(block.any() for _, block in blocks_of(samples))
 
 
 def watched_for_zeros(program: Program, data: Cube | None, result: Any, wanted: frozenset[str]) -> Any:

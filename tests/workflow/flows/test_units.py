@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from rsf_py import Axis, Cube, RsfError, RsfWarning, sf, write
+from rsf_py.programs.calling.zeros import is_zero
 from rsf_py.waves.wavelets import ricker
 from tests.helpers import relative_error, run
 
@@ -209,3 +210,9 @@ def test_a_shot_or_a_receiver_on_a_free_surface_is_named(sz, rz):
     model = sf.math(n1=21, d1=10, n2=31, d2=10, output=1500)
     with pytest.warns(RsfWarning, match="the pressure is zero on a free surface"):
         sf.acoustic(model, sx=150, sz=sz, rz=rz, rx=100, nt=30, dt=0.004, freq=15, free=True)
+
+
+@pytest.mark.parametrize("value", [0, 1])
+def test_the_search_for_zeros_reads_a_repeated_trace_once(value):
+    """Reading every copy would take hours."""
+    assert is_zero(np.broadcast_to(np.full(8, value, np.float32), (10**7, 10**7, 8))) == (not value)
