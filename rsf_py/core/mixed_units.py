@@ -1,17 +1,24 @@
-"""The library's functions convert no units, so they refuse cubes whose stated units disagree."""
+"""The library's functions convert no units, so they refuse cubes whose stated units disagree.
+
+Importing a method's package must not import NumPy, so cubes and units are imported only where they are used.
+"""
 
 import functools
 import inspect
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError
-from rsf_py.core.units import Unit, has_coordinates, kind_of_unit, length_unit, unit_of
+
+if TYPE_CHECKING:
+    from rsf_py.core.cube import Cube
+    from rsf_py.core.units import Unit
 
 
 def refusing_mixed_units(exported: Any) -> Any:
     """Return a function that first checks the units of the cubes among its arguments. A class is returned as it is."""
+    from rsf_py.core.cube import Cube
+
     if not inspect.isfunction(exported):
         return exported
     names = list(inspect.signature(exported).parameters)
@@ -32,8 +39,10 @@ def refusing_mixed_units(exported: Any) -> Any:
     return checking
 
 
-def _stated_units(cube: Cube) -> Iterator[Unit]:
+def _stated_units(cube: "Cube") -> Iterator["Unit"]:
     """Yield the units of time and length of a cube's axes, of its trace headers, and in the speed that it holds."""
+    from rsf_py.core.units import has_coordinates, kind_of_unit, length_unit, unit_of
+
     units = [unit_of(cube.header.get("length_unit", ""))]
     for axis in filter(has_coordinates, cube.axes):
         units.append(unit_of(axis.unit) if kind_of_unit(axis.unit) == "time" else length_unit(axis))

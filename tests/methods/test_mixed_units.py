@@ -27,4 +27,4 @@ def test_a_second_cube_in_other_units_is_refused(function, keys, message):
 
 def test_spellings_of_one_unit_agree():
     spelt = sf.put(cubes()["gathers"], unit1="sec", unit2="metres")
-    assert multiples.subtract_multiples(cubes()["gathers"], spelt).shape == spelt.shape
+    assert multiples.subtract_multiples(cubes()["gathers"], prediction=spelt).shape == spelt.shape

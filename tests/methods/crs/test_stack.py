@@ -140,4 +140,5 @@ def test_coherence_in_the_land_lines_mute():
 
 
 def test_the_textbook_recipe_gets_no_warning_without_its_coherence():
-    assert sf.crs(cubes()["gathers"], v0=2000, half=False, smooth=False, fresnel=0, livefold=False).data.any()
+    gathers = sf.put(cubes()["gathers"], label3="Midpoint")
+    assert sf.crs(gathers, v0=2000, half=False, smooth=False, fresnel=0, livefold=False).data.any()
