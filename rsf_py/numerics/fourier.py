@@ -1,6 +1,6 @@
 """These Fourier transforms keep the precision of their input.
 
-They call NumPy's, because importing SciPy's takes longer than most small jobs.
+They call SciPy's. NumPy's take an unscaled transform through double precision, which is four times as slow.
 """
 
 from typing import Literal
@@ -24,7 +24,7 @@ def next_fast_len(least: int, real: bool = False) -> int:
 
 
 def _fitted(values: Array, count: int, axis: int, dtype: np.dtype) -> Array:
-    """Cut or pad an axis to `count` samples. NumPy could pad it, but would then not use its vectorised code."""
+    """Cut or pad an axis to `count` samples, in the type that is to be transformed."""
     part = (slice(None),) * axis + (slice(count),)
     if values.shape[axis] >= count:
         return np.asarray(values[part], dtype)
@@ -34,20 +34,13 @@ def _fitted(values: Array, count: int, axis: int, dtype: np.dtype) -> Array:
 
 
 def _transform(name: str, values: Array, length: int, axis: int, norm: Norm) -> Array:
-    """Run the transform that `np.fft` has under this name. The result is C-contiguous, whatever the input's layout."""
+    """Run the transform that SciPy has under this name. The result is C-contiguous, whatever the input's layout."""
+    import scipy.fft  # here, since programs that transform nothing import this module too
+
     axis, is_single = axis % values.ndim, values.dtype.char in "efF"
     real, complex_ = map(np.dtype, "fF" if is_single else "dD")
     given = _fitted(values, length // 2 + 1 if name == "irfft" else length, axis, real if name == "rfft" else complex_)
-    transform, dtype = getattr(np.fft, name), real if name == "irfft" else complex_
-    dividing_norm = "backward" if name.startswith("i") else "forward"
-    if not is_single or norm in ("ortho", dividing_norm):
-        return np.ascontiguousarray(transform(given, length, axis, norm), dtype)
-    # NumPy takes an unscaled transform through double precision, which is four times as slow. So we ask for the
-    # one that divides by the length, and multiply back.
-    result = np.ascontiguousarray(transform(given, length, axis, dividing_norm), dtype)
-    parts = result.view(real)
-    parts *= length
-    return result
+    return np.ascontiguousarray(getattr(scipy.fft, name)(given, length, axis, norm))
 
 
 def rfft(values: Array, length: int | None = None, axis: int = -1, norm: Norm = "backward") -> Array:
