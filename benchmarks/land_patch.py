@@ -126,7 +126,7 @@ class LandPatch:
             added = np.random.default_rng(seed).standard_normal(samples.shape, np.float32)
             if not white:
                 square = (np.fft.rfftfreq(self.time.n, self.time.d) / self.frequency).astype(np.float32) ** 2
-                added = np.fft.irfft(np.fft.rfft(added) * square * np.exp(-square), self.time.n)
+                added[:] = np.fft.irfft(np.fft.rfft(added) * square * np.exp(-square), self.time.n)
             samples += noise * samples.std() / added.std() * added
         return Cube(samples, [self.time, Axis(len(samples), 0, 1, "Trace")])
 
