@@ -9,6 +9,7 @@ from rsf_py.core.bounds import Count
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import Distance
+from rsf_py.geometry.binnings import bin_numbers as bin_numbers
 from rsf_py.geometry.midpoints import midpoint_axis
 from rsf_py.geometry.positions import PositionKeys, Positions
 
@@ -46,11 +47,6 @@ class Bins(PositionKeys):
                 f"ox={first:g} puts the output outside the midpoints, which run from {natural.o:g} to {natural.last:g}"
             )
         return replace(natural, n=count, o=first, d=step)
-
-
-def bin_numbers(midpoints: Array, axis: Axis) -> Array:
-    """Return the bin of each midpoint, on or off the axis. One on a border, to rounding, goes to the first bin."""
-    return np.ceil(np.clip((midpoints - axis.o) / axis.d, -1e18, 1e18) - 0.50005).astype(np.int64)
 
 
 def members(numbers: Array, count: int) -> list[Array]:

@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
+from rsf_py.core.cube import Array, Axis, Cube, shape_of
 from rsf_py.core.errors import RsfError
 from rsf_py.core.keywords import group_from, require_known
 from rsf_py.core.slabs import LazyCube, slab_of
-from rsf_py.formats.trace_headers import header_columns
+from rsf_py.geometry.binned import BinnedTraces, LineOrGridBins, binned
+from rsf_py.geometry.binnings import Binning
 from rsf_py.geometry.bins import bins_of
 from rsf_py.geometry.gathers import Bins
-from rsf_py.geometry.positions import PositionKeys, Positions, positions_of
+from rsf_py.geometry.positions import PositionKeys, Positions, positions_along
 from rsf_py.geometry.sorting import OffsetBins, sort_into_cmps
 from rsf_py.geometry.spreads import signed_offsets
+from rsf_py.geometry.survey import require_finite, survey_in
 from rsf_py.numerics.memory import require_room
 
 
@@ -103,6 +105,32 @@ def line_positions(headers: Cube, **options: Any) -> LinePositions:
     )
 
 
+def binning(headers: Cube, **options: Any) -> Binning:
+    """Return the bins that the programs use for a survey: a `StraightLine`, a `CrookedLine` or a `Grid`.
+
+    A survey that covers an area gets a grid. That is the one of the keys iline and xline, or else the one that follows
+    the survey's lines and has its midpoints at the centres of the bins.
+
+    Parameters
+    ----------
+    headers
+        The trace headers as key × trace, as segyread gives them.
+    **options
+        Those of `midpoint_axis`, and those of a grid, any of which asks for one. `ox` and `oy` are the map's
+        coordinates of the first bin, `dx` and `dy` the steps, and `nx` and `ny` the numbers of bins. `rotation` turns
+        the grid about its first bin, in degrees anticlockwise. `corners` are x, y of three corner bins.
+
+    Examples
+    --------
+    >>> from rsf_py import Cube, geometry, sf
+    >>> gx, gy = Cube([0, 50, 100, 0, 50, 100]), Cube([40, 40, 40, 90, 90, 90])
+    >>> grid = geometry.binning(sf.segyheader(sf.spike(n1=50, n2=6), gx=gx, gy=gy), dx=25, dy=25)
+    >>> [axis.values.tolist() for axis in grid.axes], grid.rotation
+    ([[0.0, 25.0, 50.0], [20.0, 45.0]], 0.0)
+    """
+    return _binned(headers, options).binning
+
+
 def midpoint_axis(headers: Cube, **options: Any) -> Axis:
     """Return the centres of the midpoint bins that every program uses for a 2-D line.
 
@@ -178,7 +206,7 @@ def cmp_gathers(traces: Cube, headers: Cube, **options: Any) -> CmpGathers:
     [50.0, 75.0]
     """
     require_known(options, Bins, OffsetBins)
-    _require_finite(headers)
+    require_finite(headers)
     if not isinstance(traces, Cube):
         raise RsfError("the traces must be a cube, whose axis 1 gives their times")
     bins = group_from(Bins, options), group_from(OffsetBins, options)
@@ -189,13 +217,13 @@ def cmp_gathers(traces: Cube, headers: Cube, **options: Any) -> CmpGathers:
     return CmpGathers(gathers=gathers, fold=traces_per_midpoint, mask=mask, offset=offset)
 
 
+def _binned(headers: Cube, options: Mapping[str, Any]) -> BinnedTraces:
+    require_known(options, LineOrGridBins)
+    bins = group_from(LineOrGridBins, options)
+    return binned(survey_in(headers, bins), bins, announce=False)
+
+
 def _positions(headers: Cube, group: type[PositionKeys], options: Mapping[str, Any]) -> Positions:
     require_known(options, group)
-    _require_finite(headers)
-    columns = header_columns(headers, size_of(headers.axes[1:]))
-    return positions_of(columns, headers.header.get("length_unit", ""), group_from(group, options))
-
-
-def _require_finite(headers: Cube) -> None:
-    if not (isinstance(headers, Cube) and np.isfinite(headers.data).all()):
-        raise RsfError("the trace headers must be a cube of finite values")
+    position_keys = group_from(group, options)
+    return positions_along(survey_in(headers, position_keys), position_keys)

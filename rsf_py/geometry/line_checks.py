@@ -135,7 +135,7 @@ def _across_the_line(sources: Array, receivers: Array) -> tuple[str, Array]:
     least = _WIDE_IN_REACHES * (reach or np.ptp(turned.real) / 2)
     if np.ptp(turned.imag) <= least:
         return "", none
-    spreads = _some_spreads(sources, receivers)
+    spreads = some_spreads(sources, receivers)
     spacing = float(np.median([_spacing(spread) for spread in spreads or [np.unique(receivers)]])) or least
     # Short lines side by side are longest across, so the spreads know the direction better than the whole does.
     if spreads:
@@ -171,7 +171,7 @@ def _sample(values: Array) -> Array:
     return values[:: -(-len(values) // _SAMPLED)]
 
 
-def _some_spreads(sources: Array, receivers: Array) -> list[Array]:
+def some_spreads(sources: Array, receivers: Array) -> list[Array]:
     """Return the receivers of some shots. A stack or a single gather has none, as its shots have a trace or two."""
     order = np.argsort(sources)
     starts = np.flatnonzero(np.r_[True, np.diff(sources[order]) != 0, True])

@@ -4,8 +4,9 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
-from rsf_py.geometry.positions import HOW_TO_CHOOSE, Positions
+from rsf_py.geometry.positions import Positions
 from rsf_py.geometry.selection import traces_text
+from rsf_py.geometry.survey import HOW_TO_CHOOSE
 
 _MOST_BINS_PER_TRACE = 20
 _MOST_REPEATS = 4  # of one trace's place, on average

@@ -7,7 +7,8 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis, Cube, release_pages, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.units import units_differ
-from rsf_py.geometry.positions import Positions, differing
+from rsf_py.geometry.positions import Positions
+from rsf_py.geometry.survey import differing
 
 
 @dataclass(frozen=True, eq=False)

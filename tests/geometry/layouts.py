@@ -97,3 +97,29 @@ def areas():
         "crossing lines": joined(moved(line, -1000), tuple(1j * ends for ends in moved(line, -1000))),
         "stacked volume": (bins, bins),
     }
+
+
+def orthogonal(lines=5, stations=40, step=50.0, shot_step=50.0, line_step=200.0):
+    """A fixed patch, whose shot lines cross its receiver lines half way between stations."""
+    receivers = (step * np.arange(stations) + 1j * line_step * np.arange(lines)[:, None]).ravel()
+    across = shot_step * (0.5 + np.arange(round((lines - 1) * line_step / shot_step)))
+    return fixed((np.arange(step / 2, step * (stations - 1), line_step)[:, None] + 1j * across).ravel(), receivers)
+
+
+def streamers(cables=4, guns=2, passes=3, shots=40, channels=48, shot_step=25.0):
+    """Cables 100 apart with groups every 12.5, and guns that fire in turn."""
+    shot = np.arange(passes * shots)[:, None]
+    boat = shot_step * (shot % shots) + 50j * cables * (shot // shots)
+    spread = (-100 - 12.5 * np.arange(channels) + 100j * (np.arange(cables)[:, None] - (cables - 1) / 2)).ravel()
+    return np.broadcast_arrays(boat + 100j / guns * (shot % guns - (guns - 1) / 2), boat + spread)
+
+
+def surveyed(survey, error, seed=0):
+    """Each station is off by up to `error` in x and in y."""
+    random = np.random.default_rng(seed)
+
+    def shifted(ends):
+        stations, which = np.unique(ends, return_inverse=True)
+        return (stations + random.uniform(-error, error, (len(stations), 2)) @ [1, 1j])[which].reshape(ends.shape)
+
+    return tuple(map(shifted, survey))

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from rsf_py.core.bounds import Positive
-from rsf_py.core.cube import Array, Axis, Cube, size_of
+from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
-from rsf_py.formats.trace_headers import header_columns
 from rsf_py.geometry.bins import bins_of
 from rsf_py.geometry.gathers import Bins
-from rsf_py.geometry.positions import Positions, positions_of
+from rsf_py.geometry.positions import Positions, positions_along
+from rsf_py.geometry.survey import survey_in
 from rsf_py.numerics.memory import require_room
 from rsf_py.plot import combine
 from rsf_py.plot.colours import LINE_COLOURS
@@ -65,8 +65,7 @@ def foldplot(
     rsf segyread tape=line.sgy tfile=headers.rsf > traces.rsf
     rsf foldplot < headers.rsf > geometry.png
     """
-    keys = header_columns(headers, size_of(headers.axes[1:]))
-    positions = positions_of(keys, headers.header.get("length_unit", ""), midpoints, "chart")
+    positions = positions_along(survey_in(headers, midpoints, "chart"), midpoints)
     along, sources, receivers = _bins(positions, midpoints), positions.sources, positions.receivers
     require_room([along], 200)
     bins = bins_of(positions.midpoints, along)

@@ -1,0 +1,140 @@
+"""The bins that a program uses for a survey, along a line or on a grid, and the bin of each trace."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rsf_py.core.bounds import Count
+from rsf_py.core.cube import Array, Axis, Cube, size_of
+from rsf_py.core.errors import warn
+from rsf_py.core.quantities import Distance
+from rsf_py.geometry.binnings import Binning, Grid, StraightLine, as_complex
+from rsf_py.geometry.gathers import Bins, members
+from rsf_py.geometry.grids import GridBins, grid_for
+from rsf_py.geometry.headers import trace_survey, with_cdp_numbers
+from rsf_py.geometry.positions import Positions, positions_along
+from rsf_py.geometry.survey import Survey
+
+
+@dataclass(frozen=True, kw_only=True)
+class LineOrGridBins(GridBins, Bins):
+    """Trace positions and output bins.
+
+    Attributes
+    ----------
+    ox
+        First midpoint of a line, or the map's x at the centre of a grid's first bin, in the data's unit of length. By
+        default the bins follow the survey, and one that covers an area gets a grid.
+    dx
+        Step between the midpoints of a line, or along a grid's x, in the data's unit of length.
+    nx
+        Number of bins along a line, or along a grid's x; by default enough to reach the last midpoint.
+    """
+
+    ox: float | None = None
+    dx: Distance | None = None
+    nx: Count | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class BinnedTraces:
+    """These are a survey's bins, and for its live traces the midpoints on the bins' axes and the true offsets."""
+
+    survey: Survey
+    binning: Binning
+    coordinates: tuple[Array, ...]
+    distances: Array
+    uses_cdp_numbers: bool = False  # as the coordinate, for want of distances
+
+    @property
+    def bins(self) -> Array:
+        """Return the bin of each live trace, counted with the first axis fastest, or −1 if it is in none."""
+        return self.binning.bins_at(*self.coordinates)
+
+    def gathers(self) -> list[Array]:
+        """Return the rows of the file that lie in each bin."""
+        rows = np.flatnonzero(self.survey.live)
+        return [rows[in_bin] for in_bin in members(self.bins, size_of(self.binning.axes))]
+
+    def fold(self) -> Array:
+        """Return the number of live traces in each bin, in the shape of a stack without its time."""
+        bins, axes = self.bins, self.binning.axes
+        return np.bincount(bins[bins >= 0], minlength=size_of(axes)).reshape([axis.n for axis in axes[::-1]])
+
+
+def binned_traces(data: Cube, tfile: Cube, bins: Bins | GridBins) -> BinnedTraces:
+    """Bin the traces of `data` by the headers in `tfile`. With nothing better, a line's coordinate is the cdp."""
+    bins, uses_cdp_numbers = with_cdp_numbers(data, tfile, bins)
+    return replace(binned(trace_survey(data, tfile, bins), bins), uses_cdp_numbers=uses_cdp_numbers)
+
+
+def binned(survey: Survey, bins: Bins | GridBins, announce: bool = True) -> BinnedTraces:
+    """Bin a survey. `Bins` give a line, `GridBins` a grid, and `LineOrGridBins` whichever suits the survey."""
+    if isinstance(bins, GridBins) and (not isinstance(bins, Bins) or wants_grid(survey, bins)):
+        grid = grid_for(survey, bins)
+        if announce and isinstance(bins, Bins) and not bins.asks_for_grid:
+            warn(f"the survey covers an area, so it is binned on a grid: {grid_parameters(grid)}")
+        return BinnedTraces(survey, grid, grid.coordinates(survey.midpoints), survey.distances)
+    assert isinstance(bins, Bins)
+    positions = positions_along(survey, bins)
+    line = line_binning(positions, bins.axis_for(positions))
+    return BinnedTraces(survey, line, (positions.midpoints,), positions.distances)
+
+
+def wants_grid(survey: Survey, bins: GridBins) -> bool:
+    """Tell whether a program that can do either bins this survey on a grid."""
+    return bins.asks_for_grid or (not survey.from_cdp and (survey.is_areal or _is_numbered_in_3d(survey)))
+
+
+def _is_numbered_in_3d(survey: Survey) -> bool:
+    """Tell whether iline and xline fill an area. Those of a line that was cut from a volume do not."""
+    if not (np.ptp(survey.keys["iline"]) and np.ptp(survey.keys["xline"])):
+        return False
+    rows, columns = (np.unique(survey.keys[key], return_inverse=True)[1] for key in ("iline", "xline"))
+    cells = np.unique(rows + 1j * columns)
+    return bool(np.all([np.isin(cells + step, cells) for step in (1, 1j, 1 + 1j)], axis=0).mean() > 0.4)
+
+
+def grid_parameters(grid: Grid) -> str:
+    """Return the parameters that give this grid."""
+    named = zip("xy", grid.axes, strict=True)
+    axes = " ".join(f"o{letter}={axis.o:.11g} d{letter}={axis.d:.8g} n{letter}={axis.n}" for letter, axis in named)
+    return f"{axes} rotation={grid.rotation:.8g}"
+
+
+def line_binning(positions: Positions, axis: Axis) -> Binning:
+    """Return the bins on an axis along the line of these positions, with their place on the map and their cdps."""
+    survey, cdp = positions.survey, positions.keys["cdp"]
+    kept = ~survey.misfit.traces if survey.misfit and not survey.is_areal else slice(None)
+    along, numbering = positions.midpoints[kept], _numbering(positions.midpoints[kept], cdp[kept], axis)
+    if not survey.from_cdp:
+        places, direction = as_complex(survey.midpoints)[kept], positions.direction
+        if direction == 1:
+            direction = complex(1, _slope(along, places.imag))
+    else:
+        keys = survey.keys
+        places = (keys["cdpx"] + 1j * keys["cdpy"])[kept]
+        places = places if places.any() else (keys["sx"] + keys["gx"] + 1j * (keys["sy"] + keys["gy"]))[kept] / 2
+        if not places.any():
+            return StraightLine((axis,), origin=None, cdp=numbering)
+        direction = complex(_slope(along, places.real), _slope(along, places.imag)) or 1
+    origin = complex(np.mean(places - direction * along))
+    return StraightLine(
+        (axis,), origin=(origin.real, origin.imag), direction=(direction.real, direction.imag), cdp=numbering
+    )
+
+
+def _slope(x: Array, y: Array) -> float:
+    return float((x - x.mean()) @ (y - y.mean()) / np.sum((x - x.mean()) ** 2)) if np.ptp(x) else 0.0
+
+
+def _numbering(along: Array, cdp: Array, axis: Axis) -> tuple[float, float]:
+    """Return (a, b) for the cdp a + b s. They fit the headers' numbers, or else count the bins from 1."""
+    if cdp.any():
+        rate = _slope(along, cdp) if np.ptp(cdp) else 1 / axis.d
+        if rate and abs(rate * axis.d - (each := round(rate * axis.d))) * axis.n < 0.25 * abs(each):
+            rate = each / axis.d
+        first = float(np.mean(cdp - rate * (along - axis.o)))
+        if rate and np.abs(first + rate * (along - axis.o) - cdp).mean() <= max(1, abs(rate * axis.d)):
+            return (round(first) if abs(first - round(first)) < 0.25 else first) - rate * axis.o, rate
+    return 1 - axis.o / axis.d, 1 / axis.d
