@@ -115,8 +115,8 @@ class LandPatch:
         return np.array(np.meshgrid(values, values))
 
     def grid(self) -> dict[str, Any]:
-        """Return the parameters that choose those bins. `ox` and `oy` lie along the turned axes."""
-        step, (ox, oy) = self.station_step / 2, self.bin_centres[:, 0, 0] + _turn(-self.rotation) @ self.centre
+        """Return the parameters that choose those bins. `ox` and `oy` are the first one's place on the map."""
+        step, (ox, oy) = self.station_step / 2, _turn(self.rotation) @ self.bin_centres[:, 0, 0] + self.centre
         return {"ox": ox, "dx": step, "nx": self.bins, "oy": oy, "dy": step, "ny": self.bins, "rotation": self.rotation}
 
     def traces(self, noise: float = 0, seed: int = 0, white: bool = False) -> Cube:
