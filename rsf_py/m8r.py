@@ -19,6 +19,7 @@ import numpy as np
 
 from rsf_py.core.cube import MAX_AXES, Array, Cube, Form, shape_of
 from rsf_py.core.errors import RsfError, about, one_line
+from rsf_py.core.place_keys import for_a_file
 from rsf_py.formats import rsf
 from rsf_py.formats.datapath import samples_place
 from rsf_py.formats.disk.files import named, path_of_descriptor
@@ -166,7 +167,7 @@ class Input(_File):
                         _guard.writes(path, f"> {shown(path)}", is_open=True)
                 cube = rsf.read_stream(sys.stdin.buffer, path)
         self._samples, self._position, self._history = cube.data.reshape(-1), 0, cube.history
-        self._keys = {**cube.header, **axis_keys([*cube.axes, *cube.beyond])}
+        self._keys = {**for_a_file(cube), **axis_keys([*cube.axes, *cube.beyond])}
         self.type, self.form = rsf.type_name(cube.data.dtype), "native" if cube.data.dtype.isnative else "xdr"
         self._keys |= {"data_format": f"{self.form}_{self.type}", "esize": str(cube.data.itemsize)}
         _inputs.append(self)

@@ -8,6 +8,8 @@ import numpy as np
 
 from rsf_py.core.cube import Axis, Cube, unit_of_values
 from rsf_py.core.errors import RsfError
+from rsf_py.core.place_changes import lie_apart
+from rsf_py.core.place_keys import without_place
 from rsf_py.core.units import units_differ
 
 # These functions work sample by sample, as ufuncs do.
@@ -115,7 +117,8 @@ def _sample_by_sample(function: Callable[..., Any], inputs: Sequence[Any], optio
         fullest = [cube for cube in cubes if cube.ndim == samples.ndim]
         like = (fullest or cubes)[0]
         beyond = like.beyond if {cube.beyond for cube in fullest} == {like.beyond} else ()
-        return Cube(samples, new_axes, like.header, like.history, beyond)
+        result = Cube(samples, new_axes, like.header, like.history, beyond)
+        return without_place(result, "arithmetic with a cube from elsewhere") if lie_apart(fullest) else result
 
     return tuple(map(as_cube, result)) if isinstance(result, tuple) else as_cube(result)
 

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from rsf_py.core.cube import MAX_AXES, Axis, Cube
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.place_keys import for_a_file, from_a_file
 from rsf_py.formats.text import CODE_PAGE, decode_unicode, guess, is_in_doubt, number_text, parse_float, parse_int
 
 T = TypeVar("T")
@@ -31,6 +32,7 @@ _DECIMAL_COMMA = re.compile(r"(?<![^\s,;])[od][1-9]=[-+]?\d+, +\d+(?!\S)", re.AS
 _NO_EQUALS = re.compile(r"\s*([a-z]\w*[:\s]+)?[-+]?\.?\d[-+.,;eE\d\s]*", re.ASCII)
 _HISTORY_KEY = re.compile(r"history\d+")
 _MADAGASCAR_STEP = re.compile(r"^\S+\t(sf\w+)\t", re.MULTILINE)
+_MOVING_TRACES = frozenset({"sfreverse", "sfrotate", "sfheadersort"})  # Madagascar's, which may leave the axes alone
 # RSF has no escapes, so what would end a value or a header is written as a character reference.
 _UNSAFE = re.compile(r'["\x00-\x1f\ud800-\udfff]|&(?=#\d{1,5};)')
 _REFERENCE = re.compile(r"&#(\d{1,5});")
@@ -49,7 +51,8 @@ class Header:
         return [axis_from_keys(self.keys, k, Axis(1)) for k in range(1, rank + 1)]
 
     def other_keys(self) -> dict[str, str]:
-        return {key: value for key, value in self.keys.items() if not is_reserved(key)}
+        others = {key: value for key, value in self.keys.items() if not is_reserved(key)}
+        return from_a_file(others, self.axes(), not _MOVING_TRACES.isdisjoint(self.history))
 
 
 def is_reserved(key: str) -> bool:
@@ -145,7 +148,7 @@ def format_header(cube: Cube, data_format: str, item_size: int, samples_name: st
         f"history{number}={_quoted(step.replace(chr(34), chr(39))[:_LONGEST_STEP])}"
         for number, step in enumerate(cube.history, 1)
     ]
-    for key, value in cube.header.items():
+    for key, value in for_a_file(cube).items():
         if not KEY.fullmatch(key) or is_reserved(key):
             raise RsfError(f"{key!r} cannot be a key of the header")
         lines.append(f"{key}={_quoted(str(value)) if not _is_number(str(value)) else value}")

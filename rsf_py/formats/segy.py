@@ -3,7 +3,7 @@
 import os
 import threading
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from rsf_py.core.cube import Array, Axis, Cube
+from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, on_behalf_of, warn
 from rsf_py.core.slabs import lazy
 from rsf_py.formats import sample_codes
@@ -230,24 +230,49 @@ class Tape:
                 self._warn_once(loss, loss)
         return header_table(len(records), "", **columns).data
 
-    def _lazy(self, like: Cube, make: Callable[[slice], Array]) -> Cube:
+    def some_columns(self) -> dict[str, Array]:
+        """Return the keys of a few traces from all over the file."""
+        return self._columns(self._judged)
+
+    def all_columns(self, names: Sequence[str]) -> dict[str, Array]:
+        """Return some keys of every trace."""
+        count, step = self.layout.count, max(_SCANNED_BYTES // self.layout.trace_bytes, 1)
+        chosen = [KEYS.index(name) for name in names]
+        blocks = [self.headers(slice(start, min(start + step, count)))[:, chosen] for start in range(0, count, step)]
+        return dict(zip(names, np.concatenate(blocks).T, strict=True))
+
+    def _lazy(self, like: Cube, make: Callable[[slice], Array], rows: Array | None, lateral: Sequence[Axis]) -> Cube:
         def attributed(part: slice) -> Array:
             with on_behalf_of(f"{'segyread' if self.reel else 'suread'}: {self._path}"):
-                return make(part)
+                return make(part) if rows is None else _gathered(make, rows[part].ravel(), like)
 
-        return lazy(like, [like.axes[0], self.across], like.data.dtype, attributed, self.layout.trace_bytes)
+        axes = [like.axes[0], *(lateral or [self.across])]
+        return lazy(like, axes, like.data.dtype, attributed, self.layout.trace_bytes * size_of(axes[1:-1]))
 
-    def header_cube(self) -> Cube:
+    def header_cube(self, rows: Array | None = None) -> Cube:
+        """Return the trace headers, or those of the traces `rows`, in which −1 stands for zeros."""
         if self.layout.additional:
             warn("of each trace's additional headers, only what SEG00001 gives for the usual keys is kept")
         like = header_table(1, self.unit)
         marks = {weighting.APPLIED: "y"} if self._is_weighted else {}
-        return self._lazy(replace(like, header={**like.header, **marks}), self.headers)
+        lateral = [] if rows is None else [replace(self.across, n=len(rows))]
+        return self._lazy(replace(like, header={**like.header, **marks}), self.headers, rows, lateral)
 
-    def trace_cube(self) -> Cube:
+    def trace_cube(self, rows: Array | None = None, lateral: Sequence[Axis] = ()) -> Cube:
+        """Return the traces, or those that `rows` puts in the bins of the `lateral` axes."""
         self._judge_samples()
         self._judge_correlation()
-        return self._lazy(Cube(np.zeros(self.time.n, np.float32), [self.time]), self.traces)
+        return self._lazy(Cube(np.zeros(self.time.n, np.float32), [self.time]), self.traces, rows, lateral)
+
+
+def _gathered(make: Callable[[slice], Array], rows: Array, like: Cube) -> Array:
+    """Return what `make` gives for the traces `rows`, and zeros for −1. Neighbours in the file are read at once."""
+    result = np.zeros((len(rows), like.axes[0].n), like.data.dtype)
+    wanted = np.flatnonzero(rows >= 0)
+    wanted = wanted[np.argsort(rows[wanted])]
+    for run in np.split(wanted, np.flatnonzero(np.diff(rows[wanted]) != 1) + 1) if wanted.size else ():
+        result[run] = make(slice(int(rows[run[0]]), int(rows[run[-1]]) + 1))
+    return result
 
 
 @contextmanager

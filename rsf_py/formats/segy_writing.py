@@ -53,8 +53,14 @@ def _measurement_system(unit: str, first: Axis) -> int:
     return _UNIT_CODES[held.symbol] if held else 0
 
 
-def reel_headers(data: Cube, code: int, endian: Endian, unit: str, text: bytes | None, binary: bytes | None) -> bytes:
-    """Return the text and binary headers. A given binary header is kept, except for the fields of the layout."""
+def reel_headers(
+    data: Cube, code: int, endian: Endian, unit: str, text: bytes | None, binary: bytes | None,
+    sorting: tuple[int, int] | None = None,
+) -> bytes:  # fmt: skip
+    """Return the text and binary headers. A given binary header is kept, except for the fields of the layout.
+
+    `sorting` is the code of the traces' order and the number of traces in an ensemble, if those are known.
+    """
     time = data.axes[0]
     (whole, fine), long = _interval(time), time.n > LONGEST
     if fine:
@@ -70,6 +76,9 @@ def reel_headers(data: Cube, code: int, endian: Endian, unit: str, text: bytes |
     }
     if unit_code := _measurement_system(unit, time):
         fields[at.UNITS] = ("H", unit_code)
+    if sorting:
+        order, traces = sorting[0], sorting[1] * (sorting[1] <= _LATEST)
+        fields |= {at.SORTING: ("H", order), at.ENSEMBLE_TRACES: ("H", traces), at.ENSEMBLE_FOLD: ("H", traces)}
     if revision == 2 or not binary:
         reel[at.REVISION - 1 : at.REVISION + 1] = bytes([revision, 0])
         fields[at.REVISION + 2] = ("H", 1)  # the traces have one length

@@ -1,13 +1,16 @@
 """Converting a cube's axes to SEG-Y and SU headers, and back."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.place_keys import numbers_in, stated_datum
 from rsf_py.core.units import FOOT, METRE, Unit, kind_of_unit, unit_of
+from rsf_py.formats.tape_headers.layout import CMP_GATHERS, STACKED
+from rsf_py.formats.tape_headers.placing import PlacedTraces, placed_traces, warn_of_no_place
 from rsf_py.formats.trace_headers import KEYS, LENGTH_KEYS, TIME_KEYS, header_table
 
 LONGEST = 65535  # samples, and microseconds, in a field of two bytes
@@ -19,6 +22,8 @@ _COUNTED = {key: key for key in KEYS if key not in ("ns", "dt", "delrt", "offset
     **dict.fromkeys(("crossline", "cross-line", "x-line"), "xline"),
     "cmp": "cdp",
 }
+_BINS = ("midpoint", "cdp", "iline", "xline")
+_POSITIONS = (*_BINS, "shot", "receiver", "sx", "sy", "gx", "gy", "cdpx", "cdpy")
 
 
 def is_time(axis: Axis) -> bool:
@@ -101,48 +106,114 @@ def from_su(first: Mapping[str, Array], time: Axis, across: Axis) -> tuple[Axis,
 
 
 def headers_from_axes(data: Cube, is_su: bool = False) -> Cube:
-    """Return headers that number the traces, with the geometry or the keys that the axes' labels name."""
+    """Return headers that number the traces, with the cube's place on the map, and what the axes' labels name."""
     numbers, fold = np.arange(size_of(data.axes[1:])), data.axis(2).n
     columns: dict[str, Array | float] = {"tracl": numbers + 1, "tracr": numbers + 1, "trid": 1}
     columns |= {"fldr": numbers // fold + 1, "tracf": numbers % fold + 1}
-    roles, counted = _meanings(data, is_su)
 
     def index(number: int) -> Array:
         return numbers // size_of(data.axes[1 : number - 1]) % data.axis(number).n
 
-    places = {role: _lengths(data.axis(number))[index(number)] for role, number in roles.items()}
-    offsets = places.get("offset", 2 * places.get("half-offset", 0 * numbers))
-    if "shot" in places:
-        sources, receivers = places["shot"], places.get("receiver", places["shot"] + offsets)
-    elif "midpoint" in places:
-        sources, receivers = places["midpoint"] - offsets / 2, places["midpoint"] + offsets / 2
-        columns["cdp"] = index(roles["midpoint"]) + 1
+    placed = placed_traces(data, index)
+    if placed and _has_other_positions(data, placed.numbers):
+        placed = None
+    roles, counted = _meanings(data, is_su, placed)
+    along = {role: _lengths(data.axis(number))[index(number)] for role, number in roles.items()}
+    offsets = along.get("offset", 2 * along.get("half-offset", np.zeros(len(numbers))))
+    with_lengths = sorted([*roles.values(), *(number for key, number in counted.items() if key in LENGTH_KEYS)])
+    unit = _one_unit(data, with_lengths)
+    if placed and placed.is_on_map:
+        lengths, offsets, unit = _on_the_map(data, placed, offsets, unit)
+        columns["counit"], with_lengths = 1, [*with_lengths, *placed.numbers]
     else:
-        sources, receivers = 0 * offsets, places.get("receiver", offsets)
-    lengths = {"sx": sources, "gx": receivers} | dict.fromkeys(("sy", "gy"), places.get("y", 0 * offsets))
-    if "midpoint" in places and not is_su:
-        lengths |= {"cdpx": places["midpoint"], "cdpy": lengths["sy"]}
-    steps = [
-        abs(positions[1] - positions[0])
-        for number in roles.values()
-        if len(positions := _lengths(data.axis(number))) > 1
-    ]
+        lengths = _along_the_axes(along, offsets)
+        offsets = lengths["gx"] - lengths["sx"]
+        columns |= {"cdp": index(roles["midpoint"]) + 1} if "midpoint" in roles else {}
+        warn_of_no_place(data, along.get("midpoint"), placed is not None)
+    lengths = {key: values for key, values in lengths.items() if not (is_su and key in SU_FLOATS.values())}
+    steps = [abs(np.diff(_lengths(data.axis(k))[:2])[0]) for k in with_lengths if data.axis(k).n > 1]
     per_unit = _per_unit(np.array(list(lengths.values())), min([step for step in steps if step] + [1.0]))
     columns |= {key: np.rint(values * per_unit) for key, values in lengths.items()}
-    columns |= {"offset": np.rint(receivers - sources), "scalco": -per_unit if per_unit > 1 else 1}
+    columns |= {"offset": np.rint(offsets), "scalco": -per_unit if per_unit > 1 else 1}
+    columns |= _datum_keys(data, placed)
+    if placed and not _is_of_shots(data, placed):
+        columns |= placed.counting_keys(is_stacked=size_of([data.axis(k) for k in placed.numbers]) == len(numbers))
     columns |= {key: np.rint(_as_key(data.axis(number), key)[index(number)]) for key, number in counted.items()}
-    with_lengths = [*roles.values(), *(number for key, number in counted.items() if key in LENGTH_KEYS)]
-    return header_table(len(numbers), _one_unit(data, sorted(with_lengths)), **columns)
+    return header_table(len(numbers), unit, **columns)
 
 
-def _meanings(data: Cube, is_su: bool) -> tuple[dict[str, int], dict[str, int]]:
+def _along_the_axes(along: Mapping[str, Array], offsets: Array) -> dict[str, Array]:
+    """Return the coordinates of traces whose axes are taken as the map's."""
+    if "shot" in along:
+        sources, receivers = along["shot"], along.get("receiver", along["shot"] + offsets)
+    elif "midpoint" in along:
+        sources, receivers = along["midpoint"] - offsets / 2, along["midpoint"] + offsets / 2
+    else:
+        sources, receivers = 0 * offsets, along.get("receiver", offsets)
+    lengths = {"sx": sources, "gx": receivers} | dict.fromkeys(("sy", "gy"), along.get("y", 0 * offsets))
+    return lengths | ({"cdpx": along["midpoint"], "cdpy": lengths["sy"]} if "midpoint" in along else {})
+
+
+def _on_the_map(data: Cube, placed: PlacedTraces, offsets: Array, unit: str) -> tuple[dict[str, Array], Array, str]:
+    """Return the coordinates of placed traces, their offsets, and the unit of both. `unit` is that of `offsets`."""
+    held, of_offsets = tape_length(placed.unit or unit or data.axis(placed.numbers[0]).unit), unit_of(unit)
+    offsets = offsets * (of_offsets.factor_to(held) if of_offsets and held else 1)
+    points = placed.points() * _to_tape_length(placed.unit)
+    halves = offsets / 2 * placed.directions() if offsets.any() else offsets
+    midpoints = points + halves if _is_of_shots(data, placed) else points
+    ends = {("sx", "sy"): midpoints - halves, ("gx", "gy"): midpoints + halves, ("cdpx", "cdpy"): midpoints}
+    lengths = {key: part for (x, y), end in ends.items() for key, part in ((x, end.real), (y, end.imag))}
+    return lengths, offsets, held.symbol if held else ""
+
+
+def _is_of_shots(data: Cube, placed: PlacedTraces) -> bool:
+    return data.axis(placed.numbers[0]).label.lower() == "shot"
+
+
+def _has_other_positions(data: Cube, numbers: Sequence[int]) -> bool:
+    """Tell whether an axis besides these moves the traces too, so that the place is not theirs."""
+    labels = [axis.label.lower() for k, axis in enumerate(data.axes[1:], 2) if k not in numbers and axis.n > 1]
+    return any(_meaning(label) in _POSITIONS for label in labels)
+
+
+def _meaning(label: str) -> str | None:
+    return _ROLES.get(label, _COUNTED.get(label))
+
+
+def _datum_keys(data: Cube, placed: PlacedTraces | None) -> dict[str, Array | float]:
+    """Return the datum that elevstatics has left in the header, or else the place's, with its scalar."""
+    datum = stated_datum(data.header)
+    levels = np.array([datum]) if datum is not None else placed.values("datum") if placed else None
+    if levels is None:
+        return {}
+    levels = levels * _to_tape_length(placed.unit if placed else "")
+    per_unit = _per_unit(levels, 1.0)
+    return dict.fromkeys(("gdel", "sdel"), np.rint(levels * per_unit)) | {"scalel": -per_unit if per_unit > 1 else 1}
+
+
+def sorting_of(data: Cube) -> tuple[int, int] | None:
+    """Return the binary header's code of the sorting and the traces of an ensemble, for a stack or CMP gathers."""
+    numbers = numbers_in(data) or []
+    long = [(k, axis.label.lower()) for k, axis in enumerate(data.axes[1:], 2) if axis.n > 1]
+    bins = [k for k, label in long if label != "shot" and (k in numbers or _meaning(label) in _BINS)]
+    if len(bins) == len(long):
+        return (STACKED, 1) if bins or numbers else None
+    is_gathers = bins and len(bins) == len(long) - 1 and long[0][1] in ("offset", "half-offset")
+    return (CMP_GATHERS, data.axis(long[0][0]).n) if is_gathers else None
+
+
+def _meanings(data: Cube, is_su: bool, placed: PlacedTraces | None) -> tuple[dict[str, int], dict[str, int]]:
     """Return the numbers of the axes that are positions, by role, and of those that give a key, by key.
 
-    Any other axis gets a warning.
+    Any other axis gets a warning, unless it is one of the place's.
     """
     roles: dict[str, int] = {}
     counted: dict[str, int] = {}
     axes = dict(enumerate((*data.axes, *data.beyond)[1:], 2))
+    of_the_place = placed.numbers if placed else ()
+    if placed and placed.is_on_map:
+        moving = [k for k, axis in axes.items() if _ROLES.get(axis.label.lower()) in _POSITIONS]  # with one sample
+        axes = {number: axis for number, axis in axes.items() if number not in (*of_the_place, *moving)}
     for number, axis in axes.items():
         role, key = _ROLES.get(axis.label.lower()), _COUNTED.get(axis.label.lower())
         if role and (role := "y" if role in roles else role) not in roles:
@@ -156,7 +227,7 @@ def _meanings(data: Cube, is_su: bool) -> tuple[dict[str, int], dict[str, int]]:
     in_floats = [2] if is_su and size_of(data.axes[2:]) == 1 else []
     for number, axis in axes.items():
         is_plain = axis.o in (0, 1) and (axis.d == 1 or axis.n == 1) and (number < 4 or axis.n == 1)
-        if number not in (*roles.values(), *counted.values(), *in_floats) and not is_plain:
+        if number not in (*roles.values(), *counted.values(), *in_floats, *of_the_place) and not is_plain:
             warn(
                 f"axis {number} (label{number}={axis.label!r} o{number}={axis.o:g} d{number}={axis.d:g}) is dropped "
                 "from the trace headers; label it Offset, Shot, Receiver or Midpoint, or if it is whole numbers, "

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Sequence
 
-from rsf_py.core.cube import Axis
+from rsf_py.core.cube import MAX_AXES, Axis
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.formats.header import assignments, axis_from_keys, axis_keys
 from rsf_py.formats.text import CODE_PAGE, decode, decode_unicode, is_in_doubt
@@ -83,10 +83,16 @@ def noted_axis(reel: bytes) -> Axis | None:
     return _noted(_cards(reel[:TEXT_BYTES]))
 
 
-def _noted(cards: Sequence[str]) -> Axis | None:
+def noted_axes(reel: bytes) -> list[Axis]:
+    """Return all the axes that rsf_py wrote into the text header."""
+    cards = _cards(reel[:TEXT_BYTES])
+    return [axis for number in range(1, MAX_AXES + 1) if (axis := _noted(cards, number))]
+
+
+def _noted(cards: Sequence[str], number: int = 1) -> Axis | None:
     try:
         keys = dict(assignments("\n".join(found[1] for card in cards if (found := _AXIS_CARD.fullmatch(card)))))
-        return axis_from_keys(keys, 1, Axis(1)) if "n1" in keys else None
+        return axis_from_keys(keys, number, Axis(1)) if f"n{number}" in keys else None
     except RsfError:  # someone has edited the card
         return None
 

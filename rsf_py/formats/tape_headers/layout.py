@@ -20,6 +20,8 @@ LENGTH_UNITS = {1: "m", 2: "ft"}
 # Bytes of the binary header, counted from 1 as in the standard. Those of the second line came with revision 2.
 INTERVAL, SAMPLES, FORMAT, UNITS, REVISION, EXTENDED = 3217, 3221, 3225, 3255, 3501, 3505
 MORE_SAMPLES, FINE_INTERVAL, ORDER, ADDITIONAL, TRACES, FIRST_TRACE, TRAILERS = 3269, 3273, 3297, 3507, 3513, 3521, 3529
+ENSEMBLE_TRACES, ENSEMBLE_FOLD, SORTING = 3213, 3227, 3229
+CMP_GATHERS, STACKED = 2, 4  # codes of the sorting
 EXTENSION_NAMES = (b"SEG00001", "SEG00001".encode("cp037"))  # end the standard's own additional trace header
 COUNT_AT = slice(114, 116)  # the bytes of a trace header that hold its number of samples
 _MOST_BLOCKS, _MOST_TRIED = 1 << 15, 64  # counts of 3,200-byte blocks

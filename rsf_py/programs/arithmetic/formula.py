@@ -11,6 +11,7 @@ from rsf_py.core.bounds import Count
 from rsf_py.core.conditions import OTHER_KEYS, Case, Setting, only_with
 from rsf_py.core.cube import MAX_AXES, Array, Cube, require_same_size, shape_of, size_of
 from rsf_py.core.errors import RsfError, about, suggestion, warn
+from rsf_py.core.place_changes import with_same_traces
 from rsf_py.numerics.expression import parse_expression
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.cubes.generate import described_axis, samples_keys
@@ -152,7 +153,8 @@ def formula(
             result[block] = np.real(values) if result.dtype == np.float32 else values
     if bad := result.size - np.count_nonzero(np.isfinite(result)):
         warn(f"{bad} of {result.size} results are not finite")
-    return replace(model.with_samples(result, axes), header={**model.header, **samples_keys(label=label, unit=unit)})
+    made = replace(model.with_samples(result, axes), header={**model.header, **samples_keys(label=label, unit=unit)})
+    return with_same_traces(model, made, "math")
 
 
 def _blocks(shape: tuple[int, ...]) -> list[tuple[slice, ...]]:

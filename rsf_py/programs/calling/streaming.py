@@ -12,6 +12,7 @@ from rsf_py.core.quantities import SPEEDS
 from rsf_py.core.shares import WHOLE
 from rsf_py.core.slabs import LazyCube, is_large, lazy, settled, slab_of, weight_of
 from rsf_py.programs.calling.guard import Apply, Guard, Key, cubes_among
+from rsf_py.programs.calling.places import with_places
 from rsf_py.programs.calling.seeds import with_drawn_seed
 from rsf_py.programs.calling.units.call_units import prepared
 from rsf_py.programs.calling.zeros import watched_for_zeros
@@ -23,6 +24,13 @@ def result_of(
     source: str | None = None,
 ) -> Any:  # fmt: skip
     """Return what `apply` gives for these arguments, perhaps as a lazy cube. `source` is as for `Guard`."""
+    return with_places(program, positional, arguments, _checked(program, values, positional, arguments, apply, source))
+
+
+def _checked(
+    program: Program, values: Values, positional: Sequence[Any], arguments: Mapping[str, Any], apply: Apply,
+    source: str | None,
+) -> Any:  # fmt: skip
     arguments = with_drawn_seed(program, arguments)
     guard = Guard(program, values, positional, arguments, source)
     if not program.is_built_in:

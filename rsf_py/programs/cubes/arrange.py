@@ -22,6 +22,7 @@ from rsf_py.core.cube import (
 )
 from rsf_py.core.errors import RsfError, suggestion, warn
 from rsf_py.core.listed import listing_in
+from rsf_py.core.place_changes import with_joined_places, with_same_traces
 from rsf_py.core.slabs import is_large, settled, with_last_swapped
 from rsf_py.formats.header import AXIS_KEY, KEY, axis_from_keys, is_reserved
 from rsf_py.numerics.memory import require_room
@@ -260,7 +261,8 @@ def put(data: Cube, /, **keys: str) -> Cube:
     for key in others:
         if key[-1].isdigit() and (hint := suggestion(key, [f"label{key[-1]}", f"unit{key[-1]}"])):
             warn(f"{key}= is stored, but describes no axis{hint}")
-    return replace(data.with_samples(data.data.reshape(shape_of(axes)), axes), header={**data.header, **others})
+    result = replace(data.with_samples(data.data.reshape(shape_of(axes)), axes), header={**data.header, **others})
+    return with_same_traces(data, result, "put")
 
 
 def _axis_with_keys(keys: dict[str, str], number: int, old: Axis) -> Axis:
@@ -376,7 +378,8 @@ def cat(
     pieces = [cubes[k].axis(axis) for k in order or range(len(cubes))]
     if any(listing_in(piece.unit) for piece in pieces):
         axes[axis - 1] = _joined_list(axes[axis - 1], pieces, is_given=(o, d) != (None, None))
-    return cubes[0].with_samples(np.concatenate(parts, -axis), axes)
+    result = cubes[0].with_samples(np.concatenate(parts, -axis), axes)
+    return with_joined_places([cubes[k] for k in order or range(len(cubes))], result, axis, "cat")
 
 
 def _joined_list(joined: Axis, pieces: list[Axis], is_given: bool) -> Axis:
@@ -488,4 +491,5 @@ def reverse(data: Cube, *, which: int = -1, opt: Literal["y", "n", "i"] = "y") -
     for k in chosen if opt != "i" else ():
         last = _tidy(axes[k].last)
         axes[k] = replace(axes[k], o=last, d=-axes[k].d) if opt == "y" else replace(axes[k], o=0 - last)
-    return replace(data, data=np.flip(data.data, tuple(-1 - k for k in chosen)), axes=axes)
+    result = replace(data, data=np.flip(data.data, tuple(-1 - k for k in chosen)), axes=axes)
+    return result if opt == "y" else with_same_traces(data, result, "reverse", [k + 1 for k in chosen])

@@ -10,6 +10,8 @@ from rsf_py.core.bounds import AxisNumber
 from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import MAX_AXES, Axis, Cube, axis_through, require_same_size, shape_of, size_of, sizes_text
 from rsf_py.core.errors import RsfError, suggestion
+from rsf_py.core.place_changes import lie_apart
+from rsf_py.core.place_keys import LOST, keys_in
 from rsf_py.formats.rsf import read
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
@@ -114,12 +116,15 @@ def collect(
         raise RsfError(f"the result would have {len(axes)} axes, and a cube has at most {MAX_AXES}")
     require_room(axes, first.dtype.itemsize)
     samples, header = np.empty((len(cases), *first.shape), first.dtype), dict(first.header)
+    place = keys_in(first.header)
     for row, path in enumerate(cases):  # one at a time, since there may be more of them than can be open at once
         case = read(path)
         _require_alike(case, first, path.name, cases[0].name)
         samples[row] = case.data
         header = {key: text for key, text in header.items() if case.header.get(key) == text}
+        place = {LOST: "collect"} if lie_apart([first, case]) else place
     varied = ",".join(filter(None, [header.get("varied"), *label.values()]))  # graph names the curves along these
+    header = {key: text for key, text in header.items() if key not in keys_in(first.header)} | place
     return Cube(samples.reshape(shape_of(axes)), axes, header | ({"varied": varied} if varied else {}))
 
 

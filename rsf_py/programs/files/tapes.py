@@ -9,11 +9,12 @@ import numpy as np
 from rsf_py.core.bounds import Count, Positive, Whole
 from rsf_py.core.conditions import not_with
 from rsf_py.core.cube import Cube
-from rsf_py.core.errors import RsfError, about
-from rsf_py.formats import segy, segy_writing
+from rsf_py.core.errors import RsfError, about, warn
+from rsf_py.core.place_keys import numbers_in
+from rsf_py.formats import segy, segy_stacks, segy_writing
 from rsf_py.formats.disk.files import Blocks
 from rsf_py.formats.sample_codes import IEEE
-from rsf_py.formats.tape_headers.axes import headers_from_axes
+from rsf_py.formats.tape_headers.axes import headers_from_axes, sorting_of
 from rsf_py.formats.tape_headers.cards import TEXT_BYTES, text_of
 from rsf_py.formats.tape_headers.keys import PLACE_NAMES, given_places
 from rsf_py.formats.tape_headers.layout import REEL_BYTES, Endian, reel_endian
@@ -104,6 +105,7 @@ def segyread(
     sampleorder: Endian | None = None,
     weighting: bool | None = None,
     read: Part = "b",
+    axes: segy_stacks.Axes | None = None,
     wanted: frozenset[str] = frozenset(),
     **keys: Whole,
 ) -> Reel:
@@ -111,6 +113,9 @@ def segyread(
 
     The binary header gives the number of samples, and the first trace's delay the start time. Revision 2 is read too.
     A warning names the first trace whose interval, gain or unit is not that of the others.
+
+    The output is a list of traces, but without tfile= a stacked 3-D volume is a cube. A stack keeps its place on the
+    map, for segywrite.
 
     Parameters
     ----------
@@ -133,6 +138,11 @@ def segyread(
     read
         What goes to standard output: the traces with b or d, and with h the trace headers, for which the samples are
         not read.
+    axes
+        The axes after time: traces gives the list as it is in the file, distances gives a stacked line or volume the
+        lengths that migration needs, and numbers gives a volume its crossline and inline numbers. By default a volume
+        without tfile= gets distances, or numbers if it has no coordinates, and all else is a list. A cube has zeros
+        where traces are missing, and its tfile= then has dead traces.
     keys
         Where a key such as iline lies in the trace header, if not where the standard has it, in bytes counted from 0:
         iline=220 reads bytes 221 to 224. With _len after the key's name it is the key's width, 2 or 4 bytes.
@@ -146,7 +156,10 @@ def segyread(
         given = segy.Overrides(d1, byteorder, format, ns, sampleorder, given_places(keys), weighting)
         file = segy.open_segy(path, given)
         reel = file.reel.raw if file.reel else b""
-        return Reel(*_cubes(file, read, wanted), text_of(reel, "hfile" in wanted).encode(), reel[TEXT_BYTES:])
+        traces, headers = segy_stacks.read_traces(file, axes, "tfile" in wanted or read[0] == "h", read[0] != "h")
+        main = traces or headers
+        assert main
+        return Reel(main, headers, text_of(reel, "hfile" in wanted).encode(), reel[TEXT_BYTES:])
 
 
 @program(
@@ -220,6 +233,15 @@ def _require_writable(data: Cube) -> None:
         raise RsfError(sample_text(data.data, number, "the input"))
 
 
+def _headers_for(data: Cube, tfile: Cube | None, is_su: bool = False) -> Cube:
+    if tfile is None:
+        return headers_from_axes(data, is_su)
+    columns = columns_for(data, tfile)
+    if numbers_in(data) and not any(columns[key].any() for key in ("sx", "gx", "cdpx", "cdp", "iline")):
+        warn("tfile= has no coordinates or cdp numbers; leave it out to write the input's own place on the map")
+    return tfile
+
+
 def _written(blocks: Blocks, wanted: frozenset[str]) -> Written:
     return Written(Blocks([]) if "tape" in wanted else blocks, blocks)
 
@@ -244,7 +266,10 @@ def segywrite(
 ) -> Written:
     """Write a SEG-Y file.
 
-    Without tfile= the traces are numbered, and axes labelled Offset, Half-offset, Receiver, Shot, Midpoint or Distance
+    Without tfile=, a stack or an image gets its place on the map: each trace's x and y, cdp or inline and crossline,
+    fold and datum. A warning says if that place was lost on the way.
+
+    Other traces are numbered, and axes labelled Offset, Half-offset, Receiver, Shot, Midpoint or Distance
     give their positions. Of two axes with the same label, the second gives y. An axis labelled Inline, Crossline, or as
     a key such as cdp, gives that key. If unit1 is a length, the interval is written in thousandths of a metre or foot.
     Stated units are converted: times to milliseconds, metric lengths to metres, and imperial ones to feet.
@@ -279,9 +304,9 @@ def segywrite(
     endian = reel_endian(bytes(TEXT_BYTES) + binary) if binary else byteorder or "big"
     if byteorder not in (None, endian):
         raise RsfError(f"bfile= is {endian}-endian; leave it out to write another byte order")
-    headers = tfile or headers_from_axes(data)
+    headers = _headers_for(data, tfile)
     unit, text = headers.header.get("length_unit", ""), hfile.read_bytes() if hfile else None
-    reel = segy_writing.reel_headers(data, format, endian, unit, text, binary)
+    reel = segy_writing.reel_headers(data, format, endian, unit, text, binary, None if tfile else sorting_of(data))
     fields = segy_writing.segy_fields(data.axes[0], columns_for(data, headers))
     records = segy_writing.trace_records(data, headers, format, endian, fields, given_places(keys))
     return _written(Blocks(itertools.chain([reel], records)), wanted)
@@ -320,7 +345,7 @@ def suwrite(
     _require_writable(data)
     if data.axes[0].n > 65535:
         raise RsfError(f"n1={data.axes[0].n}, and SU holds at most 65535 samples a trace; use segywrite")
-    headers = tfile or headers_from_axes(data, is_su=True)
+    headers = _headers_for(data, tfile, is_su=True)
     fields = segy_writing.su_fields(data, columns_for(data, headers), tfile is None)
     records = segy_writing.trace_records(data, headers, IEEE, "big" if suxdr else "little", fields, given_places(keys))
     return _written(Blocks(records), wanted)

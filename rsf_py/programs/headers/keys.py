@@ -9,8 +9,10 @@ from rsf_py.core.bounds import Whole
 from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, about, suggestion, warn
+from rsf_py.core.place_keys import bins_in, with_place, without_place
 from rsf_py.core.slabs import lazy, rows_of
 from rsf_py.core.trace_kinds import is_dead
+from rsf_py.formats.tape_headers.stacks import grid_place
 from rsf_py.formats.trace_headers import KEYS
 from rsf_py.geometry.selection import chosen_traces
 from rsf_py.numerics.expression import parse_expression
@@ -173,7 +175,7 @@ def headersort(data: Cube, *, head: Cube) -> Cube:
     rsf headersort head=distance.rsf < shot.rsf > sorted.rsf
     """
     keys = _one_each(head, data, "head=")
-    return _traces(data, np.argsort(keys, kind="stable"), list(data.axes[1:]))
+    return without_place(_traces(data, np.argsort(keys, kind="stable"), list(data.axes[1:])), "headersort")
 
 
 @program(not_finite="accept")
@@ -197,7 +199,7 @@ def headerwindow(data: Cube, *, mask: Cube, inv: bool = False) -> Cube:
     if not kept.any() or (inv and kept.sum() != size_of(data.axes[1:])):
         raise RsfError(f"mask= keeps {kept.sum()} traces" + f", but the input has {size_of(data.axes[1:])}" * inv)
     rows = np.where(kept, np.cumsum(kept) - 1, -1) if inv else np.flatnonzero(kept)
-    return _traces(data, rows, [replace(data.axis(2), n=len(rows))])
+    return without_place(_traces(data, rows, [replace(data.axis(2), n=len(rows))]), "headerwindow")
 
 
 @program(not_finite="accept")
@@ -309,7 +311,8 @@ def intbin(
     """
     table, columns = _table(head), (_column(head, xk, xkey), _column(head, yk, ykey))
     if not inv and len(table) != size_of(data.axes[1:]):
-        raise RsfError(f"head= describes {len(table)} traces, but the data have {size_of(data.axes[1:])}")
+        hint = "; they are a cube already, and segyread axes=traces gives the list" * (len(bins_in(data.header)) == 2)
+        raise RsfError(f"head= describes {len(table)} traces, but the data have {size_of(data.axes[1:])}{hint}")
     keys, axes = np.array([table[:, column] for column in columns]), []
     if (keys != np.rint(keys)).any():
         raise RsfError("the keys must be whole numbers")
@@ -330,5 +333,8 @@ def intbin(
     if not inv and (lost := inside.sum() - np.count_nonzero(rows >= 0)):
         warn(f"{lost} traces are dropped, since later ones have the same {axes[0].label} and {axes[1].label}")
     cube = _traces(data, bins, [Axis(len(bins), 0, 1, "Trace")]) if inv else _traces(data, rows, axes)
-    grid = rows.reshape(shape_of(axes))
+    grid, cube = rows.reshape(shape_of(axes)), without_place(cube, "intbin")
+    if not inv and {axis.label for axis in axes} == {"iline", "xline"} and _names(head)[: len(KEYS)] == list(KEYS):
+        keyed, unit = dict(zip(KEYS, table.T, strict=False)), head.header.get("length_unit", "")
+        cube = with_place(cube, grid_place(keyed, grid, axes, [axis.label for axis in axes], unit))
     return Binned(cube, Cube((grid >= 0).astype(np.int32), axes), Cube(grid.astype(np.int32), axes))
