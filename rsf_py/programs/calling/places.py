@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from rsf_py.programs.calling.line_places import line_keys, with_line_keys
 from rsf_py.core.cube import MAX_AXES, Cube
 from rsf_py.core.place import axis_number
 from rsf_py.core.place_changes import lie_apart
@@ -17,13 +18,19 @@ _REMEMBERED_LABELS = ("fft_label", "fft3_label")  # the keys from which an inver
 def with_places(program: Program, positional: Sequence[Any], arguments: Mapping[str, Any], result: Any) -> Any:
     """Return the result, or the named tuple of results, with the places that follow from the arguments."""
     given = cubes_among(positional, arguments)
-    if not any(keys_in(cube.header) for cube in given.values()):
+    number, is_several = program.along_line, hasattr(result, "_fields")
+    if not (any(keys_in(cube.header) for cube in given.values()) or (number and "tfile" in given)):
         return result
+    along = (result[0] if is_several else result).axis(number) if number else None
+    keys = line_keys(given, arguments, along) if along else {}
 
     def placed(made: Any) -> Any:
-        return _placed(program, given, made) if isinstance(made, Cube) else made
+        if not isinstance(made, Cube):
+            return made
+        is_along = along and made.ndim >= number and made.axis(number) == along
+        return with_line_keys(made, keys, number) if is_along else _placed(program, given, made)
 
-    return type(result)(*map(placed, result)) if hasattr(result, "_fields") else placed(result)
+    return type(result)(*map(placed, result)) if is_several else placed(result)
 
 
 def _placed(program: Program, given: Mapping[Key, Cube], made: Cube) -> Cube:

@@ -74,6 +74,7 @@ def check_picks(values: Values) -> None:
     steps=(),
     first=("angle", "knip", "coherence", "dz", "nz", "water"),
     conditions=(not_with("angle knip coherence threshold", "picks="), only_with("columns", "picks=")),
+    along_line=2,
 )
 def niptomo(
     stack: Cube,

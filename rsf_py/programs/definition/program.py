@@ -96,6 +96,7 @@ class Program:
     steps: tuple[int, ...] | None = None
     only: frozenset[str] = frozenset()
     conditions: tuple[Condition, ...] = ()
+    along_line: int = 0
 
     @property
     def is_built_in(self) -> bool:
@@ -161,6 +162,7 @@ def _program(
     steps: tuple[int, ...] | None = None,
     only: frozenset[str] = frozenset(),
     conditions: tuple[Condition, ...] = (),
+    along_line: int = 0,
 ) -> Callable[[F], F]:
     """Return the decorator that registers a program with these options.
 
@@ -194,6 +196,8 @@ def _program(
         The keys that `**rest` takes. By default it takes any.
     conditions
         When a parameter has no effect, so that giving it gets a warning. A group of parameters declares its own.
+    along_line
+        The number of a new axis of the result that is a position along the input's line, and so gets the line's place.
     """
 
     def register(function: F) -> F:
@@ -202,7 +206,7 @@ def _program(
         file, known = (None, PROGRAMS) if is_built_in else _collections[-1] if _collections else (None, {})
         known[known_as] = Program(
             known_as, function, parts, check, alone, illustration, quiet, ignores, streams, of_samples, first,
-            file, not_finite, unread, steps, only, conditions,
+            file, not_finite, unread, steps, only, conditions, along_line,
         )  # fmt: skip
         return function
 

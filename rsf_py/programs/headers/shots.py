@@ -10,7 +10,7 @@ from rsf_py.programs.definition.program import program
 from rsf_py.programs.multiples.surface import offset_gathers
 
 
-@program()
+@program(along_line=3)
 def shotbin(data: Cube, *, tfile: Cube, position_keys: PositionKeys = PositionKeys()) -> Cube:
     """Put traces on a grid of time × signed offset × shot position, each at its nearest point.
 

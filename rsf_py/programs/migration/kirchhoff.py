@@ -95,6 +95,7 @@ def timemig(
     steps=(1,),
     first=("tfile", "velocity", "velocities", "times", "angle", "incidence"),
     conditions=(not_with("gathers", "tfile="),),
+    along_line=3,
 )
 def pretimemig(
     data: Cube,

@@ -33,6 +33,7 @@ class Inverted(NamedTuple):
     steps=(),
     first=("tfile", "wavelet", "fmax", "niter"),
     conditions=(not_with("vmute tmute", "mute=n"),),
+    along_line=2,
 )
 def lsmig(
     data: Cube,

@@ -61,6 +61,7 @@ def migrated(
     steps=(),
     first=("tfile", "wavelet", "fmax", "nh", "multiples"),
     conditions=(only_with("below fill", "multiples="),),
+    along_line=2,
 )
 def shotmig(
     data: Cube,

@@ -12,7 +12,7 @@ from rsf_py.waves.oneway.inputs import medium_under_shots
 from rsf_py.waves.wavelets import source_wavelet
 
 
-@program(parts=Parts(3, combine="sum"), check=check_source, steps=())
+@program(parts=Parts(3, combine="sum"), check=check_source, steps=(), along_line=2)
 def rtm(
     data: Cube,
     *,

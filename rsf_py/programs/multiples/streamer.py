@@ -82,7 +82,7 @@ def srme(
     return Eliminated(*primaries_and_multiples(data, sources, receivers, live, niter, aperture, fmax, tpow))
 
 
-@program(steps=(1,), first=("tfile",))
+@program(steps=(1,), first=("tfile",), along_line=3)
 def fillshots(data: Cube, *, tfile: Cube | None = None, position_keys: PositionKeys = PositionKeys()) -> Cube:
     r"""Make the gathers that a prediction of multiples needs: a shot at every receiver's station, with every offset.
 

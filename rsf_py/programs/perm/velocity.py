@@ -31,8 +31,7 @@ class Updated(NamedTuple):
 
 
 @program(
-    steps=(), first=("source", "tfile", "fmax", "niter", "spacing", "mask"), conditions=(HEADERS_OF_ORDINARY_SHOTS,)
-)
+    steps=(), first=("source", "tfile", "fmax", "niter", "spacing", "mask"), conditions=(HEADERS_OF_ORDINARY_SHOTS,), along_line=2)
 def wemva(
     data: Cube,
     *,
