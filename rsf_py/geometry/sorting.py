@@ -7,12 +7,14 @@ import numpy as np
 from rsf_py.core.bounds import Count, NonNegative
 from rsf_py.core.cube import Array, Axis, Cube, release_pages, shape_of, size_of
 from rsf_py.core.errors import NotReal, OutOfRange, warn
+from rsf_py.core.place_keys import with_place
 from rsf_py.core.quantities import Distance
 from rsf_py.core.slabs import lazy
 from rsf_py.formats.trace_headers import columns_for
 from rsf_py.geometry.bins import bins_of, means_in_bins, offset_axis, spanning
 from rsf_py.geometry.gathers import Bins
 from rsf_py.geometry.headers import trace_positions
+from rsf_py.geometry.places import binned_along, place_of_bins
 from rsf_py.geometry.spreads import spreads_of
 from rsf_py.numerics.memory import require_room
 
@@ -95,9 +97,13 @@ def sort_into_cmps(
             traces, rows[in_slab], bins[in_slab] - part.start * across.n, (part.stop - part.start) * across.n
         )
 
-    return (
+    place = place_of_bins(binned_along(positions, along), data)
+    place = replace(place, tables={**place.tables, "fold": counts.sum(axis=1)})
+    results = (
         lazy(replace(data, beyond=()), [data.axes[0], *grid], np.dtype(np.float32), make),
         Cube(counts.sum(axis=1).astype(np.int32), [along], {"label": "Fold"}),
         Cube(counts.astype(np.int32), grid),
         Cube(np.where(counts > 0, sums / np.maximum(counts, 1), across.values).astype(np.float32), grid),
     )
+    gathers, fold, mask, offset = (with_place(cube, place) for cube in results)
+    return gathers, fold, mask, offset

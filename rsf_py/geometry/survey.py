@@ -18,7 +18,7 @@ from rsf_py.geometry.selection import chosen_traces, refuse
 Headers = Mapping[str, Array]  # by key, with sx, sy, gx and gy already scaled by scalco, and delrt scaled as "start"
 
 HOW_TO_CHOOSE = "say which is right with geometry=coordinates, or geometry=cdp dcdp=SPACING"
-_KEYS_KEPT = "sx sy gx gy cdp offset fldr counit scalco cdpx cdpy iline xline".split()
+_KEYS_KEPT = "sx sy gx gy cdp offset fldr counit scalco cdpx cdpy iline xline nhs sdel gdel scalel".split()
 _ANGLES = (2, 3, 4)  # counit: seconds of arc, degrees, and degrees with minutes and seconds
 
 # What a program does with the positions. It combines the traces of a "line". A "chart" shows what is wrong, so it only

@@ -121,18 +121,17 @@ def headers_from_axes(data: Cube, is_su: bool = False) -> Cube:
     along = {role: _lengths(data.axis(number))[index(number)] for role, number in roles.items()}
     offsets = along.get("offset", 2 * along.get("half-offset", np.zeros(len(numbers))))
     with_lengths = sorted([*roles.values(), *(number for key, number in counted.items() if key in LENGTH_KEYS)])
-    unit = _one_unit(data, with_lengths)
+    unit, steps = _one_unit(data, with_lengths), [_least_step(_lengths(data.axis(k))[:2]) for k in roles.values()]
     if placed and placed.is_on_map:
         lengths, offsets, unit = _on_the_map(data, placed, offsets, unit)
-        columns["counit"], with_lengths = 1, [*with_lengths, *placed.numbers]
+        columns["counit"], steps = 1, [*steps, _least_step(lengths["cdpx"] + 1j * lengths["cdpy"])]
     else:
         lengths = _along_the_axes(along, offsets)
         offsets = lengths["gx"] - lengths["sx"]
         columns |= {"cdp": index(roles["midpoint"]) + 1} if "midpoint" in roles else {}
         warn_of_no_place(data, along.get("midpoint"), placed is not None)
     lengths = {key: values for key, values in lengths.items() if not (is_su and key in SU_FLOATS.values())}
-    steps = [abs(np.diff(_lengths(data.axis(k))[:2])[0]) for k in with_lengths if data.axis(k).n > 1]
-    per_unit = _per_unit(np.array(list(lengths.values())), min([step for step in steps if step] + [1.0]))
+    per_unit = _per_unit(np.array(list(lengths.values())), min([*steps, 1.0]))
     columns |= {key: np.rint(values * per_unit) for key, values in lengths.items()}
     columns |= {"offset": np.rint(offsets), "scalco": -per_unit if per_unit > 1 else 1}
     columns |= _datum_keys(data, placed)
@@ -140,6 +139,11 @@ def headers_from_axes(data: Cube, is_su: bool = False) -> Cube:
         columns |= placed.counting_keys(is_stacked=size_of([data.axis(k) for k in placed.numbers]) == len(numbers))
     columns |= {key: np.rint(_as_key(data.axis(number), key)[index(number)]) for key, number in counted.items()}
     return header_table(len(numbers), unit, **columns)
+
+
+def _least_step(positions: Array) -> float:
+    steps = np.abs(np.diff(positions))
+    return float(steps[steps > 0].min(initial=np.inf))
 
 
 def _along_the_axes(along: Mapping[str, Array], offsets: Array) -> dict[str, Array]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.place_keys import keys_in
 from rsf_py.core.units import time_unit
 from rsf_py.formats.text import number_text
 from rsf_py.geometry.headers import trace_positions
@@ -61,8 +62,8 @@ _QUANTITIES = {  # label, and unit with {} for that of length
 
 
 def frequency_header(grid: ZeroOffsetGrid) -> dict[str, str]:
-    """Return the header key that passes the dominant frequency on to later stages."""
-    return {"fdom": number_text(grid.frequency)}
+    """Return the header keys that pass the dominant frequency and the line's place on to later stages."""
+    return {"fdom": number_text(grid.frequency), **keys_in(grid.line.header)}
 
 
 def as_cubes(grid: ZeroOffsetGrid, **sections: Array) -> list[Cube]:

@@ -9,6 +9,7 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis, Cube, release_pages
 from rsf_py.core.errors import NotReal, RsfError, warn
 from rsf_py.core.units import units_differ
+from rsf_py.geometry.places import binned_along, placed
 from rsf_py.geometry.positions import Positions
 from rsf_py.methods.crs.settings import Geometry
 from rsf_py.numerics.spectra import dominant_frequency
@@ -87,6 +88,7 @@ def line_of_traces(data: Cube, positions: Positions, geometry: Geometry) -> Line
         raise RsfError("half= is about axis 2 of a cube of gathers; with tfile= the headers give the offsets")
     natural = geometry.natural_axis(positions)
     midpoints, half_offsets = map(positions.for_all_traces, (positions.midpoints, positions.distances / 2))
+    data = placed(data, binned_along(positions, geometry.axis(natural)), data)
     return line_of(data, midpoints, half_offsets, positions.live, natural, geometry)
 
 

@@ -39,7 +39,9 @@ def _by_headers(data: Cube, tfile: Cube, arguments: Mapping[str, Any], along: Ax
     from rsf_py.geometry.positions import PositionKeys
 
     chosen = next(group for group in arguments.values() if isinstance(group, PositionKeys))
-    bins = chosen if isinstance(chosen, Bins) else Bins(**{one.name: getattr(chosen, one.name) for one in fields(chosen)})
+    bins = (
+        chosen if isinstance(chosen, Bins) else Bins(**{one.name: getattr(chosen, one.name) for one in fields(chosen)})
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RsfWarning)  # the program has read the same headers, and said what matters
         positions = trace_positions(data, tfile, bins)

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rsf_py.programs.calling.line_places import line_keys, with_line_keys
 from rsf_py.core.cube import MAX_AXES, Cube
 from rsf_py.core.place import axis_number
 from rsf_py.core.place_changes import lie_apart
 from rsf_py.core.place_keys import bins_in, keys_in, numbers_in, with_keys, without_fold, without_place
 from rsf_py.programs.calling.guard import Key, cubes_among
+from rsf_py.programs.calling.line_places import line_keys, with_line_keys
 from rsf_py.programs.definition.program import Program
 
 _REMEMBERED_LABELS = ("fft_label", "fft3_label")  # the keys from which an inverse transform restores an axis

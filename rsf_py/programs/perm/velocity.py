@@ -31,7 +31,11 @@ class Updated(NamedTuple):
 
 
 @program(
-    steps=(), first=("source", "tfile", "fmax", "niter", "spacing", "mask"), conditions=(HEADERS_OF_ORDINARY_SHOTS,), along_line=2)
+    steps=(),
+    first=("source", "tfile", "fmax", "niter", "spacing", "mask"),
+    conditions=(HEADERS_OF_ORDINARY_SHOTS,),
+    along_line=2,
+)
 def wemva(
     data: Cube,
     *,
