@@ -20,11 +20,13 @@ from rsf_py.formats.tape_headers import axes, keys, recording, weighting
 from rsf_py.formats.tape_headers.cards import TEXT_BYTES, is_printable, noted_axis
 from rsf_py.formats.tape_headers.layout import (
     COUNT_AT,
+    FOREIGN_START,
     HEADER_BYTES,
     INTERVAL,
     LENGTH_UNITS,
     ORDERS,
     OTHER,
+    OTHER_SEGD,
     REEL_BYTES,
     UNITS,
     Endian,
@@ -32,6 +34,7 @@ from rsf_py.formats.tape_headers.layout import (
     Reel,
     find_layout,
     foreign_format,
+    is_nodal,
     read_at,
 )
 from rsf_py.formats.trace_headers import KEYS, header_dtype, header_table, start_times
@@ -285,8 +288,11 @@ def _opened(path: Path) -> Iterator[tuple[BinaryIO, int]]:
         try:
             yield file, os.fstat(file.fileno()).st_size
         except RsfError:
-            if name := foreign_format(read_at(file, 0, 32)):
-                raise RsfError(f"it is a {name} field record, which is not read; convert it to SEG-Y first") from None
+            if name := foreign_format(start := read_at(file, 0, FOREIGN_START)):
+                remedy = "read it with fieldread"
+                if name == "SEG-D" and not is_nodal(start):
+                    remedy = f"fieldread reads only that of Fairfield's nodes, so {OTHER_SEGD}"
+                raise RsfError(f"it is a {name} field record; {remedy}") from None
             raise
 
 

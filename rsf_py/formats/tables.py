@@ -123,7 +123,8 @@ def _titles(lines: Sequence[str], known: Collection[str]) -> tuple[int, str, lis
         if (count > most or is_later_title) and not any(map(_is_numeric, cells)):
             best, most = (number + 1, separator, cells), count
     if best is None:
-        raise RsfError("no line of titles names a key, such as fldr or sx; say what the columns hold with columns=")
+        named = "a key, such as fldr or sx" if "fldr" in known else f"any of {', '.join(known)}"
+        raise RsfError(f"no line of titles names {named}; say what the columns hold with columns=")
     start, separator, titles = best
     for number, line in enumerate(lines[: start - 1], 1):
         if most > 1 and not _COMMENT.match(line) and _is_row(cells_of(line, separator), titles, known):

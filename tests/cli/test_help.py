@@ -16,6 +16,7 @@ from rsf_py.programs.definition.help import help_rows, help_sections, help_text
 from rsf_py.workflow.flows.run import run_flow
 from rsf_py.workflow.flows.stages import connect, parse_flow, stages_of
 from tests.helpers import ROOT, refused, succeed
+from tests.records import write_seg2
 
 PROGRAMS = all_programs()
 EACH = [pytest.param(p, id=f"{heading.folder}-{p.name}") for heading in by_heading() for p in heading.programs]
@@ -100,6 +101,8 @@ def test_a_group_without_a_docstring_is_titled_by_its_name():
 def test_the_example_runs(program):
     """In an empty folder, line by line as a shell would split it, but in this process."""
     used = set()
+    if program.name == "fieldread":  # no program writes field records
+        write_seg2("records/1.sg2")
     for line in program.signature.example.replace("\\\n", " ").splitlines():
         command, *words = shlex.split(line)
         assert command == "rsf"

@@ -184,7 +184,7 @@ def test_a_file_with_additional_headers_that_is_cut_off():
 def test_field_formats_are_named(program, start, name):
     for size in (100, 9000):
         Path("a").write_bytes(start + np.random.default_rng(0).bytes(size))
-        with pytest.raises(RsfError, match=name):
+        with pytest.raises(RsfError, match=f"{name}.*fieldread" + ".*segdread" * (name == "SEG-D")):
             run(f"{program} tape=a")
 
 

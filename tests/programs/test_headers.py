@@ -63,6 +63,33 @@ def from_table(text, headers=None, **choices):
     return sf.headertable(headers or old, table="table.txt", **choices)
 
 
+def test_one_table_of_stations_serves_sources_and_receivers():
+    stations = "Station,X (m),Y (m),Z\n103,30.5,40,9\n101,0.5,0,7\n102,3.5,4,8.25\n"
+    both = from_table(stations, source="fldr+100", receiver="100+fldr+tracf-1", offset=True)
+    assert true(both, "sx") == [3.5, 0.5, 3.5, 0.5] and true(both, "selev") == [8.25, 7, 8.25, 7]
+    assert true(both, "gy") == [4, 0, 40, 4] and true(both, "offset") == [0, 0, 45, 5]
+    by_row = from_table("5 1.5\n", columns="x,z", receiver="tracf", missing="keep")
+    assert true(by_row, "gelev") == [1.5, 1.5, 300, 400] and true(by_row, "sx") == [0] * 4
+
+
+@pytest.mark.parametrize(
+    ("text", "choices", "message"),
+    [
+        ("station,x\n1,5\n", {"receiver": "tracf"}, "first for trace 3 with receiver station=2"),
+        ("station,x\n1,5\n2,6\n1,7\n", {"source": "fldr"}, "lines 2 and 4 have the same source station"),
+        ("station,x (ft)\n1,5\n2,6\n", {"source": "fldr"}, "its sx is in ft"),
+        ("1,5\n2,6\n", {"source": "fldr"}, "names any of station, x, y, z"),
+        ("", {"source": "fldrr"}, "did you mean fldr"),
+        ("", {"source": "fldr", "match": "fldr"}, "not both"),
+        ("", {"source": "fldr", "columns": "station,sx"}, "names sx, but a table of stations"),
+        ("", {"columns": "station,x"}, "needs source= or receiver="),
+    ],
+)
+def test_a_table_of_stations_that_does_not_fit_is_refused(text, choices, message):
+    with pytest.raises(RsfError, match=message):
+        from_table(text, **choices)
+
+
 def test_shots_and_stations_are_looked_up_and_keep_their_decimals():
     shots = from_table("fldr,sx,sy,selev\n1,500000.25,6700000,9.5\n3,0,0,0\n2,500030.25,6700040,8\n", match="fldr")
     stations = "Station East North\n2 500060.25 6700080\n1 500000.25 6700000\n"

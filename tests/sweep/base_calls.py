@@ -12,6 +12,7 @@ from rsf_py.plot.picture import Picture
 from rsf_py.programs.definition.parameters import REQUIRED
 from rsf_py.programs.definition.program import Program
 from rsf_py.waves.wavelets import ricker
+from tests.records import seg2
 
 
 class Trial(NamedTuple):
@@ -123,10 +124,12 @@ def write_files() -> None:
         "a.sgy": (tape := sf.segywrite(cubes()["gathers"])),
         "short.sgy": tape[:-7],
         "a.su": sf.suwrite(cubes()["gathers"]),
+        "a.sg2": seg2(STACK=2, POLARITY=-1, RECEIVER_LOCATION=[5, 10, 15], SHOT_SEQUENCE_NUMBER=4),
         "text.hdr": b"C 1 A line\n",
         "binary.hdr": tape[3200:3600],
         "script.py": b"def draw(canvas):\n    canvas.line([0, 1], [0, 1])\n",
         "shots.csv": b"fldr,selev,remark\n1,10.5,dry\n2,11,\n3,12,wet\n",
+        "stations.csv": b"x,y,z\n" + b"".join(b"%d,7,1.5\n" % x for x in range(0, 160, 20)),
         "picks.csv": b"x,t,angle,knip\n" + b"".join(b"%d,0.12,2,0.007\n" % x for x in range(0, 160, 20)),
         "a.npy": sf.npywrite(cubes()["gathers"]),
         "a.csv": b"depth,v,rho\n0,1500.5,\n10,1600,2.1\n20,1700,2.2\n30,1800,2.3\n",
@@ -218,6 +221,7 @@ TABLE = {
     "extrap": ["<field velocity=velocity to=40"],
     "fanfilter": ["v1=1000", "+ <traces tfile=headers v2=2000"],
     "fetch": ["a.sgy"],
+    "fieldread": ["a.sg2 tfile=y"],
     "fft1": ["", "<spectra inv=y"],
     "fft3": ["<complex", "+ inv=y"],
     "firstarrival": ["<fields", "+ length=0.05"],
@@ -236,7 +240,11 @@ TABLE = {
     "headermath": ["<headers output=gx-sx", "<section output=key1/key16"],
     "headersort": ["<traces head=keys"],
     "headerstatics": ["<traces tfile=headers"],
-    "headertable": ["<headers table=shots.csv match=fldr", "+ columns=fldr,sx,- offset=y missing=keep"],
+    "headertable": [
+        "<headers table=shots.csv match=fldr",
+        "+ columns=fldr,sx,- offset=y missing=keep",
+        "<headers table=stations.csv source=fldr receiver=tracf+1",
+    ],
     "headercut": ["<traces mask=keys"],
     "headerwindow": ["<traces mask=keys"],
     "horizon": ["<section times=times"],

@@ -97,6 +97,7 @@ EXCUSES = {
         marchenko.tol mme.niter shotmig.fill@multiples=y spline.sort time2depth.hold timemig.bend window.squeeze
         tracekill.auto tracekill.factor tracekill.keep tracekill.tfile pretimemig.bend pretimemig.trim@gathers=cmp
         crssmooth.* crsgather.hmax crsgather.taper spline.fp spline.pattern wemva.mask@source=
+        fieldread.pad fieldread.sort fieldread.fldr fieldread.unit
         csvread.decimal csvread.separator csvread.skip csvread.type
         *.nref@velocity3 bornmod.like@velocity3
         arealmig.aperture bornmod.aperture@source= focusscan.aperture@source= wemva.aperture@source=

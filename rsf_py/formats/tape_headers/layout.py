@@ -149,6 +149,10 @@ def read_at(file: BinaryIO, place: int, count: int = TEXT_BYTES) -> bytes:
     return file.read(count)
 
 
+FOREIGN_START = 64  # bytes that tell a field record's format
+OTHER_SEGD = "convert it with Seismic Unix, as in `segdread tape=FILE use_stdio=1 > shot.su`, and use suread"
+
+
 def foreign_format(start: bytes) -> str | None:
     """Return "SEG-2" or "SEG-D" if a file starts as those field formats do."""
     if start[:2] in (b"\x55\x3a", b"\x3a\x55"):
@@ -160,6 +164,11 @@ def foreign_format(start: bytes) -> str | None:
     if re.match(rb"....SD\d\.\d", start, re.DOTALL) or (is_general_header and (start[2] or has_date)):
         return "SEG-D"
     return None
+
+
+def is_nodal(start: bytes) -> bool:
+    """Tell whether SEG-D is Fairfield's receiver gather, by its sample format, its maker and its version, 1.6."""
+    return (start[2:4] + start[16:17] + start[42:44]).hex() == "8058200106"
 
 
 def reel_endian(raw: bytes) -> Endian:

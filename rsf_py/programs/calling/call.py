@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from rsf_py.core.errors import RsfError, about, suggestion
 from rsf_py.formats.parameter_files import expanded
+from rsf_py.formats.patterns import matching_files
 from rsf_py.programs.definition.idle import idle_parameters
 from rsf_py.programs.definition.parameters import REQUIRED, Parameter, file_name, python_name
 from rsf_py.programs.definition.program import SEVERAL_RESULTS, Program, Signature
@@ -95,9 +96,9 @@ def bind(
 ) -> Call:
     """Check a command line and return its call. As in Madagascar, the last value given for a parameter wins.
 
-    `par=` files are looked for in `folder`. With `early`, a rule may still have to make one, and the checks that need
-    it are skipped. A word that the program does not take is an error unless `is_tolerated` accepts it, in which case it
-    is listed in the call's `ignored`.
+    `par=` files and patterns are looked for in `folder`. With `early`, a rule may still have to make such a file, and
+    the checks that need it are skipped. A word that the program does not take is an error unless `is_tolerated` accepts
+    it, in which case it is listed in the call's `ignored`.
     """
     signature = program.signature
     call = Call(program, tuple(words), {}, {})
@@ -124,6 +125,8 @@ def bind(
                 raise RsfError("`commands` are not run in our programs' parameters; have a rule write a par= file")
             else:
                 raise RsfError(f"{word!r} is not of the form key=value (quote a value that has spaces)")
+        if program.patterns and signature.files and (names := call.values.get(signature.files.name)):
+            call.values[signature.files.name] = tuple(matching_files(names, folder, may_be_none=early))
         if not all((folder / path).exists() for path in call.par_files):
             return call
         for parameter in signature.parameters.values():

@@ -97,6 +97,7 @@ class Program:
     only: frozenset[str] = frozenset()
     conditions: tuple[Condition, ...] = ()
     along_line: int = 0
+    patterns: bool = False
 
     @property
     def is_built_in(self) -> bool:
@@ -163,6 +164,7 @@ def _program(
     only: frozenset[str] = frozenset(),
     conditions: tuple[Condition, ...] = (),
     along_line: int = 0,
+    patterns: bool = False,
 ) -> Callable[[F], F]:
     """Return the decorator that registers a program with these options.
 
@@ -198,6 +200,8 @@ def _program(
         When a parameter has no effect, so that giving it gets a warning. A group of parameters declares its own.
     along_line
         The number of a new axis of the result that is a position along the input's line, and so gets the line's place.
+    patterns
+        Its `*files` may be patterns, such as *.sg2. They are expanded with the command line, so a build sees the files.
     """
 
     def register(function: F) -> F:
@@ -206,7 +210,7 @@ def _program(
         file, known = (None, PROGRAMS) if is_built_in else _collections[-1] if _collections else (None, {})
         known[known_as] = Program(
             known_as, function, parts, check, alone, illustration, quiet, ignores, streams, of_samples, first,
-            file, not_finite, unread, steps, only, conditions, along_line,
+            file, not_finite, unread, steps, only, conditions, along_line, patterns,
         )  # fmt: skip
         return function
 

@@ -1,5 +1,6 @@
 """Programs that make trace headers, and fill in their keys."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -14,10 +15,13 @@ from rsf_py.core.units import unit_of, units_differ
 from rsf_py.formats.tables import Table, read_table
 from rsf_py.formats.tape_headers.axes import field_scale, is_time, tape_length
 from rsf_py.formats.trace_headers import KEYS, LENGTH_KEYS, header_columns, header_table
+from rsf_py.numerics.expression import parse_expression
 from rsf_py.programs.definition.program import Values, program
 from rsf_py.programs.headers.key_values import SCALAR_OF, matching_rows, offsets_between, true_values, with_values
 
 _LONGEST = 65535  # samples, and microseconds, in a key of two bytes
+_OF_STATIONS = ("station", "x", "y", "z")  # the columns of a table of stations
+_KEYS_OF_END = {"source": {"x": "sx", "y": "sy", "z": "selev"}, "receiver": {"x": "gx", "y": "gy", "z": "gelev"}}
 
 
 def _integers(headers: Cube, traces: int) -> Array:
@@ -111,27 +115,39 @@ def segyheader(
 
 
 def _check_headertable(values: Values) -> None:
-    for parameter, others in (("match", ()), ("columns", ("-",))):
+    if ends := [end for end in _KEYS_OF_END if end in values]:
+        if "match" in values:
+            raise RsfError(f"give match= for a table of keys, or {ends[0]}= for a table of stations, and not both")
+        for name in (name for name in values.get("columns", ()) if name not in (*_OF_STATIONS, "-")):
+            raise RsfError(f"columns= names {name}, but a table of stations has {', '.join(_OF_STATIONS)}")
+    for end in ends:
+        with about(f"{end}={values[end][:80]}"):
+            for name in sorted(parse_expression(values[end]).variables - set(KEYS)):
+                raise RsfError(f"{name} is no key{suggestion(name, KEYS)}")
+    for parameter, others in () if ends else (("match", ()), ("columns", ("-",))):
         for name in (name for name in values.get(parameter, ()) if name not in (*KEYS, *others)):
-            raise RsfError(f"{parameter}= names {name}, which is no key{suggestion(name, KEYS)}")
+            hint = (
+                "; a table of stations needs source= or receiver=" if name in _OF_STATIONS else suggestion(name, KEYS)
+            )
+            raise RsfError(f"{parameter}= names {name}, which is no key{hint}")
     if set(values.get("columns", ())) == {"-"}:
         raise RsfError("columns= names no key")
 
 
-def _rows_for(found: Table, traces: Array, match: tuple[str, ...], may_miss: bool) -> Array:
-    """Return the table's row for each trace, or −1."""
+def _rows_for(found: Table, count: int, match: Mapping[str, Array], may_miss: bool) -> Array:
+    """Return the table's row for each of `count` traces, or −1. `match` has their values for some of its columns."""
     if not match:
-        if len(found.lines) != len(traces):
+        if len(found.lines) != count:
             raise RsfError(
-                f"it has {len(found.lines)} rows for {len(traces)} traces; to look rows up by a key, give one such as "
+                f"it has {len(found.lines)} rows for {count} traces; to look rows up by a key, give one such as "
                 "match=fldr"
             )
-        return np.arange(len(traces))
+        return np.arange(count)
     for key in (key for key in match if key not in found.columns):
         raise RsfError(f"it has no column {key} to match by, only {', '.join(found.columns)}; columns= can name one")
     if set(found.columns) == set(match):
         raise RsfError(f"it has no key to set, only {', '.join(match)}; say what its columns hold with columns=")
-    wanted = [true_values(traces, key) for key in match]
+    wanted = list(match.values())
     rows, firsts = matching_rows(wanted, [found.columns[key] for key in match])
     for key, values in found.columns.items():
         for row in np.flatnonzero(values != values[firsts])[:1]:
@@ -142,6 +158,21 @@ def _rows_for(found: Table, traces: Array, match: tuple[str, ...], may_miss: boo
         advice = "; missing=keep leaves them as they are" * (len(missed) < len(rows))
         raise RsfError(f"it has no row for {len(missed)} traces, first for trace {missed[0] + 1} with {sought}{advice}")
     return rows
+
+
+def _station_lookups(found: Table, traces: Array, formulas: Mapping[str, str]) -> list[tuple[Table, dict[str, Array]]]:
+    """Return for each end of the traces the stations as a table of that end's keys, and each trace's station."""
+    lookups = []
+    for end, formula in formulas.items():
+        expression, keys = parse_expression(formula), _KEYS_OF_END[end]
+        stations = expression.evaluate({key: true_values(traces, key) for key in expression.variables})
+        columns = {f"{end} station": found.columns.get("station", np.arange(1.0, len(found.lines) + 1))}
+        columns |= {keys[name]: values for name, values in found.columns.items() if name in keys}
+        units = {keys[name]: unit for name, unit in found.units.items() if name in keys}
+        lookups.append(
+            (replace(found, columns=columns, units=units), {f"{end} station": stations + np.zeros(len(traces))})
+        )
+    return lookups
 
 
 def _unit_of(found: Table, unit: str) -> str:
@@ -155,7 +186,11 @@ def _unit_of(found: Table, unit: str) -> str:
     return unit
 
 
-@program(check=_check_headertable, first=("match", "columns", "offset"), conditions=(only_with("missing", "match="),))
+@program(
+    check=_check_headertable,
+    first=("match", "columns", "offset"),
+    conditions=(only_with("missing", "match=", "source=", "receiver="),),
+)
 def headertable(
     headers: Cube,
     *,
@@ -164,11 +199,16 @@ def headertable(
     columns: tuple[str, ...] = (),
     missing: Literal["refuse", "keep"] = "refuse",
     offset: bool = False,
+    source: str | None = None,
+    receiver: str | None = None,
 ) -> Cube:
     """Fill in keys of the trace headers from a text table, such as a surveyor's list of shots or stations.
 
     Coordinates, elevations and depths are true lengths: scalco and scalel are changed if their decimals need it. If the
     table has a column for the scalar, they are stored as they are.
+
+    With source= or receiver=, the table lists stations, which may serve both. Its columns are then station, x, y and z,
+    the elevation. If it has no column station, the rows are the stations 1, 2, 3 and so on.
 
     Parameters
     ----------
@@ -185,6 +225,10 @@ def headertable(
     offset
         Afterwards set the key offset to the distance from source to receiver, positive the way that x rises, or y if
         the line runs more that way.
+    source
+        The station of each trace's source: a key such as fldr, or a formula of keys. It sets sx, sy and selev.
+    receiver
+        The station of each trace's receiver: a key, or a formula such as tracf+1000. It sets gx, gy and gelev.
 
     Examples
     --------
@@ -194,19 +238,22 @@ def headertable(
     rsf headertable table=shots.txt match=fldr < headers.rsf > surveyed.rsf
     """
     traces = _integers(headers, size_of(headers.axes[1:]))
-    with about(table):
-        found = read_table(table.read_bytes(), KEYS, columns)
-        rows = _rows_for(found, traces, match, missing == "keep")
-        unit = _unit_of(found, headers.header.get("length_unit", ""))
-    if found.passed_over:
-        hint = suggestion(found.passed_over[0], KEYS) or "; columns= can name them"
-        warn(f"{table}: columns that are named for no key are passed over: {', '.join(found.passed_over)}{hint}")
+    formulas = {end: formula for end, formula in (("source", source), ("receiver", receiver)) if formula}
+    known, unit = _OF_STATIONS if formulas else KEYS, headers.header.get("length_unit", "")
     stored, true = {}, {}
-    for key, values in found.columns.items():
-        if key in SCALAR_OF and SCALAR_OF[key] not in found.columns and key not in match:
-            true[key] = np.where(rows < 0, true_values(traces, key), values[rows])
-        elif key not in match:
-            stored[key] = np.where(rows < 0, traces[:, KEYS.index(key)], values[rows])
+    with about(table):
+        found = read_table(table.read_bytes(), known, columns)
+        by_keys = [(found, {key: true_values(traces, key) for key in match})]
+        for part, wanted in _station_lookups(found, traces, formulas) or by_keys:
+            rows, unit = _rows_for(part, len(traces), wanted, missing == "keep"), _unit_of(part, unit)
+            for key, values in part.columns.items():
+                if key in SCALAR_OF and SCALAR_OF[key] not in part.columns and key not in wanted:
+                    true[key] = np.where(rows < 0, true_values(traces, key), values[rows])
+                elif key not in wanted:
+                    stored[key] = np.where(rows < 0, traces[:, KEYS.index(key)], values[rows])
+    if found.passed_over:
+        hint = suggestion(found.passed_over[0], known) or "; columns= can name them"
+        warn(f"{table}: columns that are named for no key are passed over: {', '.join(found.passed_over)}{hint}")
     result = with_values(traces, stored, true)
     if offset:
         result = with_values(result, {"offset": offsets_between(result)}, {})

@@ -49,6 +49,8 @@ def _call(program: Program, positional: tuple[Any, ...], named: Mapping[str, Any
         if value is not None and (key not in signature.outputs or value)
     }
     source, files = (positional[:1], positional[1:]) if signature.standard_input else ((), positional)
+    if program.patterns:  # a list of names is taken too
+        files = tuple(name for value in files for name in (value if isinstance(value, list | tuple) else [value]))
     inputs = Inputs(program, [*positional, *given.values()])
     settings = [
         f"{key}=<{key}>" if key in signature.outputs else f"{key}={inputs.word(value, _parameter(signature, key))}"
