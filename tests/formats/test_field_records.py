@@ -168,10 +168,10 @@ def test_an_overflow_is_named():
 @pytest.mark.parametrize(
     ("strings", "choices", "message"),
     [
-        ({"samples": SAMPLES[:, :6]}, {}, "b: trace 1 has 6 samples, but trace 1 of a has 8; pad=y"),
+        ({"samples": SAMPLES[:, :6]}, {}, "b: trace 1 has 6 samples, but trace 1 of a has 8 samples; pad=y"),
         ({"samples": [SAMPLES[0], SAMPLES[1, :4]]}, {}, "b: trace 2 has 4 samples"),
-        ({"SAMPLE_INTERVAL": 0.00100002}, {"pad": True}, "interval of 1.00002 ms, but trace 1 of a has 1 ms"),
-        ({"DELAY": [0, 0, -0.002]}, {}, "b: trace 3 has a delay of -2 ms, but trace 1 of a has 0 ms; pad=y"),
+        ({"SAMPLE_INTERVAL": 0.00100002}, {"pad": True}, "interval of 1.00002 ms, but trace 1 of a has .* 1 ms"),
+        ({"DELAY": [0, 0, -0.002]}, {}, "b: trace 3 has a delay of -2 ms, but trace 1 of a has .* 0 ms; pad=y"),
         ({"DELAY": 0.0005}, {"pad": True}, "delay of 0.5 ms.*read them apart"),
         ({"DELAY": 1e9}, {"pad": True}, "read them apart"),
         ({"UNITS": "FEET", "SOURCE_LOCATION": 5}, {}, "positions of b are in ft, but those of a in m"),

@@ -99,26 +99,28 @@ class Survey:
     def _shift(self, trace: Trace, number: int) -> int:
         """Return by how many samples a trace starts later than the first of all, or refuse it."""
         first, count, first_count = self._first, len(trace.samples), len(self._first.samples)
-
-        def misfit(has: str, first_has: str, remedy: str) -> RsfError:
-            return RsfError(f"trace {number} {has}, but trace 1 of {self._first_path} {first_has}; {remedy}")
-
-        if abs(trace.interval - first.interval) > _SAME * first.interval:
-            intervals = (
-                f"has a sample interval of {1e3 * trace.interval:.7g} ms",
-                f"has {1e3 * first.interval:.7g} ms",
-            )
-            raise misfit(*intervals, "read them apart, and resample with remap1")
         shift = (trace.delay - first.delay) / first.interval
-        if abs(shift) > _ON_A_SAMPLE:
-            can_pad = -count < shift < first_count and abs(shift - round(shift)) <= _ON_A_SAMPLE
-            if not (can_pad and self._treatment.pad):
-                remedy = "pad=y fills the difference with zeros" if can_pad else "read them apart"
-                delays = (f"has a delay of {1e3 * trace.delay:.7g} ms", f"has {1e3 * first.delay:.7g} ms")
-                raise misfit(*delays, f"{remedy}, or o1= overrides wrong delays")
-        if count != first_count and not self._treatment.pad:
-            raise misfit(f"has {count} samples", f"has {first_count}", "pad=y fills the shorter traces with zeros")
-        return round(shift)
+        is_resampled = abs(trace.interval - first.interval) > _SAME * first.interval
+        is_shifted = abs(shift) > _ON_A_SAMPLE
+        if is_resampled:
+            remedy = "read them apart, and resample with remap1"
+        elif is_shifted and not (-count < shift < first_count and abs(shift - round(shift)) <= _ON_A_SAMPLE):
+            remedy = "read them apart"
+        elif (is_shifted or count != first_count) and not self._treatment.pad:
+            remedy = "pad=y fills them with zeros to one span of time"
+        else:
+            return round(shift)
+
+        def differences(one: Trace) -> str:
+            texts = [f"a sample interval of {1e3 * one.interval:.7g} ms"] * is_resampled
+            texts += [f"{len(one.samples)} samples"] * (count != first_count)
+            return " and ".join(texts + [f"a delay of {1e3 * one.delay:.7g} ms"] * is_shifted)
+
+        raise RsfError(
+            f"trace {number} has {differences(trace)}, but trace 1 of {self._first_path} has {differences(first)}; "
+            + remedy
+            + "; o1= overrides wrong delays" * is_shifted
+        )
 
     def _descaled(self, trace: Trace, number: int, path: Path) -> Array:
         factor = trace.descaling / (max(trace.keys.get("nvs", 1), 1) if self._treatment.average else 1)
