@@ -183,6 +183,7 @@ TABLE = {
         "+ method=powell dips=2 rn=y",
         "+ vguide=2000,2100 tguide=0,1 vmig=y",
         "+ guide=guide coherence=y",
+        "+ diffractions=y",
     ],
     "crsgather": [f"angle=flat kn=flat knip=curvature {_CRS}", "+ <traces tfile=headers ox=40 dx=20 nx=3"],
     "crsopt": [

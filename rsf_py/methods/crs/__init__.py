@@ -5,12 +5,22 @@ from typing import TYPE_CHECKING
 from rsf_py.core.exports import lazy_exports
 from rsf_py.core.mixed_units import refusing_mixed_units
 
-__all__ = ["Attributes", "coherence", "find_attributes", "smooth_attributes", "stack", "supergathers", "traveltime"]
+__all__ = [
+    "Attributes",
+    "coherence",
+    "diffractions",
+    "find_attributes",
+    "smooth_attributes",
+    "stack",
+    "supergathers",
+    "traveltime",
+]
 
 if TYPE_CHECKING:
     from rsf_py.methods.crs.interface import (
         Attributes,
         coherence,
+        diffractions,
         find_attributes,
         smooth_attributes,
         stack,

@@ -47,6 +47,7 @@ def ranges_of(grid: ZeroOffsetGrid, limits: Limits, file: Cube | None, guide: Gu
 
 _QUANTITIES = {  # label, and unit with {} for that of length
     "stack": ("", ""),
+    "diffractions": ("", ""),
     "coherence": ("Semblance", ""),
     "vsmooth": ("Stacking velocity", "{}/s"),
     "vmig": ("Migration velocity", "{}/s"),

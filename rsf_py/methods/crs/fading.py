@@ -59,19 +59,31 @@ class Fade:
         return float(self.clear[midpoints].sum()), float(self.doubtful[midpoints].sum())
 
 
-def independent_samples(grid: ZeroOffsetGrid) -> float:
-    """Return how many of the coherence window's samples are independent, given the data's bandwidth."""
+def independent_samples(grid: ZeroOffsetGrid, interpolations: int = 0) -> float:
+    """Return how many of the coherence window's samples are independent, given the data's bandwidth.
+
+    Each of so many linear `interpolations` narrows that band.
+    """
     lags = np.arange(2 * grid.half_window + 1)
-    correlations = grid.line.autocorrelation(len(lags))[np.abs(lags[:, None] - lags)]
+    by_lag = grid.line.autocorrelation(len(lags) + interpolations)
+    for _ in range(interpolations):
+        by_lag = np.convolve([by_lag[1], *by_lag], [1, 4, 1], "valid")
+        by_lag /= by_lag[0]
+    correlations = by_lag[np.abs(lags[:, None] - lags)]
     return float(len(lags) ** 2 / np.sum(correlations**2))
+
+
+def chance_level(freedom: float, deviations: float) -> float:
+    """Return the value that χ² passes as seldom as a normal variable passes so many standard deviations."""
+    variance = 2 / (9 * freedom)  # of the cube root of χ² / freedom, which is nearly normal (Wilson and Hilferty)
+    return freedom * (1 - variance + deviations * math.sqrt(variance)) ** 3
 
 
 def evidence_of(grid: ZeroOffsetGrid, measured: MeanStack, smoothed: bool) -> Array:
     """Return the evidence of the best dip, as midpoint × time. Noise passes 1 at about one sample in a hundred."""
     samples, dips = independent_samples(grid), len(measured.semblance)
     freedom = samples + dips * _ATTRIBUTES * (_GAIN_SMOOTHED if smoothed else _GAIN_SEARCHED)
-    variance = 2 / (9 * freedom)  # of the cube root of χ² / freedom, which is nearly normal (Wilson and Hilferty)
-    chance = freedom * (1 - variance + _ONCE_IN_A_HUNDRED * math.sqrt(variance)) ** 3
+    chance = chance_level(freedom, _ONCE_IN_A_HUNDRED)
     semblance = np.minimum(measured.semblance / np.maximum(measured.live_share, 1e-6), _HIGHEST_SEMBLANCE)
     spare = np.maximum(samples * (measured.fold - 1) - _ATTRIBUTES, 0)
     return np.max(-spare * np.log1p(-semblance), axis=0) / chance

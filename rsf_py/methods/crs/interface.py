@@ -13,7 +13,8 @@ from rsf_py.core.bounds import Positive, Whole
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.core.keywords import checked, group_from, names_in, require_known
-from rsf_py.methods.crs.cubes import as_attributes, as_cubes, prestack_grid, ranges_of
+from rsf_py.methods.crs.cubes import as_attributes, as_cubes, as_sections, prestack_grid, ranges_of
+from rsf_py.methods.crs.diffraction_stack import stack_diffractions
 from rsf_py.methods.crs.final_stack import stack_given_operators
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.operators import AttributeArrays, Ranges
@@ -249,6 +250,50 @@ def coherence(
     grid, arrays, _ = _prepare(data, attributes, tfile, options)
     livefold, measured = checked("livefold", livefold, bool), mean_stack(grid, arrays, "coherence")
     return _sections(grid, coherence=measured.coherence if livefold else measured.semblance)["coherence"]
+
+
+def diffractions(data: Cube, attributes: Attributes, *, tfile: Cube | None = None, **options: Any) -> Cube:
+    """Stack the diffractions alone to a section of time × midpoint, as `crs diffractions=` does.
+
+    A diffraction is an event with K_N = K_NIP. The operators that have K_N far from K_NIP are reflections, and are
+    subtracted. The rest is stacked along the diffraction of every dip θ at the migration velocity v,
+
+        T² = t₀² + 4 t₀ x sin θ / v + 4 x² / v²,
+
+    and is kept where that fits better than noise would, and better than any plane. Migrate the result in time with
+    `attributes.vmig` to focus it on faults and scatterers.
+
+    Parameters
+    ----------
+    data, tfile
+        The prestack data, as for `find_attributes`.
+    attributes
+        The operators of the strongest events. If they have no `vmig`, it is found from them. Only their midpoints are
+        used, so the ends of a part of a line differ from those of the program, which looks beyond them.
+    **options
+        Options of geometry and aperture, which replace those of the attributes.
+
+    Examples
+    --------
+    >>> from rsf_py import sf
+    >>> from rsf_py.methods import crs
+    >>> time = "(sqrt(300^2+(x3-x2)^2)+sqrt(300^2+(x3+x2)^2))/2000"  # from a point 300 m under x = 0
+    >>> axes = {"n1": 150, "d1": 0.004, "n2": 6, "d2": 30, "n3": 61, "d3": 12.5, "o3": -375}
+    >>> gathers = sf.ricker1(sf.math(**axes, output=f"exp(-(200*(x1-{time}))^2)"), frequency=25)
+    >>> attributes = crs.find_attributes(gathers, v0=2000)
+    >>> image = sf.timemig(crs.diffractions(gathers, attributes), velocity=attributes.vmig)
+    >>> float(image.axes[1].values[abs(image.data).max(axis=1).argmax()])
+    0.0
+    """
+    grid, arrays, settled = _prepare(data, attributes, tfile, options)
+    ranges = _ranges(grid, settled)
+    if attributes.vmig is None:
+        vmig = smooth_with_trend(grid, arrays, ranges, None, ("vmig",))[1]["vmig"]
+    else:
+        vmig = as_sections(grid, vmig=attributes.vmig)[0][0]
+        if not np.all(np.isfinite(vmig) & (vmig > 0)):
+            raise RsfError("vmig= must be finite and above zero")
+    return as_cubes(grid, diffractions=stack_diffractions(grid, arrays, vmig, ranges))[0]
 
 
 def supergathers(data: Cube, attributes: Attributes, *, tfile: Cube | None = None, **options: Any) -> Cube:

@@ -8,6 +8,7 @@ import numpy as np
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.shares import Share
 from rsf_py.methods.crs.cubes import as_cubes, poststack_grid
+from rsf_py.methods.crs.diffraction_stack import diffraction_halo, stack_diffractions
 from rsf_py.methods.crs.fading import Fade, fade_of, is_line_mostly_noise, warn_of_noise
 from rsf_py.methods.crs.final_stack import final_stack
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
@@ -74,7 +75,15 @@ def stack_line(
     part, smoothed, judges_noise = share.part(whole.line.output.n), bool(search.smoothing), stacking.fade is not False
     output = whole.only(part)
     wider, inner = output.widened(PATCH if stacking.fresnel and stacking.detail else 0)
-    found, velocities = search.run(wider, wanted, warns=True)
+    around, in_around = output.widened(diffraction_halo(output, search.angle_search.dips))
+    # The diffractions read attributes further out. If the line goes on there, they get a search of their own, so that
+    # asking for them changes no other output.
+    shares_search = "diffractions" in wanted and around.line.output == wider.line.output
+    found, velocities = search.run(wider, {*wanted, "vmig"} if shares_search else wanted, warns="vmig" in wanted)
+    sections = {}
+    if "diffractions" in wanted:
+        attributes, trend = (found, velocities) if shares_search else search.run(around, ("vmig",))
+        sections["diffractions"] = stack_diffractions(around, attributes, trend["vmig"], search.ranges)[in_around]
     samples, measured, fade = final_stack(
         output,
         found,
@@ -85,7 +94,7 @@ def stack_line(
         widened=(wider, inner),
     )
     found = found.only(inner)
-    sections = {"stack": samples, "angle": found.angle, "knip": found.knip, "kn": found.kn}
+    sections |= {"stack": samples, "angle": found.angle, "knip": found.knip, "kn": found.kn}
     sections |= {name: values[inner] for name, values in velocities.items()}
     if measured:
         sections["coherence"] = measured.coherence if livefold else measured.semblance

@@ -51,6 +51,9 @@ class CrsStack(NamedTuple):
     vmig
         The same without the effect of dip, for time migration, in the data's unit of length per second. Where no layers
         of the ground could give it, it is moved, with a warning.
+    diffractions
+        A zero-offset section of the diffractions alone, which are the events whose kn equals their knip. With vmig,
+        timemig focuses it on faults and scatterers.
     """
 
     stack: Cube
@@ -63,6 +66,7 @@ class CrsStack(NamedTuple):
     velocity: Cube | None = None
     vsmooth: Cube | None = None
     vmig: Cube | None = None
+    diffractions: Cube | None = None
 
 
 @program(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from rsf_py import Axis, Cube, sf
-from rsf_py.methods.crs import scans, semblance, sums
+from rsf_py.methods.crs import diffraction_scan, scans, semblance, sums
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.line import line_of
 from rsf_py.methods.crs.settings import Aperture, Geometry
@@ -180,3 +180,20 @@ def test_partial_stack():
         (u, live), w = by_sinc(t0[winner], a, b, c, late[k, winner]), bell(X / radius) * bell((H - offset) / reach)
         wanted[k] = w @ u / max(w @ live, w.sum() / 2)
     np.testing.assert_allclose(found / gain, wanted, atol=2e-3)
+
+
+def test_sums_along_diffractions_and_planes():
+    sines, half = np.array([-0.9, 0, 0.4]), 4
+    slownesses = np.r_[0, np.linspace(0.35, 0.2, LENGTH // semblance.RUN)]
+    (stacks, windows, totals), gain = with_gather(
+        half, lambda gather, nearby: diffraction_scan.sums_by_dip(gather, nearby, sines, slownesses)
+    )
+    w, slowness = weights(), np.repeat(slownesses, semblance.RUN)
+    assert np.allclose(totals, np.outer([w.sum(), np.sum(w**2)], slownesses > 0), rtol=1e-4)
+    for dip, sine in enumerate(sines):
+        linear = np.maximum(FIRST + np.arange(len(slowness)) + slowness * sine * X[:, None], 0)
+        curved = np.sqrt(linear**2 + (1 - sine**2) * (slowness * X[:, None]) ** 2)
+        u, on_plane = (gain * sampled(times) * (slowness > 0) for times in (curved, linear))
+        assert np.allclose(stacks[dip], w @ u, atol=1e-3)
+        for found, terms in zip(windows, ((w @ u) ** 2, w.sum() * (w @ u**2), (w @ on_plane) ** 2), strict=True):
+            assert np.allclose(found[dip], np.convolve(terms, np.ones(2 * half + 1), "same"), rtol=1e-3, atol=1e-3)
