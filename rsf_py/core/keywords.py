@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin, get_t
 import numpy as np
 
 from rsf_py.core.bounds import Bounds
+from rsf_py.core.cube import Cube
 from rsf_py.core.errors import RsfError, suggestion
 
 Group = TypeVar("Group")
@@ -46,6 +47,10 @@ def checked(name: str, value: Any, hint: Any) -> Any:
         return value
     if origin is Literal:
         is_valid, wanted = isinstance(value, str) and value in arguments, f"one of {', '.join(arguments)}"
+    elif hint is Cube:
+        if not isinstance(value, Cube):
+            raise RsfError(f"{name}= must be a cube")
+        return value
     elif hint is bool:
         is_valid, wanted = isinstance(value, bool | np.bool_), "True or False"
     else:

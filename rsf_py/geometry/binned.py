@@ -6,14 +6,16 @@ import numpy as np
 
 from rsf_py.core.bounds import Count
 from rsf_py.core.cube import Array, Axis, Cube, size_of
-from rsf_py.core.errors import warn
+from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import Distance
-from rsf_py.geometry.binnings import Binning, Grid, StraightLine, as_complex
+from rsf_py.geometry.binnings import Binning, CrookedLine, Grid, Point, StraightLine, as_complex
+from rsf_py.geometry.crooked import group_means
 from rsf_py.geometry.gathers import Bins, members
 from rsf_py.geometry.grids import GridBins, grid_for
 from rsf_py.geometry.headers import trace_survey, with_cdp_numbers
-from rsf_py.geometry.positions import Positions, positions_along
-from rsf_py.geometry.survey import Survey
+from rsf_py.geometry.polylines import simplified
+from rsf_py.geometry.positions import PositionKeys, Positions, positions_along, without_strays
+from rsf_py.geometry.survey import Headers, Survey
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,6 +85,10 @@ def binned(survey: Survey, bins: Bins | GridBins, announce: bool = True) -> Binn
 
 def wants_grid(survey: Survey, bins: GridBins) -> bool:
     """Tell whether a program that can do either bins this survey on a grid."""
+    if isinstance(bins, PositionKeys) and (bins.line or bins.asks_for_bends):
+        if bins.asks_for_grid:
+            raise RsfError("line= and vertices= ask for a line, and oy=, dy=, ny=, rotation= and corners= for a grid")
+        return False
     return bins.asks_for_grid or (not survey.from_cdp and (survey.is_areal or _is_numbered_in_3d(survey)))
 
 
@@ -104,24 +110,46 @@ def grid_parameters(grid: Grid) -> str:
 
 def line_binning(positions: Positions, axis: Axis) -> Binning:
     """Return the bins on an axis along the line of these positions, with their place on the map and their cdps."""
-    survey, cdp = positions.survey, positions.keys["cdp"]
-    kept = ~survey.misfit.traces if survey.misfit and not survey.is_areal else slice(None)
-    along, numbering = positions.midpoints[kept], _numbering(positions.midpoints[kept], cdp[kept], axis)
-    if not survey.from_cdp:
-        places, direction = as_complex(survey.midpoints)[kept], positions.direction
-        if direction == 1:
-            direction = complex(1, _slope(along, places.imag))
-    else:
-        keys = survey.keys
-        places = (keys["cdpx"] + 1j * keys["cdpy"])[kept]
-        places = places if places.any() else (keys["sx"] + keys["gx"] + 1j * (keys["sy"] + keys["gy"]))[kept] / 2
-        if not places.any():
-            return StraightLine((axis,), origin=None, cdp=numbering)
-        direction = complex(_slope(along, places.real), _slope(along, places.imag)) or 1
-    origin = complex(np.mean(places - direction * along))
-    return StraightLine(
-        (axis,), origin=(origin.real, origin.imag), direction=(direction.real, direction.imag), cdp=numbering
-    )
+    survey, kept = positions.survey, without_strays(positions.survey)
+    along = positions.midpoints[kept]
+    numbering = _numbering(along, positions.keys["cdp"][kept], axis)
+    if positions.vertices is not None:
+        return CrookedLine((axis,), vertices=_pairs(positions.vertices), cdp=numbering)
+    if survey.from_cdp:
+        return _line_of_cdps({key: values[kept] for key, values in survey.keys.items()}, along, axis, numbering)
+    places = as_complex(survey.midpoints)[kept]
+    direction = complex(1, _slope(along, places.imag)) if positions.direction == 1 else positions.direction
+    return _straight_line(places, along, direction, axis, numbering)
+
+
+def _pairs(places: Array) -> tuple[Point, ...]:
+    return tuple((place.real, place.imag) for place in places.tolist())
+
+
+def _straight_line(places: Array, along: Array, direction: complex, axis: Axis, cdp: Point) -> StraightLine:
+    origin, step = _pairs(np.array([np.mean(places - direction * along), direction]))
+    return StraightLine((axis,), origin=origin, direction=step, cdp=cdp)
+
+
+def _line_of_cdps(keys: Headers, along: Array, axis: Axis, cdp: Point) -> Binning:
+    """Return a line through the places that the headers give their cdps, if they give any."""
+    places = keys["cdpx"] + 1j * keys["cdpy"]
+    if not places.any():
+        sources, receivers = keys["sx"] + 1j * keys["sy"], keys["gx"] + 1j * keys["gy"]
+        places = (sources + receivers) / 2 if sources.any() and receivers.any() else sources + receivers
+    if not places.any():
+        return StraightLine((axis,), origin=None, cdp=cdp)
+    direction = complex(_slope(along, places.real), _slope(along, places.imag)) or 1
+    straight = _straight_line(places, along, direction, axis, cdp)
+    knots, which = np.unique(along, return_inverse=True)
+    centres = group_means(which, places)
+    size = abs(direction) * float(np.diff(knots).min(initial=np.inf))  # of a bin, on the map
+    if np.abs(centres - as_complex(straight.map_position(knots))).max() <= size / 2:
+        return straight
+    kept = simplified(centres, knots, size / 20)
+    if not np.diff(centres[kept]).all():
+        return straight
+    return CrookedLine((axis,), vertices=_pairs(centres[kept]), distances=tuple(knots[kept].tolist()), cdp=cdp)
 
 
 def _slope(x: Array, y: Array) -> float:

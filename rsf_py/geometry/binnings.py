@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
+from rsf_py.geometry.polylines import distances_along, extended, lengths_to
 
 Point = tuple[float, float]
 
@@ -141,8 +142,8 @@ class CrookedLine(_Line):
         The one axis of the bins' centres, in the survey's unit of length.
     vertices
         At least two points of the map, which straight pieces join. No point may repeat the one before it.
-    start
-        The coordinate of the first vertex.
+    distances
+        The coordinate of each vertex, rising. By default it is the distance along the line from the first.
     cdp
         The pair (a, b), for the cdp number a + b s at the coordinate s.
 
@@ -155,23 +156,25 @@ class CrookedLine(_Line):
     """
 
     vertices: tuple[Point, ...]
-    start: float = 0.0
+    distances: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.vertices) < 2 or not np.diff(as_complex(self.vertices)).all():
             raise RsfError("a crooked line needs at least two vertices, each unlike the one before it")
+        if len(self._knots()) != len(self.vertices) or not (np.diff(self._knots()) > 0).all():
+            raise RsfError("a crooked line's distances must rise, with one for each vertex")
+
+    def _knots(self) -> Array:
+        return np.array(self.distances) if self.distances else lengths_to(as_complex(self.vertices))
 
     def coordinates(self, points: ArrayLike) -> tuple[Array, ...]:
-        from rsf_py.geometry.polylines import distances_along
-
-        places = as_complex(points)
-        return (self.start + distances_along(as_complex(self.vertices), places.ravel()).reshape(places.shape),)
+        places, vertices = as_complex(points), as_complex(self.vertices)
+        along = distances_along(vertices, places.ravel()).reshape(places.shape)
+        return (extended(self._knots(), lengths_to(vertices), along) if self.distances else along,)
 
     def map_position(self, *coordinates: ArrayLike) -> Array:
-        from rsf_py.geometry.polylines import points_at
-
         (along,) = coordinates
-        return as_points(points_at(as_complex(self.vertices), np.asarray(along, np.float64) - self.start))
+        return as_points(extended(as_complex(self.vertices), self._knots(), np.asarray(along, np.float64)))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,6 +12,8 @@ from rsf_py.core.quantities import Distance
 from rsf_py.geometry.binnings import Grid, as_complex, bin_numbers, turn
 from rsf_py.geometry.lattices import first_centre, roundest
 from rsf_py.geometry.layout import Layout, folded
+from rsf_py.geometry.line_checks import MEND, far_off
+from rsf_py.geometry.selection import traces_text
 from rsf_py.geometry.survey import Survey, SurveyKeys
 
 _MOST_BINS_PER_TRACE, _BINS_ALWAYS_ALLOWED = 100, 1 << 20
@@ -71,6 +73,7 @@ def grid_for(survey: Survey, bins: GridBins) -> Grid:
     """Return the survey's grid, with what the user gave of it."""
     if survey.from_cdp:
         raise RsfError("a grid needs the coordinates sx, sy, gx and gy, but the positions come from cdp and offset")
+    survey = _without_far_traces(survey)
     midpoints = as_complex(survey.midpoints)
     if bins.corners:
         grid = _from_corners(survey, bins)
@@ -88,6 +91,21 @@ def grid_for(survey: Survey, bins: GridBins) -> Grid:
             f"the grid from ({grid.pivot[0]:.10g}, {grid.pivot[1]:.10g}) holds none of the traces, {_extent(midpoints)}"
         )
     return grid
+
+
+def _without_far_traces(survey: Survey) -> Survey:
+    """Return the traces that the grid should cover, and warn of those that lie far from all others."""
+    strays = far_off(as_complex(survey.sources), as_complex(survey.receivers))
+    if strays.all() or not strays.any():
+        return survey
+    first = int(strays.argmax())
+    source, receiver = (f"({x:.10g}, {y:.10g})" for x, y, _ in (survey.sources[first], survey.receivers[first]))
+    warn(
+        f"the coordinates of {traces_text(survey.numbers[strays])} stray from the survey, so the grid is made without "
+        f"them: trace {survey.numbers[first]} has its source at {source} and its receiver at {receiver}; {MEND}"
+    )
+    keys = {key: values[~strays] for key, values in survey.keys.items()}
+    return replace(survey, sources=survey.sources[~strays], receivers=survey.receivers[~strays], keys=keys)
 
 
 def _extent(midpoints: Array) -> str:

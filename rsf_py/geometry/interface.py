@@ -12,7 +12,6 @@ from rsf_py.core.keywords import group_from, require_known
 from rsf_py.core.slabs import LazyCube, slab_of
 from rsf_py.geometry.binned import BinnedTraces, LineOrGridBins, binned
 from rsf_py.geometry.binnings import Binning
-from rsf_py.geometry.bins import bins_of
 from rsf_py.geometry.gathers import Bins
 from rsf_py.geometry.positions import PositionKeys, Positions, positions_along
 from rsf_py.geometry.sorting import OffsetBins, sort_into_cmps
@@ -80,6 +79,8 @@ def line_positions(headers: Cube, **options: Any) -> LinePositions:
     **options
         `geometry` is "coordinates" to use sx, sy, gx and gy, or "cdp" to use cdp and offset; it is needed only if they
         disagree. `dcdp` is the distance between cdp numbers. `component` is the trid of the traces to take.
+        With `line="crooked"` the positions are distances along a smooth line through the midpoints, and with
+        `vertices`, a cube with a trace of x and a trace of y, along that line.
 
     Examples
     --------
@@ -165,7 +166,7 @@ def fold(headers: Cube, **options: Any) -> Cube:
     headers
         The trace headers as key × trace, as segyread gives them.
     **options
-        Those of `midpoint_axis`, which gives the axis of the result.
+        Those of `binning`, whose axes the result has: the midpoint for a line, and x × y for a grid.
 
     Examples
     --------
@@ -175,11 +176,9 @@ def fold(headers: Cube, **options: Any) -> Cube:
     >>> geometry.fold(headers, ox=60, dx=50).data.tolist()
     [2, 2]
     """
-    positions = _positions(headers, Bins, options)
-    axis = group_from(Bins, options).axis_for(positions)
-    require_room([axis], 12)
-    bins = bins_of(positions.midpoints, axis)
-    return Cube(np.bincount(bins[bins >= 0], minlength=axis.n).astype(np.int32), [axis], {"label": "Fold"})
+    traces = _binned(headers, options)
+    require_room(traces.binning.axes, 12)
+    return Cube(traces.fold().astype(np.int32), list(traces.binning.axes), {"label": "Fold"})
 
 
 def cmp_gathers(traces: Cube, headers: Cube, **options: Any) -> CmpGathers:

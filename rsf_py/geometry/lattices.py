@@ -10,7 +10,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array
 
-_LEAST_ORDER = 0.3
+_LEAST_ORDER = 0.4
 _NEARLY_THE_BEST = 0.7  # share of the greatest order with which a longer step is preferred
 _MOST_CELLS = 1 << 18
 _MOST_IN_A_BIN = 8  # points of a lattice, along one axis
@@ -25,7 +25,7 @@ def roundest(value: float, slack: float) -> float:
     return value
 
 
-def _order(values: Array, step: float) -> complex:
+def order_at(values: Array, step: float) -> complex:
     return complex(np.exp(2j * np.pi / step * values).mean())
 
 
@@ -34,7 +34,9 @@ def _scatter(order: float, step: float) -> float:
     return step / (2 * np.pi) * math.sqrt(-2 * math.log(min(order, 1)))
 
 
-def scattered_step(values: Array, shortest: float, longest: float, most_scatter: float = np.inf) -> float | None:
+def scattered_step(
+    values: Array, shortest: float, longest: float, most_scatter: float = np.inf, least_order: float = _LEAST_ORDER
+) -> float | None:
     """Return the longest step in a range at which the values cluster, or None if they do at none."""
     values = values - values.min()
     if not (span := float(values.max())) or span > _MOST_CELLS * (cell := shortest / 8):
@@ -44,20 +46,33 @@ def scattered_step(values: Array, shortest: float, longest: float, most_scatter:
     orders, frequencies = np.abs(np.fft.rfft(counts, size)) / len(values), np.fft.rfftfreq(size, cell)
     is_peak = np.r_[False, (orders[1:-1] > orders[:-2]) & (orders[1:-1] >= orders[2:]), False]
     is_in_range = (frequencies >= 1 / longest) & (frequencies * shortest <= 1)
-    peaks = np.flatnonzero(is_peak & is_in_range & (orders > max(_LEAST_ORDER, 3 / math.sqrt(len(values)))))
+    floor = float(np.quantile(orders, 0.1))  # one crowded place gives some order at every step
+    peaks = np.flatnonzero(is_peak & is_in_range & (orders - floor > max(least_order, 3.5 / math.sqrt(len(values)))))
     peaks = peaks[[_scatter(orders[k], 1 / frequencies[k]) <= most_scatter for k in peaks]]
     if not peaks.size:
         return None
-    step = 1 / frequencies[peaks[orders[peaks] >= _NEARLY_THE_BEST * orders[peaks].max()][0]]
+    lowest = peaks[orders[peaks] >= _NEARLY_THE_BEST * orders[peaks].max()][0]
+    fringes = peaks[(peaks >= lowest) & (peaks < 1.2 * lowest)]  # a gap in the values splits a peak into many
+    step = 1 / frequencies[fringes[orders[fringes].argmax()]]
     for _ in range(3):
-        origin = step * np.angle(_order(values, step)) / (2 * np.pi)
+        origin = step * np.angle(order_at(values, step)) / (2 * np.pi)
         numbers = np.rint((values - origin) / step)
         if not np.ptp(numbers):
             return None
         weights = np.cos(np.pi * ((values - origin) / step - numbers)) ** 2  # skidded stations count less
         step = float(np.polyfit(numbers, values, 1, w=weights)[0])
-    drift = min(2 * _scatter(abs(_order(values, step)), step), 0.15 * step)
+    drift = min(2 * _scatter(abs(order_at(values, step)), step), 0.15 * step)
     return roundest(step, (drift + 0.005 * step) * step / span)
+
+
+def onto_lattice(first: float, values: Array, step: float, least_order: float) -> float:
+    """Move the centre of a first bin to that of the first cluster of values, if it is a tenth of a step from there."""
+    order = order_at(values - first, step)
+    if abs(order) < max(least_order, 3.5 / math.sqrt(len(values))):
+        return first
+    centre = first + step * float(np.angle(order)) / (2 * np.pi)
+    centre -= step * math.ceil((centre - values.min()) / step - 0.5)
+    return first if abs(centre - first) < 0.1 * step else roundest(centre, 0.02 * step)
 
 
 def first_centre(values: Array, step: float) -> float:
@@ -65,7 +80,7 @@ def first_centre(values: Array, step: float) -> float:
     least = float(values.min())
     for count in range(1, _MOST_IN_A_BIN + 1):
         fine = step / count
-        if abs(order := _order(values - least, fine)) > _LEAST_ORDER:
+        if abs(order := order_at(values - least, fine)) > _LEAST_ORDER:
             centre = least + fine * (np.angle(order) / (2 * np.pi) + (count - 1) / 2)
             return roundest(float(centre), min(_scatter(abs(order), fine) / 2, 0.04 * fine) + 1e-6 * fine)
     return roundest(least + 0.25 * step, 0.2 * step)

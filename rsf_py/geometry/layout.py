@@ -24,7 +24,7 @@ def folded(degrees: float) -> float:
     return 45 - (45 - degrees) % 90 if abs(degrees) >= 45 else degrees
 
 
-def _sample(values: Array, count: int) -> Array:
+def sample_of(values: Array, count: int) -> Array:
     """Return some values at random, since an even choice could fall in step with the survey's pattern."""
     return values if len(values) <= count else values[np.random.default_rng(0).choice(len(values), count, False)]
 
@@ -33,13 +33,15 @@ class Layout:
     """A layout finds the pattern in the sources and receivers of a survey's traces."""
 
     def __init__(self, sources: Array, receivers: Array) -> None:
-        spreads, some = some_spreads(sources, receivers), _sample(np.arange(len(sources)), _MOST_POINTS)
-        self.count, self.has_spreads = len(sources), bool(spreads)
+        spreads, some = some_spreads(sources, receivers), sample_of(np.arange(len(sources)), _MOST_POINTS)
+        self.count, self.spreads = len(sources), spreads
         self.midpoints, self.distances = (sources + receivers)[some] / 2, np.abs(receivers - sources)[some]
+        self.is_towed = False
         if spreads:
             self.steps = np.concatenate([_to_nearest(spread, 8, 1) for spread in spreads])
             self.stations = np.unique(receivers)
-            if 2 * len(self.stations) > len(receivers):  # towed receivers drift, while the boat keeps its course
+            self.is_towed = 2 * len(self.stations) > len(receivers)
+            if self.is_towed:  # the receivers drift, while the boat keeps its course
                 self.stations = np.unique(sources)
         else:
             self.stations = np.unique((sources + receivers) / 2)
@@ -47,13 +49,29 @@ class Layout:
         # This is the usual distance from a receiver to the next, or without spreads from a midpoint to the next.
         self.spacing = float(np.median(np.abs(self.steps))) if self.steps.size else 1.0
 
+    def station_step(self) -> float:
+        """Return the round number that the spacing was meant to be.
+
+        The step to the nearest station is too short on average, so it is averaged with that to the second nearest.
+        """
+        chains = self.spreads or [self.stations]
+        pairs = [
+            np.partition(np.abs(chain - probe), [1, 2])[1:3].mean()
+            for chain in chains
+            if len(chain) > 2
+            for probe in sample_of(chain, 400 // len(chains))
+        ]
+        step = float(np.median(pairs)) if pairs else 0.0
+        step = step if self.spacing <= step < 1.3 * self.spacing else self.spacing
+        return roundest(step, 0.015 * step)
+
     def rotation(self) -> float:
         """Return the direction of the lines of stations, in degrees anticlockwise from the x axis."""
         if not self.steps.size:
             return 0.0
         angle = float(np.angle(np.sum((self.steps / np.abs(self.steps)) ** 4))) / 4
-        stations = _sample(self.stations, _MOST_POINTS)
-        sights = np.array([stations - probe for probe in _sample(stations, _PROBES)])
+        stations = sample_of(self.stations, _MOST_POINTS)
+        sights = np.array([stations - probe for probe in sample_of(stations, _PROBES)])
         lengths = np.abs(sights)
         reach = float(np.median(np.partition(lengths, near := min(_NEIGHBOURS, len(stations) - 1))[:, near]))
         is_apart = lengths > self.spacing / 2
@@ -77,14 +95,14 @@ class Layout:
         """Return the steps of the midpoints along x and y of a grid, or sizes that leave few bins empty."""
         places = self.midpoints * turn(-rotation)
         area = float(np.ptp(places.real) * np.ptp(places.imag))
-        if self.has_spreads:
-            fallback = max(self.spacing / 2, math.sqrt(area / self.count))
+        if self.spreads:
+            fallback = max(self.station_step() / 2, math.sqrt(area / self.count))
         else:
             fallback = max(self.spacing, math.sqrt(area / self.count ** (2 / 3)))
         is_near = self.distances <= np.quantile(self.distances, 0.1)  # feathering moves these the least
 
         def step_of(values: Array) -> float:
-            for chosen in (values, values[is_near]):
+            for chosen in (values, values[is_near])[: 1 + self.is_towed]:
                 if step := scattered_step(chosen, 0.4 * self.spacing, np.inf, self.spacing):
                     return step
             return roundest(fallback, 0.04 * fallback)
@@ -95,7 +113,7 @@ class Layout:
 def _to_nearest(places: Array, probes: int, most_in_cluster: int) -> Array:
     """Return the vectors from some of these distinct places to the nearest other, or to the nearest other cluster."""
     steps = []
-    for probe in _sample(places, probes) if len(places) > 1 else ():
+    for probe in sample_of(places, probes) if len(places) > 1 else ():
         lengths = np.abs(places - probe)
         nearest = np.argpartition(lengths, count := min(most_in_cluster, len(places) - 1))[: count + 1]
         nearest = nearest[np.argsort(lengths[nearest])][1:]

@@ -21,7 +21,7 @@ _WIDE_WITHOUT_SPREADS = 0.25  # of the reach
 _ASIDE_IN_REACHES = 0.75  # a lone station further from the line than this is astray
 _STRIP = 1.5  # spacings along the line, within which its width is measured
 
-_MEND = "mend the headers with headertable or headermath, or mark such traces as dead with trid=2"
+MEND = "mend the headers with headertable or headermath, or mark such traces as dead with trid=2"
 _ONE_LINE = "this program takes them as one line, so pick the traces of one with headerwindow"
 
 
@@ -40,7 +40,7 @@ def principal_direction(vectors: Array) -> complex:
 
 def misfit_of(sources: Array, receivers: Array, numbers: Array, records: Array) -> Misfit | None:
     """Return what does not fit a line, or None. `numbers` count the traces from 1, and `records` are their fldr."""
-    strays = _far_off(sources, receivers)
+    strays = far_off(sources, receivers)
     if strays.all():
         return None
     areal, beside = _across_the_line(sources[~strays], receivers[~strays])
@@ -56,7 +56,7 @@ def misfit_of(sources: Array, receivers: Array, numbers: Array, records: Array) 
     return Misfit(
         strays,
         f"the coordinates of {which} stray from the line: trace {numbers[first]} has its source at {_point(source)} "
-        f"and its receiver at {_point(receiver)}, and the line's middle is at {_point(middle)}; {_MEND}",
+        f"and its receiver at {_point(receiver)}, and the line's middle is at {_point(middle)}; {MEND}",
     )
 
 
@@ -74,7 +74,7 @@ def misfit_of_cdp(cdp: Array, numbers: Array) -> Misfit | None:
     return Misfit(
         strays,
         f"the cdp numbers of {traces_text(numbers[strays])} stray from the line: the first is {cdp[strays][0]:.10g}, "
-        f"and the line's run from {cdp[~strays].min():.10g} to {cdp[~strays].max():.10g}; {_MEND}",
+        f"and the line's run from {cdp[~strays].min():.10g} to {cdp[~strays].max():.10g}; {MEND}",
     )
 
 
@@ -103,7 +103,7 @@ def _stations_among(traces: Array, sources: Array, receivers: Array) -> int:
     return min(len(np.unique(ends[traces])) for ends in (sources, receivers))
 
 
-def _far_off(sources: Array, receivers: Array) -> Array:
+def far_off(sources: Array, receivers: Array) -> Array:
     """Mark traces far from all others, or with a far greater offset. Many shots beyond a gap belong to the line."""
     strays, centre = _left_at_zero(sources, receivers), _centre(np.r_[sources, receivers])
     for sizes in (np.maximum(np.abs(sources - centre), np.abs(receivers - centre)), np.abs(receivers - sources)):

@@ -3,13 +3,22 @@
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis
-from rsf_py.core.errors import RsfError
-from rsf_py.geometry.positions import Positions
+from rsf_py.core.errors import RsfError, warn
+from rsf_py.geometry.binnings import as_complex
+from rsf_py.geometry.crooked import smooth_line
+from rsf_py.geometry.lattices import first_centre, onto_lattice, order_at, roundest, scattered_step
+from rsf_py.geometry.layout import Layout
+from rsf_py.geometry.positions import Positions, without_strays
 from rsf_py.geometry.selection import traces_text
 from rsf_py.geometry.survey import HOW_TO_CHOOSE
 
 _MOST_BINS_PER_TRACE = 20
 _MOST_REPEATS = 4  # of one trace's place, on average
+# A line is too crooked for straight bins if this share of it is off course by this many degrees. They are then a tenth
+# longer along it than they seem.
+_CROOKED_SHARE, _CROOKED_DEGREES = 0.1, 25
+_EVEN = 0.02  # share by which the steps of an even spread differ
+_FINEST = 4.5  # times as fine as the step within a shot gather: a finer grid is only the rounding of coordinates
 
 
 def midpoint_axis(positions: Positions, is_overruled: bool = False) -> Axis:
@@ -22,7 +31,16 @@ def midpoint_axis(positions: Positions, is_overruled: bool = False) -> Axis:
         _require_both_ends(positions)
     if positions.misfit and not is_overruled:
         _require_no_stretch(x, positions.misfit.traces, positions.numbers)
-    step = (position_keys.dcdp or 1.0) * _stride(cdp) if positions.from_cdp else _step_of_coordinates(positions)
+    if positions.from_cdp:
+        step = (position_keys.dcdp or 1.0) * _stride(cdp)
+        first = _first_midpoint(x, step)
+    elif positions.vertices is not None:
+        first, step = _bins_along_bends(positions)
+    else:
+        _warn_if_crooked(positions)
+        first = _first_midpoint(x, step := _step_of_coordinates(positions))
+        if not any(lattice_step(x, step / parts) for parts in (1, 2, 3)):
+            first = onto_lattice(first, x, step, _least_order(positions.sources))
     if position_keys.geometry is None and (
         places := len(np.unique(x + 1j * _offsets(positions)))
     ) * _MOST_REPEATS < len(x):
@@ -30,7 +48,6 @@ def midpoint_axis(positions: Positions, is_overruled: bool = False) -> Axis:
             f"the headers put {len(x)} traces at only {places} pairs of midpoint and offset, so some keys seem to be "
             "empty; if they are right, say which to use with geometry="
         )
-    first = float(np.median(x[(x < x.min() + step / 2) | (x == x.min())])) if len(x) > 1 else float(x[0])
     axis = Axis(round((x.max() - first) / step) + 1, first, step, "Midpoint", positions.unit)
     if axis.n > _MOST_BINS_PER_TRACE * len(x) + 1000 and not is_overruled:
         raise RsfError(
@@ -38,6 +55,44 @@ def midpoint_axis(positions: Positions, is_overruled: bool = False) -> Axis:
             "traces; check the headers, or give ox=, dx= and nx="
         )
     return axis
+
+
+def _first_midpoint(x: Array, step: float) -> float:
+    return float(np.median(x[(x < x.min() + step / 2) | (x == x.min())]))
+
+
+def _warn_if_crooked(positions: Positions) -> None:
+    survey, kept = positions.survey, without_strays(positions.survey)
+    if positions.position_keys.line or survey.is_areal or survey.has_offsets_along_x:
+        return
+    sources, receivers = (as_complex(ends)[kept] / positions.direction for ends in (survey.sources, survey.receivers))
+    length, width = (float(np.ptp(part(sources + receivers))) / 2 for part in (np.real, np.imag))
+    if width < 0.01 * length or len(sources) < 20 or (vertices := smooth_line(sources, receivers)) is None:
+        return
+    sizes, turns = np.abs(np.diff(vertices)), np.degrees(np.arccos(np.abs(np.cos(np.angle(np.diff(vertices))))))
+    is_a_line = sizes.sum() > np.median(survey.distances) / 2  # and not a gather or two
+    if is_a_line and sizes[turns > _CROOKED_DEGREES].sum() > _CROOKED_SHARE * sizes.sum():
+        warn(
+            f"the line is too crooked for straight bins: it runs up to {turns.max():.0f}° off their direction, and its "
+            f"midpoints spread {width:.4g} across it; give line=crooked to follow its bends, or else line=straight"
+        )
+
+
+def _bins_along_bends(positions: Positions) -> tuple[float, float]:
+    """Return the first midpoint and the step: those of the cdp numbers if they fit, and else by the stations."""
+    survey, kept, step = positions.survey, without_strays(positions.survey), positions.position_keys.dcdp
+    x, cdp = positions.midpoints[kept], positions.keys["cdp"][kept]
+    if np.ptp(cdp) and not step:
+        spacing, origin = np.polyfit(cdp - cdp[0], x, 1)
+        if np.abs(origin + spacing * (cdp - cdp[0]) - x).mean() < (size := abs(spacing) * _stride(cdp)) / 2:
+            first = origin + size * np.round((positions.midpoints.min() - origin) / size)
+            return roundest(first, 0.01 * size), roundest(size, 0.1 * size**2 / np.ptp(x))
+    if not step:
+        layout = Layout(as_complex(survey.sources)[kept], as_complex(survey.receivers)[kept])
+        step = layout.station_step() / (2 if layout.spreads else 1)
+        if not layout.spreads and survey.distances.any():  # every trace has stations of its own
+            step = midpoint_step(x, positions.sources[kept])
+    return first_centre(positions.midpoints, step), step
 
 
 def _require_no_stretch(midpoints: Array, strays: Array, numbers: Array) -> None:
@@ -102,8 +157,8 @@ def lattice_step(x: Array, rough: float) -> float | None:
 def midpoint_step(x: Array, sources: Array) -> float:
     """Choose the step of the midpoints without cdp numbers.
 
-    It is that of a regular grid, the step within shot gathers, or else one that makes the fold the square root of the
-    number of traces.
+    It is that of a regular grid on or near which they lie, or the step within shot gathers, or else one that makes the
+    fold the square root of the number of traces.
     """
     order = np.lexsort((x, sources))
     within_shots = np.diff(x[order])[np.diff(sources[order]) == 0]
@@ -112,12 +167,26 @@ def midpoint_step(x: Array, sources: Array) -> float:
     step = lattice_step(x, float(np.median(between))) if 0 < len(between) <= len(x) / 1.5 else None
     # A long gap in the line looks like the step of a grid, with each piece of the line on one point of it.
     has_shots = 2 * np.count_nonzero(within_shots) >= len(x)
-    if step and not (has_shots and step > 2 * np.median(within_shots[within_shots > 0])):
-        return step
     gaps = within_shots[within_shots > 0] if np.any(within_shots > 0) else np.diff(np.unique(x))
     if not gaps.size:
         return 1.0
     rough = float(np.median(gaps))
-    if step := lattice_step(x, rough):
+    usual = np.abs(gaps - rough) < _EVEN * rough
+    is_even = has_shots and usual.mean() > 0.8
+    if has_shots and step and step > 2 * rough:
+        step = None
+    if (step := step or lattice_step(x, rough)) and (is_even or not has_shots or step * _FINEST > rough):
         return step
-    return float(f"{rough if np.any(within_shots > 0) else np.ptp(x) / np.sqrt(len(x)):.3g}")
+    short, span = float(f"{rough if np.any(within_shots > 0) else np.ptp(x) / np.sqrt(len(x)):.3g}"), float(np.ptp(x))
+    if is_even:  # the spreads give the step, which needs more digits only if the midpoints keep to it
+        mean = float(gaps[usual].mean())
+        drifts = abs(short - mean) * span / mean > 0.2 * mean and abs(order_at(x, mean)) > _least_order(sources)
+        return roundest(mean, 0.05 * mean**2 / span) if drifts else short
+    # Stations that are surveyed, and not placed exactly, leave the midpoints in clusters.
+    shortest, longest = (0.4 * rough, 1.2 * rough) if has_shots else (0.7 * span / len(x), span / 4)
+    return scattered_step(x, shortest, longest, least_order=_least_order(sources)) or step or short
+
+
+def _least_order(sources: Array) -> float:
+    """Return the order that shows a lattice. A shot moves all its midpoints alike, so a few may line up by chance."""
+    return float(np.clip(2.5 / np.sqrt(len(np.unique(sources))), 0.5, 0.65))

@@ -5,6 +5,7 @@ import numpy as np
 from rsf_py.core.cube import Array
 
 _PROBES = 2000  # points along the line, among which the nearest is sought first
+_MOST_VERTICES = 1000
 
 
 def lengths_to(vertices: Array) -> Array:
@@ -12,11 +13,15 @@ def lengths_to(vertices: Array) -> Array:
     return np.r_[0, np.cumsum(np.abs(np.diff(vertices)))]
 
 
+def extended(values: Array, knots: Array, at: Array) -> Array:
+    """Interpolate values between rising knots, and go on in a straight line past the ends."""
+    piece = np.clip(np.searchsorted(knots, at) - 1, 0, len(knots) - 2)
+    return values[piece] + (at - knots[piece]) * (np.diff(values) / np.diff(knots))[piece]
+
+
 def points_at(vertices: Array, distances: Array) -> Array:
     """Return the points that lie at these distances along the line."""
-    lengths, steps = lengths_to(vertices), np.diff(vertices)
-    piece = np.clip(np.searchsorted(lengths, distances) - 1, 0, len(steps) - 1)
-    return vertices[piece] + (distances - lengths[piece]) * (steps / np.abs(steps))[piece]
+    return extended(vertices, lengths_to(vertices), distances)
 
 
 def distances_along(vertices: Array, places: Array) -> Array:
@@ -36,3 +41,17 @@ def distances_along(vertices: Array, places: Array) -> Array:
         gaps = np.abs(local - np.clip(along, 0, sizes[piece]))
         distances, least = np.where(gaps < least, lengths[piece] + along, distances), np.minimum(gaps, least)
     return distances
+
+
+def simplified(vertices: Array, coordinates: Array, tolerance: float) -> list[int]:
+    """Return the indices of few vertices that give the point at each of the rising coordinates within a tolerance.
+
+    The vertex that is missed the most is added, one at a time (Ramer, 1972).
+    """
+    kept = [0, len(vertices) - 1]
+    while len(kept) < _MOST_VERTICES:
+        misses = np.abs(vertices - np.interp(coordinates, coordinates[kept], vertices[kept]))
+        if misses.max() <= tolerance:
+            break
+        kept = sorted([*kept, int(misses.argmax())])
+    return kept

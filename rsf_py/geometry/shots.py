@@ -86,9 +86,10 @@ def ends_of(positions: Positions) -> tuple[Array, Array, Array]:
         raise RsfError("sx and gx are all zero in tfile=; if the traces are one CMP gather, give geometry=cdp")
     along = np.abs(positions.receivers - positions.sources)
     for k in differing(positions.distances, along)[:1]:
+        only = "only " if along[k] < positions.distances[k] else ""
         warn(
             f"the line is crooked, and is taken as straight: the ends of trace {positions.numbers[k]} are "
-            f"{positions.distances[k]:g} apart, but only {along[k]:g} along it"
+            f"{positions.distances[k]:g} apart, but {only}{along[k]:g} along it"
         )
     return positions.for_all_traces(positions.sources), positions.for_all_traces(positions.receivers), positions.live
 

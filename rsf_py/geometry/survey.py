@@ -12,6 +12,7 @@ from rsf_py.core.keywords import group_from, require_known
 from rsf_py.core.quantities import Distance
 from rsf_py.core.trace_kinds import is_standard
 from rsf_py.formats.trace_headers import header_columns, scaled
+from rsf_py.geometry.crooked import follows_one_road
 from rsf_py.geometry.line_checks import Misfit, misfit_of, misfit_of_cdp
 from rsf_py.geometry.selection import chosen_traces, refuse
 
@@ -90,6 +91,7 @@ class Survey:
     keys: Headers = field(repr=False)  # of the live traces, with the coordinates scaled
     misfit: Misfit | None = field(repr=False)  # what does not fit a line
     has_offsets_along_x: bool = field(repr=False)  # the key offset fits sx and gx alone
+    doubles_back: bool = field(repr=False)  # it is one line, whose bends would pass for an area on straight bins
 
     @classmethod
     def from_headers(cls, headers: Cube, **options: Any) -> "Survey":
@@ -125,6 +127,11 @@ class Survey:
     def azimuths(self) -> Array:
         """Return the directions from source to receiver, in degrees from 0 to 360, clockwise from the map's y axis."""
         return np.degrees(np.arctan2(*self.offsets.T)) % 360
+
+    @property
+    def numbers(self) -> Array:
+        """Return the numbers of the live traces, counted from 1 as a user does."""
+        return np.flatnonzero(self.live) + 1
 
     @property
     def is_areal(self) -> bool:
@@ -167,6 +174,11 @@ def survey_of(headers: Headers, unit: str, survey_keys: SurveyKeys, use: Use = "
         ends, misfit, is_along_x = _from_cdp(keys, survey_keys.dcdp), _misfit_by_cdp(keys, numbers), False
     else:
         ends, (misfit, is_along_x) = _ends(keys), _check_coordinates(keys, numbers, survey_keys, use == "chart")
+    doubles_back = False
+    is_about_places = misfit and (misfit.traces.all() if from_cdp else not is_along_x)
+    if misfit and is_about_places and follows_one_road(*_ends(keys), numbers, keys["fldr"]):
+        doubles_back = bool(misfit.traces.all()) and not from_cdp
+        misfit = misfit_of_cdp(keys["cdp"], numbers) if from_cdp else None
     heights = (np.asarray(headers["selev"], np.float64) - headers["sdepth"], headers["gelev"])
     sources, receivers = (
         np.column_stack([points.real, points.imag, scaled(height[live], headers["scalel"][live])])
@@ -181,6 +193,7 @@ def survey_of(headers: Headers, unit: str, survey_keys: SurveyKeys, use: Use = "
         keys=keys,
         misfit=misfit,
         has_offsets_along_x=is_along_x,
+        doubles_back=doubles_back,
     )
 
 

@@ -81,7 +81,7 @@ class Acoustic:
     absorb
         Thickness of the absorbing layers in cells; by default 16.
     **position_keys
-        `geometry`, `dcdp` and `component`, which say how `tfile` is read, as in the programs.
+        `geometry`, `dcdp`, `component`, `line` and `vertices`, which say how `tfile` is read, as in the programs.
 
     Attributes
     ----------

@@ -112,7 +112,7 @@ class Born(PlannedBorn):
         The downgoing fields of areal shots, time × x (× y) × experiment, in place of `wavelet`.
     tfile
         Trace headers with sx and gx, as segyread writes them. Dead traces are modelled as zeros, and not migrated.
-    geometry, dcdp, component
+    geometry, dcdp, component, line, vertices
         How `tfile` is read, as in shotmig.
     nh
         Number of subsurface half-offsets h, about zero and one x step apart. If above 1, they are the model's axis 3.
@@ -157,6 +157,8 @@ class Born(PlannedBorn):
         geometry: Literal["coordinates", "cdp"] | None = None,
         dcdp: Positive | None = None,
         component: Sequence[int] = (),
+        line: Literal["straight", "crooked"] | None = None,
+        vertices: Cube | None = None,
         nh: Count = 1,
         period: Positive | None = None,
         nref: References | None = None,
@@ -165,7 +167,7 @@ class Born(PlannedBorn):
         require_seconds(shots.axes[0], "shots=")
         require_room(shots.axes)
         blank = replace(shots, data=np.broadcast_to(np.float32(0), shape_of(shots.axes)))
-        keys = PositionKeys(geometry, dcdp, tuple(component))
+        keys = PositionKeys(geometry, dcdp, tuple(component), line=line, vertices=vertices)
         if source:
             keys.require_unset()
         medium, experiments = shots_of_either_kind(blank, velocity, source, tfile, keys, wavelet, extend=False)

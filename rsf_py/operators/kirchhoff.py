@@ -138,7 +138,7 @@ class PrestackKirchhoff(Operator):
         As for `Kirchhoff`. The aperture is measured from the midpoint, and the spacing is that of a bin's midpoints.
     incidence
         A bin is muted where its offset meets a flat bed at more than this angle, in degrees; 90 mutes nothing.
-    geometry, dcdp, component
+    geometry, dcdp, component, line, vertices
         How to read the headers, as for `rsf_py.geometry.line_positions`.
 
     Attributes
@@ -182,10 +182,14 @@ class PrestackKirchhoff(Operator):
         geometry: Literal["coordinates", "cdp"] | None = None,
         dcdp: Positive | None = None,
         component: tuple[int, ...] | int = (),
+        line: Literal["straight", "crooked"] | None = None,
+        vertices: Cube | None = None,
     ) -> None:
         time, count = _time_of(data, "the input"), size_of(data.axes[1:])
         require_times(time, "the input")
-        bins = Bins(geometry, dcdp, checked("component", component, tuple[int, ...]), ox, dx, nx)
+        bins = Bins(
+            geometry, dcdp, checked("component", component, tuple[int, ...]), ox, dx, nx, line=line, vertices=vertices
+        )
         traces, halves = live_traces(data, tfile, bins, gathers, half), 1.0 if half is False else 2.0
         if traces.grid.n < 2:
             raise RsfError("all traces have one midpoint, and migration needs a line of them")

@@ -53,7 +53,7 @@ class Moveout(Operator):
         Samples that are stretched to more than 1 / str times their length are zero; 0 mutes nothing.
     mute
         The number of samples over which to fade beside that mute.
-    geometry, dcdp, component
+    geometry, dcdp, component, line, vertices
         How to read the headers, as for `rsf_py.geometry.line_positions`.
 
     Examples
@@ -81,12 +81,16 @@ class Moveout(Operator):
         geometry: Literal["coordinates", "cdp"] | None = None,
         dcdp: Positive | None = None,
         component: tuple[int, ...] | int = (),
+        line: Literal["straight", "crooked"] | None = None,
+        vertices: Cube | None = None,
     ) -> None:
         time = gathers.axes[0]
         require_times(time, "the gathers")
         if time.n < 2 or time.d <= 0:
             raise RsfError("the gathers must have at least 2 rising times")
-        position_keys = PositionKeys(geometry, dcdp, checked("component", component, tuple[int, ...]))
+        position_keys = PositionKeys(
+            geometry, dcdp, checked("component", component, tuple[int, ...]), line=line, vertices=vertices
+        )
         if tfile is None:
             position_keys.require_unset()
             offsets, self._dead = (1 + half) * _offsets_of_cube(gathers, offset), np.zeros(0, int)

@@ -50,7 +50,8 @@ def _shades(axes: Axes, layer: Layer, values: Array, extent: tuple[float, ...]) 
         extent=extent,  # type: ignore[arg-type]
         origin="lower",
         aspect="auto",
-        interpolation="nearest" if max(layer.samples.shape) < 64 else "hanning",
+        gid="counts" if "counts" in style else None,
+        interpolation="nearest" if max(layer.samples.shape) < 64 or "counts" in style else "hanning",
         interpolation_stage="data" if layer.weight is None else "rgba",
     )
 

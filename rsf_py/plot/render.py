@@ -12,6 +12,7 @@ import matplotlib
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.plot.combine import cell_sizes
@@ -180,6 +181,8 @@ def _add_bars(figure: Figure, beside: list[Axes], bars: list[Bar], mathtext: boo
             bar = figure.colorbar(described, cax=beside[0].inset_axes((1.02, 0, 0.025, 1)))
         else:
             bar = figure.colorbar(described, ax=beside, pad=0.02, aspect=28)
+        if described.get_gid() == "counts":
+            bar.set_ticks(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         bar.set_label(label, parse_math=mathtext)
 
 
@@ -224,8 +227,12 @@ def _add_legend(axes: Axes, panel: Panel) -> None:
     options: dict[str, Any] = {"loc": place}
     if place == "outside":
         options = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "frameon": False}
+    if any("map" in layer.style for layer in panel.layers):
+        options |= {"ncols": len(named), "frameon": False, "columnspacing": 1, "handletextpad": 0.2}
     # The texts are set afterwards, because matplotlib leaves out an entry that starts with an underscore.
     legend = axes.legend(named, ["-"] * len(named), **options)
     for text, line in zip(legend.get_texts(), named, strict=True):
         text.set(text=line.get_gid(), parse_math=panel.mathtext)
         line.set_gid(None)
+    for handle in legend.get_lines() if "ncols" in options else ():  # a map's many symbols are too small to tell apart
+        handle.set_markersize(6)

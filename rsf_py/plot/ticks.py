@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
 
 from rsf_py.core.cube import Array
 from rsf_py.plot.picture import Layer, Panel
@@ -16,6 +16,9 @@ def set_ticks(axes: Axes, panel: Panel) -> None:
     """Set the ticks of a panel of curves, after its limits have been set."""
     curves = [layer for layer in panel.layers if layer.kind == "graph"]
     kinds = {layer.kind for layer in panel.layers}
+    if any("map" in layer.style for layer in curves):
+        _set_map_ticks(axes, panel)
+        return
     if not curves or kinds - {"graph", "errors", "names"}:
         return
     rulers = [(axes.xaxis, panel.x), (axes.yaxis, panel.y)]
@@ -28,6 +31,17 @@ def set_ticks(axes: Axes, panel: Panel) -> None:
         along.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if second.log and (first.log or "errors" in kinds):
         _set_logarithmic(across, np.zeros(0))
+
+
+def _set_map_ticks(axes: Axes, panel: Panel) -> None:
+    """Write map coordinates in full, with one step along x and y that leaves room for seven digits."""
+    low, high = axes.get_xlim()
+    count = max(int(0.9 * panel.size[0]), 2)
+    step = np.diff(MaxNLocator(count + 1, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))[0]
+    for ruler in (axes.xaxis, axes.yaxis):
+        ruler.set_major_locator(MultipleLocator(step))
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.tick_params(labelsize=8)
 
 
 def _places(layer: Layer) -> Array:

@@ -80,7 +80,7 @@ def test_the_real_areal_survey():
         with pytest.warns(RsfWarning, match="traces 1-11136 are no 2-D line.*headerwindow"):
             call()
     with pytest.warns(RsfWarning, match="no 2-D line"):
-        sf.foldplot(tfile)
+        sf.foldplot(tfile, map=False)
 
 
 def test_lines_whose_offsets_are_measured_along_x():

@@ -79,6 +79,7 @@ def cubes() -> dict[str, Any]:
         "cmp_headers": _cmp_headers(),
         "guide": _filled(2000, TIME, SHOTS),
         "headers": _headers(),
+        "vertices": Cube(np.array([[-20.0, 300], [0, 10]])),
         "keys": _filled(np.arange(15) % 4, Axis(15)),
         "offsets": _filled(OFFSETS.values + 5, OFFSETS),
         "complex": gathers.with_samples(np.complex64(gathers.data * (1 + 2j))),

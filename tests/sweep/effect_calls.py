@@ -21,8 +21,9 @@ FURTHER_CALLS = {
     "cut": ["f1=4 n1=3 j1=2"],
     "deform": ["fold= faults= throws="],
     "dots": ["clip=0.5"],
+    "elevstatics": ["vertices=vertices"],
     "fft1": ["<complex inv=y"],
-    "focusscan": ["<field3 source=field3 velocity=velocity3"],
+    "focusscan": ["<field3 source=field3 velocity=velocity3", "<fields source=fields vertices=vertices"],
     "graph": ["min2=-1 max2=2", "symbol=o", "symbol=o join=y legend=A"],
     "grey": ["clip=0.5", "minval=-0.3 maxval=0.4", "allpos=y maxval=0.4", "minval=-0.3 gpow=0.5"],
     "grey3": ["clip=0.5", "minval=-0.3 maxval=0.4"],
@@ -43,7 +44,9 @@ FURTHER_CALLS = {
     "segyheader": ["ns=keys dt=keys delrt=keys"],
     "smooth": ["rect1=1"],
     "spike": ["p2=1 k2=2", "d3=2 o3=1 label3=A unit3=m p3=1"],
+    "tracekill": ["<traces tfile=headers vertices=vertices auto=n"],
     "unif2": ["dvdx=1 dvdz=1"],
+    "wemva": ["<fields source=fields vertices=vertices"],
     "wiggle": ["clip=0.5", "min2=0 max2=100"],
     "window": ["f1=4 n1=3 j1=2"],
 }
@@ -70,7 +73,7 @@ FEWER_CHANGES |= dict.fromkeys("marchenko rmarchenko smarchenko srmarchenko".spl
 EXCUSES = {
     "It affects only the speed and the memory.": "*.memory",
     "It overrules a file's headers, and these are right.": """
-        *.geometry *.dcdp *.component *.byteorder *.weighting
+        *.geometry *.dcdp *.component *.line *.byteorder *.weighting
         segyread.d1@read=h segyread.format@read=h suread.d1@read=h suread.format@read=h
     """,
     "The stages of crs take one aperture and one set of limits, and their help says which parts each passes over.": """
@@ -82,7 +85,7 @@ EXCUSES = {
         laplac.adj smooth.adj smooth.box1@diff1=y smooth.diff1@box1=y stack.norm
         *.intime@velocities= *.times@velocities=2000 *.scalebar@scalebar=y *.wantscalebar@scalebar=y
         vscan.type@semblance=y vscan.semblance@type=s vscan.weight@plain=y
-        contour.allpos@c= contour.allpos@c0= nmo.plain
+        contour.allpos@c= contour.allpos@c0= nmo.plain foldplot.map@geometry=cdp
         cmpstack.nx crsopt.nx crssmooth.nx crsstack.nx crsgather.nx
     """,
     "Velocities that are read as slownesses or as squares leave nothing of this input.": """
@@ -95,6 +98,7 @@ EXCUSES = {
         fft1.opt fft3.opt fft3.even spectra.opt grey3.wanttitle@bytes
         headertable.missing headertable.offset in.history intbin.xmin@inv=y intbin.xmax@inv=y intbin.ymin@inv=y
         marchenko.tol mme.niter shotmig.fill@multiples=y spline.sort time2depth.hold timemig.bend window.squeeze
+        elevstatics.vertices tracekill.vertices
         tracekill.auto tracekill.factor tracekill.keep tracekill.tfile pretimemig.bend pretimemig.trim@gathers=cmp
         crssmooth.* crsgather.hmax crsgather.taper spline.fp spline.pattern wemva.mask@source=
         fieldread.pad fieldread.sort fieldread.fldr fieldread.unit

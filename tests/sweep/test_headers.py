@@ -126,7 +126,8 @@ def test_programs_that_need_only_offsets_take_lines_side_by_side(name):
 @pytest.mark.parametrize("name", sorted({*PLACING} - BY_OFFSET))
 def test_lines_side_by_side_are_never_silent(name):
     table = table_of(name)
-    result, said = outcome(name, np.r_[table, changed(table, sy=400, gy=400)])
+    as_a_line = {"map": "n"} if name == "foldplot" else {}  # its map shows both lines
+    result, said = outcome(name, np.r_[table, changed(table, sy=400, gy=400)], **as_a_line)
     assert f"traces 1-{2 * len(table)} are no 2-D line" in said
     assert result is not None or name != "foldplot"
 
@@ -138,3 +139,16 @@ def test_a_stray_shot_is_never_silent(name):
     result, said = outcome(name, np.r_[table, stray])
     assert f"traces {len(table) + 1}-{len(table) + 5} (fldr=9) stray from the line" in said
     assert result is not None or name != "foldplot"
+
+
+@pytest.mark.parametrize("name", sorted({*PLACING} - {"foldplot"}))
+def test_a_line_of_given_vertices_serves_as_the_x_axis(name):
+    table = table_of(name)
+    sx, gx, scalco = (table[:, KEYS.index(key)] for key in ("sx", "gx", "scalco"))
+    assert not (np.abs(scalco) > 1).any()
+    southward = changed(table, sx=7000, gx=7000, sy=9000 - sx, gy=9000 - gx)
+    vertices = Cube(np.array([[7000.0, 7000, 9000], [9000, 5000, 5000]]))
+    expected, found = outcome(name, table)[0], outcome(name, southward, vertices=vertices)[0]
+    for plain, other in zip(*(one if isinstance(one, tuple) else [one] for one in (expected, found)), strict=True):
+        assert all(axis.samples_like(same) for axis, same in zip(plain.axes, other.axes, strict=True))
+        np.testing.assert_allclose(other.data, plain.data, atol=1e-5 * np.abs(plain.data).max())

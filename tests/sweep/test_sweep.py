@@ -27,6 +27,7 @@ def test_no_call_ends_in_anything_but_a_result_or_a_refusal():
 def test_every_file_parameter_is_in_a_base_call(name):
     program = all_programs()[name]
     files = {own.name for own in program.signature.parameters.values() if own.kind.file_type is Cube}
+    files -= {"vertices"}  # test_headers.py gives it to every program that takes it
     assert files <= {key for base in base_calls(program) for key in base.arguments}, "add a call to base_calls.TABLE"
 
 

@@ -44,6 +44,8 @@ def least_squares_migration(
     geometry: Literal["coordinates", "cdp"] | None = None,
     dcdp: Positive | None = None,
     component: Sequence[int] = (),
+    line: Literal["straight", "crooked"] | None = None,
+    vertices: Cube | None = None,
     niter: SmallCount = 10,
     stop: bool = True,
     mute: bool = True,
@@ -74,7 +76,7 @@ def least_squares_migration(
         The source's wavelet, on its own time axis in seconds. By default it has zero phase and the shots' spectrum.
     tfile
         Trace headers with sx and gx, as segyread writes them, for traces in any order.
-    geometry, dcdp, component
+    geometry, dcdp, component, line, vertices
         How `tfile` is read, as in shotmig.
     niter
         Most iterations, each of which models and migrates all the shots.
@@ -118,7 +120,7 @@ def least_squares_migration(
     >>> int(image.data[30].argmax()) in (30, 31), bool(misfits.data[-1] < 0.3)
     (True, True)
     """
-    keys, time = PositionKeys(geometry, dcdp, tuple(component)), shots.axes[0]
+    keys, time = PositionKeys(geometry, dcdp, tuple(component), line=line, vertices=vertices), shots.axes[0]
     medium, experiments = shots_of_either_kind(shots, velocity, None, tfile, keys, wavelet, volume=False)
     require_comparable_times(medium, time)
     if wavelet and not wavelet.data.any():

@@ -73,8 +73,8 @@ class Call:
         idle = idle_parameters(program, opened, self.outputs, positional[0] if signature.standard_input else None)
         return [f"{key}= has no effect: {reason}" for key, reason in idle]
 
-    def keyword_arguments(self) -> dict[str, Any]:
-        """Return the values as the function takes them, with groups built. Files are still paths."""
+    def keyword_arguments(self, opened: Callable[[Path, Parameter], Any] = lambda path, _: path) -> dict[str, Any]:
+        """Return the values as the function takes them. Files are still paths, except that groups get them `opened`."""
         signature = self.program.signature
         arguments = dict(self.values)
         if signature.files:
@@ -83,7 +83,9 @@ class Call:
             arguments["wanted"] = frozenset(self.outputs)
         for name, group in signature.groups.items():
             fields = [p.name for p in signature.parameters.values() if p.group == name and p.name in arguments]
-            arguments[name] = group(**{key: arguments.pop(key) for key in fields})
+            given = {key: arguments.pop(key) for key in fields}
+            files = {key: opened(at, signature.parameters[key]) for key, at in given.items() if isinstance(at, Path)}
+            arguments[name] = group(**given | files)
         return {python_name(key) if key in signature.parameters else key: value for key, value in arguments.items()}
 
 

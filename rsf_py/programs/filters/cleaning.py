@@ -63,7 +63,7 @@ def _listed(name: str, rows: Array) -> str:
 @program(
     not_finite="accept",
     first=("tfile", "mask", "factor", "kill"),
-    conditions=(not_with("tfile factor keep geometry dcdp component", "auto=n"),),
+    conditions=(not_with("tfile factor keep geometry dcdp component line vertices", "auto=n"),),
 )
 def tracekill(
     data: Cube,

@@ -1,6 +1,6 @@
 """These programs migrate in time, after stack and before."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -166,7 +166,7 @@ def pretimemig(
     modelling = PrestackKirchhoff(
         data, velocity, tfile=tfile, gathers=gathers, mask=Cube(has_samples(data.data.reshape(-1, time.n))),
         angle=angle, incidence=incidence, aperture=aperture, antialias=antialias, bend=bend,
-        **asdict(bins), **asdict(offsets),
+        **vars(bins), **vars(offsets),
     )  # fmt: skip
     _, across, along = modelling.model_axes
     numbers = range(across.n)[share.part(across.n)]

@@ -24,7 +24,7 @@ def check_headers(values: Values) -> None:
         if "offset" in values:
             raise RsfError("offset= and tfile= exclude one another: the headers give the offsets")
     else:
-        for name in sorted({"geometry", "dcdp", "component", "ox", "dx", "nx"} & set(values)):
+        for name in sorted({"geometry", "dcdp", "component", "line", "vertices", "ox", "dx", "nx"} & set(values)):
             raise RsfError(f"{name}= is about trace headers, so it needs tfile=")
 
 

@@ -155,7 +155,7 @@ def shotcomb(
     return ArealShots(*combine_shots(shots, medium, comb, encode, seed))
 
 
-HEADERS_OF_ORDINARY_SHOTS = not_with("geometry dcdp component", "source=")
+HEADERS_OF_ORDINARY_SHOTS = not_with("geometry dcdp component line vertices", "source=")
 
 
 @program(

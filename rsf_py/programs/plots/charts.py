@@ -1,4 +1,4 @@
-"""The program foldplot draws a line's geometry."""
+"""The program foldplot draws a survey's geometry."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import numpy as np
 from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError
-from rsf_py.geometry.bins import bins_of
+from rsf_py.geometry.binned import BinnedTraces, LineOrGridBins, binned, line_binning, wants_grid
 from rsf_py.geometry.gathers import Bins
 from rsf_py.geometry.positions import Positions, positions_along
 from rsf_py.geometry.survey import survey_in
@@ -17,6 +17,7 @@ from rsf_py.plot.colours import LINE_COLOURS
 from rsf_py.plot.frame import Frame
 from rsf_py.plot.picture import Picture
 from rsf_py.programs.definition.program import program
+from rsf_py.programs.plots.maps import fold_curve, survey_map
 from rsf_py.programs.plots.sections import graph
 
 _MOST_POINTS = 100_000  # more only make a larger file
@@ -38,19 +39,21 @@ def _bins(positions: Positions, midpoints: Bins) -> Axis:
     return midpoints.axis(Axis(_BINS_OF_NO_LINE + 1, float(positions.midpoints.min()), step, unit=positions.unit))
 
 
-@program(first=("title", "dx"))
+@program(first=("title", "map", "dx"))
 def foldplot(
     headers: Cube,
     *,
     title: str = "Geometry",
     width: Positive = 6.5,
-    midpoints: Bins = Bins(),
+    map: bool | None = None,
+    midpoints: LineOrGridBins = LineOrGridBins(),
 ) -> Picture:
-    """Draw a line's stacking chart from its trace headers, with the fold under it.
+    """Draw a survey from its trace headers: a line's stacking chart or a map, with the fold.
 
     Each shot is a row of the chart, with a dot at each live receiver. Of a long line, evenly chosen shots are drawn.
-    The fold counts the traces that trid does not mark as dead or auxiliary, in the midpoint bins of cmpbin and crs.
-    Stray traces, several components and surveys that are no line are drawn too, with a warning.
+    The map shows the sources, the receivers and the bins, with equal scales. The fold counts the traces that trid does
+    not mark as dead or auxiliary, in the bins of stack. Stray traces and several components are drawn too, with a
+    warning.
 
     Parameters
     ----------
@@ -58,6 +61,8 @@ def foldplot(
         The title of the plot.
     width
         Width of the picture in inches.
+    map
+        Draw a map in place of the stacking chart. This is the default for a survey that is binned on a grid.
 
     Examples
     --------
@@ -65,11 +70,21 @@ def foldplot(
     rsf segyread tape=line.sgy tfile=headers.rsf > traces.rsf
     rsf foldplot < headers.rsf > geometry.png
     """
-    positions = positions_along(survey_in(headers, midpoints, "chart"), midpoints)
+    survey = survey_in(headers, midpoints, "chart")
+    if map and survey.from_cdp:
+        raise RsfError("map=y needs sx, sy, gx and gy, but the positions come from cdp and offset")
+    if map is False and midpoints.asks_for_grid:
+        raise RsfError("map=n draws a line, but oy=, dy=, ny=, rotation= and corners= are about a grid")
+    if map is not False and wants_grid(survey, midpoints):
+        traces = binned(survey, midpoints, announce=False)
+        require_room(traces.binning.axes, 100)
+        return survey_map(traces, title, width)
+    positions = positions_along(survey, midpoints)
     along, sources, receivers = _bins(positions, midpoints), positions.sources, positions.receivers
     require_room([along], 200)
-    bins = bins_of(positions.midpoints, along)
-    fold = np.bincount(bins[bins >= 0], minlength=along.n)
+    traces = BinnedTraces(survey, line_binning(positions, along), (positions.midpoints,), positions.distances)
+    if map:
+        return survey_map(traces, title, width)
     shots, numbers = np.unique(sources, return_inverse=True)
     drawn = numbers % -(-len(sources) // _MOST_POINTS) == 0
     low, high = float(min(shots[0], receivers.min())), float(max(shots[-1], receivers.max()))
@@ -95,7 +110,6 @@ def foldplot(
             (_points(shots, shots), "*", 1.5 * size, LINE_COLOURS[1], "Shots"),
         )
     ]
-    edges = Axis(along.n + 1, along.o - along.d / 2, along.d).values.repeat(2)
-    steps = Cube((edges + 1j * np.r_[0, fold.repeat(2), 0]).astype(np.complex64))
-    lower = replace(frame, label1="Midpoint", label2="Fold", min2=0, max2=1.1 * fold.max(), screenratio=0.3)
-    return combine.arrange([combine.overlay(chart), graph(steps, frame=lower)], 1, False, False, None, None)
+    return combine.arrange(
+        [combine.overlay(chart), fold_curve(along, traces.fold(), frame)], 1, False, False, None, None
+    )

@@ -74,7 +74,11 @@ def datstretch(data: Cube, *, datum: TraceDelays, inv: bool = False) -> Cube:
     return without_delays(data, np.resize(given, count) * (-1 if inv else 1)).traces
 
 
-@program(steps=(1,), first=("v", "datum", "uphole", "shifts"), conditions=(only_with("geometry dcdp", "uphole=y"),))
+@program(
+    steps=(1,),
+    first=("v", "datum", "uphole", "shifts"),
+    conditions=(only_with("geometry dcdp line vertices", "uphole=y"),),
+)
 def elevstatics(
     data: Cube,
     *,

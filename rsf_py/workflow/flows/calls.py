@@ -41,7 +41,7 @@ def run_call(call: Call, payload: Payload, storage: Storage, stack: ExitStack, s
             else path
             for path in call.values.get(signature.files.name, ())
         ]
-    arguments = call.keyword_arguments()
+    arguments = call.keyword_arguments(lambda path, parameter: load_file(path, parameter.kind.file_type))
     for name, value in arguments.items():
         if isinstance(value, Path):
             parameter = signature.parameters.get(name) or signature.rest

@@ -67,7 +67,7 @@ def _call(program: Program, positional: tuple[Any, ...], named: Mapping[str, Any
         others = [inputs.opened(path, signature.files) for path in paths]
         arguments = {
             key: inputs.opened(value, _parameter(signature, key), key)
-            for key, value in call.keyword_arguments().items()
+            for key, value in call.keyword_arguments(inputs.opened).items()
         }
         places = {key: Path(given[key]) for key in call.outputs if isinstance(given[key], str | os.PathLike)}
         for doubt in [*call.doubts, *call.idle_warnings(first, arguments)]:
