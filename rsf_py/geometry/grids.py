@@ -7,7 +7,7 @@ import numpy as np
 
 from rsf_py.core.bounds import Count
 from rsf_py.core.cube import Array, Axis, size_of
-from rsf_py.core.errors import OutOfRange, RsfError, warn
+from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import Distance
 from rsf_py.geometry.binnings import Grid, as_complex, bin_numbers, turn
 from rsf_py.geometry.lattices import first_centre, roundest
@@ -82,7 +82,7 @@ def grid_for(survey: Survey, bins: GridBins) -> Grid:
         grid = _completed(survey, bins, numbered)
         grid = _with_numbers_of(numbered, grid) if numbered else grid
     if size_of(grid.axes) > max(_MOST_BINS_PER_TRACE * len(midpoints), _BINS_ALWAYS_ALLOWED):
-        raise OutOfRange(
+        raise RsfError(
             f"{grid.axes[0].n} by {grid.axes[1].n} bins of {grid.axes[0].d:g} by {grid.axes[1].d:g} are too many for "
             f"{len(midpoints)} traces, {_extent(midpoints)}; check the headers, or give other dx=, dy=, nx= and ny="
         )

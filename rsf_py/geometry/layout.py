@@ -39,10 +39,10 @@ class Layout:
         self.is_towed = False
         if spreads:
             self.steps = np.concatenate([_to_nearest(spread, 8, 1) for spread in spreads])
-            self.stations = np.unique(receivers)
+            self.shots, self.stations = np.unique(sources), np.unique(receivers)
             self.is_towed = 2 * len(self.stations) > len(receivers)
             if self.is_towed:  # the receivers drift, while the boat keeps its course
-                self.stations = np.unique(sources)
+                self.stations = self.shots
         else:
             self.stations = np.unique((sources + receivers) / 2)
             self.steps = _to_nearest(self.stations, _PROBES, 400)
@@ -88,8 +88,10 @@ class Layout:
                 angle += shift
             shortest, reach = reach, 2 * reach
             cone = min(cone, max(0.6 * self.spacing / reach, 2 * scatter))
-        slack = float(np.clip(scatter, *np.multiply([0.005, 0.1], self.spacing / lengths.max(initial=self.spacing))))
-        return folded(roundest(math.degrees(angle), math.degrees(slack)))
+        harmless = 0.1 * self.spacing / lengths.max(initial=self.spacing)  # radians, which move no station far
+        if abs(degrees := folded(math.degrees(angle))) <= math.degrees(harmless):
+            return 0.0
+        return folded(roundest(degrees, math.degrees(np.clip(scatter, harmless / 20, harmless))))
 
     def bin_steps(self, rotation: float) -> tuple[float, float]:
         """Return the steps of the midpoints along x and y of a grid, or sizes that leave few bins empty."""
@@ -99,11 +101,13 @@ class Layout:
             fallback = max(self.station_step() / 2, math.sqrt(area / self.count))
         else:
             fallback = max(self.spacing, math.sqrt(area / self.count ** (2 / 3)))
+        shot_steps = np.abs(_to_nearest(self.shots, _PROBES, 1)) if self.spreads else np.zeros(0)
+        closest = np.clip(np.median(shot_steps), self.spacing / 8, self.spacing) if shot_steps.size else self.spacing
         is_near = self.distances <= np.quantile(self.distances, 0.1)  # feathering moves these the least
 
         def step_of(values: Array) -> float:
             for chosen in (values, values[is_near])[: 1 + self.is_towed]:
-                if step := scattered_step(chosen, 0.4 * self.spacing, np.inf, self.spacing):
+                if step := scattered_step(chosen, 0.4 * closest, np.inf, self.spacing):
                     return step
             return roundest(fallback, 0.04 * fallback)
 

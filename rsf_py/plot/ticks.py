@@ -36,7 +36,7 @@ def set_ticks(axes: Axes, panel: Panel) -> None:
 def _set_map_ticks(axes: Axes, panel: Panel) -> None:
     """Write map coordinates in full, with one step along x and y that leaves room for seven digits."""
     low, high = axes.get_xlim()
-    count = max(int(0.9 * panel.size[0]), 2)
+    count = max(int(1.2 * (panel.size[0] - 1.5)), 2)
     step = np.diff(MaxNLocator(count + 1, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))[0]
     for ruler in (axes.xaxis, axes.yaxis):
         ruler.set_major_locator(MultipleLocator(step))

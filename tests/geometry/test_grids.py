@@ -37,10 +37,12 @@ def gathers():
 
 
 DENSE, BOAT = layouts.orthogonal(4, 40, 25.0), layouts.streamers(shots=24, channels=24)
+CLOSE = layouts.orthogonal(4, 16, 60.0, 20.0, 240.0)
 # Each has the survey as it was planned, as it was shot, and the steps of its bins.
 SURVEYS = {
     "exact": (PATCH, PATCH, (25, 25)),
     "surveyed": (DENSE, layouts.surveyed(DENSE, 2, seed=5), (12.5, 25)),
+    "dense shots": (CLOSE, layouts.surveyed(CLOSE, 2, seed=9), (30, 10)),
     "skidded": (PATCH, skidded(layouts.surveyed(PATCH, 2, seed=6), 7), (25, 25)),
     "streamers": (BOAT, layouts.surveyed(BOAT, 2, seed=8), (6.25, 25)),
     "feathered": (BOAT, feathered(*BOAT), (6.25, 25)),

@@ -12,14 +12,14 @@ from tests.geometry import layouts
 from tests.geometry.test_line_checks import MAP, headers, on_the_map
 
 
-@pytest.mark.parametrize(("stations", "degrees"), [(40, 12), (16, 70)])
-def test_an_areal_survey_gets_a_map(stations, degrees):
+@pytest.mark.parametrize(("stations", "degrees", "width"), [(40, 12, 6.5), (16, 70, 6.5), (16, 70, 3.3)])
+def test_an_areal_survey_gets_a_map(stations, degrees, width):
     import matplotlib.style
 
     from rsf_py.plot import render
 
     sources, receivers = on_the_map(layouts.orthogonal(4, stations), degrees, MAP)
-    picture, grid = sf.foldplot(tfile := headers(sources, receivers)), geometry.binning(tfile)
+    picture, grid = sf.foldplot(tfile := headers(sources, receivers), width=width), geometry.binning(tfile)
     places, bins = picture.panels()
     assert places.equal_scales and bins.equal_scales and places.x == bins.x
     for layer, ends in zip(

@@ -15,8 +15,9 @@ from rsf_py.plot.picture import Layer, Panel, Picture, Scale, picture_of
 from rsf_py.programs.plots.sections import graph
 
 _MOST_POINTS = 30_000  # of one kind; more only make a larger file
-_FLATTEST, _TALLEST = 0.25, 2.0  # a map's height over its width
+_FLATTEST = 0.25  # a map's height over its width
 _FOR_LABELS = (1.8, 0.7)  # inches beside a map, and above and below it
+_TWO_MAPS = 6.0  # inches, the least width for two side by side
 _LEGEND = 0.3  # inches above the survey
 
 
@@ -38,7 +39,7 @@ def survey_map(traces: BinnedTraces, title: str, width: float) -> Picture:
         (along,) = binning.axes
         line = as_complex(binning.map_position(np.linspace(along.o, along.last, min(along.n + 1, 2000))))
         midpoints = _points(np.unique(as_complex(survey.midpoints)), "Midpoints", ".", "#BBBBBB", 0.6)
-        frame = _frame_around(np.r_[sources, receivers, line], survey.unit, width)
+        frame = _frame_around(np.r_[sources, receivers, line], survey.unit, width, 1)
         panel = replace(frame, layers=(midpoints, *stations, _points(line, "Bins", "", "black")), title=title)
         curve = fold_curve(along, traces.fold(), Frame(unit1=along.unit, width=width, grid=True))
         return combine.arrange([picture_of(panel), curve], 1, False, False, width, None)
@@ -46,8 +47,8 @@ def survey_map(traces: BinnedTraces, title: str, width: float) -> Picture:
     u, v = x.o + x.d * np.array([-0.5, x.n - 0.5]), y.o + y.d * np.array([-0.5, y.n - 0.5])
     corners = as_complex(binning.map_position(u[[0, 1, 1, 0, 0]], v[[0, 0, 1, 1, 0]]))
     places = np.r_[sources, receivers, corners]
-    columns = 2 if np.ptp(places.imag) > 0.6 * np.ptp(places.real) else 1
-    frame, outline = _frame_around(places, survey.unit, width / columns), _points(corners, "", "", "grey")
+    columns = 2 if width >= _TWO_MAPS and np.ptp(places.imag) > 0.6 * np.ptp(places.real) else 1
+    frame, outline = _frame_around(places, survey.unit, width, columns), _points(corners, "", "", "grey")
     panels = [
         replace(frame, layers=(outline, *stations), title=title),
         replace(frame, layers=(_fold_image(traces, corners), outline), title=f"Bins of {_bin_size(binning)}"),
@@ -90,12 +91,13 @@ def _fold_image(traces: BinnedTraces, corners: Array) -> Layer:
     return Layer("face", fold, traces.binning.axes, style, (fold > 0).astype(np.float32))
 
 
-def _frame_around(places: Array, unit: str, width: float) -> Panel:
+def _frame_around(places: Array, unit: str, page_width: float, columns: int) -> Panel:
     """Return an empty map that holds these places with equal scales, and has room above them for a legend."""
     middle = complex(places.real.min() + places.real.max(), places.imag.min() + places.imag.max()) / 2
     across, up = 1.06 * float(np.ptp(places.real)), 1.06 * float(np.ptp(places.imag))
-    inches = max(width - _FOR_LABELS[0] * (1 if width > 4 else 0.65), width / 2)
-    across = max(across, up / (_TALLEST if width <= 4 else 1)) or 1.0
+    width = page_width / columns
+    inches = max(width - _FOR_LABELS[0] * (1 if columns == 1 else 0.65), width / 2)
+    across = max(across, up / columns) or 1.0
     up, above = max(up, _FLATTEST * across), _LEGEND * across / inches
     x = Scale(with_unit("X", unit), middle.real - across / 2, middle.real + across / 2)
     y = Scale(with_unit("Y", unit), middle.imag - up / 2, middle.imag + up / 2 + above)
