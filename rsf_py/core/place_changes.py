@@ -28,6 +28,8 @@ def with_same_traces(data: Cube, result: Cube, cause: str, flipped: Collection[i
     numbers = numbers_in(data)
     if not numbers or keys_in(result.header) != keys_in(data.header):  # the user has set them
         return result
+    if not flipped and all(data.axis(number) == result.axis(number) for number in range(1, max(numbers) + 1)):
+        return result
     bins = []
     for number, own_bins in zip(numbers, bins_in(data.header), strict=True):
         old, new = data.axis(number), result.axis(number)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
-from rsf_py.core.place import Place
+from rsf_py.core.place import Place, linear_table
 from rsf_py.core.place_keys import stated_datum, with_place
 from rsf_py.formats.trace_headers import scaled
 from rsf_py.geometry.binned import BinnedTraces, line_binning
@@ -13,6 +13,7 @@ from rsf_py.geometry.binnings import StraightLine
 from rsf_py.geometry.positions import Positions
 
 _NAMES = {"cdp": "cdp", "iline": "inline", "xline": "crossline"}
+_MOST = 0.9  # of the bins: a trace near a border may have been given to the next one
 
 
 def placed(result: Cube, traces: BinnedTraces, data: Cube) -> Cube:
@@ -37,6 +38,8 @@ def place_of_bins(traces: BinnedTraces, data: Cube) -> Place:
     tables = {_NAMES[key]: numbers for key, numbers in binning.numbers(*centres).items()}
     if not (isinstance(binning, StraightLine) and binning.origin is None):
         tables["x"], tables["y"] = np.moveaxis(binning.map_position(*centres), -1, 0)
+    if len(binning.axes) == 2:
+        tables["cdp"] = _cdps_of_a_grid(traces)
     tables["fold"] = _fold(traces)
     if (datum := _datum(traces, stated_datum(data.header))) is not None:
         tables["datum"] = datum
@@ -47,6 +50,19 @@ def _in_bins(traces: BinnedTraces, values: Array) -> Array:
     """Return the sum of the live traces' values in each bin."""
     bins, axes = traces.bins, traces.binning.axes
     return np.bincount(bins[bins >= 0], values[bins >= 0], size_of(axes)).reshape(shape_of(axes))
+
+
+def _cdps_of_a_grid(traces: BinnedTraces) -> Array:
+    """Return the headers' cdp numbers if they step evenly from bin to bin, and otherwise count the bins from 1."""
+    shape, bins = shape_of(traces.binning.axes), traces.bins
+    filled, first = np.unique(bins, return_index=True)
+    filled, stated = filled[filled >= 0], traces.survey.keys["cdp"][first[filled >= 0]]
+    if filled.size:
+        terms = np.column_stack([np.ones(len(filled)), *np.unravel_index(filled, shape)[::-1]])
+        cdps = linear_table(np.rint(np.linalg.lstsq(terms, stated, rcond=None)[0]).tolist(), shape)
+        if np.mean(cdps.ravel()[filled] == stated) > _MOST and len(np.unique(cdps)) == cdps.size:
+            return cdps
+    return linear_table([1, 1, shape[1]], shape)
 
 
 def _fold(traces: BinnedTraces) -> Array:

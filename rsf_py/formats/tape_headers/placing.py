@@ -44,8 +44,8 @@ class PlacedTraces:
         if len(self.numbers) == 2:
             if {"inline", "crossline"} <= set(tables):
                 tables = _distinct(tables)
-            bins = self._place.bins
-            tables.setdefault("cdp", 1 + np.arange(size_of(bins)).reshape(shape_of(bins)))
+            if len(np.unique(tables.get("cdp", []))) < size_of(bins := self._place.bins):
+                tables["cdp"] = 1 + np.arange(size_of(bins)).reshape(shape_of(bins))
         keys = {_NUMBERS[name]: table[self._indices] for name, table in tables.items()}
         if is_stacked and (fold := self.values("fold")) is not None:
             keys["nhs"] = np.minimum(np.rint(fold), _LARGEST_FOLD)
