@@ -43,8 +43,10 @@ class PlacedTraces:
         tables = {name: np.floor(self._place.tables[name] + 0.5001) for name in _NUMBERS if name in self._place.tables}
         if len(self.numbers) == 2:
             if {"inline", "crossline"} <= set(tables):
-                tables = _distinct(tables)
-            if len(np.unique(tables.get("cdp", []))) < size_of(bins := self._place.bins):
+                tables = _lines_apart(tables)
+            # Past the edge of a grid, its cdp numbers would be those of other bins.
+            if "cdp" not in tables or (_are_distinct(self._whole.tables["cdp"]) and not _are_distinct(tables["cdp"])):
+                bins = self._place.bins
                 tables["cdp"] = 1 + np.arange(size_of(bins)).reshape(shape_of(bins))
         keys = {_NUMBERS[name]: table[self._indices] for name, table in tables.items()}
         if is_stacked and (fold := self.values("fold")) is not None:
@@ -80,7 +82,11 @@ def _points(place: Place) -> Array:
     return place.tables["x"] + 1j * place.tables["y"]
 
 
-def _distinct(tables: dict[str, Array]) -> dict[str, Array]:
+def _are_distinct(numbers: Array) -> bool:
+    return len(np.unique(numbers)) == numbers.size
+
+
+def _lines_apart(tables: dict[str, Array]) -> dict[str, Array]:
     """Return a grid's numbers, or new ones if traces share them, since other programs would then find no grid."""
     pairs = tables["inline"] + 1j * tables["crossline"]
     if all(np.diff(pairs, axis=dimension).all() for dimension in (0, 1)):

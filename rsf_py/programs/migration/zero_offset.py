@@ -10,7 +10,7 @@ from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import Frequency, VelocityModel
 from rsf_py.geometry.shots import Gather
 from rsf_py.programs.definition.program import program
-from rsf_py.programs.moveout.section_velocity import as_section
+from rsf_py.programs.moveout.section_velocity import as_section, warn_if_only_counted
 from rsf_py.waves.earth.extension import at_traces
 from rsf_py.waves.oneway.inputs import References, checked_medium
 
@@ -57,6 +57,7 @@ def ermig(
     from rsf_py.waves.oneway.extrapolation import WholeModel
     from rsf_py.waves.oneway.zero_offset import section_period
 
+    warn_if_only_counted(stack)
     section = stack.with_rank(3) if min(stack.axis(2).n, stack.axis(3).n) > 1 else as_section(stack)
     time, *lateral = section.axes
     if time.n < 2 or time.d <= 0 or not all(axis.n > 1 and axis.d for axis in lateral):

@@ -3,8 +3,11 @@
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, size_of
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.place_keys import bins_in
 from rsf_py.programs.moveout.given_velocity import Pairs, velocity_along, velocity_of_each
+
+_COUNTING = ("trace", "inline", "crossline", "iline", "xline")
 
 
 def as_section(stack: Cube) -> Cube:
@@ -12,6 +15,14 @@ def as_section(stack: Cube) -> Cube:
     if stack.axis(2).n == 1 < stack.axis(3).n:
         return stack.with_samples(stack.with_rank(3).data[:, 0], [stack.axis(1), stack.axis(3)])
     return stack.with_rank(2)
+
+
+def warn_if_only_counted(stack: Cube) -> None:
+    """Say that a stack from a tape is migrated on an axis that still numbers its traces or lines."""
+    for bins in bins_in(stack.header):
+        if bins.label.lower() in _COUNTING and not bins.unit and (bins.label != "Trace" or bins.d == 1):
+            warn(f"the axis {bins.label} counts, but is taken as a distance; use segyread axes=distances, or put")
+            return
 
 
 def velocity_at_traces(velocity: Cube | None, pairs: Pairs, samples: Axis, along: Axis) -> Array:
