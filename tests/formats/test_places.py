@@ -237,3 +237,19 @@ def test_a_stacked_line_is_read_and_migrated(section, reading):
     image = run(f"{reading} | timemig velocities=2000 | window f2=2", "a.sgy")
     assert image.axis(2).d == 12.5
     assert assert_on_the_line(image, 1001 + BINS[2:])["nhs"].tolist() == FOLD[2:].tolist()
+
+
+@pytest.mark.parametrize(
+    "flow", ["cmpbin tfile=h.rsf line=crooked | stack", "pretimemig tfile=h.rsf line=crooked velocities=2000 | stack"]
+)
+def test_a_crooked_line_keeps_its_bends(flow):
+    """The stations lie on an arc, from which a straight line would stray by 25 m and more."""
+    shot, channel = np.indices((30, 4)).reshape(2, -1)
+    source, receiver = (START + 1000 * np.exp(0.025j * station) for station in (shot, shot + channel + 1))
+    ends = {"sx": source.real, "sy": source.imag, "gx": receiver.real, "gy": receiver.imag}
+    keys = {key: np.rint(100 * values) for key, values in ends.items()}
+    write("h.rsf", header_table(120, "m", trid=1, scalco=-100, cdp=501 + 2 * shot + channel, **keys))
+    traces = Cube(np.resize(survey()[0].data, (120, TIME.n)), [TIME, Axis(120, label="Trace")])
+    keys = written(run(f"{flow} | reverse which=2 | window j2=3", traces))
+    assert keys["cdp"].tolist() == list(range(562, 500, -3))
+    assert np.abs(keys["at_cdp"] - START - 1000 * np.exp(0.0125j * (keys["cdp"] - 500))).max() < 4
