@@ -8,6 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from rsf_py._kernels.simd import LANES
 from rsf_py._kernels.simd.vectors import (
@@ -42,6 +43,12 @@ def _addresses(builder: Any, table: Any, indices: Any, at: Any) -> list[Any]:
     return [_at(builder, table, builder.zext(start, at.type), _CORNERS) for start in starts]
 
 
+def _corners(builder: Any, table: Any, indices: Any, at: Any) -> list[Any]:
+    corners = [builder.load(address, align=4) for address in _addresses(builder, table, indices, at)]
+    joined = [_shuffled(builder, corners[lane], corners[lane + 4], list(range(LANES))) for lane in range(4)]
+    return _transposed(builder, joined)
+
+
 def _shares(builder: Any, shares: Any) -> list[Any]:
     return [builder.extract_value(shares, number) for number in range(2)]
 
@@ -54,6 +61,18 @@ def store_corners(builder: Any, indices: Any, at: Any, columns: Any, rows: Any, 
     builder.store(builder.add(pairs, pairs), _at(builder, indices, at, _INTS), align=4)
 
 
+@_operation(types.none, _INT_ARRAY, types.intp, _VECTOR)
+def store_whole(builder: Any, indices: Any, at: Any, positions: Any) -> None:
+    """Store the whole parts of positions, which must not be negative."""
+    builder.store(builder.fptosi(positions, _INTS), _at(builder, indices, at, _INTS), align=4)
+
+
+@_operation(types.UniTuple(_VECTOR, 4), _FLOAT_ARRAY, _INT_ARRAY, types.intp)
+def read_four(builder: Any, table: Any, indices: Any, at: Any) -> Any:
+    """Return the four samples that start at each of eight indices, as the coefficients of a cubic spline do."""
+    return cgutils.pack_array(builder, _corners(builder, table, indices, at))
+
+
 @_operation(_VECTOR, _FLOAT_ARRAY, _INT_ARRAY, types.intp, _PAIR_OF_VECTORS)
 def read_between(builder: Any, table: Any, indices: Any, at: Any, shares: Any) -> Any:
     """Interpolate at eight points. `shares` are the fractions by which they follow their column and their row."""
@@ -61,9 +80,7 @@ def read_between(builder: Any, table: Any, indices: Any, at: Any, shares: Any) -
     def mixed(first: Any, second: Any, share: Any) -> Any:
         return builder.fadd(first, builder.fmul(share, builder.fsub(second, first)))
 
-    corners = [builder.load(address, align=4) for address in _addresses(builder, table, indices, at)]
-    joined = [_shuffled(builder, corners[lane], corners[lane + 4], list(range(LANES))) for lane in range(4)]
-    (here, below, beside, beyond), (along, down) = _transposed(builder, joined), _shares(builder, shares)
+    (here, below, beside, beyond), (along, down) = _corners(builder, table, indices, at), _shares(builder, shares)
     return mixed(mixed(here, beside, along), mixed(below, beyond, along), down)
 
 

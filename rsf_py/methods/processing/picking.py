@@ -1,12 +1,14 @@
-"""Picking a smooth curve through each of a line's semblance panels."""
+"""Picking a smooth curve through each semblance panel of a line, or of an area."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
 from rsf_py._kernels.jit import kernel
-from rsf_py.core.cube import Array
+from rsf_py.core.cube import Array, release_pages
 from rsf_py.core.threads import map_threads
 from rsf_py.numerics.smoothing import triangle
 from rsf_py.numerics.solvers import solve_banded
@@ -33,39 +35,102 @@ class Picking:
 
 def pick_line(panels: Array, settings: Picking, smooth: bool) -> Array:
     """Return the picks as midpoint × time, in samples of velocity, from panels of midpoint × velocity × time."""
-    traces, count, length = panels.shape
-    radius, falling_cost = settings.line_radius, 1 / _FALLING if settings.is_slowness else _FALLING
+    noises = _noises(panels)
+    panel_weights = _weights_of(noises, np.median(noises))
+
+    def at_midpoint(midpoint: int) -> tuple[Array, Array]:
+        def mixed(widening: int) -> Array:
+            return _mixed(panels, panel_weights, midpoint, settings.line_radius << widening)
+
+        return _path_through(mixed, settings, [(settings.line_radius, len(panels))])
+
+    picks, weights = np.array(map_threads(at_midpoint, range(len(panels)), "pick")).swapaxes(0, 1)
+    return _smoothed(picks, weights, settings, [settings.line_radius]).clip(0, panels.shape[1] - 1) if smooth else picks
+
+
+def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> Array:
+    """Return the picks as y × x × time, from panels of y × x × velocity × time. The `line_radius` is that along x.
+
+    The panels are mixed across the rows first, so only a few rows of them are held, and they may be a mapped file.
+    """
+    radii = [y_radius, settings.line_radius]
+    noises, is_live = np.zeros(panels.shape[:2]), np.zeros(panels.shape[:2], bool)
+    for y, row in enumerate(panels):
+        noises[y], is_live[y] = _noises(row), row.any(axis=(1, 2))
+        release_pages(panels)
+    panel_weights = _weights_of(noises, np.median(noises[is_live]))  # a survey seldom fills its rectangle
+
+    def along_row(y: int) -> list[tuple[Array, Array]]:
+        @cache
+        def row(widening: int) -> Array:
+            mixed = np.zeros(panels.shape[1:], np.float32)
+            for near, share in zip(*_neighbours(y, y_radius << widening, len(panels)), strict=True):
+                mixed += np.float32(share * panel_weights[near])[:, None, None] * np.abs(panels[near])
+                release_pages(panels)
+            return mixed
+
+        def mixed(x: int, widening: int) -> Array:
+            return _mixed(row(widening), np.ones(panels.shape[1]), x, settings.line_radius << widening)
+
+        sizes = list(zip(radii, panels.shape, strict=False))
+        return [_path_through(partial(mixed, x), settings, sizes) for x in range(panels.shape[1])]
+
+    picks, weights = np.moveaxis(map_threads(along_row, range(len(panels)), "pick"), 2, 0)
+    return _smoothed(picks, weights, settings, radii).clip(0, panels.shape[2] - 1) if smooth else picks
+
+
+def _noises(panels: Array) -> Array:
+    return np.array([np.median(np.abs(panel[:, ::4])) for panel in panels])
+
+
+def _weights_of(noises: Array, usual: float) -> Array:
+    """Noise has a semblance of about 1 / fold, and scatters by as much, so a panel of low fold says little."""
+    return (max(usual, 1e-30) / np.maximum(noises, max(usual, 1e-30) / 2)) ** 2
+
+
+def _neighbours(place: int, reach: int, count: int) -> tuple[Array, Array]:
+    """Return the places under a triangle, and its heights there."""
+    near = np.arange(max(place - reach + 1, 0), min(place + reach, count))
+    return near, 1 - np.abs(near - place) / reach
+
+
+def _mixed(panels: Array, panel_weights: Array, place: int, reach: int) -> Array:
+    near, shares = _neighbours(place, reach, len(panels))
+    shares = np.asarray(shares * panel_weights[near], np.float32)
+    return np.einsum("m,mvt->vt", shares, np.abs(panels[near[0] : near[-1] + 1]))
+
+
+def _path_through(
+    mixed: Callable[[int], Array], settings: Picking, sizes: Sequence[tuple[int, int]]
+) -> tuple[Array, Array]:
+    """Return the picks at one place, and their weights.
+
+    `mixed` gives its panel, for radii that are doubled so many times. `sizes` are each axis' radius and length.
+    """
+    heights = np.empty(0)
+    for widening in range(1 + settings.widenings):
+        heights, clarity = _heights_above_noise(mixed(widening).astype(np.float64), settings.time_radius)
+        if clarity > _CLEAR or all(radius << widening > count for radius, count in sizes):
+            break
+    (count, length), falling_cost = heights.shape, 1 / _FALLING if settings.is_slowness else _FALLING
     steps = np.arange(-settings.gate, settings.gate + 1)
     lengths = np.hypot(1, steps / settings.slope) - 1
     lengths = 1 + lengths * np.where(steps < 0, max(falling_cost, 1), max(1 / falling_cost, 1))
+    first = np.zeros(count) if settings.start is None else length * np.abs(np.arange(count) - settings.start)
+    path = cheapest_path(np.ascontiguousarray(np.exp(-_CONTRAST * heights).T), lengths, first)
+    return _on_the_ridge(heights, path)
 
-    # Noise has a semblance of about 1 / fold, and scatters by as much, so a panel of low fold says little.
-    noises = np.array([np.median(np.abs(panel[:, ::4])) for panel in panels])
-    panel_weights = (max(np.median(noises), 1e-30) / np.maximum(noises, max(np.median(noises), 1e-30) / 2)) ** 2
 
-    def at_midpoint(midpoint: int) -> tuple[Array, Array]:
-        heights, reach = np.empty(0), radius
-        for _ in range(1 + settings.widenings):
-            near = np.arange(max(midpoint - reach + 1, 0), min(midpoint + reach, traces))
-            shares = np.asarray((1 - np.abs(near - midpoint) / reach) * panel_weights[near], np.float32)
-            mixed = np.einsum("m,mvt->vt", shares, np.abs(panels[near[0] : near[-1] + 1]))
-            heights, clarity = _heights_above_noise(mixed.astype(np.float64), settings.time_radius)
-            if clarity > _CLEAR or reach > traces:
-                break
-            reach *= 2
-        first = np.zeros(count) if settings.start is None else length * np.abs(np.arange(count) - settings.start)
-        path = cheapest_path(np.ascontiguousarray(np.exp(-_CONTRAST * heights).T), lengths, first)
-        return _on_the_ridge(heights, path)
-
-    picks, weights = np.array(map_threads(at_midpoint, range(traces), "pick")).swapaxes(0, 1)
-    if not smooth:
-        return picks
+def _smoothed(picks: Array, weights: Array, settings: Picking, radii: Sequence[int]) -> Array:
+    """Smooth the picks by their weights, with these radii along their first dimensions, and then in time."""
     if settings.start is not None:
-        picks[:, 0], weights[:, 0] = settings.start, settings.time_radius
+        picks[..., 0], weights[..., 0] = settings.start, settings.time_radius
     weights += 1e-6
-    sums, weights = (triangle(values, min(radius, traces), 0) for values in (picks * weights, weights))
-    curves = [_stiff_curve(*pair, settings.time_radius) for pair in zip(sums, np.maximum(weights, 1e-7), strict=True)]
-    return np.clip(curves, 0, count - 1)
+    sums = picks * weights
+    for axis, radius in enumerate(radii):
+        sums, weights = (triangle(values, min(radius, picks.shape[axis]), axis) for values in (sums, weights))
+    pairs = zip(*(values.reshape(-1, picks.shape[-1]) for values in (sums, np.maximum(weights, 1e-7))), strict=True)
+    return np.reshape([_stiff_curve(*pair, settings.time_radius) for pair in pairs], picks.shape)
 
 
 def _heights_above_noise(panel: Array, radius: int) -> tuple[Array, float]:

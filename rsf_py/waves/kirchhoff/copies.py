@@ -21,7 +21,7 @@ from rsf_py.numerics.memory import aligned_zeros
 
 FINER = 4  # the copies have this many samples to one of the data, so that straight lines between them are enough
 LEVELS = 12.0  # copy k serves a curve that moves (1 + k / LEVELS)⁴ samples from trace to trace
-_PASSED, _STOPPED = 0.5, 0.8  # cycles from trace to trace along the curve; a flat bed's alias is at 1
+PASSED, STOPPED = 0.5, 0.8  # cycles from trace to trace along the curve; a flat bed's alias is at 1
 
 
 def copy_count(samples: int, steepest: float) -> int:
@@ -41,7 +41,7 @@ def copy_spectra(samples: int, count: int) -> Array:
     """Return the filters of the first `count` copies, as copy × frequency from 0 to Nyquist's."""
     cycles = np.fft.rfftfreq(2 * next_fast_len(samples * 3 // 4 + 16, real=True))
     moves = (1 + np.arange(count) / LEVELS) ** 4
-    passed = np.sin(np.pi / 2 * np.clip((_STOPPED - moves[:, None] * cycles) / (_STOPPED - _PASSED), 0, 1)) ** 2
+    passed = np.sin(np.pi / 2 * np.clip((STOPPED - moves[:, None] * cycles) / (STOPPED - PASSED), 0, 1)) ** 2
     # The half derivative looks back from later times. The sinc makes up for the straight lines between samples.
     return passed * np.sqrt(-2j * np.pi * cycles) / np.sinc(cycles / FINER) ** 2
 

@@ -19,7 +19,7 @@ from rsf_py.numerics.smoothing import triangle
 from rsf_py.waves.kirchhoff.copies import FINER, LEVELS
 
 _LAYER_SECONDS = 0.1  # interval velocities are smoothed this far, so that noise in the picks does not bend rays
-_MOST_HETEROGENEITY = 1.5
+MOST_HETEROGENEITY = 1.5
 _TINY = 1e-12  # samples; it keeps a ray of no length from dividing by zero
 
 
@@ -63,7 +63,7 @@ def heterogeneity(velocity: Array, time: Axis) -> Array:
     layers = np.clip(layers, squares / 4, 9 * squares)
     second, fourth = (np.cumsum(spans * layers**power, axis=1) for power in (1, 2))
     ratio = np.divide(times * fourth, second**2, out=np.ones_like(second), where=second > 0)
-    return np.clip(ratio, 1, _MOST_HETEROGENEITY).astype(np.float32)
+    return np.clip(ratio, 1, MOST_HETEROGENEITY).astype(np.float32)
 
 
 def rays_of(velocity: Array, time: Axis, step: float, bend: bool) -> tuple[Rays, Rays]:
@@ -86,12 +86,11 @@ def tabulate(
     settings: Settings,
 ) -> None:  # fmt: skip
     """Fill in the curve of a trace whose midpoint is `distance` away, for the vectors from `start` to `stop`."""
-    taper = math.sin(math.pi / 2 * min(max(4 * (1 - abs(distance) / settings.aperture), 0.0), 1.0)) ** 2
-    first = row * rays.apexes.shape[1]
+    taper, first = aperture_taper(distance, settings.aperture), row * rays.apexes.shape[1]
     if half_offset == 0:
         for k in range(LANES * start, LANES * stop, LANES):
             apex, square = simd.load(rays.apexes, first + k), simd.load(rays.squares, first + k)
-            radius = _radius(apex, square, distance)
+            radius = ray_radius(apex, square, distance)
             nearness = 1 / radius
             cosine, slowness = apex * nearness, simd.load(rays.slownesses, first + k)
             weight = taper * cosine * _strength(square, radius, slowness, cosine, settings)
@@ -103,7 +102,8 @@ def tabulate(
     for node in range(np.uint64(start), np.uint64(stop)):
         k, following = LANES * int(np.int64(node)), node + np.uint64(1)
         apex, square = simd.load(rays.apexes, first + k), simd.load(rays.squares, first + k)
-        radius = 0.5 * (_radius(apex, square, distance - half_offset) + _radius(apex, square, distance + half_offset))
+        one, other = ray_radius(apex, square, distance - half_offset), ray_radius(apex, square, distance + half_offset)
+        radius = 0.5 * (one + other)
         level = levels[node] + ramp * (levels[following] - levels[node])
         weight = weights[node] + ramp * (weights[following] - weights[node])
         _store(curve, k, radius - apex, level, taper * weight, settings)
@@ -117,7 +117,7 @@ def _weigh_nodes(
     first = row * nodes.apexes.shape[1]
     for node in range(start, stop, LANES):
         apex, square = simd.load(nodes.apexes, first + node), simd.load(nodes.squares, first + node)
-        one, other = _radius(apex, square, one_end), _radius(apex, square, other_end)
+        one, other = ray_radius(apex, square, one_end), ray_radius(apex, square, other_end)
         near, other_near = 1 / one, 1 / other
         # The sum of the two rays' directions is normal to the plane that reflects one into the other.
         down, aside = apex * (near + other_near), one_end * near + other_end * other_near
@@ -130,17 +130,27 @@ def _weigh_nodes(
 
 
 @leaf
-def _radius(apex: Any, square: Any, distance: float) -> Any:
+def ray_radius(apex: Any, square: Any, distance: float) -> Any:
     return simd.sqrt(apex * apex + distance * distance * square) + _TINY
 
 
 @leaf
 def _strength(square: Any, radius: Any, slowness: Any, cosine: Any, settings: Settings) -> Any:
     """Return the weight without its obliquity, and tapered by the `cosine` of the dip."""
-    taper = simd.clip((cosine - settings.last_cosine) * settings.steepness, 0, 1)
     # Less deep than the traces are apart, stationary phase fails, and the weight would grow without bound.
     radius = simd.clip(radius, settings.spacing * slowness, math.inf)
-    return simd.sqrt(square / (2 * math.pi * radius)) * taper * taper * (3 - taper - taper)
+    return dip_tapered(simd.sqrt(square / (2 * math.pi * radius)), cosine, settings.last_cosine, settings.steepness)
+
+
+@leaf
+def dip_tapered(weight: Any, cosine: Any, last_cosine: float, steepness: float) -> Any:
+    taper = simd.clip((cosine - last_cosine) * steepness, 0, 1)
+    return weight * taper * taper * (3 - taper - taper)
+
+
+@leaf
+def aperture_taper(distance: float, aperture: float) -> float:
+    return math.sin(math.pi / 2 * min(max(4 * (1 - abs(distance) / aperture), 0.0), 1.0)) ** 2
 
 
 @leaf

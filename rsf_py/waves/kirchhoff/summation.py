@@ -43,6 +43,12 @@ class Reach:
         """Return the angle in radians at which the taper ends."""
         return math.radians(min(4 / 3 * self.angle, 90.0))
 
+    @property
+    def dip_taper(self) -> tuple[float, float]:
+        """Return the cosine at which the taper is 0, and how steeply it rises with the cosine."""
+        last = math.cos(self.last_angle)
+        return last, 1 / max(math.cos(math.radians(self.angle)) - last, 1e-6)
+
 
 @dataclass(frozen=True, eq=False)
 class Section:
@@ -170,11 +176,9 @@ class Summation:
         time, reach = self._time, self._reach
         dipping = section.half_offsets.max() / abs(self._along.d) + self._depths * math.tan(reach.last_angle)
         heard = np.minimum(np.minimum(dipping, self._widths), min(aperture, farthest)) + 0.5
-        distances = np.arange(int(heard.max()) + 1)
-        firsts = np.searchsorted(np.maximum.accumulate(heard), distances)
-        ends = time.n - np.searchsorted(np.maximum.accumulate(heard[::-1]), distances)
+        starts, stops = vectors_heard(heard, np.arange(int(heard.max()) + 1))
         kept = self._velocity * (time.values * math.tan(math.radians(reach.incidence))) > 2 * section.half_offset
-        return _Limits(firsts // LANES, -(-ends // LANES), np.where(kept.any(axis=1), kept.argmax(axis=1), time.n))
+        return _Limits(starts, stops, np.where(kept.any(axis=1), kept.argmax(axis=1), time.n))
 
     def _groups_of(self, number: int, section: Section) -> Iterator[_Group]:
         if not len(section.rows):
@@ -185,9 +189,8 @@ class Summation:
             for values in ((section.midpoints - along.o) / along.d, section.half_offsets / step)
         )
         nearest, spacing = np.rint(places).astype(np.int64), section.spacing / step
-        cosines = math.cos(reach.last_angle), math.cos(math.radians(reach.angle))
         settings = Settings(
-            cosines[0], 1 / max(cosines[1] - cosines[0], 1e-6), float(reach.aperture / step), float(spacing),
+            *reach.dip_taper, float(reach.aperture / step), float(spacing),
             float(reach.antialias), self._time.n, copy_count(self._time.n, reach.antialias * spacing * self._steepest),
         )  # fmt: skip
         limits = self._limits(section, settings.aperture, max(places.max(), along.n - 1 - places.min()))
@@ -200,6 +203,13 @@ class Summation:
             some = some[np.lexsort((places[some] - nearest[some], half_offsets[some]))]
             traces = _Traces(nearest[some], places[some] - nearest[some], half_offsets[some])
             yield _Group(number, section.rows[some], traces, positions, limits, settings)
+
+
+def vectors_heard(farthest: Array, distances: Array) -> tuple[Array, Array]:
+    """Return where the vectors of times start and stop that reach each distance, from how far each time reaches."""
+    firsts = np.searchsorted(np.maximum.accumulate(farthest), distances)
+    ends = len(farthest) - np.searchsorted(np.maximum.accumulate(farthest[::-1]), distances)
+    return firsts // LANES, -(-ends // LANES)
 
 
 @kernel
