@@ -33,13 +33,15 @@ class SideFile:
 
     The file has something for each `per` of the input. That is one number, or a whole trace if it `holds_traces`.
     A file that `is_smooth` is interpolated to the input's positions, and any other must have those very positions.
-    The file belongs to the parameter `grid` in place of the input, if that is given.
+    The file belongs to the parameter `grid` in place of the input, if that is given. If it is for `lines_only`, the
+    program itself matches it to an input with more axes.
     """
 
     per: Literal["sample", "trace", "gather", "offset"]
     holds_traces: bool = False
     is_smooth: bool = False
     grid: str = ""
+    lines_only: bool = False
 
 
 Speed = Annotated[Positive, Quantity.SPEED]
@@ -55,7 +57,7 @@ HalfOffsets = Annotated[bool, Quantity.HALF_OFFSETS]
 
 VelocityModel = Annotated[Cube, Quantity.MODEL_SPEED]
 GatherVelocities = Annotated[Cube, Quantity.SPEED, SideFile("gather", holds_traces=True, is_smooth=True)]
-TraceVelocities = Annotated[Cube, Quantity.SPEED, SideFile("trace", holds_traces=True, is_smooth=True)]
+TraceVelocities = Annotated[Cube, Quantity.SPEED, SideFile("trace", holds_traces=True, is_smooth=True, lines_only=True)]
 IntervalVelocities = Annotated[Cube, Quantity.VERTICAL_SPEED, SideFile("trace", holds_traces=True, is_smooth=True)]
 LineVelocities = Annotated[Cube, Quantity.SPEED]  # the program itself looks them up by midpoint
 Offsets = Annotated[Cube, SideFile("offset")]  # they take the place of axis 2, so that axis is not compared

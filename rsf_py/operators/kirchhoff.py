@@ -30,7 +30,7 @@ class PlannedKirchhoff(Operator):
     """This is `Kirchhoff` for velocities whose units have been judged. They are midpoint × time, or one row for all."""
 
     def __init__(self, time: Axis, along: Axis, speeds: Array, reach: Reach, bend: bool) -> None:
-        _check_spacing(speeds, time, along, "d2= with put")
+        check_spacing(speeds, time, along, "d2= with put")
         step = abs(along.d)
         section = Section(np.arange(along.n), along.o + along.d * np.arange(along.n), np.zeros(along.n), step)
         reach = replace(reach, aperture=max(reach.aperture, step))
@@ -205,7 +205,7 @@ class PrestackKirchhoff(Operator):
             weights[rows] = lengths / along.d
             sections.append(Section(rows, midpoints, np.abs(traces.offsets[own]) / 2, spacing, centre * halves / 2))
         speeds = _speeds(velocity, time, along)
-        _check_spacing(speeds, time, traces.grid, "d2= and d3= with put" if tfile is None else "sx and gx")
+        check_spacing(speeds, time, traces.grid, "d2= and d3= with put" if tfile is None else "sx and gx")
         if halves * across.o >= float((speeds * time.values).max()) * math.tan(math.radians(incidence)):
             warn(f"incidence={incidence:g} mutes everything, since the offsets start at {halves * across.o:g}")
         reach = Reach(angle, max(aperture or math.inf, traces.grid.d), antialias, incidence)
@@ -284,7 +284,7 @@ def _speeds(velocity: Cube, time: Axis, along: Axis) -> Array:
     return speeds
 
 
-def _check_spacing(speeds: Array, time: Axis, midpoints: Axis, keys: str) -> None:
+def check_spacing(speeds: Array, time: Axis, midpoints: Axis, keys: str) -> None:
     """Refuse midpoints that are too far apart for the velocity, and doubt close ones. `keys` place them."""
     usual, spacing = float(np.median(speeds[:, :: time.n // 50 + 1])), abs(midpoints.d)
     words = f"the traces are {spacing:g} apart, the time step is {time.d:g} and the velocity"

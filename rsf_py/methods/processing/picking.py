@@ -58,7 +58,8 @@ def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> 
     for y, row in enumerate(panels):
         noises[y], is_live[y] = _noises(row), row.any(axis=(1, 2))
         release_pages(panels)
-    panel_weights = _weights_of(noises, np.median(noises[is_live]))  # a survey seldom fills its rectangle
+    # A survey seldom fills its rectangle.
+    panel_weights = _weights_of(noises, np.median(noises[is_live]) if is_live.any() else 0)
 
     def along_row(y: int) -> list[tuple[Array, Array]]:
         @cache

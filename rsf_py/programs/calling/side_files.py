@@ -57,6 +57,8 @@ def _corresponding_axes(data: Cube, file: Cube, side_file: SideFile) -> list[tup
 
     given = long_axes(file, 1 + side_file.holds_traces)
     wanted = long_axes(data, {"sample": 1, "trace": 2, "offset": 2, "gather": 3}[side_file.per])
+    if side_file.lines_only and len(wanted) > 1:
+        return []
     if side_file.holds_traces and sizes(given) != sizes(wanted):
         wanted = long_axes(data, 3) or [(3, data.axis(3))]
         is_along_a_line = side_file.per == "gather" and len(given) == len(wanted) == 1

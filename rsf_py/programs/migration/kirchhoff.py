@@ -16,7 +16,6 @@ from rsf_py.geometry.gathers import Bins
 from rsf_py.geometry.sorting import has_samples
 from rsf_py.programs.definition.program import Parts, program
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_of_each
-from rsf_py.programs.moveout.section_velocity import as_section, velocity_at_traces
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,12 @@ class GatherOffsets:
     nh: Count | None = None
 
 
-@program(check=check_velocity, steps=(1,), first=("velocity", "velocities", "times", "angle"))
+@program(
+    parts=Parts(3, halo=lambda values: None, result_axis=3),
+    check=check_velocity,
+    steps=(1,),
+    first=("velocity", "velocities", "times", "angle"),
+)
 def timemig(
     stack: Cube,
     *,
@@ -53,16 +57,20 @@ def timemig(
     aperture: Reach | None = None,
     antialias: Strength = 1.0,
     bend: bool = True,
+    volume: bool | None = None,
+    share: Share = WHOLE,
 ) -> Cube:
-    """Migrate a stack in time, by an anti-aliased Kirchhoff sum.
+    """Migrate a stack in time, by an anti-aliased Kirchhoff sum, in 2-D or in 3-D.
 
-    The input is time × midpoint, and the output has the same axes. A bed keeps its amplitude and its phase.
+    The input is time × midpoint, or time × x × y, and the output has the same axes. A bed keeps its amplitude and its
+    phase.
 
     Parameters
     ----------
     velocity
         The RMS velocity in two-way time, in the midpoints' unit of length per second: one trace, or one for each. With
-        any other number of traces, its axis 2 gives their midpoints.
+        any other number of traces, its axis 2 gives their midpoints. It may also be time × x × y on any grid, as pick
+        gives it.
     angle
         The steepest dip that is kept whole, in degrees. Steeper ones fade out over a third as much again.
     aperture
@@ -73,20 +81,20 @@ def timemig(
         at which the traces sample it, 1.5 is cleaner and duller, and 0 turns it off.
     bend
         Allow for the bending of rays where the velocity changes with time. With n, diffractions are plain hyperbolas.
+    volume
+        With y, axes 2 and 3 are x and y, and the migration is 3-D. With n, each section along axis 2 is migrated by
+        itself. By default the input's place on the map, or the labels of its axes, must show that it is a volume.
 
     Examples
     --------
     rsf math n1=250 d1=0.004 n2=81 d2=12.5 output='exp(-(80*(x1-sqrt(0.25+((x2-500)/1000)^2)))^2)' > stack.rsf
     rsf timemig velocities=2000 < stack.rsf > image.rsf
     """
-    from rsf_py.operators.kirchhoff import PlannedKirchhoff, stack_axes
+    from rsf_py.programs.migration.stacks import covers_an_area, migrate_sections, migrate_volume
     from rsf_py.waves.kirchhoff import summation
 
-    section = as_section(stack)
-    time, along = stack_axes(section)
-    speeds = velocity_at_traces(velocity, pairs, time, along).astype(np.float32)
-    modelling = PlannedKirchhoff(time, along, speeds, summation.Reach(angle, aperture or np.inf, antialias), bend)
-    return stack.with_samples(modelling.apply_adjoint(section.floats()).reshape(stack.data.shape))
+    migrate = migrate_volume if covers_an_area(stack, volume) else migrate_sections
+    return migrate(stack, velocity, pairs, summation.Reach(angle, aperture or np.inf, antialias), bend, share)
 
 
 @program(

@@ -1,12 +1,19 @@
 """A velocity in time, as every program takes it: a file, or pairs of time and velocity."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+
+import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.quantities import Speed, Time, VerticalSpeed
+from rsf_py.geometry.binnings import as_complex
+from rsf_py.geometry.headers import trace_survey, with_cdp_numbers
+from rsf_py.geometry.positions import PositionKeys, positions_along
 from rsf_py.programs.definition.program import Values
 from rsf_py.waves.earth.time_velocity import VelocityField, check_pairs, field_of_cube, field_of_pairs, on_times
+from rsf_py.waves.earth.velocity_volume import VelocityVolume, is_volume, points_of_velocity
 
 
 @dataclass(frozen=True)
@@ -61,3 +68,26 @@ def velocity_along(velocity: Cube | None, pairs: Pairs, time: Axis, midpoints: A
         return field_of_pairs(pairs.times, pairs.velocities, time)
     with about("velocity="):
         return field_of_cube(velocity, time, (midpoints.min(), midpoints.max()))
+
+
+def velocity_by_headers(
+    data: Cube, tfile: Cube, position_keys: PositionKeys, velocity: Cube | None, pairs: Pairs
+) -> tuple[Callable[[Array], Array], Array, Array]:
+    """Return a function from rows of the input to their velocities, each trace's offset, and whether it is live."""
+    varies = velocity is not None and size_of(velocity.axes[1:]) > 1
+    position_keys, time = with_cdp_numbers(data, tfile, position_keys)[0], data.axes[0]
+    survey = trace_survey(data, tfile, position_keys, "traces" if varies else "offsets")
+    field: VelocityField | VelocityVolume
+    if velocity is not None and varies and is_volume(velocity):
+        with about("velocity="):
+            if survey.from_cdp:
+                raise RsfError("it is a volume, so the traces need the coordinates sx, sy, gx and gy")
+            midpoints, distances = as_complex(survey.midpoints), survey.distances
+            field = VelocityVolume(velocity, time, points_of_velocity(velocity, survey.unit), midpoints)
+    else:
+        positions = positions_along(survey, position_keys, "traces" if varies else "offsets")
+        midpoints, distances = positions.midpoints, survey.distances if survey.is_areal else positions.distances
+        field = velocity_along(velocity, pairs, time, midpoints)
+    places = np.zeros(len(survey.live), midpoints.dtype)
+    places[survey.live] = midpoints
+    return lambda rows: field.at_each(places[rows]), survey.for_all_traces(distances), survey.live

@@ -10,15 +10,18 @@ from rsf_py.core.bounds import Count, Fraction, Whole
 from rsf_py.core.conditions import not_with, only_with
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
-from rsf_py.core.quantities import GatherVelocities, HalfOffsets, Offsets, Quantity, TraceFlags
-from rsf_py.geometry.gathers import Bins
-from rsf_py.geometry.headers import positions_or_cdps
+from rsf_py.core.quantities import Distance, GatherVelocities, HalfOffsets, Offsets, Quantity, TraceFlags
+from rsf_py.core.slabs import Rows
+from rsf_py.geometry.binned import BinnedTraces, LineOrGridBins
+from rsf_py.geometry.places import placed
 from rsf_py.geometry.positions import PositionKeys
+from rsf_py.geometry.supergathers import spaced_axes, supergathers
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import Values, program
-from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_along, velocity_of_each
+from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_by_headers, velocity_of_each
 from rsf_py.programs.moveout.offsets import GATHERS, Stagger, trace_values, whole_offsets
-from rsf_py.programs.moveout.traces import check_headers, cmp_gathers, trace_by_trace, traces_of
+from rsf_py.programs.moveout.picks import depth_reached
+from rsf_py.programs.moveout.traces import check_headers, in_bins, trace_by_trace, traces_of
 
 Moved = Callable[[Array, Array, Array], Array]  # from spline coefficients, squared offsets and squared slownesses
 
@@ -26,6 +29,8 @@ _SPLINE_PARAMETERS = frozenset({"extend"})
 _SAMPLES_AT_ONCE = 1 << 18
 _FINEST_SCAN = 1e-4  # of the velocity; no semblance tells closer trials apart
 _TRIALS_AT_ONCE = 256
+_SUPERGATHER_FOLD = 100
+_SUPERGATHERS_PER_DEPTH = 12  # so three lie within the default radius of pick
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,34 @@ class Hyperbolas(Units):
     str: Fraction = 0.5
 
 
+@dataclass(frozen=True)
+class Supergathers:
+    """Supergathers.
+
+    Attributes
+    ----------
+    spacing
+        The distance between the scanned bins, in the data's unit of length. On a grid it is by default a twelfth of
+        the depth that the record reaches, and at most a fifth of the grid. A line is by default scanned in every bin.
+    fold
+        Scan this many of the traces whose midpoints are nearest to the bin. It is by default 100 on a grid, and a line
+        has just the bin's own. More traces give less noise, but smear dipping events.
+    """
+
+    spacing: Distance | None = None
+    fold: Count | None = None
+
+    def gathers(self, traces: BinnedTraces, bins: list[Axis], depth: float) -> tuple[list[Axis], list[Array]]:
+        """Return the axes of the scanned bins, and the rows of the traces for each."""
+        is_grid = len(bins) > 1
+        spacing = self.spacing or (depth / _SUPERGATHERS_PER_DEPTH if is_grid else 0)
+        axes = spaced_axes(bins, spacing, is_default=self.spacing is None)
+        if is_grid or self.fold:
+            return axes, supergathers(traces, axes, self.fold or _SUPERGATHER_FOLD)
+        gathers = traces.gathers()
+        return axes, [gathers[k] for k in traces.binning.bins_at(axes[0].values)]
+
+
 def _check_moveout(values: Values) -> None:
     check_velocity(values)
     check_headers(values)
@@ -102,14 +135,11 @@ def _moved(
     time, live = _time_of(data), _live(data, mask)
     reference, left = ((1 + units.half) * h0) ** 2, ~live if keeps_masked and live is not None else None
     if tfile is not None:
-        varies_along_line = velocity is not None and size_of(velocity.axes[1:]) > 1
-        positions = positions_or_cdps(data, tfile, position_keys, "traces" if varies_along_line else "offsets")[0]
-        field = velocity_along(velocity, pairs, time, positions.midpoints)
-        midpoints, offsets = map(positions.for_all_traces, (positions.midpoints, positions.distances))
-        live = positions.live if live is None else positions.live & live
+        velocity_at, offsets, is_data = velocity_by_headers(data, tfile, position_keys, velocity, pairs)
+        live = is_data if live is None else is_data & live
 
         def of_traces(traces: Array, rows: Array) -> Array:
-            slownesses = units.squared_slowness(field.at_each(midpoints[rows]))
+            slownesses = units.squared_slowness(velocity_at(rows))
             moved = move(_splines(traces, rows, live), offsets[rows] ** 2 - reference, slownesses)
             return moved if left is None else np.where(left[rows, None], traces, moved)
 
@@ -158,7 +188,7 @@ def nmo(
     ----------
     velocity
         The stacking velocity in time, in the units of the offsets and the times, such as km/s: one trace, or one for
-        each midpoint. With tfile= it may have any midpoints, which its axis 2 gives.
+        each midpoint. With tfile= it may have any midpoints, which its axis 2 gives, or be time × x × y on any grid.
     tfile
         Trace headers, as segyread writes them, for an input of traces in any order. The output keeps that order.
     mute
@@ -259,11 +289,13 @@ def vscan(
     mask: TraceFlags | None = None,
     plain: bool | None = None,
     tfile: Cube | None = None,
-    bins: Bins = Bins(),
+    bins: LineOrGridBins = LineOrGridBins(),
+    around: Supergathers = Supergathers(),
 ) -> Cube:
     """Scan stacking velocities, by the stack or the semblance along hyperbolas.
 
     The input is time × offset × midpoint, or traces with their headers. The output is time × velocity × midpoint.
+    A survey that covers an area gives time × velocity × x × y, for supergathers around some of its bins.
     As in Madagascar, the stack is divided by the numbers of times and of traces, and dead traces lower the semblance.
 
     Parameters
@@ -305,19 +337,20 @@ def vscan(
     if nv > 2 and 0 < abs(dv) < _FINEST_SCAN * abs(v0):
         warn(f"dv={dv:g} is tiny beside v0={v0:g}: are they in the same unit?")
     time, is_live = _time_of(data), _live(data, mask)
-    if tfile is None:
-        beyond, length_unit = list(data.axes[2:]), data.axis(2).unit
-        gathers = list(np.arange(size_of(data.axes[1:])).reshape(-1, data.axis(2).n))
-        all_offsets = _offsets(data, offset, hyperbolas)
-    else:
-        midpoints, gathers, all_offsets = cmp_gathers(data, tfile, bins)
-        beyond, length_unit = [midpoints], tfile.header.get("length_unit", "")
+    length_unit = data.axis(2).unit if tfile is None else tfile.header.get("length_unit", "")
     units = (time.unit, length_unit) if hyperbolas.slowness else (length_unit, time.unit)
     unit = "/".join(units) if all(units) else ""
     label = ("Slowness" if hyperbolas.slowness else "Velocity") + " squared" * hyperbolas.squared
     trials = Axis(nv, v0, dv, label, unit and (f"({unit})²" if hyperbolas.squared else unit))
+    if tfile is None:
+        traces, beyond, all_offsets = None, list(data.axes[2:]), _offsets(data, offset, hyperbolas)
+        gathers = list(np.arange(size_of(data.axes[1:])).reshape(-1, data.axis(2).n))
+    else:
+        traces, beyond = in_bins(data, tfile, bins)
+        beyond, gathers = around.gathers(traces, beyond, depth_reached(time, trials))
+        all_offsets = traces.survey.for_all_traces(traces.distances)
     require_room([time, trials, *beyond], 4 + 24 / time.n)
-    slownesses, result = hyperbolas.squared_slowness(trials.values), np.zeros((len(gathers), nv, time.n), np.float32)
+    slownesses, result = hyperbolas.squared_slowness(trials.values), Rows((len(gathers), nv, time.n))
     plain, is_semblance = tfile is not None if plain is None else plain, semblance or type[0] == "s"
     power = weight * (0.5 * (not is_semblance) if plain else 1)
     # Madagascar's weight goes by the scanned value, even if that is a square.
@@ -326,6 +359,7 @@ def vscan(
     def scan(k: int) -> None:
         coefficients, offsets = _splines(traces_of(data, gathers[k]), gathers[k], is_live), all_offsets[gathers[k]]
         fold = max(int(coefficients.any(axis=1).sum()), 1) if plain else len(offsets)
+        panel = np.empty((nv, time.n), np.float32)
         for first in range(0, nv, _TRIALS_AT_ONCE):
             some = slice(first, first + _TRIALS_AT_ONCE)
             weights = np.outer(factors[some], np.abs(offsets)) ** power
@@ -333,10 +367,12 @@ def vscan(
                 coefficients, time, offsets, slownesses[some], hyperbolas.str, mute, weights, not plain
             )
             if is_semblance:
-                result[k, some] = velocity_scan.semblances(stacks, energies, min(nb, time.n), fold)
+                panel[some] = velocity_scan.semblances(stacks, energies, min(nb, time.n), fold)
             else:
-                result[k, some] = stacks * (size / (len(offsets) * (1 if plain else time.n)))
+                panel[some] = stacks * (size / (len(offsets) * (1 if plain else time.n)))
+        result.put([k], panel[None])
 
     map_threads(scan, [k for k, rows in enumerate(gathers) if rows.size], "scan")
     axes = [time, trials, *beyond]
-    return data.with_samples(result.reshape([axis.n for axis in axes[::-1]]), axes)
+    panels = data.with_samples(result.samples().reshape([axis.n for axis in axes[::-1]]), axes)
+    return placed(panels, traces, data) if traces else panels

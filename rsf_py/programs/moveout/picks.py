@@ -3,9 +3,12 @@
 import numpy as np
 
 from rsf_py.core.bounds import Count, Positive
+from rsf_py.core.conditions import Case, only_with
 from rsf_py.core.cube import Axis, Cube, shape_of
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.place_keys import numbers_in
 from rsf_py.core.units import time_unit
+from rsf_py.programs.calling.zeros import is_zero
 from rsf_py.programs.definition.program import program
 
 _SMOOTHING_SECONDS = 0.15
@@ -13,21 +16,28 @@ _WIDENINGS = 3
 _MOST_AT_THE_EDGE = 0.25  # of the picks
 
 
-@program(ignores=frozenset({"niter", "norm"}), steps=(1,), first=("rect1", "rect2", "vel0"))
+@program(
+    ignores=frozenset({"niter", "norm"}),
+    steps=(1,),
+    first=("rect1", "rect2", "rect3", "vel0"),
+    conditions=(only_with("rect3", Case("a scan of several lines", lambda rect3: rect3.data.axis(4).n > 1)),),
+)
 def pick(
     scan: Cube,
     *,
     rect1: Count | None = None,
     rect2: Count | None = None,
+    rect3: Count | None = None,
     vel0: float | None = None,
     smooth: bool = True,
     an: Positive | None = None,
     gate: Count = 3,
 ) -> Cube:
-    """Pick stacking velocities from vscan's semblance, smooth in time and along the line.
+    """Pick stacking velocities from vscan's semblance, smooth in time and along the line, or over a grid.
 
-    The input is time × velocity × midpoint, and the output time × midpoint. The pick is the cheapest path through
-    each panel, after mixing it with its neighbours. A path that falls in velocity, as to a multiple, costs more.
+    The input is time × velocity × midpoint, or time × velocity × x × y, and the output lacks the axis of velocity. The
+    pick is the cheapest path through each panel, after mixing it with its neighbours. A path that falls in velocity,
+    as to a multiple, costs more.
 
     Parameters
     ----------
@@ -36,6 +46,9 @@ def pick(
     rect2
         Radius of the smoothing along the line, in midpoints. By default it spans a quarter of the depth that the record
         reaches, and at most a quarter of the line; it grows where no event stands clear of the noise.
+    rect3
+        Radius of the smoothing along y, in panels. On a grid its default follows the rule of rect2. A scan that has no
+        place on a grid is by default picked line by line.
     vel0
         The velocity at the first time, in the unit of axis 2; by default that of the first event.
     smooth
@@ -52,15 +65,17 @@ def pick(
     rsf 'vscan v0=1.5 dv=0.025 nv=41 semblance=y plain=y half=n | pick' < gather.rsf > velocity.rsf
     rsf nmo velocity=velocity.rsf half=n < gather.rsf > flat.rsf
     """
-    from rsf_py.methods.processing.picking import Picking, pick_line
+    from rsf_py.methods.processing.picking import Picking, pick_area, pick_line
 
     time, trials, across = (scan.axis(number) for number in (1, 2, 3))
     if trials.n < 2 or not trials.d:
         raise RsfError("axis 2 must have several velocities, as vscan gives them")
-    if not (panels := scan.floats()).any():
+    if is_zero(panels := scan.floats()):
         raise RsfError("the scan is zero throughout")
     if vel0 is not None and not -1 <= (vel0 - trials.o) / trials.d <= trials.n:
         raise RsfError(f"vel0={vel0:g} is outside the scan, which runs from {trials.o:g} to {trials.last:g}")
+    rows = scan.axis(4)
+    is_area = rows.n > 1 and (rect3 is not None or sorted(numbers_in(scan) or ()) == [3, 4])
     is_slowness = trials.label.startswith("Slowness")
     smoothing = time.count(_SMOOTHING_SECONDS / time_unit(time).size)
     settings = Picking(
@@ -69,13 +84,18 @@ def pick(
             time.n,
         ),
         min(rect2 or _line_radius(time, trials, across), across.n),
-        0 if rect2 else _WIDENINGS,
+        0 if rect2 or (is_area and rect3) else _WIDENINGS,
         max(an or 10 * trials.n / time.n, 1e-6),
         min(gate, trials.n),
         None if vel0 is None else (vel0 - trials.o) / trials.d,
         is_slowness != (trials.d < 0),
     )
-    picks = np.array([pick_line(line, settings, smooth) for line in panels.reshape(-1, across.n, trials.n, time.n)])
+    panels = panels.reshape(-1, rows.n, across.n, trials.n, time.n)
+    if is_area:
+        radius = min(rect3 or _line_radius(time, trials, rows), rows.n)
+        picks = np.array([pick_area(area, settings, radius, smooth) for area in panels])
+    else:
+        picks = np.array([pick_line(line, settings, smooth) for area in panels for line in area])
     if (share := np.mean((picks < 0.5) | (picks > trials.n - 1.5))) > _MOST_AT_THE_EDGE:
         warn(f"{share:.0%} of the picks are at an end of the scan, {trials.o:g} to {trials.last:g}; scan a wider range")
     axes = [time, *scan.axes[2:]]
@@ -88,9 +108,13 @@ def _line_radius(time: Axis, trials: Axis, across: Axis) -> int:
 
     A stacking velocity is an average over the spread, so it cannot change much within a part of that.
     """
+    return max(round(min(depth_reached(time, trials) / 4 / (abs(across.d) or 1.0), across.n / 4)), 1)
+
+
+def depth_reached(time: Axis, trials: Axis) -> float:
+    """Return the depth at the end of the record, at the middle velocity of a scan."""
     middle = abs(trials.o + trials.last) / 2 or 1.0
     velocity = (1 / middle if trials.label.startswith("Slowness") else middle) ** (
         0.5 if "squared" in trials.label else 1
     )
-    steps = velocity * abs(time.last) / 8 / (abs(across.d) or 1.0)
-    return max(round(min(steps, across.n / 4)), 1)
+    return velocity * abs(time.last) / 2

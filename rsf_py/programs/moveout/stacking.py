@@ -1,6 +1,7 @@
 """Programs that take an axis away."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,10 +9,14 @@ from rsf_py.core.bounds import Whole
 from rsf_py.core.conditions import overridden_by
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError
-from rsf_py.core.slabs import LazyCube, is_large, over_slabs, settled
-from rsf_py.geometry.gathers import Bins
+from rsf_py.core.slabs import LazyCube, Rows, is_large, over_slabs, settled
+from rsf_py.core.threads import in_order
+from rsf_py.geometry.binned import LineOrGridBins
+from rsf_py.geometry.places import placed
 from rsf_py.programs.definition.program import Parts, Values, program
-from rsf_py.programs.moveout.traces import check_headers, cmp_gathers, halo_of_headers, traces_of
+from rsf_py.programs.moveout.traces import check_headers, halo_of_headers, in_bins, traces_of
+
+_BINS_AT_ONCE = 64
 
 
 def _check_stack(values: Values) -> None:
@@ -48,7 +53,7 @@ def stack(
     prod: bool = False,
     scale: tuple[float, ...] = (),
     tfile: Cube | None = None,
-    bins: Bins = Bins(),
+    bins: LineOrGridBins = LineOrGridBins(),
 ) -> Cube:
     """Stack along an axis, or by midpoint.
 
@@ -70,7 +75,7 @@ def stack(
         A factor for each position on the axis, applied before stacking. A short list repeats its last value.
     tfile
         Trace headers, as segyread writes them, for an input of traces in any order. Those of each midpoint are stacked,
-        and the output is time × midpoint.
+        and the output is time × midpoint. A survey that covers an area gives time × x × y.
 
     Examples
     --------
@@ -78,13 +83,7 @@ def stack(
     rsf stack axis=2 < gathers.rsf > section.rsf
     """
     if tfile is not None:
-        data = settled(data)
-        midpoints, gathers, _ = cmp_gathers(data, tfile, bins)
-        section = np.zeros((midpoints.n, data.axes[0].n), np.float32)
-        for trace, rows in zip(section, gathers, strict=True):
-            if rows.size:
-                trace[:] = stack(Cube(traces_of(data, rows)), norm=norm, rms=rms, min=min, max=max, prod=prod).data
-        return data.with_samples(section, [data.axes[0], midpoints])
+        return _by_midpoint(data, tfile, bins, functools.partial(stack, norm=norm, rms=rms, min=min, max=max, prod=prod))
     rank = np.max([len(data.axes) + len(data.beyond), axis])
     count = data.axis(axis).n if axis else size_of(data.axes)
     if len(scale) > count:
@@ -113,6 +112,21 @@ def stack(
     axes = [data.axis(number) for number in range(1, rank + 1) if axis and number != axis] or [Axis(1)]
     kind = np.complex64 if np.iscomplexobj(result) else np.float32
     return data.with_samples(np.asarray(result, kind).reshape(shape_of(axes)), axes)
+
+
+def _by_midpoint(data: Cube, tfile: Cube, bins: LineOrGridBins, stacked: Callable[[Cube], Cube]) -> Cube:
+    """Stack each bin's traces. Only those of one bin are held by a thread, and a large stack goes to a scratch file."""
+    traces, lateral = in_bins(data, tfile, bins)
+    data, gathers, axes = settled(data), traces.gathers(), [data.axes[0], *lateral]
+    result, filled = Rows((len(gathers), axes[0].n)), [k for k, rows in enumerate(gathers) if rows.size]
+
+    def stack_some(first: int) -> None:
+        numbers = filled[first : first + _BINS_AT_ONCE]
+        result.put(numbers, np.array([stacked(Cube(traces_of(data, gathers[k]))).data for k in numbers]))
+
+    for _ in in_order(stack_some, range(0, len(filled), _BINS_AT_ONCE), "stack"):
+        pass
+    return placed(data.with_samples(result.samples().reshape(shape_of(axes)), axes), traces, data)
 
 
 @program(name="min", parts=_PAST_THE_AXIS, check=_check_stack, streams=True)

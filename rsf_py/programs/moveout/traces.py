@@ -1,17 +1,19 @@
 """Traces in any order with their tfile=, for the programs that otherwise take gathers."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.slabs import lazy, rows_of
-from rsf_py.geometry.gathers import Bins, bin_numbers, members
-from rsf_py.geometry.headers import positions_or_cdps
+from rsf_py.geometry.binned import BinnedTraces, LineOrGridBins, binned_traces
+from rsf_py.geometry.gathers import Bins
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import Values
+
+_ABOUT_HEADERS = frozenset(field.name for field in fields(LineOrGridBins)) | {"spacing", "fold"}
 
 
 def halo_of_headers(values: Values) -> float | None:
@@ -24,22 +26,21 @@ def check_headers(values: Values) -> None:
         if "offset" in values:
             raise RsfError("offset= and tfile= exclude one another: the headers give the offsets")
     else:
-        for name in sorted({"geometry", "dcdp", "component", "line", "vertices", "ox", "dx", "nx"} & set(values)):
+        for name in sorted(_ABOUT_HEADERS & set(values)):
             raise RsfError(f"{name}= is about trace headers, so it needs tfile=")
 
 
-def cmp_gathers(data: Cube, tfile: Cube, bins: Bins, needs_distances: bool = True) -> tuple[Axis, list[Array], Array]:
-    """Return the midpoint axis, the numbers of the traces at each midpoint, and every trace's offset."""
-    positions, uses_cdp_numbers = positions_or_cdps(data, tfile, bins)
-    axis = bins.axis_for(positions)
-    if uses_cdp_numbers and axis.n > 1:
+def in_bins(data: Cube, tfile: Cube, bins: Bins, needs_distances: bool = True) -> tuple[BinnedTraces, list[Axis]]:
+    """Return the traces in their bins, and the axes of an output that has something for each bin."""
+    traces = binned_traces(data, tfile, bins)
+    axes = list(traces.binning.axes)
+    if traces.uses_cdp_numbers and axes[0].n > 1:
         if needs_distances:
             warn("the midpoints are cdp numbers; for distances, which migration needs, give dcdp=")
-        axis = replace(axis, label="CDP", unit="")
-    require_room([data.axes[0], axis], 4 + 200 / data.axes[0].n)
-    rows = np.flatnonzero(positions.live)
-    gathers = [rows[in_bin] for in_bin in members(bin_numbers(positions.midpoints, axis), axis.n)]
-    return axis, gathers, positions.for_all_traces(positions.distances)
+        axes = [replace(axes[0], label="CDP", unit="")]
+    require_room([data.axes[0], axes[0]], 4)
+    require_room(axes, 200)
+    return traces, axes
 
 
 def traces_of(data: Cube, rows: Array) -> Array:

@@ -11,7 +11,7 @@ from rsf_py.core.slabs import rows_of
 from rsf_py.geometry.gathers import Bins
 from rsf_py.programs.definition.program import program
 from rsf_py.programs.moveout.offsets import Stagger, whole_offsets
-from rsf_py.programs.moveout.traces import check_headers, cmp_gathers, trace_by_trace
+from rsf_py.programs.moveout.traces import check_headers, in_bins, trace_by_trace
 
 
 class Separated(NamedTuple):
@@ -87,8 +87,8 @@ def radondemult(
         offsets = np.resize(np.abs(whole_offsets(data, offset, False, Stagger())), count)
         positions, members = data.axes[2:], list(np.arange(count).reshape(-1, across.n))
     else:
-        midpoints, members, offsets = cmp_gathers(data, tfile, bins, needs_distances=False)
-        positions = [midpoints]
+        binned, positions = in_bins(data, tfile, bins, needs_distances=False)
+        members, offsets = binned.gathers(), binned.survey.for_all_traces(binned.distances)
     settings = Settings(qcut, qmin, qmax, fmax, sparse, niter)
     multiples, panel = find_multiples(data, members, offsets, settings, positions if "panel" in wanted else None)
     found = multiples.data.reshape(-1, data.axes[0].n)
