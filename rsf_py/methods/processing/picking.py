@@ -1,9 +1,8 @@
 """Picking a smooth curve through each semblance panel of a line, or of an area."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, partial
 
 import numpy as np
 
@@ -39,10 +38,14 @@ def pick_line(panels: Array, settings: Picking, smooth: bool) -> Array:
     panel_weights = _weights_of(noises, np.median(noises))
 
     def at_midpoint(midpoint: int) -> tuple[Array, Array]:
-        def mixed(widening: int) -> Array:
-            return _mixed(panels, panel_weights, midpoint, settings.line_radius << widening)
-
-        return _path_through(mixed, settings, [(settings.line_radius, len(panels))])
+        heights, reach = np.empty(0), settings.line_radius
+        for _ in range(1 + settings.widenings):
+            mixed = _mixed(panels, panel_weights, midpoint, reach)
+            heights, clarity = _heights_above_noise(mixed, settings.time_radius)
+            if clarity > _CLEAR or reach > len(panels):
+                break
+            reach *= 2
+        return _path_through(heights, settings)
 
     picks, weights = np.array(map_threads(at_midpoint, range(len(panels)), "pick")).swapaxes(0, 1)
     return _smoothed(picks, weights, settings, [settings.line_radius]).clip(0, panels.shape[1] - 1) if smooth else picks
@@ -52,6 +55,7 @@ def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> 
     """Return the picks as y × x × time, from panels of y × x × velocity × time. The `line_radius` is that along x.
 
     The panels are mixed across the rows first, so only a few rows of them are held, and they may be a mapped file.
+    The radii are never widened, since an area under them has many times the traces that a line has.
     """
     radii = [y_radius, settings.line_radius]
     noises, is_live = np.zeros(panels.shape[:2]), np.zeros(panels.shape[:2], bool)
@@ -62,19 +66,12 @@ def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> 
     panel_weights = _weights_of(noises, np.median(noises[is_live]) if is_live.any() else 0)
 
     def along_row(y: int) -> list[tuple[Array, Array]]:
-        @cache
-        def row(widening: int) -> Array:
-            mixed = np.zeros(panels.shape[1:], np.float32)
-            for near, share in zip(*_neighbours(y, y_radius << widening, len(panels)), strict=True):
-                mixed += np.float32(share * panel_weights[near])[:, None, None] * np.abs(panels[near])
-                release_pages(panels)
-            return mixed
-
-        def mixed(x: int, widening: int) -> Array:
-            return _mixed(row(widening), np.ones(panels.shape[1]), x, settings.line_radius << widening)
-
-        sizes = list(zip(radii, panels.shape, strict=False))
-        return [_path_through(partial(mixed, x), settings, sizes) for x in range(panels.shape[1])]
+        row, alike = np.zeros(panels.shape[1:], np.float32), np.ones(panels.shape[1])
+        for near, share in zip(*_neighbours(y, y_radius, len(panels)), strict=True):
+            row += np.asarray(share * panel_weights[near], np.float32)[:, None, None] * np.abs(panels[near])
+            release_pages(panels)
+        mixed = (_mixed(row, alike, x, settings.line_radius) for x in range(len(row)))
+        return [_path_through(_heights_above_noise(panel, settings.time_radius)[0], settings) for panel in mixed]
 
     picks, weights = np.moveaxis(map_threads(along_row, range(len(panels)), "pick"), 2, 0)
     return _smoothed(picks, weights, settings, radii).clip(0, panels.shape[2] - 1) if smooth else picks
@@ -98,21 +95,11 @@ def _neighbours(place: int, reach: int, count: int) -> tuple[Array, Array]:
 def _mixed(panels: Array, panel_weights: Array, place: int, reach: int) -> Array:
     near, shares = _neighbours(place, reach, len(panels))
     shares = np.asarray(shares * panel_weights[near], np.float32)
-    return np.einsum("m,mvt->vt", shares, np.abs(panels[near[0] : near[-1] + 1]))
+    return np.einsum("m,mvt->vt", shares, np.abs(panels[near[0] : near[-1] + 1])).astype(np.float64)
 
 
-def _path_through(
-    mixed: Callable[[int], Array], settings: Picking, sizes: Sequence[tuple[int, int]]
-) -> tuple[Array, Array]:
-    """Return the picks at one place, and their weights.
-
-    `mixed` gives its panel, for radii that are doubled so many times. `sizes` are each axis' radius and length.
-    """
-    heights = np.empty(0)
-    for widening in range(1 + settings.widenings):
-        heights, clarity = _heights_above_noise(mixed(widening).astype(np.float64), settings.time_radius)
-        if clarity > _CLEAR or all(radius << widening > count for radius, count in sizes):
-            break
+def _path_through(heights: Array, settings: Picking) -> tuple[Array, Array]:
+    """Return the picks in one panel of heights, and their weights."""
     (count, length), falling_cost = heights.shape, 1 / _FALLING if settings.is_slowness else _FALLING
     steps = np.arange(-settings.gate, settings.gate + 1)
     lengths = np.hypot(1, steps / settings.slope) - 1

@@ -15,6 +15,7 @@ from rsf_py.core.slabs import from_sections
 from rsf_py.geometry.gathers import Bins
 from rsf_py.geometry.sorting import has_samples
 from rsf_py.programs.definition.program import Parts, program
+from rsf_py.programs.migration.stacks import covers_an_area, migrate_sections, migrate_volume
 from rsf_py.programs.moveout.given_velocity import Pairs, check_velocity, velocity_of_each
 
 
@@ -90,7 +91,6 @@ def timemig(
     rsf math n1=250 d1=0.004 n2=81 d2=12.5 output='exp(-(80*(x1-sqrt(0.25+((x2-500)/1000)^2)))^2)' > stack.rsf
     rsf timemig velocities=2000 < stack.rsf > image.rsf
     """
-    from rsf_py.programs.migration.stacks import covers_an_area, migrate_sections, migrate_volume
     from rsf_py.waves.kirchhoff import summation
 
     migrate = migrate_volume if covers_an_area(stack, volume) else migrate_sections

@@ -78,7 +78,7 @@ def velocity_by_headers(
     position_keys, time = with_cdp_numbers(data, tfile, position_keys)[0], data.axes[0]
     survey = trace_survey(data, tfile, position_keys, "traces" if varies else "offsets")
     field: VelocityField | VelocityVolume
-    if velocity is not None and varies and is_volume(velocity):
+    if velocity is not None and is_volume(velocity):
         with about("velocity="):
             if survey.from_cdp:
                 raise RsfError("it is a volume, so the traces need the coordinates sx, sy, gx and gy")

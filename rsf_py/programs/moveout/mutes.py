@@ -8,11 +8,12 @@ from rsf_py.core.conditions import not_with, overridden_by
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import HalfOffsets, Offsets, Quantity, Speed, Time
+from rsf_py.geometry.headers import positions_or_cdps
 from rsf_py.geometry.positions import PositionKeys
 from rsf_py.geometry.spreads import signed_offsets
 from rsf_py.programs.definition.program import Values, program
 from rsf_py.programs.moveout.offsets import GATHERS, Stagger, whole_offsets
-from rsf_py.programs.moveout.traces import check_headers, positions_or_cdps, trace_by_trace
+from rsf_py.programs.moveout.traces import check_headers, trace_by_trace
 
 _WIPED_OUT = 0.9  # of the traces
 

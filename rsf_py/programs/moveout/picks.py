@@ -45,7 +45,7 @@ def pick(
         Radius of the smoothing in time, in samples; by default 0.15 s, within a fiftieth and an eighth of the record.
     rect2
         Radius of the smoothing along the line, in midpoints. By default it spans a quarter of the depth that the record
-        reaches, and at most a quarter of the line; it grows where no event stands clear of the noise.
+        reaches, and at most a quarter of the line. Except on a grid, it grows where no event stands clear of the noise.
     rect3
         Radius of the smoothing along y, in panels. On a grid its default follows the rule of rect2. A scan that has no
         place on a grid is by default picked line by line.
@@ -84,7 +84,7 @@ def pick(
             time.n,
         ),
         min(rect2 or _line_radius(time, trials, across), across.n),
-        0 if rect2 or (is_area and rect3) else _WIDENINGS,
+        0 if rect2 else _WIDENINGS,
         max(an or 10 * trials.n / time.n, 1e-6),
         min(gate, trials.n),
         None if vel0 is None else (vel0 - trials.o) / trials.d,

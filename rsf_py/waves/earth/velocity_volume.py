@@ -14,8 +14,8 @@ _MOST_OUTSIDE = 0.5  # of the points, that may lie more than a step beyond the g
 
 def is_volume(velocity: Cube) -> bool:
     """Tell whether a velocity file is time × x × y. One that has its place on a grid may be a single row of it."""
-    numbers = sorted(numbers_in(velocity) or ())
-    return numbers == [2, 3] or min(velocity.axis(2).n, velocity.axis(3).n) > 1
+    fewer, more = sorted(velocity.axis(number).n for number in (2, 3))
+    return fewer > 1 or (more > 1 and sorted(numbers_in(velocity) or ()) == [2, 3])
 
 
 def axis_points(cube: Cube) -> Array:

@@ -29,7 +29,7 @@ from rsf_py.waves.kirchhoff.rings import BAND, CUTOFF, KERNEL_REACH, Rings, kern
 from rsf_py.waves.kirchhoff.summation import Reach, vectors_heard
 
 _TILE = 4  # traces of the image each way, which share their reads of the volume
-_HIGHEST = 0.4  # cycles a sample; the rings are close enough for frequencies up to this
+_HIGHEST = 0.7  # cycles a sample that the rings must not alias; a spline makes some above Nyquist's 0.5
 _SLOWEST = 3.0  # times the usual slowness; a few slower samples, as at the very top, do not set the rings' step
 
 
