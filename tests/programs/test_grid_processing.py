@@ -60,13 +60,14 @@ def test_the_picks_follow_the_velocity_both_ways(noise, bound):
 
 def test_the_chain_images_the_beds_and_keeps_its_place():
     (traces, headers), velocity = survey(), picked(0)
-    stack, best = (
+    one_function = Cube(np.float32(true_velocity(CENTRE, TIME.values)), [TIME])
+    stack, best, simple = (
         sf.stack(sf.nmo(traces, tfile=headers, velocity=each, str=0.75), tfile=headers)
-        for each in (velocity, velocity_like(velocity))
+        for each in (velocity, velocity_like(velocity), one_function)
     )
     image = sf.timemig(stack, velocity=velocity)
     wanted = ricker(TIME.values - np.array(BEDS)[:, None], 18).sum(axis=0)
-    assert relative_error(stack.data, best.data) < 0.1
+    assert relative_error(stack.data, best.data) < 0.5 * relative_error(simple.data, best.data)
     assert np.corrcoef(image.data[14:18, 14:18].mean(axis=(0, 1)), wanted)[0, 1] > 0.9
     np.testing.assert_allclose(points_of(image).mean(), CENTRE, atol=0.1, rtol=0)
     assert place_of(image).tables["fold"].sum() == len(traces)
@@ -93,7 +94,13 @@ def velocities():
     turned = velocity_like(sf.stack(traces, tfile=headers, ox=first.real, oy=first.imag, rotation=-110, **coarse))
     x, y = Axis(2, CENTRE.real - 600, 1200, unit="m"), Axis(3, CENTRE.imag + 600, -600, unit="m")
     plain = Cube(np.float32(true_velocity(x.values + 1j * y.values[:, None], TIME.values)), [TIME, x, y])
-    in_km = sf.put(plain / 1000, unit="km/s", **{f"{k}{n}": getattr(plain.axis(n), k) / 1000 for k in "od" for n in (2, 3)}, unit2="km", unit3="km")
+    in_km = sf.put(
+        plain / 1000,
+        unit="km/s",
+        **{f"{k}{n}": getattr(plain.axis(n), k) / 1000 for k in "od" for n in (2, 3)},
+        unit2="km",
+        unit3="km",
+    )
     swapped = sf.transp(sf.reverse(turned, which=2), plane=23)
     return {"turned": turned, "swapped": swapped, "sparse": sf.window(turned, j1=109), "plain": plain, "km": in_km}
 
@@ -115,7 +122,7 @@ def test_a_velocity_is_matched_on_the_map(name):
 
 def test_a_velocity_that_cannot_be_matched_is_refused():
     (traces, headers), turned = survey(), velocities()["turned"]
-    with pytest.raises(RsfError, match="velocity=: its traces have x from 0 to 5 .* set o2="):
+    with pytest.raises(RsfError, match=r"velocity=: its traces have x from 0 to 5 .* set o2="):
         sf.nmo(traces, tfile=headers, velocity=Cube(turned.data, [TIME, Axis(6), Axis(5)]))
     with pytest.raises(RsfError, match="velocity=: it has lost its place"):
         sf.nmo(traces, tfile=headers, velocity=Cube(turned.data, turned.axes, {"place_lost": "put"}))
@@ -129,13 +136,21 @@ def test_a_supergather_has_the_nearest_traces():
     assert [axis.d for axis in scan.axes[2:]] == [400, 400]
     distances = np.abs(found.midpoints @ [1, 1j] - points_of(scan)[1, 0])
     rows = distances < np.sort(distances)[39] + 0.3
-    alone = sf.vscan(Cube(traces.data[rows], [TIME, Axis(rows.sum())]), offset=Cube(found.distances[rows]), half=False, plain=True, **SCAN)
+    alone = sf.vscan(
+        Cube(traces.data[rows], [TIME, Axis(rows.sum())]),
+        offset=Cube(found.distances[rows]),
+        half=False,
+        plain=True,
+        **SCAN,
+    )
     np.testing.assert_allclose(scan.data[1, 0], alone.data, atol=1e-4)
 
 
 def test_a_scan_without_a_place_is_picked_line_by_line_unless_rect3_is_given():
     trials = Axis(31, 1600, 40, "Velocity")
     ridges = np.exp(-(((trials.values - np.array([2000, 2200, 2000])[:, None]) / 150) ** 2))
-    scan = Cube(np.float32(ridges[:, None, :, None] + np.zeros((2, 1, 40))), [Axis(40, 0, 0.008), trials, Axis(2), Axis(3)])
+    scan = Cube(
+        np.float32(ridges[:, None, :, None] + np.zeros((2, 1, 40))), [Axis(40, 0, 0.008), trials, Axis(2), Axis(3)]
+    )
     assert sf.pick(scan).data[:, 0, 20] == pytest.approx([2000, 2200, 2000], abs=5)
     assert np.ptp(sf.pick(scan, rect3=3).data[:, 0, 20]) < 50

@@ -15,7 +15,9 @@ TIME = Axis(90, 0, 0.008, "Time", "s")
 
 
 def square(dx=25, dy=25, half=700):
-    x, y = (Axis(2 * int(half / abs(d)) + 1, -d * int(half / abs(d)), d, name, "m") for d, name in ((dx, "X"), (dy, "Y")))
+    x, y = (
+        Axis(2 * int(half / abs(d)) + 1, -d * int(half / abs(d)), d, name, "m") for d, name in ((dx, "X"), (dy, "Y"))
+    )
     return [TIME, x, y], x.values + 1j * y.values[:, None]
 
 
@@ -37,7 +39,7 @@ def noise(nx=9, ny=7, **labels):
 
 
 @pytest.mark.parametrize(
-    ("dip", "azimuth", "dx", "dy"), [(0, 0, 25, 25), (25, 30, 25, -25), (30, 100, 30, 15), (30, 180, 16, 40)]
+    ("dip", "azimuth", "dx", "dy"), [(0, 0, 25, 25), (25, 30, 17, -17), (30, 100, 30, 15), (30, 180, 16, 40)]
 )
 def test_a_plane_moves_up_dip_and_keeps_its_amplitude_and_phase(dip, azimuth, dx, dy):
     (axes, points), cosine = square(dx, dy, 850), np.cos(np.radians(dip))
@@ -102,9 +104,11 @@ def test_parts_scratch_files_and_threads_change_no_bit(volume, monkeypatch):
 
 def test_sections_are_migrated_apart_only_on_request():
     panels = noise(y="Half-offset")
-    with pytest.raises(RsfError, match="axis 3 is labelled Half-offset.*volume=n"):
+    with pytest.raises(RsfError, match=r"axis 3 is labelled Half-offset.*volume=n"):
         sf.timemig(panels, velocities=2000)
-    np.testing.assert_array_equal(sf.timemig(panels, velocities=2000, volume=False)[3], sf.timemig(panels[3], velocities=2000))
+    np.testing.assert_array_equal(
+        sf.timemig(panels, velocities=2000, volume=False)[3], sf.timemig(panels[3], velocities=2000)
+    )
     with pytest.warns(RsfWarning, match="migrated in 3-D"):
         bare = sf.timemig(Cube(panels.data, [TIME, Axis(9, 0, 25), Axis(7, 0, 25)]), velocities=2000)
     np.testing.assert_array_equal(bare, sf.timemig(panels, velocities=2000, volume=True))

@@ -50,6 +50,12 @@ def _headers(first: float = OFFSETS.o) -> Cube:
     return header_table(len(sx), "m", trid=1, gelev=channel, sdepth=4, sut=5, **keys)
 
 
+def _patch_headers() -> Cube:
+    """A line of shots crosses a line of receivers."""
+    shot, channel = np.indices((SHOTS.n, OFFSETS.n)).reshape(2, -1)
+    return header_table(len(shot), "m", trid=1, fldr=shot + 1, sx=20, sy=20 + 40 * shot, gx=40 * channel, gy=40)
+
+
 def _cmp_headers() -> Cube:
     cdp, channel = np.indices((SHOTS.n, CMP_OFFSETS.n)).reshape(2, -1)
     offset = CMP_OFFSETS.values[channel]
@@ -91,6 +97,12 @@ def cubes() -> dict[str, Any]:
         "wavelet": _event(0, Axis(17, -0.064, 0.008, "Time", "s")),
         "slow_wavelet": _filled(ricker(np.linspace(-0.16, 0.16, 41), 10), Axis(41, -0.16, 0.008)),
         "stacking": _filled(2000, TIME),
+        "stacking3": _filled(2000 + ALONG.values[:, None], TIME, ALONG, ACROSS),
+        "volume": _event(0.12, TIME, ALONG, ACROSS),
+        "scans": _filled(
+            1 + np.sin(np.arange(32 * 5 * 9)).reshape(3, 3, 5, 32), TIME, Axis(5, 1500, 200), SHOTS, ACROSS
+        ),
+        "patch_headers": _patch_headers(),
         "velocity": _filled(2000 + DEPTH.values + ALONG.values[:, None] / 2, DEPTH, ALONG),
         "velocity3": _filled(2000 + DEPTH.values, DEPTH, ALONG, ACROSS),
         "reflector": _event(100, DEPTH, ALONG),
@@ -286,7 +298,7 @@ TABLE = {
     "offset2angle": ["<image na=3"],
     "pen": ["<picture dpi=30 format=svg"],
     "perm": ["<image velocity=velocity"],
-    "pick": ["", "+ vel0=0 smooth=n"],
+    "pick": ["", "+ vel0=0 smooth=n", "<scans rect3=2"],
     "pretimemig": ["velocity=guide", "<traces tfile=headers times=0,1 velocities=2000,2500"],
     "put": ["d1=2 n1=32 o2=1 title=A"],
     "radondemult": [
@@ -325,7 +337,7 @@ TABLE = {
         f"<response incident=incident {_REFERENCE}",
         "+ g0up=weak_fields traveltime=arrivals stime=late_arrivals",
     ],
-    "stack": ["", "+ rms=y", "+ prod=y", "<traces tfile=headers"],
+    "stack": ["", "+ rms=y", "+ prod=y", "<traces tfile=headers", "<traces tfile=patch_headers dy=20"],
     "strata": ["<velocity thickness=50"],
     "suread": ["tape=a.su tfile=y", "<a.su"],
     "suwrite": ["", "<traces tfile=headers"],
@@ -334,7 +346,7 @@ TABLE = {
         "<section velocity=guide intime=y",
         "<section times=0,1 velocities=2000,2500 hold=y",
     ],
-    "timemig": ["<section velocity=guide", "<section times=0,1 velocities=2000,2500"],
+    "timemig": ["<section velocity=guide", "<section times=0,1 velocities=2000,2500", "<volume velocity=stacking3"],
     "tracekill": ["", "<traces tfile=headers kill=2 keep=3"],
     "updown": ["<field vz=vz v=2000"],
     "costaper": ["nw1=3 nw2=1"],
@@ -345,7 +357,12 @@ TABLE = {
     "remap1": ["n1=9 d1=0.01", "pattern=stacking"],
     "tpow": ["tpow=2"],
     "unif2": ["<section n1=9 d1=0.2 v00=1,2"],
-    "vscan": ["v0=1500 dv=200 nv=3", "+ offset=offsets mask=offsets semblance=y", "+ <traces tfile=headers"],
+    "vscan": [
+        "v0=1500 dv=200 nv=3",
+        "+ offset=offsets mask=offsets semblance=y",
+        "+ <traces tfile=headers",
+        "+ <traces tfile=patch_headers dy=20 fold=3",
+    ],
     "wemva": [
         "velocity=velocity niter=2",
         "+ <traces tfile=headers wavelet=wavelet history=y mask=weights",

@@ -73,7 +73,7 @@ def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> 
         mixed = (_mixed(row, alike, x, settings.line_radius) for x in range(len(row)))
         return [_path_through(_heights_above_noise(panel, settings.time_radius)[0], settings) for panel in mixed]
 
-    picks, weights = np.moveaxis(map_threads(along_row, range(len(panels)), "pick"), 2, 0)
+    picks, weights = np.moveaxis(np.array(map_threads(along_row, range(len(panels)), "pick")), 2, 0)
     return _smoothed(picks, weights, settings, radii).clip(0, panels.shape[2] - 1) if smooth else picks
 
 
@@ -117,7 +117,8 @@ def _smoothed(picks: Array, weights: Array, settings: Picking, radii: Sequence[i
     sums = picks * weights
     for axis, radius in enumerate(radii):
         sums, weights = (triangle(values, min(radius, picks.shape[axis]), axis) for values in (sums, weights))
-    pairs = zip(*(values.reshape(-1, picks.shape[-1]) for values in (sums, np.maximum(weights, 1e-7))), strict=True)
+    length = picks.shape[-1]
+    pairs = zip(sums.reshape(-1, length), np.maximum(weights, 1e-7).reshape(-1, length), strict=True)
     return np.reshape([_stiff_curve(*pair, settings.time_radius) for pair in pairs], picks.shape)
 
 

@@ -83,7 +83,9 @@ def stack(
     rsf stack axis=2 < gathers.rsf > section.rsf
     """
     if tfile is not None:
-        return _by_midpoint(data, tfile, bins, functools.partial(stack, norm=norm, rms=rms, min=min, max=max, prod=prod))
+        return _by_midpoint(
+            data, tfile, bins, functools.partial(stack, norm=norm, rms=rms, min=min, max=max, prod=prod)
+        )
     rank = np.max([len(data.axes) + len(data.beyond), axis])
     count = data.axis(axis).n if axis else size_of(data.axes)
     if len(scale) > count:

@@ -106,7 +106,7 @@ def sum_rings(volume: Array, centres: Array, rings: Rings, heard: Array, sums: A
                 for lag in range(np.uint64(rings.circles[circle]), np.uint64(rings.circles[circle + 1])):
                     x, y = centres[centre, 0] + rings.lags[lag, 0], centres[centre, 1] + rings.lags[lag, 1]
                     if 0 <= x < columns and 0 <= y < rows:
-                        total = _added(total, volume, BAND * ((y * bands + band) * columns + x), np.float32(1))
+                        total = _added(total, volume, BAND * ((y * bands + band) * columns + x), 1)
                 _store(circles, BAND * (centre * circles.shape[1] + circle), total)
         for centre in range(len(centres)):
             for ring in range(heard[band]):

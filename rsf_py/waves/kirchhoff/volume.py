@@ -59,8 +59,8 @@ def migrated_volume(stack: Cube, speeds: Speeds, reach: Reach, bend: bool, share
     # The rings are round, so a grid that is much coarser one way is first interpolated that way.
     finer = [math.ceil(abs(axis.d) / unit - 0.25) for axis in lateral]
     x, y = (Axis((a.n - 1) * m + 1, 0, abs(a.d) / unit / m) for a, m in zip(lateral, finer, strict=True))
-    slownesses = [2 * unit / time.d / values.astype(np.float64) for values in (speeds.greatest, speeds.least)]
-    rings, curves, heard = _plan(time, x, y, *slownesses, reach, reach.aperture / unit)
+    fastest, slowest = (2 * unit / time.d / values.astype(np.float64) for values in (speeds.greatest, speeds.least))
+    rings, curves, heard = _plan(time, x, y, fastest, slowest, reach, reach.aperture / unit)
     each = 4 * _TILE**2 * BAND * (len(rings.radii) * len(heard) + len(rings.circles))
     require_memory(each * thread_count(), "the rings of the migration")
 
