@@ -1,6 +1,7 @@
 """The bins that a program uses for a survey, along a line or on a grid, and the bin of each trace."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -36,6 +37,8 @@ class LineOrGridBins(GridBins, Bins):
     ox: float | None = None
     dx: Distance | None = None
     nx: Count | None = None
+
+    refuses_areas: ClassVar = False
 
 
 @dataclass(frozen=True, eq=False)

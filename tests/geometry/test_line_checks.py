@@ -76,17 +76,21 @@ def test_the_real_areal_survey():
     stations = table[:, 0] + 1j * table[:, 1]
     sources, receivers = layouts.fixed(stations, stations[table[:, 3] == 1])
     tfile = headers(sources, receivers, offset=np.rint(np.abs(receivers - sources)), cdp=np.arange(sources.size) % 90)
-    for call in (lambda: stacked(tfile, geometry="coordinates"), lambda: stacked(tfile, geometry="cdp", dcdp=1)):
+    for choice in ({"geometry": "coordinates", "line": "straight"}, {"geometry": "cdp", "dcdp": 1}):
         with pytest.warns(RsfWarning, match="traces 1-11136 are no 2-D line.*headerwindow"):
-            call()
+            stacked(tfile, **choice)
     with pytest.warns(RsfWarning, match="no 2-D line"):
         sf.foldplot(tfile, map=False)
 
 
 def test_lines_whose_offsets_are_measured_along_x():
     sources, receivers = AREAS["four streamers"]
-    with pytest.warns(RsfWarning, match="no 2-D line"):
-        stacked(headers(sources, receivers, offset=(receivers - sources).real))
+    tfile = headers(sources, receivers, offset=(receivers - sources).real)
+    with pytest.warns(RsfWarning, match="binned on a grid"):
+        stacked(tfile)
+    ramps = Cube(np.float32(np.zeros((sources.size, 1)) + np.arange(200)), [Axis(200, 0, 0.01), Axis(sources.size)])
+    read_at = sf.nmo(ramps, tfile=tfile, velocities=3000, str=0).data[:, 50]
+    np.testing.assert_allclose(read_at, np.hypot(50, np.abs(receivers - sources).ravel() / 30), rtol=1e-4)
 
 
 @pytest.mark.parametrize("has_cdp", [False, True])

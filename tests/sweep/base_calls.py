@@ -53,7 +53,8 @@ def _headers(first: float = OFFSETS.o) -> Cube:
 def _patch_headers() -> Cube:
     """A line of shots crosses a line of receivers."""
     shot, channel = np.indices((SHOTS.n, OFFSETS.n)).reshape(2, -1)
-    return header_table(len(shot), "m", trid=1, fldr=shot + 1, sx=20, sy=20 + 40 * shot, gx=40 * channel, gy=40)
+    keys = {"fldr": shot + 1, "tracf": channel + 1, "sx": 20, "sy": 20 + 40 * shot, "gx": 40 * channel, "gy": 40}
+    return header_table(len(shot), "m", trid=1, **keys)
 
 
 def _cmp_headers() -> Cube:
@@ -337,7 +338,7 @@ TABLE = {
         f"<response incident=incident {_REFERENCE}",
         "+ g0up=weak_fields traveltime=arrivals stime=late_arrivals",
     ],
-    "stack": ["", "+ rms=y", "+ prod=y", "<traces tfile=headers", "<traces tfile=patch_headers dy=20"],
+    "stack": ["", "+ rms=y", "+ prod=y", "<traces tfile=headers", "<traces tfile=patch_headers dy=40"],
     "strata": ["<velocity thickness=50"],
     "suread": ["tape=a.su tfile=y", "<a.su"],
     "suwrite": ["", "<traces tfile=headers"],

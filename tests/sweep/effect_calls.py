@@ -85,7 +85,7 @@ EXCUSES = {
         laplac.adj smooth.adj smooth.box1@diff1=y smooth.diff1@box1=y stack.norm
         *.intime@velocities= *.times@velocities=2000 *.scalebar@scalebar=y *.wantscalebar@scalebar=y
         vscan.type@semblance=y vscan.semblance@type=s vscan.weight@plain=y
-        contour.allpos@c= contour.allpos@c0= nmo.plain foldplot.map@geometry=cdp
+        timemig.volume contour.allpos@c= contour.allpos@c0= nmo.plain foldplot.map@geometry=cdp
         cmpstack.nx crsopt.nx crssmooth.nx crsstack.nx crsgather.nx
     """,
     "Velocities that are read as slownesses or as squares leave nothing of this input.": """

@@ -20,6 +20,8 @@ WITHOUT_POSITIONS = {"headerstatics", "intbin"}
 # These treat each trace apart. In the sweep's calls, the first two need nothing but its offset.
 BY_OFFSET = {"inmo", "mutter"}
 TRACE_BY_TRACE = {*BY_OFFSET, "nmo", "elevstatics", "headerstatics"}
+ON_A_GRID = {"stack", "vscan"}
+BINNING_A_LINE = {"cmpbin", "crs", "pretimemig", "radondemult"}
 
 
 def headers_key(trial):
@@ -128,7 +130,8 @@ def test_lines_side_by_side_are_never_silent(name):
     table = table_of(name)
     as_a_line = {"map": "n"} if name == "foldplot" else {}  # its map shows both lines
     result, said = outcome(name, np.r_[table, changed(table, sy=400, gy=400)], **as_a_line)
-    assert f"traces 1-{2 * len(table)} are no 2-D line" in said
+    assert ("binned on a grid" if name in ON_A_GRID else f"traces 1-{2 * len(table)} are no 2-D line") in said
+    assert result is None or name not in BINNING_A_LINE
     assert result is not None or name != "foldplot"
 
 

@@ -44,7 +44,7 @@ def _by_headers(data: Cube, tfile: Cube, arguments: Mapping[str, Any], along: Ax
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RsfWarning)  # the program has read the same headers, and said what matters
-        positions = trace_positions(data, tfile, bins)
+        positions = trace_positions(data, tfile, bins, "traces")
         try:
             axis = bins.axis_for(positions)
         except RsfError:  # a migration needs no bins, so these may be shots that make none

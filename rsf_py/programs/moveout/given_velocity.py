@@ -86,7 +86,9 @@ def velocity_by_headers(
             field = VelocityVolume(velocity, time, points_of_velocity(velocity, survey.unit), midpoints)
     else:
         positions = positions_along(survey, position_keys, "traces" if varies else "offsets")
-        midpoints, distances = positions.midpoints, survey.distances if survey.is_areal else positions.distances
+        midpoints, distances = positions.midpoints, positions.distances
+        if survey.is_areal and not position_keys.line:  # a line may have its offsets measured along x alone
+            distances = survey.distances
         field = velocity_along(velocity, pairs, time, midpoints)
     places = np.zeros(len(survey.live), midpoints.dtype)
     places[survey.live] = midpoints
