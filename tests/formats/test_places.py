@@ -213,6 +213,8 @@ def velocity(label="Distance"):
     [
         ("crs tfile=h.rsf v0=2000 ox=4420050 nx=5 angle=more.rsf", range(1004, 1009)),
         ("cmpbin tfile=h.rsf | nmo velocities=2000 | stack | timemig velocities=2000", 1001 + BINS),
+        ("nmo tfile=h.rsf velocities=2000 | stack tfile=h.rsf", 1001 + BINS),
+        ("vscan tfile=h.rsf v0=1500 dv=250 nv=5 semblance=y | pick", 1001 + BINS),
         ("cmpbin tfile=h.rsf | vscan v0=1500 dv=250 nv=5 semblance=y | pick", 1001 + BINS),
         ("pretimemig tfile=h.rsf velocities=2000 | stack", 1001 + BINS),
         ("shotbin tfile=h.rsf | pretimemig velocities=2000 | stack", 1001 + BINS),
@@ -236,6 +238,8 @@ def test_a_stacked_line_is_read_and_migrated(section, reading):
     Path("a.sgy").write_bytes(sf.segywrite(section))
     image = run(f"{reading} | timemig velocities=2000 | window f2=2", "a.sgy")
     assert image.axis(2).d == 12.5
+    with pytest.warns(RsfWarning, match="axes=distances"):
+        sf.timemig(sf.segyread(tape="a.sgy"), velocities=200)
     assert assert_on_the_line(image, 1001 + BINS[2:])["nhs"].tolist() == FOLD[2:].tolist()
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import segyio
 
-from rsf_py import Axis, Cube, RsfError, RsfWarning, read, sf
+from rsf_py import Axis, Cube, RsfError, RsfWarning, read, sf, write
 from rsf_py.core.place import Place
 from rsf_py.core.place_keys import place_of, with_place
-from rsf_py.formats.trace_headers import KEYS
+from rsf_py.formats.trace_headers import KEYS, header_table
 from tests.formats.test_places import no_other_warnings, written  # noqa: F401
 from tests.helpers import reference, run
 
@@ -159,3 +159,28 @@ def test_a_large_grid_has_a_small_header_with_short_lines():
     text = Path("out.rsf").read_text()
     assert len(text) < 2.5 * fold.size and max(map(len, text.splitlines())) < 1000
     assert np.array_equal(place_of(read("out.rsf")).tables["fold"], fold)
+
+
+@pytest.mark.parametrize("grid", [{"turn": 30}, {"turn": 110, "hand": -1}])
+def test_a_survey_is_stacked_migrated_and_delivered(grid):
+    """Each bin has one to three traces, and cdp numbers that count the bins of a wider survey."""
+    inline, crossline, copy = (values.ravel() for values in np.meshgrid(INLINES, CROSSLINES, range(3)))
+    inline, crossline, copy = (values[copy <= (inline + crossline // 2) % 3] for values in (inline, crossline, copy))
+    midpoint, half = position(inline, crossline, **grid), 60 * np.exp(2j * copy)
+    ends = {"sx": (midpoint - half).real, "sy": (midpoint - half).imag}
+    ends |= {"gx": (midpoint + half).real, "gy": (midpoint + half).imag}
+    keys = {key: np.rint(100 * values) for key, values in ends.items()} | {"cdp": 1000 * inline + crossline}
+    write("h.rsf", header_table(len(copy), "m", trid=1, scalco=-100, iline=inline, xline=crossline, **keys))
+    traces = Cube(np.random.default_rng(0).random((len(copy), 20), np.float32), [Axis(20, 0, 0.004), Axis(len(copy))])
+    with pytest.warns(RsfWarning, match="binned on a grid"):
+        image = sf.timemig(sf.stack(traces, tfile=read("h.rsf")), velocities=2000)
+    keys = written(image)
+    assert np.abs(keys["at_cdp"] - position(keys["iline"], keys["xline"], **grid)).max() < 0.05
+    assert np.array_equal(keys["nhs"], 1 + (keys["iline"] + keys["xline"] // 2) % 3)
+    assert np.array_equal(keys["cdp"], 1000 * keys["iline"] + keys["xline"])
+    with segyio.open("w.sgy") as file:
+        assert (sorted(file.ilines), sorted(file.xlines)) == (list(INLINES), list(CROSSLINES))
+        assert np.array_equal(segyio.tools.cube(file), image.data)
+    assert sf.segyread(tape="w.sgy").axes[1:] == image.axes[1:]
+    again = written(sf.timemig(sf.segyread(tape="w.sgy"), velocities=2000))
+    assert all(np.abs(again[key] - keys[key]).max() < 0.02 for key in ("at_cdp", "iline", "xline", "cdp", "nhs"))

@@ -101,7 +101,7 @@ EXCUSES = {
         elevstatics.vertices tracekill.vertices
         tracekill.auto tracekill.factor tracekill.keep tracekill.tfile pretimemig.bend pretimemig.trim@gathers=cmp
         crssmooth.* crsgather.hmax crsgather.taper spline.fp spline.pattern wemva.mask@source=
-        fieldread.pad fieldread.sort fieldread.fldr fieldread.unit
+        fieldread.pad fieldread.sort fieldread.fldr fieldread.unit segyread.axes
         csvread.decimal csvread.separator csvread.skip csvread.type
         *.nref@velocity3 bornmod.like@velocity3
         arealmig.aperture bornmod.aperture@source= focusscan.aperture@source= wemva.aperture@source=

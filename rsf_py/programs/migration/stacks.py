@@ -13,7 +13,7 @@ from rsf_py.core.shares import Share
 from rsf_py.core.slabs import Rows
 from rsf_py.core.units import has_coordinates, kind_of_unit, length_unit
 from rsf_py.programs.moveout.given_velocity import Pairs
-from rsf_py.programs.moveout.section_velocity import as_section, velocity_at_traces
+from rsf_py.programs.moveout.section_velocity import as_section, velocity_at_traces, warn_if_only_counted
 from rsf_py.waves.earth.velocity_volume import VelocityVolume, axis_points, is_volume, map_points, points_of_velocity
 
 if TYPE_CHECKING:
@@ -49,6 +49,7 @@ def migrate_sections(
     """Migrate a section, or this share of the sections that lie along axis 3."""
     from rsf_py.operators.kirchhoff import PlannedKirchhoff, stack_axes
 
+    warn_if_only_counted(stack)
     are_several = min(stack.axis(2).n, stack.axis(3).n) > 1
     sections = stack.with_rank(3) if are_several else as_section(stack).with_rank(3)
     (time, along), numbers = stack_axes(sections[0]), range(sections.axes[2].n)[share.part(sections.axes[2].n)]

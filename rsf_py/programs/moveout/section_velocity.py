@@ -7,7 +7,8 @@ from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.place_keys import bins_in
 from rsf_py.programs.moveout.given_velocity import Pairs, velocity_along, velocity_of_each
 
-_COUNTING = ("trace", "inline", "crossline", "iline", "xline")
+# An axis with any other step has been given its spacing with put.
+_STEPS_OF_NUMBERS = {"trace": (1,)} | dict.fromkeys(("inline", "crossline", "iline", "xline"), (1, 2, 4))
 
 
 def as_section(stack: Cube) -> Cube:
@@ -20,7 +21,7 @@ def as_section(stack: Cube) -> Cube:
 def warn_if_only_counted(stack: Cube) -> None:
     """Say that a stack from a tape is migrated on an axis that still numbers its traces or lines."""
     for bins in bins_in(stack.header):
-        if bins.label.lower() in _COUNTING and not bins.unit and (bins.label != "Trace" or bins.d == 1):
+        if not bins.unit and abs(bins.d) in _STEPS_OF_NUMBERS.get(bins.label.lower(), ()):
             warn(f"the axis {bins.label} counts, but is taken as a distance; use segyread axes=distances, or put")
             return
 
