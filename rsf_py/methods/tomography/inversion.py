@@ -24,7 +24,7 @@ _OUTLIER = 1.5  # standard deviations, at which a pick's weight is halved
 # Picks that are averaged together agree too well to show their errors. Under this scatter, lenses would be outliers.
 _LEAST_SCATTER = 0.003  # of a stacking velocity
 _FIRST_SMOOTHINGS = (10.0, 0.5)  # the broad features are fitted first
-_SMOOTHINGS = 10.0 ** np.arange(-3.5, 3.1, 0.5)
+_SMOOTHINGS = 10.0 ** np.arange(-2.5, 3.1, 0.5)
 _LEVELLING_STEPS, _LEVEL_ENOUGH = 6, 0.005  # the latter in ln v
 _STEPS, _CHOOSING_STEPS = 7, (2, 4)
 _FOLDS, _BANDS = 4, 9
@@ -66,6 +66,7 @@ class _Problem:
         self.events = Events(picks.x, picks.t, slowness_of(picks, v0), aperture)
         self.start, self.measured, self.averaging = start, moveout_of(picks, v0), _averaging(picks)
         self.weights = picks.weight / np.median(picks.weight[picks.weight > 0])
+        self.fold = _folds(picks, v0)
         self.first = predict(start, self.events)
         # A residual is relative to the start's moveout and not the pick's own, whose error would bias the weights.
         self.scale = 2 * np.where(self.first.is_traced & (self.first.moveout > 0), self.first.moveout, self.measured)
@@ -129,10 +130,7 @@ class _Linearised:
         self.matrix, self.pull = roughness(state.update, is_known)
         width = max(band_width(self.rows), band_width(self.matrix))
         require_memory(8 * (_FOLDS + 5) * width * state.update.size, "the tomography's equations")
-        # The errors of one event are alike, and those of its neighbours in time too. So whole bands are held out.
-        time = problem.events.time
-        fold = ((time - time.min()) / (np.ptp(time) or 1) * (_BANDS - 1e-6)).astype(int) % _FOLDS
-        self.folds = [np.flatnonzero(fold == k) for k in range(_FOLDS)]
+        self.folds = [np.flatnonzero(problem.fold == k) for k in range(_FOLDS)]
         self.grams = [gram_band(self.rows[members], width) for members in self.folds]
         self.gram, self.penalty = sum(self.grams), band_of(self.matrix, width)
 
@@ -144,7 +142,7 @@ class _Linearised:
         return solve(self.cholesky(smoothing), right).reshape(self.state.update.shape)
 
     def held_out(self, smoothing: float) -> Array:
-        """Return each pick's residual in a model that was fitted without its band of time."""
+        """Return each pick's residual in a model that was fitted without its fold."""
         residuals, whole = self.data.copy(), self.gram + smoothing * self.penalty
         for members, gram in zip(self.folds, self.grams, strict=True):
             others = self.weighted.copy()
@@ -227,6 +225,18 @@ def fit_picks(
         chosen,
         system.draws(chosen),
     )
+
+
+def _folds(picks: Picks, v0: float) -> Array:
+    """Return the number of the fold in which each pick is held out. The folds are a chequerboard in x and time.
+
+    Picks within an aperture of each other have like errors, and so have neighbouring events, so a patch holds them all.
+    It does not hold a whole event: if there are few, no model predicts one from the others, and the smoothest would win.
+    """
+    length = max(2 * np.median(picks.xmax), v0 * np.median(picks.t) / 4)
+    stretch = ((picks.x - picks.x.min()) / length + 1e-4).astype(int)
+    band = ((picks.t - picks.t.min()) / (np.ptp(picks.t) or 1) * (_BANDS - 1e-6)).astype(int)
+    return (stretch + band) % _FOLDS
 
 
 def _averaging(picks: Picks) -> sparse.csr_array:
