@@ -6,6 +6,7 @@ from functools import cache
 from typing import Literal
 
 from rsf_py.core.cube import Axis
+from rsf_py.core.errors import RsfError
 
 Kind = Literal["time", "length", "speed", "slowness", "frequency", "curvature"]
 
@@ -107,6 +108,11 @@ def time_unit(axis: Axis) -> Unit:
     """Return the unit of an axis that is known to be time. It is seconds unless the axis states another."""
     unit = unit_of(axis.unit)
     return unit if unit and unit.kind == "time" else SECOND
+
+
+def require_rising_times(time: Axis, subject: str) -> None:
+    if time.n < 2 or not time.d > 0:
+        raise RsfError(f"{subject} must have at least 2 rising times")
 
 
 def length_unit(axis: Axis) -> Unit | None:

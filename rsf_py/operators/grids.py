@@ -7,7 +7,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError
-from rsf_py.core.units import SECOND, has_coordinates, kind_of_unit, unit_of, units_differ
+from rsf_py.core.units import SECOND, has_coordinates, kind_of_unit, require_rising_times, unit_of, units_differ
 
 # An operator on spectra is real too, since a complex number is a pair of reals. Its grid has this as axis 1.
 COMPLEX = Axis(2, label="Real and imaginary part")
@@ -86,8 +86,7 @@ def require_seconds(time: Axis, subject: str) -> None:
     """Raise an error unless the axis is one of rising times, in seconds if it states a unit."""
     if unit_of(time.unit) not in (SECOND, None):
         raise RsfError(f"axis 1 of {subject} is in {time.unit}, and must be time in seconds")
-    if time.n < 2 or not time.d > 0:
-        raise RsfError(f"axis 1 of {subject} must have at least 2 rising times")
+    require_rising_times(time, f"axis 1 of {subject}")
 
 
 def require_times(time: Axis, subject: str) -> None:

@@ -14,6 +14,7 @@ from rsf_py.core.errors import RsfError, about, warn
 from rsf_py.core.keywords import checked
 from rsf_py.core.mixed_units import refusing_mixed_units
 from rsf_py.core.threads import map_threads
+from rsf_py.core.units import require_rising_times
 from rsf_py.geometry.gathers import offsets_on_axis
 from rsf_py.geometry.headers import positions_or_cdps
 from rsf_py.geometry.positions import PositionKeys
@@ -86,8 +87,7 @@ class Moveout(Operator):
     ) -> None:
         time = gathers.axes[0]
         require_times(time, "the gathers")
-        if time.n < 2 or time.d <= 0:
-            raise RsfError("the gathers must have at least 2 rising times")
+        require_rising_times(time, "the gathers")
         position_keys = PositionKeys(
             geometry, dcdp, checked("component", component, tuple[int, ...]), line=line, vertices=vertices
         )

@@ -12,6 +12,7 @@ from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.line import line_of_gathers, line_of_section, line_of_traces
 from rsf_py.methods.crs.operators import AttributeArrays, Ranges
 from rsf_py.methods.crs.settings import Aperture, Geometry, Guide, Limits
+from rsf_py.methods.processing.crs_record import OUTPUT_KEY, SearchRecord
 from rsf_py.waves.earth.time_velocity import field_of_cube, field_of_pairs
 
 _GUIDE_RATIOS = (0.2, 30)  # to v0, beyond which a guide must be in other units
@@ -67,6 +68,17 @@ def frequency_header(grid: ZeroOffsetGrid) -> dict[str, str]:
     return {"fdom": number_text(grid.frequency), **keys_in(grid.line.header)}
 
 
+def _record_of(grid: ZeroOffsetGrid) -> SearchRecord:
+    """Times that were spread over the record are written out, since the output may be windowed."""
+    given, line = grid.aperture, grid.line
+    htimes, xtimes = (
+        tuple(times or np.linspace(line.time.o, line.time.last, len(sizes))) if len(sizes) > 1 else ()
+        for sizes, times in ((given.hmax, given.htimes), (given.xmax, given.xtimes))
+    )
+    longest = 2 * float(line.half_offsets.max())
+    return SearchRecord(given.v0, given.window or 0, longest, given.hmax, htimes, given.xmax, xtimes, line.output.unit)
+
+
 def as_cubes(grid: ZeroOffsetGrid, **sections: Array) -> list[Cube]:
     """Give each array the axes of the grid, and the label and unit of the quantity that its keyword names."""
     line, cubes = grid.line, []
@@ -75,6 +87,7 @@ def as_cubes(grid: ZeroOffsetGrid, **sections: Array) -> list[Cube]:
         unit = unit.format(line.output.unit) if line.output.unit or "{}" not in unit else ""
         unit = unit.replace("/s", f"/{time_unit(line.time).symbol}")
         header = {key: text for key, text in (("label", label), ("unit", unit)) if text}
+        header |= {OUTPUT_KEY: name} | _record_of(grid).header()
         axes = [line.time, line.output, Axis(len(values), 1, 1, "Dip")][: values.ndim]
         cubes.append(Cube(np.asarray(values, np.float32), axes, header | frequency_header(grid)))
     return cubes

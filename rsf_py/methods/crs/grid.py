@@ -18,6 +18,7 @@ from rsf_py.methods.crs.line import Line
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby, new_gather
 from rsf_py.methods.crs.settings import Aperture, schedule
 from rsf_py.methods.crs.tiles import Tiles, load_tiles
+from rsf_py.methods.processing.crs_record import WINDOW_PERIODS, default_hmax, default_xmax
 from rsf_py.numerics.memory import require_room
 
 
@@ -120,19 +121,19 @@ class ZeroOffsetGrid:
 
     @property
     def half_window(self) -> int:
-        window = self.aperture.window or 1.1 / self.frequency
+        window = self.aperture.window or WINDOW_PERIODS / self.frequency
         return max(1, int(window / self.line.time.d / 2 + 1e-6))
 
     @cached_property
     def h_reach(self) -> Array:
         """Return each sample's aperture in half-offset. It is constant over a run of samples, as the kernels need."""
-        return self._by_runs(self.aperture.hmax, self.aperture.htimes, self.aperture.v0 * self._seconds / 3)
+        return self._by_runs(self.aperture.hmax, self.aperture.htimes, default_hmax(self.aperture.v0, self._seconds))
 
     @cached_property
     def x_reach(self) -> Array:
         """Return each sample's aperture in midpoint."""
         fewest = _FEWEST_STEPS * self.line.output.d
-        fresnel = np.maximum(self.aperture.v0 * np.sqrt(self._seconds / self.frequency), fewest)
+        fresnel = np.maximum(default_xmax(self.aperture.v0, self._seconds, self.frequency), fewest)
         whole = self._by_runs(self.aperture.xmax, self.aperture.xtimes, fresnel)
         return np.maximum(self.x_share * whole, np.minimum(whole, fewest))
 

@@ -12,6 +12,7 @@ from rsf_py.core.units import units_differ
 from rsf_py.geometry.places import binned_along, placed
 from rsf_py.geometry.positions import Positions
 from rsf_py.methods.crs.settings import Geometry
+from rsf_py.methods.processing.crs_record import noted_frequency
 from rsf_py.numerics.spectra import dominant_frequency
 
 _SPECTRUM_TRACES = 256
@@ -37,12 +38,7 @@ class Line:
     @cached_property
     def frequency(self) -> float:
         """Return the dominant frequency. A stack carries that of its gathers, so all stages choose alike."""
-        try:
-            if 1e-30 < (stated := float(self.header.get("fdom", ""))) < 1e30:
-                return stated
-        except ValueError:
-            pass
-        return dominant_frequency(self._sample_traces, self.time.d)
+        return noted_frequency(self.header) or dominant_frequency(self._sample_traces, self.time.d)
 
     @cached_property
     def gain(self) -> float:

@@ -12,6 +12,7 @@ from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError
 from rsf_py.core.quantities import Distance, Duration, Frequency, Speed, Time
 from rsf_py.geometry.gathers import Bins
+from rsf_py.methods.processing.crs_record import SMOOTHING_PERIODS
 from rsf_py.waves.earth.time_velocity import check_pairs
 
 Angle = Annotated[float, Bounds(at_least=-89, at_most=89)]
@@ -328,7 +329,7 @@ class Smoothing:
     """
 
     xsmooth: Annotated[float, Bounds(at_least=0, at_most=2)] = 0.5
-    tsmooth: Annotated[float, Bounds(at_least=0, at_most=20)] = 1.5
+    tsmooth: Annotated[float, Bounds(at_least=0, at_most=20)] = SMOOTHING_PERIODS
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.slabs import Rows, rows_of
 from rsf_py.core.threads import map_threads
+from rsf_py.core.units import require_rising_times
 from rsf_py.methods.multiples.radon_panels import FEWEST_TRACES, Gather, Plan
 from rsf_py.numerics.arguments import checked_arguments
 from rsf_py.numerics.spectra import dominant_frequency
@@ -127,8 +128,7 @@ def find_multiples(
     holds one gather at a time.
     """
     time = data.axes[0]
-    if time.n < 2 or not time.d > 0:
-        raise RsfError("the data must have at least 2 rising times")
+    require_rising_times(time, "the data")
     traces = data.data.reshape(-1, time.n)
     far = max((offsets[rows].max(initial=0) for rows in members), default=0)
     if not far:

@@ -13,7 +13,7 @@ from rsf_py.core.keywords import checked
 from rsf_py.core.threads import blas_threads
 from rsf_py.core.units import kind_of_unit, length_unit, units_differ
 from rsf_py.methods.tomography.inversion import FEWEST_PICKS, Fit, fit_picks
-from rsf_py.methods.tomography.picks import Picks, rms_velocity_of
+from rsf_py.methods.tomography.picks import Picks, rms_velocity_of, slowness_of
 from rsf_py.methods.tomography.reference import Reference, field_of_model, field_of_trend
 from rsf_py.numerics.memory import require_room
 from rsf_py.waves.earth.extension import extended, extent_of_axis
@@ -25,6 +25,8 @@ _FEW_PICKS = 50
 _NOISE, _POOR_FIT, _CLOSE_FIT = 0.12, 0.03, 0.005  # median residuals of the stacking velocity
 _UNCERTAIN = 5.0  # per cent
 _SLOWEST, _FASTEST = 0.6, 8.0  # times v0
+_IN_WATER, _OTHER_SURFACE = 0.03, 0.1  # shares of the picks' weight, and of v0
+_SLOPE_SPAN, _CLEAR_SLOPE = 3, 0.08  # picks; and the sine of an angle that the scatter of their times cannot mimic
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,8 +118,12 @@ def invert(
     used = picks.only(picks.weight > 0)
     _check_picks(used, v0, along)
     floor = _sea_floor(water, xwater, float(np.max(v0 * used.t / 2)))
+    _warn_if_angles_are_not_slopes(used, v0)
+    _warn_if_water_is_too_deep(used, v0, floor)
     trend = Reference(field_of_trend(used, v0, floor), floor, v0)
     reference = trend if start is None else replace(trend, rock=field_of_model(_checked_start(start, v0, along)))
+    if abs((surface := np.median(reference.velocity(used.x, np.zeros(1)))) / v0 - 1) > _OTHER_SURFACE:
+        warn(f"start= has {surface:.4g} at the surface, and v0={v0:g}; the result keeps the start's velocity there")
     medium = reference.smooth(*_nodes(used, trend, v0))
     bottom = medium.depth.last - medium.depth.d
     depth = replace(_depths(bottom, dz, nz), label="Depth", unit=along.unit)
@@ -171,6 +177,29 @@ def _check_picks(picks: Picks, v0: float, along: Axis) -> None:
         raise RsfError(
             f"the picks lie from x={picks.x.min():g} to {picks.x.max():g}, and the line from {ends[0]:g} to {ends[1]:g}"
         )
+
+
+def _warn_if_angles_are_not_slopes(picks: Picks, v0: float) -> None:
+    """An event's times give its angles again. That shows radians, the other sign, and trace numbers in place of x."""
+    order = np.lexsort((picks.x, picks.event))
+    ones, others = order[:-_SLOPE_SPAN], order[_SLOPE_SPAN:]
+    is_pair = (picks.event[ones] == picks.event[others]) & (picks.event[ones] != 0) & (picks.x[ones] < picks.x[others])
+    ones, others, slowness = ones[is_pair], others[is_pair], slowness_of(picks, v0)
+    of_times = (picks.t[others] - picks.t[ones]) / (picks.x[others] - picks.x[ones]) / 2
+    is_clear = abs(of_times) * v0 > _CLEAR_SLOPE
+    if is_clear.sum() >= max(FEWEST_PICKS, len(is_clear) / 5):
+        ratio = np.median((slowness[ones] + slowness[others])[is_clear] / 2 / of_times[is_clear])
+        if not 0.5 < ratio < 2:
+            warn(
+                f"the angles give {ratio:.2g} times the slopes that the events have: they must be in degrees, and "
+                "positive where the time grows with x, and x must be a distance in the unit of v0"
+            )
+
+
+def _warn_if_water_is_too_deep(picks: Picks, v0: float, floor: Callable[[Array], Array]) -> None:
+    is_rock = (v0 * picks.t / 2 < floor(picks.x)) & (rms_velocity_of(picks, v0) > (1 + _POOR_FIT) * v0)
+    if (share := np.average(is_rock, weights=picks.weight)) > _IN_WATER:
+        warn(f"{share:.0%} of the picks, by weight, lie within the water but are faster than it: is water= too deep?")
 
 
 def _sea_floor(water: Sequence[float] | float, xwater: Sequence[float], deepest: float) -> Callable[[Array], Array]:

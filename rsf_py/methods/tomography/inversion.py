@@ -24,12 +24,12 @@ _OUTLIER = 1.5  # standard deviations, at which a pick's weight is halved
 # Picks that are averaged together agree too well to show their errors. Under this scatter, lenses would be outliers.
 _LEAST_SCATTER = 0.003  # of a stacking velocity
 _FIRST_SMOOTHINGS = (10.0, 0.5)  # the broad features are fitted first
-_SMOOTHINGS = 10.0 ** np.arange(-2.5, 3.1, 0.5)
+_SMOOTHINGS = 10.0 ** np.arange(-2, 3.1, 0.5)  # the least is (_LEAST_SCATTER / _ROUGHNESS_OF_ROCK)²
 _LEVELLING_STEPS, _LEVEL_ENOUGH = 6, 0.005  # the latter in ln v
 _STEPS, _CHOOSING_STEPS = 7, (2, 4)
 _FOLDS, _BANDS = 4, 9
 _SHORTEST_STEP, _LONGEST_STEP = 1e-4, 0.25  # in ln v
-_AS_GOOD = 1.08  # times the least error of held-out picks
+_AS_GOOD = 1.06  # times the least error of held-out picks
 _ROUGHNESS_OF_ROCK = 0.03  # the size of the differences in `roughness` that the ground may well have
 _DRAWS = 100
 
@@ -231,7 +231,7 @@ def _folds(picks: Picks, v0: float) -> Array:
     """Return the number of the fold in which each pick is held out. The folds are a chequerboard in x and time.
 
     Picks within an aperture of each other have like errors, and so have neighbouring events, so a patch holds them all.
-    It does not hold a whole event: if there are few, no model predicts one from the others, and the smoothest would win.
+    It holds no whole event: if there are few, no model predicts one from the others, and the smoothest would win.
     """
     length = max(2 * np.median(picks.xmax), v0 * np.median(picks.t) / 4)
     stretch = ((picks.x - picks.x.min()) / length + 1e-4).astype(int)

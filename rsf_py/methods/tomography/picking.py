@@ -8,18 +8,29 @@ from scipy import fft, ndimage
 
 from rsf_py.core.bounds import NonNegative, Positive
 from rsf_py.core.cube import Array, Axis, Cube
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, about
 from rsf_py.core.keywords import checked
-from rsf_py.core.units import SECOND, kind_of_unit, time_unit
+from rsf_py.core.units import SECOND, kind_of_unit, require_rising_times, time_unit
+from rsf_py.methods.processing.crs_record import (
+    OUTPUT_KEY,
+    SMOOTHING_PERIODS,
+    WINDOW_PERIODS,
+    SearchRecord,
+    default_hmax,
+    default_xmax,
+    noted_frequency,
+    record_in,
+)
 from rsf_py.methods.tomography.picks import Picks, rms_velocity_of, slowness_of
 from rsf_py.numerics.peaks import vertex
+from rsf_py.numerics.spectra import dominant_frequency
 
 _SIDE_LOBE = 0.25  # of the envelope's largest value within a period and a half
 _SAME_TIME = 0.35  # periods by which a neighbour may miss the time that the slopes predict
 _SHORTEST_EVENT = 4  # picks
 _LEAST_COHERENCE = 0.05
 _MULTIPLE = 0.93  # of the velocity of the events above
-_COHERENCE_WINDOW, _SMOOTHING_WINDOW = 0.55, 1.5  # periods either way, as crs has them by default
+_ATTRIBUTES = ("angle", "knip", "coherence")
 
 
 def pick_events(
@@ -46,13 +57,14 @@ def pick_events(
     stack, angle, knip, coherence
         The sections of crs, as time in seconds × midpoint. Of several dips, the first is taken.
     v0
-        The velocity at the surface that crs was given, in length per second.
+        The velocity at the surface that crs was given, in length per second. Another one is refused.
     threshold
         The least coherence of a pick. By default it is a fifth of that of the best events, and at least 0.05.
     hmax, htimes, xmax
-        The aperture that crs was given, if any: half-offsets, their times in seconds, and a distance in midpoint.
+        The aperture of the search: half-offsets, their times in seconds, and a distance in midpoint. By default it is
+        the one that crs noted in the header of `knip`, or else the default of crs.
     maxoffset
-        The longest offset that was recorded.
+        The longest offset that was recorded; by default as crs noted it.
 
     Returns
     -------
@@ -60,7 +72,6 @@ def pick_events(
         They are sorted by midpoint, and then by time.
     """
     v0, threshold = checked("v0", v0, Positive), checked("threshold", threshold, NonNegative | None)
-    xmax = checked("xmax", xmax, NonNegative | None)
     time, along = section_axes(stack)
     sections = [
         _on_stack(name, cube, stack)
@@ -68,9 +79,16 @@ def pick_events(
     ]
     if sections[3].max() > 1.001 or sections[3].min() < -1:
         raise RsfError(f"coherence= runs from {sections[3].min():g} to {sections[3].max():g}, and must lie from 0 to 1")
+    if angle.header.get("unit", "").lower().startswith("rad"):
+        sections[1] = np.degrees(sections[1])
+    with about("angle="):
+        record_in(angle.header).for_velocity(v0, along.unit)
+    with about("knip="):
+        record = record_in(knip.header).for_velocity(v0, along.unit)
+    record = with_aperture(record, hmax, htimes, xmax, maxoffset)
     frequency = _frequency(stack, sections[0])
     period, is_live = min(1 / (frequency * time.d), time.n), sections[3] > 0
-    spacing = v0 * np.sqrt(max(time.o + time.last, 0) / 2 / frequency) / 4
+    spacing = default_xmax(v0, np.maximum(time.o + time.last, 0) / 2, frequency) / 4
     every = int(np.clip(round(spacing / abs(along.d)), 1, max(along.n // (2 * _SHORTEST_EVENT), 1)))
     taken = np.argsort(along.values)[(along.n - 1) % every // 2 :: every]
     samples, angles, curvatures, fits = (section[taken].astype(float) for section in sections)
@@ -85,9 +103,10 @@ def pick_events(
         time.o + time.d * place[is_coherent],
         (at[0][is_coherent], at[1][is_coherent]),
     )
-    x, t = along.values[taken][trace], _times_of_attributes(samples, fits, time, period)[at]
+    window = min(record.window / time.d, time.n) or WINDOW_PERIODS * period
+    x, t = along.values[taken][trace], _times_of_attributes(samples, fits, time, window, period)[at]
     t = np.clip(t, 0.9 * peak_time, 1.1 * peak_time)
-    reach = half_offsets(t, v0, time, hmax, htimes, maxoffset)
+    reach = half_offsets(t, v0, time, record)
 
     # Within an aperture of the line's ends some offsets are missing, and we do not know which.
     ends = along.values[is_live.argmax(axis=0)], along.values[::-1][is_live[::-1].argmax(axis=0)]
@@ -95,9 +114,8 @@ def pick_events(
     weight = fits[at] / (1.05 - fits[at]) * np.clip(inside, 0.3, 1) ** 4
     # The first events have few offsets.
     weight *= np.minimum(t / (15 * period * time.d), 1) ** 4
-    picks = Picks(
-        x, t, angles[at], curvatures[at], weight, reach, v0 * np.sqrt(t / frequency) if xmax is None else xmax
-    )
+    sideways = _scheduled("x", record.xmax, record.xtimes, t, time) if record.xmax else default_xmax(v0, t, frequency)
+    picks = Picks(x, t, angles[at], curvatures[at], weight, reach, sideways)
     event = _event_numbers(_next_on_event(trace, x, peak_time, slowness_of(picks, v0), period * time.d))
     is_long = np.bincount(event)[event] >= _SHORTEST_EVENT
     picks = replace(picks.only(is_long), event=np.unique(event[is_long], return_inverse=True)[1] + 1)
@@ -108,25 +126,51 @@ def section_axes(stack: Cube) -> tuple[Axis, Axis]:
     time, along = stack.axis(1), stack.axis(2)
     if stack.data.size != time.n * along.n:
         raise RsfError("the stack must be a section, time × midpoint, but it has more axes")
-    if time.d <= 0 or kind_of_unit(time.unit) == "length" or time_unit(time) != SECOND:
-        raise RsfError("the stack's axis 1 must be rising time, in seconds")
+    if kind_of_unit(time.unit) == "length" or time_unit(time) != SECOND:
+        raise RsfError("the stack's axis 1 must be time, in seconds")
+    require_rising_times(time, "the stack")
     if not along.d:
         raise RsfError("the stack's axis 2 must have a step")
     return time, along
 
 
-def half_offsets(
-    t: Array, v0: float, record: Axis, hmax: Sequence[float] | float, htimes: Sequence[float], maxoffset: float | None
-) -> Array:
-    """Return the largest half-offset that crs used at each time."""
+def with_aperture(
+    record: SearchRecord,
+    hmax: Sequence[float] | float,
+    htimes: Sequence[float],
+    xmax: float | None,
+    maxoffset: float | None,
+) -> SearchRecord:
+    """Return the record with what the user gave in place of what was noted."""
     sizes, times = checked("hmax", hmax, tuple[NonNegative, ...]), checked("htimes", htimes, tuple[float, ...])
-    if times and (len(times) != len(sizes) or np.any(np.diff(times) <= 0)):
-        raise RsfError("htimes= must rise, and have a time for each value of hmax=")
-    reach = np.interp(t, times or np.linspace(record.o, record.last, len(sizes)), sizes) if sizes else v0 * t / 3
-    return np.minimum(reach, (checked("maxoffset", maxoffset, Positive | None) or np.inf) / 2)
+    if sizes or times:
+        record = replace(record, hmax=sizes, htimes=times)
+    if (sideways := checked("xmax", xmax, NonNegative | None)) is not None:
+        record = replace(record, xmax=(sideways,), xtimes=())
+    return replace(record, maxoffset=checked("maxoffset", maxoffset, Positive | None) or record.maxoffset)
+
+
+def half_offsets(t: Array, v0: float, time: Axis, record: SearchRecord) -> Array:
+    """Return the largest half-offset that crs used at each time."""
+    reach = (
+        _scheduled("h", record.hmax, record.htimes, t, time) if record.hmax or record.htimes else default_hmax(v0, t)
+    )
+    return np.minimum(reach, (record.maxoffset or np.inf) / 2)
+
+
+def _scheduled(letter: str, sizes: Sequence[float], times: Sequence[float], t: Array, time: Axis) -> Array:
+    if times and (len(times) != len(sizes) or np.any(np.diff(times) < 0)):
+        raise RsfError(f"{letter}times= must rise, and have a time for each value of {letter}max=")
+    return np.interp(t, times or np.linspace(time.o, time.last, len(sizes)), sizes)
 
 
 def _on_stack(name: str, cube: Cube, stack: Cube) -> Array:
+    held = cube.header.get(OUTPUT_KEY) or name
+    if held != name and (name in _ATTRIBUTES or held in _ATTRIBUTES):
+        raise RsfError(
+            f"{'the stack' if name == 'stack' else name + '='} is the file that crs wrote as its {held}; "
+            f"if you have converted it, say so with `put {OUTPUT_KEY}={name}`"
+        )
     for number in (1, 2):
         axis, wanted = cube.axis(number), stack.axis(number)
         if not wanted.samples_like(axis):
@@ -142,27 +186,26 @@ def _on_stack(name: str, cube: Cube, stack: Cube) -> Array:
 
 def _frequency(stack: Cube, samples: Array) -> float:
     """Return the dominant frequency that crs noted, or else the stack's own."""
-    try:
-        stated = float(stack.header.get("fdom", ""))
-    except ValueError:
-        stated = 0.0
-    return stated if 0 < stated * stack.axis(1).d < 0.5 else _peak_frequency(samples, stack.axis(1))
+    if not samples.any():
+        raise RsfError("the stack is zero everywhere, so there is nothing to pick")
+    step, noted = stack.axis(1).d, noted_frequency(stack.header)
+    return noted if noted and noted * step < 0.5 else dominant_frequency(samples.astype(float), step)
 
 
-def _times_of_attributes(stack: Array, coherence: Array, time: Axis, period: float) -> Array:
-    """Return the time to which each sample's attributes belong.
+def _times_of_attributes(stack: Array, coherence: Array, time: Axis, window: float, period: float) -> Array:
+    """Return the time to which each sample's attributes belong. The window and the period are in samples.
 
     A search sees the energy in its window, and the smoothing then averages in time, by the square of the coherence.
     K_NIP falls quickly with time, so a neighbouring event would bias the velocity at the peak's own time.
     """
 
-    def mean(values: Array, weights: Array, window: Array) -> Array:
+    def mean(values: Array, weights: Array, shape: Array) -> Array:
         weights = weights + 1e-12 * weights.max(initial=1e-30)
-        total, count = (ndimage.convolve1d(terms, window, mode="constant") for terms in (weights * values, weights))
+        total, count = (ndimage.convolve1d(terms, shape, mode="constant") for terms in (weights * values, weights))
         return total / count
 
-    half = round(_SMOOTHING_WINDOW * period)
-    seen = mean(time.values, stack**2, np.ones(2 * round(_COHERENCE_WINDOW * period) + 1))
+    half = round(SMOOTHING_PERIODS * period)
+    seen = mean(time.values, stack**2, np.ones(2 * round(window / 2) + 1))
     return mean(seen, coherence**2, half + 1.0 - abs(np.arange(-half, half + 1)))
 
 
@@ -176,12 +219,6 @@ def _is_multiple(picks: Picks, v0: float) -> Array:
             ratio[trace[count]] = velocity[trace[count]] / np.sort(velocity[trace[:count]])[-2]
     event = picks.event.astype(int)
     return (ndimage.median(ratio, event, np.arange(1, event.max() + 1)) < _MULTIPLE)[event - 1]
-
-
-def _peak_frequency(stack: Array, time: Axis) -> float:
-    """Return the mean frequency of the stack, weighted by the square of its power so that noise counts little."""
-    power = np.mean(np.abs(fft.rfft(stack / (np.abs(stack).max() or 1), 2 * time.n)) ** 2, axis=0)[1:] ** 2 + 1e-30
-    return float(np.average(fft.rfftfreq(2 * time.n, time.d)[1:], weights=power))
 
 
 def _envelope_peaks(stack: Array, is_usable: Array, period: float) -> tuple[Array, Array]:

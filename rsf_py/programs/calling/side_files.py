@@ -40,10 +40,9 @@ def warn_if_short(section: Cube, velocity: Cube) -> None:
     first, last = sorted((given.o, given.last))
     beyond = np.abs(along.values - np.clip(along.values, first, last)) > abs(along.d) / 2
     if 0 < beyond.mean() <= 1 - _LEAST_COVER:
-        warn(
-            f"the velocity runs from x = {given.o:.10g} to {given.last:.10g}, and the input from {along.o:.10g} to "
-            f"{along.last:.10g}, so it is extended by repeating its edge traces"
-        )
+        from rsf_py.waves.earth.extension import both_ranges, extent_of_axis, warn_of_extension
+
+        warn_of_extension(both_ranges("x", given, extent_of_axis(along)))
 
 
 def _corresponding_axes(data: Cube, file: Cube, side_file: SideFile) -> list[tuple[int, Axis, Axis]]:

@@ -25,19 +25,19 @@ _RESULTS = ("residual", "trust", "xnip", "znip", "dip")
 
 @dataclass(frozen=True)
 class SearchAperture:
-    """The aperture over which the attributes were measured.
+    """The aperture of your own picks, or of attributes that crs did not write.
 
     Attributes
     ----------
     hmax
-        The largest half-offset that crs was given, in the data's unit of length: one value, or several that vary with
-        time. By default it is v0 × time / 3, as there. Give 0 for exact curvatures.
+        The largest half-offset of the search, in the data's unit of length: one value, or several that vary with
+        time. By default it is what crs noted in knip=, or else v0 × time / 3. Give 0 for exact curvatures.
     htimes
         The zero-offset times of the values of hmax, in seconds; by default evenly spread over the record.
     xmax
-        The largest distance in midpoint that crs was given, in the data's unit of length; by default as there.
+        The largest distance in midpoint of the search, in the data's unit of length; by default as crs noted it.
     maxoffset
-        The longest offset that was recorded, in the data's unit of length. Give it if that is less than twice hmax.
+        The longest offset that was recorded, in the data's unit of length. By default it is what crs noted.
     """
 
     hmax: tuple[ReachOrZero, ...] = ()
@@ -131,7 +131,7 @@ def niptomo(
     threshold
         The least coherence of a pick. By default it is a fifth of that of the best events, and at least 0.05.
     smoothing
-        Weight of the velocity's roughness: 0.003 leaves much detail, and 10 little but the trend. By default it is the
+        Weight of the velocity's roughness: 0.01 leaves much detail, and 10 little but the trend. By default it is the
         weight that best predicts picks that are held out.
 
     Examples
@@ -171,7 +171,8 @@ def niptomo(
 
 
 def _picks_of(table: Table, v0: float, time: Axis, along: Axis, aperture: SearchAperture) -> "Picks":
-    from rsf_py.methods.tomography.picking import half_offsets
+    from rsf_py.methods.processing.crs_record import SearchRecord
+    from rsf_py.methods.tomography.picking import half_offsets, with_aperture
     from rsf_py.methods.tomography.picks import Picks
 
     given = {name: _in_units_of_the_data(table, name, along) for name in table.columns}
@@ -187,7 +188,7 @@ def _picks_of(table: Table, v0: float, time: Axis, along: Axis, aperture: Search
         if (velocity := given.pop("velocity")).min() <= 0:
             raise RsfError(f"the velocity in line {table.lines[velocity.argmin()]} must be above 0")
         given["knip"] = 2 * v0 / np.maximum(t * (velocity * np.cos(np.radians(given["angle"]))) ** 2, 1e-30)
-    given.setdefault("hmax", half_offsets(t, v0, time, aperture.hmax, aperture.htimes, aperture.maxoffset))
+    given.setdefault("hmax", half_offsets(t, v0, time, with_aperture(SearchRecord(), **asdict(aperture))))
     if "event" in given and aperture.xmax:
         given.setdefault("xmax", np.full(len(t), aperture.xmax))
     elif "event" not in given and (aperture.xmax or "xmax" in given):

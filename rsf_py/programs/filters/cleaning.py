@@ -12,6 +12,7 @@ from rsf_py.core.errors import NotReal, RsfError, warn
 from rsf_py.core.quantities import Duration, DurationOrZero, Speed, Time
 from rsf_py.core.slabs import is_large, lazy, rows_of, scratch_file
 from rsf_py.core.trace_kinds import is_dead
+from rsf_py.core.units import require_rising_times
 from rsf_py.formats.trace_headers import columns_for
 from rsf_py.geometry.headers import trace_positions
 from rsf_py.geometry.positions import PositionKeys
@@ -38,8 +39,7 @@ def _traces(data: Cube) -> Array:
 
 
 def _time(data: Cube) -> Axis:
-    if data.axes[0].n < 2 or data.axes[0].d <= 0:
-        raise RsfError("the data must have at least 2 rising times")
+    require_rising_times(data.axes[0], "the data")
     return data.axes[0]
 
 

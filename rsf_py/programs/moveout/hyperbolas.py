@@ -12,6 +12,7 @@ from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import Distance, GatherVelocities, HalfOffsets, Offsets, Quantity, TraceFlags
 from rsf_py.core.slabs import Rows
+from rsf_py.core.units import require_rising_times
 from rsf_py.geometry.binned import BinnedTraces, LineOrGridBins
 from rsf_py.geometry.places import placed
 from rsf_py.geometry.positions import PositionKeys
@@ -108,8 +109,7 @@ def _check_moveout(values: Values) -> None:
 
 
 def _time_of(data: Cube) -> Axis:
-    if data.axes[0].n < 2 or data.axes[0].d <= 0:
-        raise RsfError("the data must have at least 2 rising times")
+    require_rising_times(data.axes[0], "the data")
     return data.axes[0]
 
 

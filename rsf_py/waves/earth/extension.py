@@ -86,18 +86,26 @@ def extended(velocity: Cube, survey: Sequence[Extent], unit: str, slack: float =
         if extent.first < axis.o - slack * axis.d or extent.last > axis.last + slack * axis.d:
             with about("velocity="):
                 require_unit(axis.unit, unit)
-            ranges = (
-                f"runs from {name} = {axis.o:.10g} to {axis.last:.10g}, "
-                f"and the survey from {extent.first:.10g} to {extent.last:.10g}"
-            )
+            ranges = both_ranges(name, axis, extent)
             _require_near(axis, extent, ranges)
             grown[number] = _grown(axis, extent)
             shortfalls.append(ranges)
     if not shortfalls:
         return velocity
     result = _on_axes(velocity, grown)
-    warn(f"the velocity {'; it '.join(shortfalls)}, so it is extended by repeating its edge traces")
+    warn_of_extension(*shortfalls)
     return result
+
+
+def both_ranges(name: str, axis: Axis, extent: Extent) -> str:
+    return (
+        f"runs from {name} = {axis.o:.10g} to {axis.last:.10g}, "
+        f"and the survey from {extent.first:.10g} to {extent.last:.10g}"
+    )
+
+
+def warn_of_extension(*ranges: str) -> None:
+    warn(f"the velocity {'; it '.join(ranges)}, so it is extended by repeating its edge traces")
 
 
 def extended_alike(file: Cube, velocity: Cube, wider: Axis) -> Cube:

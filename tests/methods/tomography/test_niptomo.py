@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -103,19 +104,35 @@ def test_a_slow_layer_is_not_smoothed_away():
     assert chosen < stiff / 2
 
 
+@pytest.mark.parametrize("times", [(0.8, 1.4, 2.1), (0.6, 1.3, 1.9)])
+def test_a_lens_over_few_reflectors_is_not_smoothed_away(times):
+    """None of these events can be predicted from the others."""
+
+    def velocity(x, z):
+        return (1500 + 0.6 * z) * (1 - 0.15 * np.exp(-(((x[:, None] - 2000) / 600) ** 2) - ((z - 800) / 250) ** 2))
+
+    depth, along = Axis(110, -25, 25), Axis(140, -1500, 50)
+    medium = SmoothMedium(np.log(velocity(along.values, depth.values)), depth, along)
+    x, t = (values.ravel() for values in np.meshgrid(np.arange(0, 4001, 200.0), times))
+    moveout = predict(medium, Events(x, t, 0 * x, 475 * t)).moveout
+    found = invert(tomography.Picks(x, t, 0, moveout * 750 / t, hmax=500 * t), along=(line := replace(ALONG, d=50)))
+    true = velocity(line.values, Z)
+    assert found.misfit < 0.2 and error(found.velocity, true) < error(Cube(GRADIENT, [Axis(66)]), true) / 1.5
+
+
 @cache
-def sections():
+def sections(offsets=33, **settings):
     """The stack and attributes of flat beds in the gradient, from their exact times, through crs."""
-    h = np.arange(0, 801, 25.0)[:, None]
+    h = 25.0 * np.arange(offsets)[:, None]
     gather = 0.0
     for z in (250, 450, 650, 850, 1050, 1300):
         gather += ricker(TIME.values - np.arccosh(1 + 0.36 * (h**2 + z**2) / (3000 * (1500 + 0.6 * z))) / 0.3, 20)
     gather += ricker(TIME.values - np.hypot(1.6, h / 750), 20)  # a multiple of the water
     gathers = Cube(
         np.tile(np.float32(gather), (21, 1, 1)),
-        [TIME, Axis(33, 0, 25, "Half-offset", "m"), replace(ALONG, n=21, d=100)],
+        [TIME, Axis(offsets, 0, 25, "Half-offset", "m"), replace(ALONG, n=21, d=100)],
     )
-    made = sf.crs(gathers, v0=1500, angle=True, knip=True, coherence=True)
+    made = sf.crs(gathers, v0=1500, angle=True, knip=True, coherence=True, **settings)
     return made.stack, {name: getattr(made, name) for name in ("angle", "knip", "coherence")}
 
 
@@ -147,6 +164,65 @@ def test_other_units_give_the_same_velocity(unit, size):
     )
     assert (found.axis(1).unit, found.header["unit"]) == (unit, f"{unit}/s")
     np.testing.assert_allclose(found.data * size, in_metres().velocity.data, rtol=2e-3)
+
+
+@pytest.mark.parametrize(("unit", "size"), [("m", 1), ("km", 1000)])
+def test_the_aperture_of_crs_and_the_longest_offset_reach_the_picks_through_a_window(unit, size):
+    stack, attributes = sections(17, hmax=(200, 649), xmax=(250, 350), xtimes=(0, 2))
+    cubes = {name: sf.window(cube, min1=0.4) for name, cube in {"stack": stack, **attributes}.items()}
+    cubes = {name: sf.put(cube, d2=100 / size, unit2=unit) for name, cube in cubes.items()}
+    cubes["knip"] = sf.put(sf.scale(cubes["knip"], dscale=size), unit=f"1/{unit}")
+    picks = tomography.pick_events(**cubes, v0=1500 / size)
+    assert picks.t.min() < 0.7 and picks.t.max() > 1.2
+    np.testing.assert_allclose(picks.hmax * size, np.minimum(200 + 250 * picks.t, 400), 1e-5)
+    np.testing.assert_allclose(picks.xmax * size, 250 + 50 * picks.t, 1e-5)
+    given = tomography.pick_events(**cubes, v0=1500 / size, hmax=100 / size, xmax=0)
+    assert (given.hmax == 100 / size).all() and not given.xmax.any()
+
+
+@pytest.mark.parametrize(("taker", "given"), list(permutations(("stack", "angle", "knip", "coherence"), 2)))
+def test_one_output_of_crs_is_not_taken_for_another(taker, given):
+    cubes = {"stack": sections()[0], **sections()[1]}
+    cubes[taker] = cubes[given]
+    with pytest.raises(RsfError, match=f"{taker}=? is the file that crs wrote as its {given}"):
+        sf.niptomo(cubes.pop("stack"), v0=1500, **cubes)
+
+
+@pytest.mark.parametrize("v0", [1480, 1800, 4921])
+def test_another_v0_than_that_of_crs_is_refused(v0):
+    with pytest.raises(RsfError, match="crs made it with v0=1500"):
+        sf.niptomo(sections()[0], v0=v0, **sections()[1])
+
+
+def test_files_of_other_software_need_no_keys_and_may_state_radians():
+    stack, attributes = sections()
+    bare = {name: Cube(cube.data, cube.axes) for name, cube in {"stack": stack, **attributes}.items()}
+    bare["angle"] = Cube(0 * stack.data + 0.01, stack.axes, {"unit": "rad"})
+    picks = tomography.pick_events(**bare, v0=1500)
+    assert len(picks) > 100
+    np.testing.assert_allclose([picks.angle, picks.hmax / picks.t], np.tile([[0.573], [500]], len(picks)), 1e-3)
+
+
+@pytest.mark.parametrize(("angle", "step"), [(-10, 1), (np.radians(10), 1), (10, 1 / 12.5)])
+def test_angles_that_are_not_the_slopes_of_their_events_get_a_warning(angle, step):
+    """They have the other sign, or are in radians, or x counts traces."""
+    t = T + 2 * X * np.sin(np.radians(10)) / 1500
+    with pytest.warns(RsfWarning) as said:
+        invert(tomography.Picks(X * step, t, angle, 2 / (1500 * t), event=T), smoothing=10)
+    assert any("times the slopes that the events have" in str(warning.message) for warning in said)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"water": 500}, "within the water"),
+        ({"start": Cube(np.full((ALONG.n, 2), 2000, "f4"), [Axis(2, 0, 2000), ALONG])}, "2000 at the surface"),
+    ],
+)
+def test_what_is_said_to_be_known_gets_a_warning_if_it_cannot_be_right(given, message):
+    with pytest.warns(RsfWarning) as said:
+        invert(exact(), smoothing=10, **given)
+    assert any(message in str(warning.message) for warning in said)
 
 
 def test_a_falling_axis_gives_the_same_picks():
