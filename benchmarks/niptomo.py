@@ -1,4 +1,4 @@
-"""`niptomo` beside `crs vmig= | dix`, on basins that played no part in choosing its defaults."""
+"""`niptomo` beside `crs vmig= | dix`, on other basins than those on which its defaults were chosen."""
 
 import sys
 import time

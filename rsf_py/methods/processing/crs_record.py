@@ -9,7 +9,6 @@ import numpy as np
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError
 from rsf_py.core.units import unit_of
-from rsf_py.formats.text import number_text
 
 WINDOW_PERIODS = 1.1  # the default length of the coherence window
 SMOOTHING_PERIODS = 1.5  # the default reach of the smoothing in time, either way
@@ -53,8 +52,9 @@ class SearchRecord:
     unit: str = ""
 
     def header(self) -> dict[str, str]:
-        texts = {name: number_text(value) for name in _SINGLES if (value := getattr(self, name))}
-        texts |= {name: ",".join(map(number_text, getattr(self, name))) for name in _LISTS} | {"unit": self.unit}
+        texts = {name: f"{value:.10g}" for name in _SINGLES if (value := getattr(self, name))}
+        texts |= {name: ",".join(f"{value:.10g}" for value in getattr(self, name)) for name in _LISTS}
+        texts["unit"] = self.unit
         return {f"crs_{name}": text for name, text in texts.items() if text}
 
     def for_velocity(self, v0: float, unit: str) -> "SearchRecord":

@@ -88,7 +88,7 @@ def pick_events(
     record = with_aperture(record, hmax, htimes, xmax, maxoffset)
     frequency = _frequency(stack, sections[0])
     period, is_live = min(1 / (frequency * time.d), time.n), sections[3] > 0
-    spacing = default_xmax(v0, np.maximum(time.o + time.last, 0) / 2, frequency) / 4
+    spacing = float(default_xmax(v0, np.maximum(time.o + time.last, 0) / 2, frequency)) / 4
     every = int(np.clip(round(spacing / abs(along.d)), 1, max(along.n // (2 * _SHORTEST_EVENT), 1)))
     taken = np.argsort(along.values)[(along.n - 1) % every // 2 :: every]
     samples, angles, curvatures, fits = (section[taken].astype(float) for section in sections)
