@@ -51,7 +51,7 @@ def updates(tiny: bool) -> None:
     lit, found = np.s_[50 // scale : 150 // scale + 1, : 130 // scale + 1], {}
 
     def update(name: str, data: Cube, **source: Any) -> None:
-        velocity = sf.wemva(data, velocity=start, **source)
+        velocity = sf.wemva(data, velocity=start, method="focus", **source)
         found[name] = np.linalg.norm((velocity.data - true.data)[lit]) / np.linalg.norm((start.data - true.data)[lit])
 
     def from_perm() -> None:

@@ -60,8 +60,8 @@ def perm_data(lens: Lens) -> None:
 
 
 def update(name: str, data: str, options: str = "") -> None:
-    """With the defaults."""
-    Flow(name, data, f"wemva velocity=start.rsf history={name}_history.rsf {options}")
+    """With the defaults of the method that takes areal shots, so that only the data differ."""
+    Flow(name, data, f"wemva method=focus velocity=start.rsf history={name}_history.rsf {options}")
 
 
 def encoded(name: str, count: int) -> None:

@@ -205,7 +205,7 @@ is 1000~m/s. That shows no saving, since in this constant velocity four ordinary
 
 == A velocity update
 
-We also do the velocity analysis that the chapter prepares for. Our program `wemva` minimises
+We also do the velocity analysis that the chapter prepares for. With `method=focus`, which we use for all kinds of data, our program `wemva` minimises
 $ J = -ln (sum_h w(h) e(h)) / (sum_h e(h)), quad w(h) = 1 / (1 + h^2 slash h_0^2), $
 with a little damping. Here $e(h)$ is the energy, at one offset, of the image's derivative by vertical traveltime, and
 energy at $h_0$ counts as half focused. As a share, $J$ gains nothing from a velocity that only dims the image. The

@@ -368,6 +368,7 @@ TABLE = {
         "velocity=velocity niter=2",
         "+ <traces tfile=headers wavelet=wavelet history=y mask=weights",
         "+ <fields source=fields",
+        "+ method=flatten",
     ],
     "wiggle": ["<section", "+ xpos=times poly=y"],
 }

@@ -1,7 +1,6 @@
 """A smooth change of a velocity is described by a few spline coefficients."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -40,28 +39,3 @@ def _b_splines(axis: Axis, spacing: float) -> Array:
     intervals = math.ceil(round((axis.n - 1) * axis.d / spacing, 6)) or 1
     distance = np.abs(np.linspace(0, intervals, axis.n)[:, None] - np.arange(-1, intervals + 2))
     return (np.maximum(2 - distance, 0) ** 3 - 4 * np.maximum(1 - distance, 0) ** 3) / 6
-
-
-def regridded(medium: Medium, along_step: float, depth_step: float) -> Medium:
-    """Return the medium on a grid between the same ends, whose steps are no longer than these."""
-    along, depth = _with_step(medium.along, along_step), _with_step(medium.depth, depth_step)
-    velocity = (1 / on_grid(1 / medium.velocity, along, depth)).astype(np.float32)
-    return Medium(depth, along, velocity, np.broadcast_to(np.float32(1), velocity.shape))
-
-
-def on_grid(values: Array, along: Axis, depth: Axis) -> Array:
-    """Resample x × depth to another grid between the same ends. Each new cell is the mean of what it covers."""
-    return _cell_means(len(values), along.n) @ values @ _cell_means(values.shape[1], depth.n).T
-
-
-def _with_step(axis: Axis, step: float) -> Axis:
-    intervals = max(math.ceil(round((axis.n - 1) * axis.d / step, 6)), 1)
-    return replace(axis, n=intervals + 1, d=(axis.n - 1) * axis.d / intervals)
-
-
-def _cell_means(old: int, new: int) -> Array:
-    """Return the averaging matrix, new × old. No cell is narrower than an old one, so a finer grid is interpolated."""
-    half = max((old - 1) / (new - 1), 1) / 2
-    distance = np.abs(np.linspace(0, old - 1, new)[:, None] - np.arange(old))
-    overlap = np.clip(half + 0.5 - distance, 0, 1)
-    return overlap / overlap.sum(axis=1, keepdims=True)

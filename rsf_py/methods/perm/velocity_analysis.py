@@ -9,15 +9,15 @@ import numpy as np
 from scipy.optimize import minimize
 
 from rsf_py.core.cube import Array
-from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.errors import warn
 from rsf_py.core.progress import with_progress
 from rsf_py.core.threads import blas_threads
 from rsf_py.geometry.shots import Experiment
 from rsf_py.methods.perm.focusing import defocusing
-from rsf_py.methods.perm.parametrisation import SmoothChange, on_grid, regridded
-from rsf_py.numerics.memory import require_memory
+from rsf_py.methods.perm.parametrisation import SmoothChange
 from rsf_py.operators.image_derivative import ImageDerivative
 from rsf_py.waves.earth.medium import Medium
+from rsf_py.waves.earth.regridding import grid_for_waves, on_grid
 from rsf_py.waves.oneway.band import Band, band_between, highest_frequency
 from rsf_py.waves.oneway.imaging import Target
 from rsf_py.waves.oneway.inputs import first_depth
@@ -88,12 +88,8 @@ def analyse_velocity(
     highest = fmax or highest_frequency([experiment.recorded for experiment in experiments])
     band = band_between(fmin, highest, period or shortest_period(medium, experiments), time)
 
-    wavelength = 1 / (float(np.mean(1 / medium.velocity, dtype=np.float64)) * highest)
-    length, thickness = (axis.last - axis.o for axis in (medium.along, medium.depth))
-    if thickness < wavelength:
-        raise RsfError(f"the velocity is only {thickness:g} deep, and no wave is shorter than {wavelength:.3g}")
-    require_memory(1000 * length * thickness / wavelength**2, f"the grid for waves of {highest:g} Hz")
-    grid = regridded(medium, wavelength / 2, wavelength / 4)
+    grid, wavelength = grid_for_waves(medium, highest)
+    thickness = medium.depth.last - medium.depth.o
     reach = math.ceil(min((hmax or max(thickness / 6, 3 * wavelength)) / grid.along.d, grid.along.n / 2))
     top = first_depth("oz", medium.depth.o + thickness / 6 if oz is None else oz, grid.depth)
     target = Target(range(grid.along.n), range(-reach, reach + 1), min(top, grid.depth.n - 2))

@@ -1,5 +1,7 @@
 """The penalty that keeps the update of the velocity smooth. Distances are counted in nodes."""
 
+from functools import partial
+
 import numpy as np
 from scipy import ndimage, sparse
 
@@ -17,21 +19,25 @@ def roughness(update: Array, is_known: Array) -> tuple[sparse.csr_array, Array]:
     eased where the update already bends sharply, so that a lens stays compact and does not ring. Far from any pick, a
     weak pull towards the median of each depth takes over.
     """
-    columns, rows = update.shape
+    rows = update.shape[1]
     level = np.median(update, axis=0)
     bending = ndimage.gaussian_filter(ndimage.laplace(update - level, mode="nearest") ** 2, 1.5)
     by_depth = np.broadcast_to(np.maximum(3 * np.arange(rows) / rows, 0.6), update.shape)
     eased = 1 / (1 + bending / (bending.mean() + 1e-12))
     weights = by_depth * eased / np.median(eased)
 
-    def term(along: int, down: int) -> sparse.csr_array:
-        differences = sparse.kron(_differences(columns, along), _differences(rows, down), format="csr")
-        centred = weights[along // 2 :, down // 2 :][: columns - along, : rows - down]
-        return _SIDEWAYS ** (2 * along) * differences.T @ sparse.diags_array(centred.ravel()) @ differences
-
+    term = partial(squared_differences, weights, sideways=_SIDEWAYS)
     matrix = term(0, 2) + 2 * term(1, 1) + term(2, 0) + _SLOPE * term(1, 0) + _TREND_SLOPE * term(0, 1)
     pull = _ANOMALY * by_depth * ~is_known
     return sparse.csr_array(matrix + sparse.diags_array((pull + _KNOWN * is_known).ravel())), (pull * level).ravel()
+
+
+def squared_differences(weights: Array, along: int, down: int, sideways: float) -> sparse.csr_array:
+    """Return R for the weighted squares of the differences of these orders. Each one along x is times `sideways`."""
+    columns, rows = weights.shape
+    differences = sparse.kron(_differences(columns, along), _differences(rows, down), format="csr")
+    centred = weights[along // 2 :, down // 2 :][: columns - along, : rows - down]
+    return sideways ** (2 * along) * differences.T @ sparse.diags_array(centred.ravel()) @ differences
 
 
 def roughness_with_depth(count: int) -> Array:

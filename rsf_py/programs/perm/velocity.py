@@ -1,10 +1,12 @@
 """Velocity analysis with areal or ordinary shots."""
 
-from typing import Annotated, NamedTuple
+from functools import partial
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
 from rsf_py.core.bounds import NonNegative, Positive, SmallCount
+from rsf_py.core.conditions import not_with
 from rsf_py.core.cube import Axis, Cube, require_same_size
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.quantities import Frequency, ReachOrZero, SideFile, VelocityModel
@@ -15,6 +17,8 @@ from rsf_py.programs.perm.exploding import HEADERS_OF_ORDINARY_SHOTS
 from rsf_py.waves.earth.extension import extended_alike
 from rsf_py.waves.earth.medium import Medium
 from rsf_py.waves.oneway.inputs import shots_of_either_kind, stated_period
+
+_FEWEST_TO_FLATTEN = 8  # shots
 
 
 class Updated(NamedTuple):
@@ -33,7 +37,7 @@ class Updated(NamedTuple):
 @program(
     steps=(),
     first=("source", "tfile", "fmax", "niter", "spacing", "mask"),
-    conditions=(HEADERS_OF_ORDINARY_SHOTS,),
+    conditions=(HEADERS_OF_ORDINARY_SHOTS, not_with("hmax", "method=flatten")),
     along_line=2,
 )
 def wemva(
@@ -45,6 +49,7 @@ def wemva(
     position_keys: PositionKeys = PositionKeys(),
     wavelet: Cube | None = None,
     mask: Annotated[Cube, SideFile("sample", is_smooth=True, grid="velocity")] | None = None,
+    method: Literal["flatten", "focus"] | None = None,
     niter: SmallCount = 10,
     spacing: Positive | None = None,
     damping: NonNegative = 60.0,
@@ -56,12 +61,11 @@ def wemva(
     aperture: ReachOrZero | None = None,
     wanted: frozenset[str] = frozenset(),
 ) -> Updated:
-    r"""Update a velocity until the subsurface-offset gathers focus: wave-equation migration velocity analysis.
+    r"""Update a velocity until the migrated shots agree: wave-equation migration velocity analysis.
 
     The input is ordinary shots, time × signed offset × shot position, or with source= areal shots, time × x ×
-    experiment. They should hold only primary reflections, out to offsets of about twice the reflectors' depth. The
-    output is the velocity times a smooth factor, on its own grid. Its keys focus_before= and focus_after= give the
-    share of the gathers' energy near zero offset, and cell_steps= counts the work.
+    experiment. Remove strong multiples first. The output is the velocity times a smooth factor, on its own grid. Its
+    keys focus_before= and focus_after= say how well the images agree, from 0 to 1, and cell_steps= counts the work.
 
     Parameters
     ----------
@@ -78,31 +82,38 @@ def wemva(
     mask
         Weights from 0 to 1 on the velocity's grid, which multiply the change. Give 0 where the velocity is known, as in
         water. They are extended with the velocity.
+    method
+        With flatten, all shots are made to put each reflector at one depth; the direct wave may be left in. With focus,
+        the energy of the subsurface-offset gathers is drawn to zero offset, which is less accurate and needs pure
+        primaries. The default is flatten, or focus for areal shots, for fewer than 8 shots, or if hmax= is given.
     niter
-        Most trials of L-BFGS, the first of which is the start. Each extrapolates as much as three migrations.
+        Most trials, the first of which is the start. Each extrapolates as much as three migrations. The search stops
+        sooner once the velocity has settled.
     spacing
-        Distance between the nodes of the change's cubic splines, in the velocity's unit of length. By default it is an
-        eighth of the model's depth, and at least two of the shortest wavelengths, the mean velocity over fmax=.
+        Distance between the nodes of the change's cubic splines, in the velocity's unit of length. To flatten, it is by
+        default the dominant wavelength, and the nodes lie half as far apart in depth. To focus, it is an eighth of
+        the model's depth, and at least two of the shortest wavelengths, the mean velocity over fmax=.
     damping
-        Weight of the variance of the relative change, against the logarithm of the focused share. With much less,
-        a long search drifts to velocities that sharpen the gathers and are wrong.
+        Weight of the penalty on the change. More keeps the velocity nearer to the start. With much less, the search
+        drifts to velocities that improve the gathers and are wrong.
     hmax
-        Longest subsurface half-offset, in the velocity's unit of length, which should hold the defocused events. By
-        default it is a sixth of the model's depth, and at least three of the shortest wavelengths.
+        Longest subsurface half-offset of method=focus, in the velocity's unit of length. It should hold the defocused
+        events. By default it is a sixth of the model's depth, and at least three of the shortest wavelengths.
     oz
-        Focus only the image from this depth down, in the velocity's unit of length; by default all but the top sixth of
-        the model. The velocity changes above it too.
+        Use only the image from this depth down, in the velocity's unit of length. By default that is one dominant
+        wavelength down, or a sixth of the model for method=focus. The velocity changes above it too.
     fmin
         Lowest frequency, in hertz. The band is tapered over a tenth of its width at either end.
     fmax
-        Highest frequency, in hertz; by default where the data's spectrum falls to a fiftieth of its peak. The cost
-        grows with its cube or faster.
+        Highest frequency, in hertz; by default where the data's spectrum falls to about a tenth of its peak, or to a
+        fiftieth for method=focus. The cost grows with its cube or faster.
     period
-        Time repeats after this many seconds; by default the record's length, or the time down through the model and
-        back at 45° if that is longer. Encoded areal shots bring their own, as the key time_period=.
+        Time repeats after this many seconds; by default a little more than the record's length. For method=focus it
+        is at least the time down through the model and back at 45°. Encoded areal shots bring their own, as the key
+        time_period=.
     aperture
         How far beyond its source and receivers a shot's waves are followed, in the velocity's unit of length; by
-        default half the model's depth.
+        default three dominant wavelengths, or half the model's depth for method=focus.
 
     Examples
     --------
@@ -113,13 +124,18 @@ def wemva(
     rsf get focus_before focus_after < updated.rsf
     """
     from rsf_py.methods.perm.velocity_analysis import analyse_velocity
+    from rsf_py.methods.tomography.flattening.interface import flatten_gathers
 
+    if source and method == "flatten":
+        raise RsfError("method=flatten compares ordinary shots, so it goes without source=")
     medium, experiments = shots_of_either_kind(data, velocity, source, tfile, position_keys, wavelet, volume=False)
     weights = _weights(mask, velocity, medium)
     period = period or (stated_period(data) if source else None)
-    trials, change, cell_steps = analyse_velocity(
-        medium, experiments, weights, niter=niter, spacing=spacing, damping=damping, hmax=hmax, oz=oz, fmin=fmin,
-        fmax=fmax, period=period, aperture=aperture,
+    method = method or ("focus" if source or hmax or len(experiments) < _FEWEST_TO_FLATTEN else "flatten")
+    analyse: Any = flatten_gathers if method == "flatten" else partial(analyse_velocity, hmax=hmax)
+    trials, change, cell_steps = analyse(
+        medium, experiments, weights, niter=niter, spacing=spacing, damping=damping, oz=oz, fmin=fmin, fmax=fmax,
+        period=period, aperture=aperture,
     )  # fmt: skip
     header = {
         "focus_before": f"{trials[0].focus:.4g}",

@@ -4,9 +4,10 @@ import pytest
 from rsf_py import Axis, Cube, RsfError, sf
 from rsf_py.geometry.shots import impulse, point_shots, positions_of_cube
 from rsf_py.methods.perm.focusing import defocusing
-from rsf_py.methods.perm.parametrisation import SmoothChange, on_grid, regridded
+from rsf_py.methods.perm.parametrisation import SmoothChange
 from rsf_py.methods.perm.velocity_analysis import Objective
 from rsf_py.waves.earth.medium import medium_of
+from rsf_py.waves.earth.regridding import on_grid, regridded
 from rsf_py.waves.oneway.band import band_between
 from rsf_py.waves.oneway.imaging import Target
 from rsf_py.waves.oneway.plan import Plan
@@ -75,10 +76,11 @@ def test_another_grid_keeps_a_plane(step):
     assert np.abs(plane - np.add.outer(2 * grid.along.values, grid.depth.values))[1:-1, 1:-1].max() < 2
 
 
-def test_shots_recover_a_part_of_a_thin_lens_with_the_defaults(earth):
+@pytest.mark.parametrize("method", [None, "focus"])
+def test_shots_recover_a_part_of_a_thin_lens(earth, method):
     """It is little more than a wavelength thick. The paper's claims test lenses that the waves resolve."""
     shots, _, start, true = earth
-    velocity, history = sf.wemva(shots, velocity=start, history=True)
+    velocity, history = sf.wemva(shots, velocity=start, method=method, history=True)
     assert error_left(velocity, start, true) < 2 / 3
     assert velocity.axes == start.axes and float(velocity.header["focus_after"]) > float(
         velocity.header["focus_before"]
@@ -86,14 +88,15 @@ def test_shots_recover_a_part_of_a_thin_lens_with_the_defaults(earth):
     assert np.array_equal(history.data[0], start.data) and np.array_equal(history.data[-1], velocity.data)
 
 
-def test_traces_in_any_order_and_unit_give_the_same(earth, monkeypatch):
+@pytest.mark.parametrize("method", ["flatten", "focus"])
+def test_traces_in_any_order_and_unit_give_the_same(earth, method, monkeypatch):
     shots, headers, start, _ = earth
     order = np.random.default_rng(0).permutation(21 * 61)
     traces = Cube(1e-9 * shots.data.reshape(-1, 90)[order], [shots.axes[0], Axis(len(order), label="Trace")])
     headers = headers.with_samples(headers.data.reshape(len(order), -1)[order], [headers.axes[0], traces.axes[1]])
-    cube = sf.wemva(shots, velocity=start, niter=3, fmax=14)
+    cube = sf.wemva(shots, velocity=start, method=method, niter=3, fmax=14)
     monkeypatch.setenv("RSF_THREADS", "3")
-    listed = sf.wemva(traces, tfile=headers, velocity=start, niter=3, fmax=14)
+    listed = sf.wemva(traces, tfile=headers, velocity=start, method=method, niter=3, fmax=14)
     assert relative_error(listed.data - 2000, cube.data - 2000) < 1e-3
 
 
