@@ -16,7 +16,7 @@ from rsf_py.waves.rays.smooth_medium import SmoothMedium, spline_matrix
 _RAY_BLUR = (0.4, 0.3)  # wavelengths, along x and down
 _NOTABLE = 0.004  # in ln v: the change at which the penalty is halved
 _SIDEWAYS, _SLOPE, _SIZE = 1.5, 0.6, 0.5  # weights: of a difference along x, of the slopes, and of the change itself
-_TREND = 3e-3  # and that of a trend of one half-wave in depth
+_TREND, _SMALL_TREND = 3e-3, 0.03  # and those of a linear trend with depth, and of any trend that is not notable
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,16 +36,16 @@ class Change:
         return (self.medium.velocity * np.exp(self.logarithm(coefficients))).astype(np.float32)
 
     def trends(self) -> tuple[Array, Array]:
-        """Return broad changes as coefficient × trend, and the penalty on the square of each one's size.
+        """Return broad changes as coefficient × trend, and their wavenumbers, which are 1 for a linear one in depth.
 
-        They are cosines, down to half-waves of half the model's depth, or of twice that depth along x. A start that is
-        wrong everywhere is mended by these, where `penalty` would gather the change into lumps.
+        They are parabolas in depth, times cosines along x whose half-waves are at least twice the model's depth. A
+        start that is wrong everywhere is mended by these, where `penalty` would gather the change into lumps.
         """
         thickness, length = (axis.d * (axis.n - 1) for axis in (self.depth, self.along))
-        along, down = np.arange(int(length / thickness / 2) + 1), np.arange(3)
-        waves = [np.cos(np.outer(np.linspace(0, np.pi, axis.n), k)) for axis, k in ((self.along, along), (self.depth, down))]
-        squared_wavenumbers = np.add.outer((2 * along * thickness / length) ** 2, down**2).ravel()
-        return np.kron(*waves), self.along.n * self.depth.n * _TREND * (0.01 + squared_wavenumbers) ** 2 + 1e-3
+        half_waves = np.arange(int(length / thickness / 2) + 1)
+        cosines = np.cos(np.outer(np.linspace(0, np.pi, self.along.n), half_waves))
+        parabolas = np.polynomial.legendre.legvander(np.linspace(-1, 1, self.depth.n), 2)
+        return np.kron(cosines, parabolas), np.hypot.outer(2 * half_waves * thickness / length, range(3)).ravel()
 
     def mask_at(self, x: Array, z: Array) -> Array:
         places = [(x - self.medium.along.o) / self.medium.along.d, z / self.medium.depth.d]
@@ -75,3 +75,8 @@ def penalty(coefficients: Array) -> sparse.csr_array:
     eased = 1 / (1 + ndimage.gaussian_filter(coefficients**2, 1) / _NOTABLE**2)
     term = partial(squared_differences, eased, sideways=_SIDEWAYS)
     return term(0, 2) + 2 * term(1, 1) + term(2, 0) + _SLOPE * (term(0, 1) + term(1, 0)) + _SIZE * term(0, 0)
+
+
+def trend_penalty(sizes: Array, wavenumbers: Array) -> Array:
+    """Return the penalty on the squares of the trends' sizes, for each coefficient. It too is eased for large ones."""
+    return _TREND * wavenumbers**4 + _SMALL_TREND / (1 + (sizes / _NOTABLE) ** 2) + 1e-6

@@ -102,7 +102,9 @@ class ShotGathers:
 
         # The phase is followed from shot to shot, so a moveout of many cycles is measured too. Mixing the shots first
         # keeps noise from adding a cycle.
-        mixed = ndimage.gaussian_filter1d(traces, min(_MIXING * wavelength / self.shot_spacing, len(shots) / 8), 0, mode="constant")
+        mixed = ndimage.gaussian_filter1d(
+            traces, min(_MIXING * wavelength / self.shot_spacing, len(shots) / 8), 0, mode="constant"
+        )
         chain = np.append(0, np.cumsum(np.angle(np.sum(mixed[1:] * mixed[:-1].conj(), axis=1))))
         aligned = traces * np.exp(-1j * chain)[:, None]
         others = weights @ aligned - weights[:, None] * aligned

@@ -38,7 +38,9 @@ class Shots:
     def spreads(self) -> Spreads:
         sources = np.array([experiment.source.positions[0] for experiment in self.experiments])
         receivers = [experiment.recorded.positions for experiment in self.experiments]
-        return Spreads(sources, np.array([each.min() for each in receivers]), np.array([each.max() for each in receivers]))
+        return Spreads(
+            sources, np.array([each.min() for each in receivers]), np.array([each.max() for each in receivers])
+        )
 
     def periods_after_direct_wave(self, traveltime: Array, offset: Array) -> Array:
         return (traveltime - abs(offset) / self.v0) * self.frequency

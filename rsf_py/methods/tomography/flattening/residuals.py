@@ -75,13 +75,15 @@ def measure(
         columns.append(np.array([number, depth - bias, slowness * shots.frequency, coherence, weight + 1e-9]))
     if not columns:
         return None
-    point, *values = np.concatenate(columns, axis=1)
-    return Residuals(point.astype(int), *values, sparse.csr_array(sparse.vstack(derivatives)))
+    point, depth, cycles, coherence, weight = np.concatenate(columns, axis=1)
+    return Residuals(point.astype(int), depth, cycles, coherence, weight, sparse.csr_array(sparse.vstack(derivatives)))
 
 
 def _how_well_seen(shots: Shots, seen: specular.Sightings) -> Array:
     """Return weights that fade from 1 towards the mute, the ends of the record and of the spread, and wide angles."""
     time = seen.times.sum(axis=0)
-    in_time = np.minimum(shots.periods_after_direct_wave(time, seen.offset) - 1.5, shots.periods_inside_record(time) - 1)
+    in_time = np.minimum(
+        shots.periods_after_direct_wave(time, seen.offset) - 1.5, shots.periods_inside_record(time) - 1
+    )
     in_angle = (specular.WIDEST - abs(seen.incidence)) / _FADING_ANGLES
     return np.prod(np.clip([in_time, (seen.margin / shots.wavelength) ** 2, in_angle], 0, 1), axis=0)

@@ -25,8 +25,8 @@ class Trial(NamedTuple):
 
 def best_trials(shots: Shots, change: Change, top: int, damping: float, most: int) -> list[Trial]:
     """Make at most `most` trials, and return the best so far after each. The first is of no change."""
-    best = list[Trial]()
-    step = local = np.zeros((change.along.n, change.depth.n))
+    best, fit = list[Trial](), None
+    step = np.zeros((change.along.n, change.depth.n))
     with blas_threads(1):
         for number in with_progress(range(most), most, "velocity analysis"):
             coefficients = best[-1].coefficients + step if best else step
@@ -36,8 +36,8 @@ def best_trials(shots: Shots, change: Change, top: int, damping: float, most: in
             is_better = not best or trial.focus > max(one.focus for one in best) - _NO_WORSE
             best.append(trial if is_better else best[-1])
             if found and is_better and number < most - 1:
-                whole, local = fit_moveouts(found, change, coefficients, local, damping)
-                step = whole - coefficients
+                fit = fit_moveouts(found, change, coefficients, fit, damping)
+                step = fit.whole - coefficients
                 step *= min(1, _LONGEST_STEP / (abs(step).max() or 1))
             else:
                 step = step / 3

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from rsf_py.core.cube import Array
-from rsf_py.methods.tomography.flattening.change import Change, penalty
+from rsf_py.methods.tomography.flattening.change import Change, penalty, trend_penalty
 from rsf_py.methods.tomography.flattening.residuals import Residuals
 from rsf_py.methods.tomography.normal_equations import band_of, band_width, factor, gram_band, solve
 from rsf_py.numerics.memory import require_memory
@@ -18,18 +18,20 @@ _REWEIGHTINGS = 2  # of the moveouts, and for each of those of the penalty
 
 
 class Fit(NamedTuple):
-    """The coefficients of the whole change, and of what is left of it without its broad trends."""
+    """The coefficients of the whole change, the sizes of its broad trends, and the coefficients without those."""
 
     whole: Array
+    sizes: Array
     local: Array
 
 
-def fit_moveouts(found: Residuals, change: Change, coefficients: Array, local: Array, damping: float) -> Fit:
-    """Fit moveouts that were measured with these coefficients, by Cauchy's weights. `local` is from the last fit.
+def fit_moveouts(found: Residuals, change: Change, coefficients: Array, last: Fit | None, damping: float) -> Fit:
+    """Fit moveouts that were measured with these coefficients, by Cauchy's weights. `last` eases the penalty.
 
     The penalty is on the whole change and not on this step, so more steps do not make it rougher.
     """
-    fit, weight = Fit(coefficients, local), found.weight
+    # At first any trend is free, or a large one would never be found.
+    fit, weight = (last or Fit(coefficients, np.ones(1), 0 * coefficients))._replace(whole=coefficients), found.weight
     wanted = found.derivative @ coefficients.ravel() - found.depth
     for _ in range(_REWEIGHTINGS):
         moveout = found.moveout(found.derivative @ fit.whole.ravel() - wanted, weight)
@@ -38,7 +40,7 @@ def fit_moveouts(found: Residuals, change: Change, coefficients: Array, local: A
         weight = found.weight / (1 + (moveout**2 + found.means(moveout**2, found.weight)) / (_OUTLIER * scatter) ** 2)
         equations = _Equations(found, weight, wanted, change)
         for _ in range(_REWEIGHTINGS):
-            fit = equations.solved(fit.local, _PENALTY * max(damping, 0.1) * np.sqrt(scatter))
+            fit = equations.solved(fit, _PENALTY * max(damping, 0.1) * np.sqrt(scatter))
     return fit
 
 
@@ -55,17 +57,18 @@ class _Equations:
         require_memory(32 * width * derivative.shape[1], "the equations of the update")
         self.gram = gram_band(rows, width) - gram_band(sums, width)
         self.right = derivative.T @ (weight * found.cycles * found.moveout(wanted, weight))
-        self.trends, self.trend_penalty = change.trends()
+        self.trends, self.wavenumbers = change.trends()
         self.coupling = rows.T @ (rows @ self.trends) - sums.T @ (sums @ self.trends)
 
-    def solved(self, local: Array, strength: float) -> Fit:
+    def solved(self, last: Fit, strength: float) -> Fit:
         """The trends would fill the band of the matrix, so they are solved for apart, by the Schur complement."""
-        cholesky = factor(self.gram + strength * band_of(penalty(local), self.gram.shape[1]))
+        cholesky = factor(self.gram + strength * band_of(penalty(last.local), self.gram.shape[1]))
         alone, per_trend = solve(cholesky, self.right), solve(cholesky, self.coupling)
-        complement = self.coupling.T @ (self.trends - per_trend) + strength * np.diag(self.trend_penalty)
+        complement = self.coupling.T @ (self.trends - per_trend)
+        complement += np.diag(strength * last.local.size * trend_penalty(last.sizes, self.wavenumbers))
         sizes = np.linalg.solve(complement, self.trends.T @ self.right - self.coupling.T @ alone)
-        rest = alone - per_trend @ sizes
-        return Fit((rest + self.trends @ sizes).reshape(local.shape), rest.reshape(local.shape))
+        local = (alone - per_trend @ sizes).reshape(last.local.shape)
+        return Fit(local + (self.trends @ sizes).reshape(local.shape), sizes, local)
 
 
 def _weighted_median(values: Array, weights: Array) -> float:
