@@ -10,7 +10,9 @@ from rsf_py.waves.oneway.band import Band
 from rsf_py.waves.oneway.extrapolation import Extrapolator
 from rsf_py.waves.oneway.plan import Plan
 
-_REAL_PART = np.repeat(np.array([1, -1], np.float32), LANES)  # of a product, from the products of real and of imaginary parts
+_REAL_PART = np.repeat(
+    np.array([1, -1], np.float32), LANES
+)  # of a product, from the products of real and of imaginary parts
 
 
 def shot_images(plan: Plan, band: Band) -> Array:

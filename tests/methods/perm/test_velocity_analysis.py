@@ -76,12 +76,12 @@ def test_another_grid_keeps_a_plane(step):
     assert np.abs(plane - np.add.outer(2 * grid.along.values, grid.depth.values))[1:-1, 1:-1].max() < 2
 
 
-@pytest.mark.parametrize("method", [None, "focus"])
-def test_shots_recover_a_part_of_a_thin_lens(earth, method):
+@pytest.mark.parametrize(("method", "share"), [(None, 1 / 2), ("focus", 2 / 3)])
+def test_shots_recover_a_part_of_a_thin_lens(earth, method, share):
     """It is little more than a wavelength thick. The paper's claims test lenses that the waves resolve."""
     shots, _, start, true = earth
     velocity, history = sf.wemva(shots, velocity=start, method=method, history=True)
-    assert error_left(velocity, start, true) < 2 / 3
+    assert error_left(velocity, start, true) < share
     assert velocity.axes == start.axes and float(velocity.header["focus_after"]) > float(
         velocity.header["focus_before"]
     )

@@ -75,11 +75,12 @@ def test_the_true_velocity_is_not_spoiled(line):
     assert error(sf.wemva(shots, velocity=true, niter=3), true) < 0.003
 
 
-@pytest.mark.parametrize("start", [TREND, f"0.93*{TREND}", "1800+0.7*x1"])
-def test_over_half_of_a_thin_lens_is_found_whatever_the_trend(line, start):
+@pytest.mark.parametrize(("trend", "share"), [(TREND, 0.5), (f"0.93*{TREND}", 0.2), ("1800+0.7*x1", 0.2)])
+def test_a_thin_lens_and_a_wrong_trend_are_found(line, trend, share):
     shots, true = line
-    found = sf.wemva(shots, velocity=sf.math(output=start, **GRID), niter=6)
-    assert error(found, true) < 0.5 * error(sf.math(output=TREND, **GRID), true)
+    start = sf.math(output=trend, **GRID)
+    found = sf.wemva(shots, velocity=start, niter=6)
+    assert error(found, true) < share * error(start, true)
     assert float(found.header["focus_after"]) > float(found.header["focus_before"])
 
 
