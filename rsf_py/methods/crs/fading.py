@@ -7,7 +7,7 @@ of k independent samples follows a beta distribution. To a good approximation
     −k (N − 1 − 3 / k) ln(1 − S)    is χ² with k + p degrees of freedom,
 
 where p is what the search gains by choosing the three attributes. The *evidence* of a sample is that number over the
-value that noise passes once in a hundred times.
+value that noise passes once in a hundred times. Over an area, eight attributes take the place of the three.
 """
 
 import math
@@ -23,7 +23,6 @@ from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.stacking import MeanStack
 from rsf_py.numerics.smoothing import triangle
 
-_ATTRIBUTES = 3
 # The degrees of freedom that each attribute gains in noise. A smoothed one gains as a fitted parameter does. One that
 # is the best of a whole range at every sample gains more; this is what it gains in random traces.
 _GAIN_SMOOTHED, _GAIN_SEARCHED = 1, 3
@@ -32,7 +31,6 @@ _PERIODS = 2.0  # either way in time, over which the evidence is averaged, so th
 _MOST_EVIDENCE = 4.0  # of one sample, so that a strong event does not vouch for the noise beside it
 _CLEAR_EVIDENCE = 2.0  # noise reaches this average almost nowhere
 _LEAST_CLEAR = 0.25  # the share of a weighted stack's energy that must be clear; in noise it is a few per cent at most
-_FOLDS_TO_JUDGE = (4, 8)  # three attributes and an amplitude fit any four traces
 _HIGHEST_SEMBLANCE = 0.999
 _STRETCH, _MOST_STRETCHES = 64, 16  # the fewest midpoints that are judged together, and the most such stretches
 
@@ -81,24 +79,25 @@ def chance_level(freedom: float, deviations: float) -> float:
 
 def evidence_of(grid: ZeroOffsetGrid, measured: MeanStack, smoothed: bool) -> Array:
     """Return the evidence of the best dip, as midpoint × time. Noise passes 1 at about one sample in a hundred."""
-    samples, dips = independent_samples(grid), len(measured.semblance)
-    freedom = samples + dips * _ATTRIBUTES * (_GAIN_SMOOTHED if smoothed else _GAIN_SEARCHED)
+    samples, dips, attributes = independent_samples(grid), len(measured.semblance), measured.fitted - 1
+    freedom = samples + dips * attributes * (_GAIN_SMOOTHED if smoothed else _GAIN_SEARCHED)
     chance = chance_level(freedom, _ONCE_IN_A_HUNDRED)
     semblance = np.minimum(measured.semblance / np.maximum(measured.live_share, 1e-6), _HIGHEST_SEMBLANCE)
-    spare = np.maximum(samples * (measured.fold - 1) - _ATTRIBUTES, 0)
+    spare = np.maximum(samples * (measured.fold - 1) - attributes, 0)
     return np.max(-spare * np.log1p(-semblance), axis=0) / chance
 
 
-def fade_of(grid: ZeroOffsetGrid, measured: MeanStack, smoothed: bool) -> Fade:
+def fade_of(grid: ZeroOffsetGrid, measured: MeanStack, smoothed: bool, keeps_unjudged: bool = True) -> Fade:
     """Return the fade. Its weights are 1 − 2^(−evidence³): a half at the evidence 1, and over 0.99 from 2 on.
 
-    A midpoint's weights depend on no other midpoint's, so a part of a line gets those of the whole.
+    A midpoint's weights depend on no other midpoint's, so a part of a line gets those of the whole. Samples with too
+    few traces to tell get the midpoint's trust, if the fade `keeps_unjudged`.
     """
     radius = min(math.ceil(_PERIODS * grid.period), grid.line.time.n)
     evidence = triangle(np.minimum(evidence_of(grid, measured, smoothed), _MOST_EVIDENCE), radius, 1)
     weights = 1 - np.exp2(-(evidence**3))
-    fold, (fewest, enough) = measured.fold.max(axis=0), _FOLDS_TO_JUDGE
-    judged = np.clip((fold - fewest) / (enough - fewest), 0, 1)
+    fold = measured.fold.max(axis=0)
+    judged = np.clip((fold - measured.fitted) / measured.fitted, 0, 1)  # so many numbers fit any so many traces
     # Times the fold, noise has the same energy everywhere, so the few samples of low fold do not outweigh the rest.
     energy = fold * (measured.stack * np.float32(grid.line.gain)) ** 2
     kept = judged * energy * weights**2
@@ -107,7 +106,7 @@ def fade_of(grid: ZeroOffsetGrid, measured: MeanStack, smoothed: bool) -> Fade:
     removed = np.sum(judged * energy - kept, axis=1, dtype=np.float64)
     noise_share = removed / np.maximum(energy.sum(axis=1, dtype=np.float64), 1e-300)
     trust = ((1 - noise_share) ** 4 / ((1 - noise_share) ** 4 + noise_share**4)).astype(np.float32)
-    unjudged = triangle(1 - judged, math.ceil(radius / 2), 1)
+    unjudged = keeps_unjudged * triangle(1 - judged, math.ceil(radius / 2), 1)
     return Fade(np.maximum(weights, unjudged * trust[:, None]), trust, clear, doubtful)
 
 
@@ -116,13 +115,16 @@ def is_mostly_noise(fade: Fade) -> bool:
     return is_line_mostly_noise(len(fade.weights), fade.energies)
 
 
-def is_line_mostly_noise(midpoints: int, energies: Callable[[slice], tuple[float, float]]) -> bool:
+def is_line_mostly_noise(
+    midpoints: int, energies: Callable[[slice], tuple[float, float]], fewest: int = _STRETCH
+) -> bool:
     """Tell whether a line is mostly noise, from the clear and the doubtful energy that `energies` gives a stretch.
 
     It asks for the last stretch first, and stops at one that has events. So the worker that has the end of a line can
-    answer for all of it, and seldom needs to stack much more than its own share.
+    answer for all of it, and seldom needs to stack much more than its own share. A stretch has at least `fewest`
+    midpoints, or rows of bins.
     """
-    stretches, any_doubt = min(max(midpoints // _STRETCH, 1), _MOST_STRETCHES), False
+    stretches, any_doubt = min(max(midpoints // fewest, 1), _MOST_STRETCHES), False
     for number in reversed(range(stretches)):
         clear, doubtful = energies(Share(number, stretches).part(midpoints))
         if clear > _LEAST_CLEAR * (clear + doubtful):

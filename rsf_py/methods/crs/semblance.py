@@ -21,7 +21,8 @@ from rsf_py.methods.crs.tiles import Tiles, window_lanes
 
 RUN = LANES  # zero-offset samples that share one aperture
 
-X, HH, WEIGHT, FRACTION, TIME, WEIGHT_PER_TIME = range(6)  # rows of Gather.table
+ROWS = 6  # of Gather.table
+X, HH, WEIGHT, FRACTION, TIME, WEIGHT_PER_TIME = range(ROWS)
 START, INDEX = range(2)  # rows of Gather.places
 IN_WINDOW, STACK = range(2)  # rows of Gather.lanes
 COUNT, WEIGHTS, POWER, ENERGY = range(4)  # Gather.sums
@@ -53,12 +54,19 @@ class Gather(NamedTuple):
     padding: int
 
 
-def new_gather(tiles: Tiles, traces: int, first_time: float) -> Gather:
+def new_gather(tiles: Tiles, traces: int, first_time: float, rows: int = ROWS) -> Gather:
     lanes = np.zeros((2, window_lanes(tiles.half_window)), np.float32)
     lanes[IN_WINDOW, : 2 * tiles.half_window + 1] = 1
-    table, places = np.zeros((6, traces + LANES), np.float32), np.zeros((2, traces + LANES), np.int32)
+    table, places = np.zeros((rows, traces + LANES), np.float32), np.zeros((2, traces + LANES), np.int32)
     shape = (float(first_time), tiles.length, tiles.half_window, tiles.padding)
     return Gather(tiles.samples.reshape(-1), tiles.samples[0].size, table, places, lanes, np.zeros(4), *shape)
+
+
+@leaf
+def tapered(square: float, taper: float) -> float:
+    """Return the weight of a trace inside an aperture. `square` is its squared distance, which is 1 at the edge."""
+    u = min((1 - math.sqrt(square)) / max(taper, 1e-12), 1.0)
+    return u * u * (3 - 2 * u)
 
 
 @leaf
@@ -69,8 +77,7 @@ def select(gather: Gather, nearby: Nearby, run: int) -> int:
     for k in range(len(nearby.starts)):
         square = (nearby.x[k] * per_x) ** 2 + (nearby.h[k] * per_h) ** 2
         if square < 1:
-            u = min((1 - math.sqrt(square)) / max(nearby.taper, 1e-12), 1.0)
-            weight = u * u * (3 - 2 * u)
+            weight = tapered(square, nearby.taper)
             table[X, count], table[HH, count], table[WEIGHT, count] = nearby.x[k], nearby.h[k] ** 2, weight
             gather.places[START, count] = nearby.starts[k]
             weights += weight
@@ -110,6 +117,12 @@ def _window(samples: Array, index: int, fraction: float) -> Array:
 @leaf
 def semblance(gather: Gather, t0: float, a: float, b: float, c: float) -> float:
     place_windows(gather, t0, a, b, c, float(gather.half_window))
+    return semblance_of_windows(gather)
+
+
+@leaf
+def semblance_of_windows(gather: Gather) -> float:
+    """Return the semblance of the windows where they were last placed, on a line or over an area."""
     samples, weight, fraction, index = (
         gather.samples,
         gather.table[WEIGHT],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsf_py.core.cube import Array
+from rsf_py.core.cube import Array, Axis
 from rsf_py.methods.crs.grid import Work, ZeroOffsetGrid
 from rsf_py.methods.crs.operators import AttributeArrays, B, C
 from rsf_py.methods.crs.scans import stack_along
@@ -86,12 +86,9 @@ def fresnel_stack(grid: ZeroOffsetGrid, attributes: AttributeArrays, settings: S
     """
     line, (stack, detail, noise) = grid.line, grid.section(3)
     one_bin = np.full(line.time.n, line.spacing)
-    window = np.hanning(2 * math.ceil(min(_PATCH_PERIODS * grid.period, line.time.n / 2 - 1)) + 1)
 
     def at_midpoint(midpoint: int, gather: Gather, nearby: Nearby) -> None:
-        nearest = np.full(line.time.n, float(nearby.h.min()))
-        near = np.array([nearest, nearest + _NEAR_SHARE * np.maximum(grid.h_reach - nearest, 1e-3 * grid.h_reach)])
-        over_zone = np.zeros(line.time.n, np.float32)
+        near, over_zone = near_offsets(grid, float(nearby.h.min())), np.zeros(line.time.n, np.float32)
         for dip in reversed(range(len(attributes.angle))):
             present, operators = attributes.operators(grid, dip, midpoint)
             radii = fresnel_radii(grid, operators, settings.fresnel)
@@ -100,25 +97,42 @@ def fresnel_stack(grid: ZeroOffsetGrid, attributes: AttributeArrays, settings: S
             stack[midpoint] += sums[ALL, 0] / np.maximum(sums[ALL, 1], 1)
             over_zone += sums[NEAR, 0] / np.maximum(sums[NEAR, 1], 1e-6)
         if settings.detail:
-            stack[midpoint] *= _gain_to_near(stack[midpoint], over_zone, np.minimum(sums[NEAR, 1], 1), window)
+            stack[midpoint] *= gain_to_near(grid, stack[midpoint], over_zone, np.minimum(sums[NEAR, 1], 1))
             rows = np.flatnonzero(np.abs(nearby.x) < 0.999 * line.spacing)
             rows = rows[np.argsort(nearby.h[rows], kind="stable")]  # so that the signal cancels in the alternating sum
             in_bin = nearby._replace(starts=nearby.starts[rows], x=nearby.x[rows], h=nearby.h[rows])
             sums = sums_along(gather, in_bin, SINC, present, operators, one_bin, near)
-            left = (sums[:, 0] - sums[:, 1] * over_zone) / np.maximum(sums[NEAR, 1], 1)
-            detail[midpoint], noise[midpoint] = left[NEAR], left[ALTERNATING]
+            detail[midpoint], noise[midpoint] = detail_and_noise(sums, over_zone)
 
     grid.over_apertures(at_midpoint, "CRS stack")
     if settings.detail:
-        samples = OVERLAP * math.ceil(min(_PATCH_PERIODS * grid.period, line.time.n) / OVERLAP)
-        # Lines tend to start at whole or half steps. Adding 0.37 keeps rounding from changing the first trace's number.
-        first = math.floor(line.output.o / line.output.d + 0.37)
-        detail = (stack != 0) * above_noise(detail, noise, (PATCH, samples), _NOISE_THRESHOLD, first)
+        detail = (stack != 0) * detail_above_noise(grid, detail, noise, line.output, _NOISE_THRESHOLD)
     return stack / np.float32(line.gain), detail / np.float32(line.gain)
 
 
-def _gain_to_near(stack: Array, near: Array, trust: Array, window: Array) -> Array:
+def near_offsets(grid: ZeroOffsetGrid, nearest: float) -> Array:
+    """Return the half-offsets at which the weight of the near offsets is 1 and 0, as 2 × time."""
+    first = np.full(grid.line.time.n, nearest)
+    return np.array([first, first + _NEAR_SHARE * np.maximum(grid.h_reach - first, 1e-3 * grid.h_reach)])
+
+
+def detail_and_noise(sums: Array, over_zone: Array) -> tuple[Array, Array]:
+    """Return what the sums of one bin hold and the mean of its zone does not, and a second draw of its noise."""
+    left = (sums[:, 0] - sums[:, 1] * over_zone) / np.maximum(sums[NEAR, 1], 1)
+    return left[NEAR], left[ALTERNATING]
+
+
+def detail_above_noise(grid: ZeroOffsetGrid, detail: Array, noise: Array, midpoints: Axis, threshold: float) -> Array:
+    """Keep of a section's detail what stands above its noise in local f-k spectra."""
+    samples = OVERLAP * math.ceil(min(_PATCH_PERIODS * grid.period, grid.line.time.n) / OVERLAP)
+    # Lines tend to start at whole or half steps. Adding 0.37 keeps rounding from changing the first trace's number.
+    first = math.floor(midpoints.o / midpoints.d + 0.37)
+    return above_noise(detail, noise, (PATCH, samples), threshold, first)
+
+
+def gain_to_near(grid: ZeroOffsetGrid, stack: Array, near: Array, trust: Array) -> Array:
     """Return the running factor that best fits a stack to that of the near offsets. It undoes a rise with offset."""
+    window = np.hanning(2 * math.ceil(min(_PATCH_PERIODS * grid.period, grid.line.time.n / 2 - 1)) + 1)
     weighted = trust * stack.astype(np.float64)
     product, energy = (np.convolve(weighted * trace, window, "same") for trace in (near, stack))
     return np.clip(np.divide(product, energy, out=np.ones_like(energy), where=energy > 0), *_GAINS)

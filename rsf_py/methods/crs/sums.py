@@ -28,7 +28,7 @@ FRACTIONS = 256  # of a sample, that the table of weights tells apart
 SINC = np.ascontiguousarray(sinc_weights((np.arange(FRACTIONS) + 0.5) / FRACTIONS)[1], np.float32)
 ALL, NEAR, ALTERNATING = range(3)
 
-_LEAD = SINC_POINTS // 2 - 1
+LEAD = SINC_POINTS // 2 - 1  # samples of the sinc before the one that precedes its point
 
 
 @leaf
@@ -43,8 +43,37 @@ def _tap(gather: Gather, sinc: Array, k: int) -> tuple[Array, np.float32]:
     """Return the sinc's terms for the sample of trace k, and 0 if that sample is muted or else 1."""
     samples, index = gather.samples, gather.places[INDEX, k]
     terms = simd.load(samples, index) * simd.load(sinc, LANES * int(gather.table[FRACTION, k] * FRACTIONS))
-    before = np.uint64(index + _LEAD)
+    before = np.uint64(index + LEAD)
     return terms, np.float32((samples[before] != 0) | (samples[before + np.uint64(1)] != 0))
+
+
+@leaf
+def add_sums(
+    gather: Gather, sinc: Array, distances: Array, radii: Array, near: Array, sample: int, weights: Array, result: Array
+) -> None:
+    """Add one sample's sums of `sums_along` to `result`, from windows that start LEAD samples before its operator.
+
+    `distances` are those of the gather's traces in midpoint, and `weights` is work space.
+    """
+    table = gather.table
+    count, per_x, per_h = int(gather.sums[COUNT]), 1 / radii[sample], 1 / (near[1, sample] - near[0, sample])
+    for k in range(0, count, LANES):
+        weight = simd.load(table[WEIGHT], k) * _bell(simd.load(distances, k) * per_x)
+        simd.store(weights[ALL], k, weight)
+        simd.store(weights[NEAR], k, weight * _bell((simd.sqrt(simd.load(table[HH], k)) - near[0, sample]) * per_h))
+    for parity in range(2):
+        whole = close = simd.filled(0)
+        whole_weight = close_weight = np.float32(0)
+        for k in range(parity, count, 2):
+            terms, live = _tap(gather, sinc, k)
+            wide, narrow = live * weights[ALL, k], live * weights[NEAR, k]
+            whole, close = whole + wide * terms, close + narrow * terms
+            whole_weight, close_weight = whole_weight + wide, close_weight + narrow
+        result[ALL, 0, sample] += simd.total(whole)
+        result[ALL, 1, sample] += whole_weight
+        for row, sign in ((NEAR, 1), (ALTERNATING, 1 - 2 * parity)):
+            result[row, 0, sample] += sign * simd.total(close)
+            result[row, 1, sample] += sign * close_weight
 
 
 @kernel
@@ -65,25 +94,8 @@ def sums_along(
             selected = sample // RUN
             select(gather, nearby, selected)
         a, b, c = operators[sample, 0], operators[sample, 1], operators[sample, 2]
-        place_windows(gather, gather.first_time + sample, a, b, c, float(_LEAD))
-        count, per_x, per_h = int(gather.sums[COUNT]), 1 / radii[sample], 1 / (near[1, sample] - near[0, sample])
-        for k in range(0, count, LANES):
-            weight = simd.load(table[WEIGHT], k) * _bell(simd.load(table[X], k) * per_x)
-            simd.store(weights[ALL], k, weight)
-            simd.store(weights[NEAR], k, weight * _bell((simd.sqrt(simd.load(table[HH], k)) - near[0, sample]) * per_h))
-        for parity in range(2):
-            whole = close = simd.filled(0)
-            whole_weight = close_weight = np.float32(0)
-            for k in range(parity, count, 2):
-                terms, live = _tap(gather, sinc, k)
-                wide, narrow = live * weights[ALL, k], live * weights[NEAR, k]
-                whole, close = whole + wide * terms, close + narrow * terms
-                whole_weight, close_weight = whole_weight + wide, close_weight + narrow
-            result[ALL, 0, sample] += simd.total(whole)
-            result[ALL, 1, sample] += whole_weight
-            for row, sign in ((NEAR, 1), (ALTERNATING, 1 - 2 * parity)):
-                result[row, 0, sample] += sign * simd.total(close)
-                result[row, 1, sample] += sign * close_weight
+        place_windows(gather, gather.first_time + sample, a, b, c, float(LEAD))
+        add_sums(gather, sinc, table[X], radii, near, sample, weights, result)
     return result
 
 
@@ -123,7 +135,7 @@ def partial_stack(
         dip, sample = divmod(best_operators[time], length)
         operator, t0 = operators[dip, sample], gather.first_time + sample
         late = gather.first_time + time - math.hypot(t0, math.sqrt(operator[2]) * offset)
-        place_windows(gather, t0, operator[0], operator[1], operator[2], _LEAD - late)
+        place_windows(gather, t0, operator[0], operator[1], operator[2], LEAD - late)
         for k in range(0, count, LANES):
             simd.store(weights, k, simd.load(table[WEIGHT], k) * _bell(simd.load(table[X], k) * (1 / operator[3])))
         total, live_weight, whole_weight = simd.filled(0), 0.0, 0.0

@@ -24,6 +24,7 @@ class Tiles:
 
     samples: Array
     starts: Array
+    numbers: Array  # in the line's lists
     midpoints: Array
     half_offsets: Array
     length: int  # of a trace
@@ -60,4 +61,5 @@ def load_tiles(line: Line, wanted: Array, half_window: int, by_offset: bool) -> 
         live[slots[part]], samples[:, slots[part]] = peaks > 0, cut[:, : len(rows)]
     kept = wanted[order][live]
     starts = (width * np.flatnonzero(live)).astype(np.int32)
-    return Tiles(samples, starts, line.midpoints[kept], line.half_offsets[kept], line.time.n, half_window, padding)
+    places = line.midpoints[kept], line.half_offsets[kept]
+    return Tiles(samples, starts, kept, *places, line.time.n, half_window, padding)
