@@ -1,4 +1,4 @@
-"""The common-reflection-surface (CRS) stack of a 2-D line: find the attributes, and stack along their operators."""
+"""The common-reflection-surface (CRS) stack in 2-D and 3-D: find the attributes, and stack along their operators."""
 
 from typing import TYPE_CHECKING
 
@@ -7,16 +7,19 @@ from rsf_py.core.mixed_units import refusing_mixed_units
 
 __all__ = [
     "Attributes",
+    "Volume",
     "coherence",
     "diffractions",
     "find_attributes",
     "smooth_attributes",
     "stack",
+    "stack_volume",
     "supergathers",
     "traveltime",
 ]
 
 if TYPE_CHECKING:
+    from rsf_py.methods.crs.areal.interface import Volume, stack_volume
     from rsf_py.methods.crs.interface import (
         Attributes,
         coherence,
@@ -28,4 +31,8 @@ if TYPE_CHECKING:
         traveltime,
     )
 else:
-    __getattr__, __dir__ = lazy_exports(__name__, {"interface": " ".join(__all__)}, refusing_mixed_units)
+    _MODULES = {
+        "interface": "Attributes coherence diffractions find_attributes smooth_attributes stack supergathers traveltime",
+        "areal.interface": "Volume stack_volume",
+    }
+    __getattr__, __dir__ = lazy_exports(__name__, _MODULES, refusing_mixed_units)

@@ -79,17 +79,21 @@ def _record_of(grid: ZeroOffsetGrid) -> SearchRecord:
     return SearchRecord(given.v0, given.window or 0, longest, given.hmax, htimes, given.xmax, xtimes, line.output.unit)
 
 
+def header_of(grid: ZeroOffsetGrid, quantity: str) -> dict[str, str]:
+    """Return the header of an output, with the label and the unit of its quantity."""
+    (label, unit), line = _QUANTITIES[quantity], grid.line
+    unit = unit.format(line.output.unit) if line.output.unit or "{}" not in unit else ""
+    unit = unit.replace("/s", f"/{time_unit(line.time).symbol}")
+    return {key: text for key, text in (("label", label), ("unit", unit)) if text} | frequency_header(grid)
+
+
 def as_cubes(grid: ZeroOffsetGrid, **sections: Array) -> list[Cube]:
     """Give each array the axes of the grid, and the label and unit of the quantity that its keyword names."""
     line, cubes = grid.line, []
     for name, values in sections.items():
-        label, unit = _QUANTITIES[name]
-        unit = unit.format(line.output.unit) if line.output.unit or "{}" not in unit else ""
-        unit = unit.replace("/s", f"/{time_unit(line.time).symbol}")
-        header = {key: text for key, text in (("label", label), ("unit", unit)) if text}
-        header |= {OUTPUT_KEY: name} | _record_of(grid).header()
+        header = header_of(grid, name) | {OUTPUT_KEY: name} | _record_of(grid).header()
         axes = [line.time, line.output, Axis(len(values), 1, 1, "Dip")][: values.ndim]
-        cubes.append(Cube(np.asarray(values, np.float32), axes, header | frequency_header(grid)))
+        cubes.append(Cube(np.asarray(values, np.float32), axes, header))
     return cubes
 
 

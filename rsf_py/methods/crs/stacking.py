@@ -97,7 +97,7 @@ def fresnel_stack(grid: ZeroOffsetGrid, attributes: AttributeArrays, settings: S
             stack[midpoint] += sums[ALL, 0] / np.maximum(sums[ALL, 1], 1)
             over_zone += sums[NEAR, 0] / np.maximum(sums[NEAR, 1], 1e-6)
         if settings.detail:
-            stack[midpoint] *= gain_to_near(grid, stack[midpoint], over_zone, np.minimum(sums[NEAR, 1], 1))
+            stack[midpoint] *= gain_to_near(grid, stack[midpoint], over_zone, np.minimum(sums[NEAR, 1], 1), _GAINS)
             rows = np.flatnonzero(np.abs(nearby.x) < 0.999 * line.spacing)
             rows = rows[np.argsort(nearby.h[rows], kind="stable")]  # so that the signal cancels in the alternating sum
             in_bin = nearby._replace(starts=nearby.starts[rows], x=nearby.x[rows], h=nearby.h[rows])
@@ -130,9 +130,9 @@ def detail_above_noise(grid: ZeroOffsetGrid, detail: Array, noise: Array, midpoi
     return above_noise(detail, noise, (PATCH, samples), threshold, first)
 
 
-def gain_to_near(grid: ZeroOffsetGrid, stack: Array, near: Array, trust: Array) -> Array:
-    """Return the running factor that best fits a stack to that of the near offsets. It undoes a rise with offset."""
+def gain_to_near(grid: ZeroOffsetGrid, stack: Array, near: Array, trust: Array, limits: tuple[float, float]) -> Array:
+    """Return the running factor that best fits a stack to that of the near offsets. It undoes a change with offset."""
     window = np.hanning(2 * math.ceil(min(_PATCH_PERIODS * grid.period, grid.line.time.n / 2 - 1)) + 1)
     weighted = trust * stack.astype(np.float64)
     product, energy = (np.convolve(weighted * trace, window, "same") for trace in (near, stack))
-    return np.clip(np.divide(product, energy, out=np.ones_like(energy), where=energy > 0), *_GAINS)
+    return np.clip(np.divide(product, energy, out=np.ones_like(energy), where=energy > 0), *limits)

@@ -36,14 +36,20 @@ def window_lanes(half_window: int) -> int:
     return LANES * (2 * half_window // LANES + 1)
 
 
-def load_tiles(line: Line, wanted: Array, half_window: int, by_offset: bool) -> Tiles:
-    """Copy some of a line's traces. `by_offset` puts those of one offset together, since they have similar times."""
+def tile_layout(line: Line, traces: int, half_window: int) -> tuple[int, int, int]:
+    """Return the padding, the number of bands and their width, for so many traces."""
     padding = window_lanes(half_window) + LANES
     # An odd number of cache lines, so that the traces' windows spread over the whole cache.
     width = _CACHE_LINE * (-(-(TILE + window_lanes(half_window)) // _CACHE_LINE) | 1)
     bands = (padding + line.time.n) // TILE + 1
-    if bands * len(wanted) * width >= 2**31:
-        raise RsfError(f"{len(wanted)} traces lie within one aperture, too many to hold; give a smaller xmax=")
+    if bands * traces * width >= 2**31:
+        raise RsfError(f"{traces} traces lie within one aperture, too many to hold; give a smaller xmax=")
+    return padding, bands, width
+
+
+def load_tiles(line: Line, wanted: Array, half_window: int, by_offset: bool) -> Tiles:
+    """Copy some of a line's traces. `by_offset` puts those of one offset together, since they have similar times."""
+    padding, bands, width = tile_layout(line, len(wanted), half_window)
     order = np.argsort(line.half_offsets[wanted] // (2 * line.output.d) * by_offset, kind="stable")
     slots = np.argsort(order)
     samples, live = np.empty((bands, max(len(wanted), 1), width), np.float32), np.zeros(len(wanted), bool)

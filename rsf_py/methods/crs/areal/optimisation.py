@@ -38,8 +38,8 @@ from rsf_py.numerics.optimisers.quasi_newton import quasi_newton_for
 
 _LONGEST_SCATTER = 1 / 6  # periods: the scatter of the moveouts that one step may make
 _ITERATIONS = 20
-# What is expected of the normal wave, and of the NIP wave's departure from a sphere: radians of moveout at a mean trace.
-# Against noise, these weigh as Gaussian priors do.
+# What is expected of the normal wave, and of the NIP wave's departure from a sphere, as radians of moveout at a mean
+# trace. Against noise, these weigh as Gaussian priors do.
 _NORMAL_PHASE, _NIP_PHASE = 3.0, 0.7
 _LEAST_DAMPING = 3e-4  # in clean data, where it is the operator's own error that must not drive an unseen curvature
 _MOST_ELLIPTIC = 0.3  # of c: the departure from a sphere, along either pair of axes
@@ -162,7 +162,7 @@ def _improve(problem: Problem, controls: Controls, operator: Array, height: floa
     penalty = 0.0
     for i in range(COEFFICIENTS):
         penalty += damping[i] * (operator[i] - sphere[i] * operator[C]) ** 2
-        # A coefficient that nothing sees gets a step of its whole range.
+        # A coefficient that nothing sees gets steps of no more than ten times its range.
         hessian[i, i] = (
             max(hessian[i, i], 0.0) + (scatter / max(bounds[i, 1] - bounds[i, 0], 1e-3 * operator[C])) ** 2 * 1e-2
         )
@@ -183,7 +183,7 @@ def _improve(problem: Problem, controls: Controls, operator: Array, height: floa
 
 @leaf
 def _scan_spheres(problem: Problem, controls: Controls, operator: Array) -> None:
-    """Give a plane wave the best spherical NIP wave. The scan's moveout was the same at all azimuths, and a dip's is not."""
+    """Give a plane wave the best spherical NIP wave. Its moveout depends on the azimuth, which the scan's did not."""
     gather, sphere, (low, high) = problem.gather, problem.sphere, (problem.bounds[C, 0], problem.bounds[C, 1])
     _set_sphere(sphere, operator, controls.speed)
     c, best, highest, hh = low, low, -1.0, largest_hh(gather, int(gather.sums[COUNT]))

@@ -56,6 +56,10 @@ class Around(NamedTuple):
     h_reach: Array
     taper: float
 
+    def only(self, taken: Array) -> "Around":
+        traces = self.starts[taken], self.x[taken], self.y[taken], self.hx[taken], self.hy[taken]
+        return Around(*traces, self.x_reach, self.h_reach, self.taper)
+
 
 @leaf
 def select(gather: Gather, around: Around, run: int, radius: float) -> int:

@@ -22,7 +22,7 @@ _OPERATOR_STEP = 0.4  # periods between the operators of a node
 _ACROSS = 1.0  # periods either way, over which the operators are smoothed in time
 _AGREEMENT = 1.0  # periods of moveout at the aperture's edge, at which two operators belong to different events
 _LEAST_SUPPORT = 0.02  # of the first operator's weight, which a second must have
-_LEAST_COHERENCE = 0.1  # of a second operator
+LEAST_COHERENCE = 0.1  # of a second operator
 _CROSSING = 2.0  # periods at the aperture's edge, by which its slope must differ. Otherwise both would stack one event
 _ROOM = 48  # for the operators that arrive at one sample, which is four times the nodes within reach
 _CURVATURES = [B, C, B_COS, B_SIN, C_COS, C_SIN]
@@ -53,7 +53,7 @@ class Lattice:
     @cached_property
     def samples(self) -> Array:
         """Return the samples at which nodes have operators."""
-        grid = self.grid.along_y
+        grid = self.grid.times
         return np.flatnonzero(grid.active)[:: max(round(_OPERATOR_STEP * grid.period), 1)]
 
     def wanted(self, row: int, column: int) -> Array:
@@ -64,42 +64,43 @@ class Lattice:
 
     @cached_property
     def window(self) -> SmoothingWindow:
-        grid = self.grid.along_y
+        grid = self.grid.times
         return SmoothingWindow(
             grid.line.time.o / grid.line.time.d,
             self.step,
             _REACH * self.step * self.strides,
             min(max(round(_ACROSS * grid.period), 1), grid.line.time.n),
-            grid.x_reach / (_AGREEMENT * grid.period),
+            self.grid.plane_reach / (_AGREEMENT * grid.period),
             grid.largest_offsets**2 / (2 * _AGREEMENT * grid.period),
             _LEAST_SUPPORT,
         )
 
-    def new_candidates(self) -> Array:
-        """Return zeros for the candidates, as row × column × dip × sample × (coefficients + 2)."""
-        return np.zeros((len(self.rows), len(self.columns), DIPS, len(self.samples), COEFFICIENTS + 2), np.float32)
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Return the shape of the candidates, which is row × column × dip × sample × (coefficients + 2)."""
+        return len(self.rows), len(self.columns), DIPS, len(self.samples), COEFFICIENTS + 2
 
     def smoothed_at(self, candidates: Array, x: float, y: float) -> Array:
         """Return a point's operators as dip × time × coefficient. They are zero where there is none."""
-        grid = self.grid.along_y
+        grid = self.grid.times
         means = follow_operators(candidates, self.samples, x - self.xs, y - self.ys, self.window).swapaxes(0, 1)
         operators = np.ascontiguousarray(means[..., :COEFFICIENTS] * grid.active[:, None], np.float64)
         operators[..., _CURVATURES] *= grid.t0[:, None]
-        apart = np.hypot(*(operators[1] - operators[0])[:, [A, A_Y]].T) * grid.x_reach / grid.period
-        operators[1, (apart < _CROSSING) | (means[1, :, COHERENCE] < _LEAST_COHERENCE)] = 0
+        apart = np.hypot(*(operators[1] - operators[0])[:, [A, A_Y]].T) * self.grid.plane_reach / grid.period
+        operators[1, (apart < _CROSSING) | (means[1, :, COHERENCE] < LEAST_COHERENCE)] = 0
         return operators
 
 
 def lattice_for(grid: ArealGrid, share: float, xs: Array, ys: Array) -> Lattice:
-    """Return the nodes that reach the points `xs` × `ys`. They lie at most a `share` of the aperture apart."""
-    times = grid.along_y
+    """Return the nodes that reach the points `xs` × `ys`. They lie about a `share` of the aperture apart."""
+    times = grid.times
     later = times.t0 >= min(_EARLIEST * times.period, times.t0[times.active].max())
-    step = float(share * times.x_reach[later & times.active].min())
-    strides = 2 ** np.floor(np.log2(np.maximum(share * times.x_reach / step, 1))).astype(np.int64)
+    step = float(max(share * grid.plane_reach[later & times.active].min(), times.line.spacing))
+    strides = 2 ** np.floor(np.log2(np.maximum(share * grid.plane_reach / step, 1))).astype(np.int64)
     reach, centres, numbers = _REACH * step * strides[times.active].max(), [], []
     for midpoints, points in ((grid.x, xs), (grid.y, ys)):
         centre, most = float(midpoints.min() + midpoints.max()) / 2, int(np.ptp(midpoints) / 2 / step)
-        first, last = (points[0] - reach - centre) / step, (points[-1] + reach - centre) / step
+        first, last = (points[[0, -1]] + (-reach, reach) - centre) / step if len(points) else (1, 0)
         numbers.append(np.arange(max(math.ceil(first), -most), min(math.floor(last), most) + 1))
         centres.append(centre)
     return Lattice(grid, (centres[0], centres[1]), step, strides, *numbers)
@@ -107,7 +108,7 @@ def lattice_for(grid: ArealGrid, share: float, xs: Array, ys: Array) -> Lattice:
 
 @kernel
 def follow_operators(candidates: Array, samples: Array, xs: Array, ys: Array, window: SmoothingWindow) -> Array:
-    """Follow the nodes' operators along their events to a point, which lies at `xs` and `ys` from them, and cluster them.
+    """Follow the nodes' operators along their events to a point at `xs` and `ys` from them, and cluster them.
 
     The result is time × dip × (coefficients + 2), with the curvatures divided by the time.
     """
@@ -133,7 +134,7 @@ def follow_operators(candidates: Array, samples: Array, xs: Array, ys: Array, wi
                 if not 0 <= landing < length or counts[landing] == _ROOM:
                     continue
                 a, a_y = (linear * operator[A] + bend_x) / time, (linear * operator[A_Y] + bend_y) / time
-                # Along a hyperboloid, slope slopeᵀ + B stays the same. So does slope slopeᵀ + C, at a constant velocity.
+                # Along a hyperboloid, slope slopeᵀ + B stays the same. At a constant velocity, so does that with C.
                 turned_xx, turned_yy = operator[A] ** 2 - a * a, operator[A_Y] ** 2 - a_y * a_y
                 mean, cosine, sine = (
                     (turned_xx + turned_yy) / 2,

@@ -24,6 +24,8 @@ from rsf_py.methods.crs.semblance import RUN, Gather, X, stacked
 from rsf_py.methods.crs.stacking import detail_and_noise, fresnel_radii, gain_to_near, near_offsets
 from rsf_py.methods.crs.sums import ALL, LEAD, NEAR, SINC, add_sums
 
+_GAINS = (0.5, 1.15)  # spreading weakens the far offsets of the default aperture by up to a fifth
+
 
 @kernel
 def sums_along(gather: Gather, around: Around, sinc: Array, operators: Array, radii: Array, near: Array) -> Array:
@@ -68,7 +70,7 @@ def stack_bin(
     zones: float,
     sides: tuple[float, float] | None,
 ) -> Array:
-    """Return the mean over `zones` Fresnel zones. Given the bin's `sides`, its detail and that detail's noise follow."""
+    """Return a bin's mean over `zones` Fresnel zones, its detail and that detail's noise. Those need its `sides`."""
     near = near_offsets(grid, float(np.hypot(around.hx[0], around.hy[0])))
     stack, detail, noise, over_zone = result = np.zeros((4, grid.line.time.n), np.float32)
     for of_dip in operators[::-1]:
@@ -77,11 +79,13 @@ def stack_bin(
         stack += sums[ALL, 0] / np.maximum(sums[ALL, 1], 1)
         over_zone += sums[NEAR, 0] / np.maximum(sums[NEAR, 1], 1e-6)
     if sides:
-        stack *= gain_to_near(grid, stack, over_zone, np.minimum(sums[NEAR, 1], 1))
+        stack *= gain_to_near(grid, stack, over_zone, np.minimum(sums[NEAR, 1], 1), _GAINS)
         rows = np.flatnonzero((np.abs(around.x) < 0.5001 * sides[0]) & (np.abs(around.y) < 0.5001 * sides[1]))
-        in_bin = Around(*(values[rows] for values in around[:5]), *around[5:])
+        in_bin = around.only(rows)
         everywhere = np.full(len(stack), 1e3 * max(sides))
-        detail[:], noise[:] = detail_and_noise(sums_along(gather, in_bin, SINC, operators[0], everywhere, near), over_zone)
+        detail[:], noise[:] = detail_and_noise(
+            sums_along(gather, in_bin, SINC, operators[0], everywhere, near), over_zone
+        )
     return result[:3]
 
 
