@@ -67,6 +67,16 @@ def _cmp_headers() -> Cube:
     )
 
 
+def _areal_survey() -> dict[str, Cube]:
+    """Four shots into a square of receivers, over a plane that dips in both directions."""
+    sy, sx, gy, gx = np.indices((2, 2, 4, 4)).reshape(4, -1) * [[80], [80], [40], [40]]
+    times = np.hypot(0.15 + 5e-5 * (sx + gx) - 3e-5 * (sy + gy), np.hypot(gx - sx, gy - sy) / 2000)
+    traces = np.float32(ricker(TIME.values - times[:, None], 19))
+    record, trace = np.divmod(np.arange(len(sx)), OFFSETS.n)  # numbered as in the other headers
+    headers = header_table(len(sx), "m", trid=1, fldr=record + 1, tracf=trace + 1, sx=sx, sy=sy, gx=gx, gy=gy)
+    return {"areal_traces": Cube(traces, [TIME, Axis(len(sx), label="Trace")]), "areal_headers": headers}
+
+
 @cache
 def cubes() -> dict[str, Any]:
     gathers = _event(0.12, TIME, OFFSETS, SHOTS)
@@ -84,6 +94,7 @@ def cubes() -> dict[str, Any]:
         "corrected_offsets": _filled(CMP_OFFSETS.values + 5, CMP_OFFSETS),
         "corrected_traces": Cube(corrected.data.reshape(-1, TIME.n), [TIME, Axis(24, label="Trace")]),
         "cmp_headers": _cmp_headers(),
+        **_areal_survey(),
         "guide": _filled(2000, TIME, SHOTS),
         "headers": _headers(),
         "vertices": Cube(np.array([[-20.0, 300], [0, 10]])),
@@ -198,6 +209,10 @@ TABLE = {
         "+ vguide=2000,2100 tguide=0,1 vmig=y",
         "+ guide=guide coherence=y",
         "+ diffractions=y",
+    ],
+    "crs3": [
+        "<areal_traces tfile=areal_headers v0=2000 dy=20 nx=2 ny=2",
+        "+ vguide=2000,2100 tguide=0,1 knip=y",
     ],
     "crsgather": [f"angle=flat kn=flat knip=curvature {_CRS}", "+ <traces tfile=headers ox=40 dx=20 nx=3"],
     "crsopt": [

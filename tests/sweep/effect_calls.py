@@ -63,7 +63,7 @@ VALUES = {
 
 # How many changes the test makes for a program. Most have fewer, and get them all.
 MOST_CHANGES = 100
-FEWER_CHANGES = {"adaptsub": 4, "crs": 10, "lsmig": 15, "niptomo": 10, "pen": 1, "srme": 4, "wemva": 4}
+FEWER_CHANGES = {"adaptsub": 4, "crs": 10, "crs3": 10, "lsmig": 15, "niptomo": 10, "pen": 1, "srme": 4, "wemva": 4}
 FEWER_CHANGES |= dict.fromkeys("arealmig bornmod crsgather crsopt crssmooth crsstack graph resstatics".split(), 15)
 FEWER_CHANGES |= dict.fromkeys("acoustic cmpscan cmpstack contour dots focusscan shotmig wiggle".split(), 30)
 FEWER_CHANGES |= dict.fromkeys("marchenko rmarchenko smarchenko srmarchenko".split(), 30)

@@ -25,7 +25,7 @@ BINNING_A_LINE = {"cmpbin", "crs", "pretimemig", "radondemult"}
 
 
 def headers_key(trial):
-    tables = (cubes()["headers"], cubes()["streamer_headers"], cubes()["cmp_headers"])
+    tables = [cubes()[name] for name in ("headers", "streamer_headers", "cmp_headers", "areal_headers")]
     return next((key for key, value in trial.arguments.items() if any(value is table for table in tables)), None)
 
 
@@ -36,7 +36,7 @@ CALLS = {
 }
 CALLS["elevstatics"] = base_calls(all_programs()["elevstatics"])[-1]  # only uphole=y uses positions
 CALLS["tracekill"] = CALLS["tracekill"]._replace(arguments={"<": cubes()["traces"], "tfile": cubes()["headers"]})
-PLACING = sorted(CALLS.keys() - WITHOUT_POSITIONS)
+PLACING = sorted(CALLS.keys() - WITHOUT_POSITIONS - {"crs3"})  # along a line
 
 
 def table_of(name):
@@ -70,7 +70,7 @@ def outcome(name, table, traces=None, **more):
 def assert_unchanged_by(name, codes, **more):
     """Traces with those codes and wild samples are put first, with the headers of data traces and with empty ones."""
     table = changed(table_of(name), trid=12)
-    traces = cubes()["corrected_traces" if name == "radondemult" else "traces"].data
+    traces = cubes()[{"radondemult": "corrected_traces", "crs3": "areal_traces"}.get(name, "traces")].data
     extra = changed(np.r_[table[: len(codes) - 1], 0 * table[:1]], trid=codes)
     wild = 1e6 * np.random.default_rng(0).standard_normal((len(codes), traces.shape[1]), np.float32)
     expected, said_before = outcome(name, table, traces)

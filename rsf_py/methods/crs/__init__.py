@@ -32,7 +32,8 @@ if TYPE_CHECKING:
     )
 else:
     _MODULES = {
-        "interface": "Attributes coherence diffractions find_attributes smooth_attributes stack supergathers traveltime",
+        "interface": """Attributes coherence diffractions find_attributes smooth_attributes stack supergathers
+            traveltime""",
         "areal.interface": "Volume stack_volume",
     }
     __getattr__, __dir__ = lazy_exports(__name__, _MODULES, refusing_mixed_units)

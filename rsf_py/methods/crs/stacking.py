@@ -35,9 +35,13 @@ class MeanStack:
 
     @property
     def coherence(self) -> Array:
-        """Return the semblance of the live traces, less the fitted / fold that a fit finds in noise alone."""
-        chance = self.fitted / np.maximum(self.fold, 1e-6)
-        return np.clip(self.semblance / np.maximum(self.live_share, 1 - _MOST_MUTED) - chance, 0, 1)
+        return coherence_of(self.semblance, self.live_share, self.fold, self.fitted)
+
+
+def coherence_of(semblance: Array, live_share: Array, fold: Array, fitted: int) -> Array:
+    """Return the semblance of the live traces, less the fitted / fold that a fit finds in noise alone."""
+    chance = fitted / np.maximum(fold, 1e-6)
+    return np.clip(semblance / np.maximum(live_share, 1 - _MOST_MUTED) - chance, 0, 1)
 
 
 def cmp_stack(grid: ZeroOffsetGrid, q: Array) -> MeanStack:

@@ -130,9 +130,10 @@ def areal_grid(data: Cube, traces: BinnedTraces, settings: ArealAperture) -> Are
     step = max(axis.d for axis in axes)
     y, h = map(survey.for_all_traces, (y, survey.distances / 2))
     line = line_of(data, y, h, survey.live, replace(axes[1], d=step), Geometry())
-    aperture = Aperture(**(asdict(settings) | {"fdom": settings.fdom or line.frequency}))
+    frequency = settings.fdom or line.frequency
+    aperture = replace(Aperture(**asdict(settings)), fdom=frequency)
     # The least aperture is a few steps. Bins that were chosen far apart do not make it more than a few wavelengths.
-    step = min(step, aperture.v0 / (aperture.fdom or 1))
+    step = min(step, aperture.v0 / frequency)
     times = ZeroOffsetGrid(replace(line, output=replace(line.output, d=step), spacing=step), aperture)
     order = (np.cumsum(survey.live) - 1)[line.rows]
     half_offsets = (as_complex(survey.offsets) / 2 / turn(traces.binning.rotation))[order].astype(np.complex64)

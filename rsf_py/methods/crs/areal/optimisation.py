@@ -38,6 +38,7 @@ from rsf_py.numerics.optimisers.quasi_newton import quasi_newton_for
 
 _LONGEST_SCATTER = 1 / 6  # periods: the scatter of the moveouts that one step may make
 _ITERATIONS = 20
+_LEAST_TOLERANCE = 1e-7  # which is the rounding of a semblance
 # What is expected of the normal wave, and of the NIP wave's departure from a sphere, as radians of moveout at a mean
 # trace. Against noise, these weigh as Gaussian priors do.
 _NORMAL_PHASE, _NIP_PHASE = 3.0, 0.7
@@ -128,7 +129,7 @@ _quasi_newton = quasi_newton_for(_value, _gradient)
 
 
 @leaf
-def whiten(hessian: Array, scale: float, basis: Array) -> None:
+def _whiten(hessian: Array, scale: float, basis: Array) -> None:
     """Fill in the basis whose steps have basisᵀ hessian basis = scale² I. The Hessian becomes its Cholesky factor."""
     size = len(hessian)
     for j in range(size):
@@ -162,21 +163,21 @@ def _improve(problem: Problem, controls: Controls, operator: Array, height: floa
     penalty = 0.0
     for i in range(COEFFICIENTS):
         penalty += damping[i] * (operator[i] - sphere[i] * operator[C]) ** 2
-        # A coefficient that nothing sees gets steps of no more than ten times its range.
-        hessian[i, i] = (
-            max(hessian[i, i], 0.0) + (scatter / max(bounds[i, 1] - bounds[i, 0], 1e-3 * operator[C])) ** 2 * 1e-2
-        )
-    for i in range(COEFFICIENTS):
+        # This keeps the steps finite for a coefficient that nothing sees. It must be far weaker than the penalty.
+        longest = 1e3 * max(bounds[i, 1] - bounds[i, 0], 1e-3 * operator[C])
+        hessian[i, i] = max(hessian[i, i], 0.0) + (scatter / longest) ** 2
+    for i in range(COEFFICIENTS):  # only the lower triangle is read
         stiffness = damping[i] / (height * frequency**2)
         hessian[i, i] += stiffness
         hessian[i, C] -= stiffness * sphere[i]
         hessian[C, C] += stiffness * sphere[i] ** 2
-    whiten(hessian, scatter, problem.basis)
+    _whiten(hessian, scatter, problem.basis)
     _copy(operator, problem.origin)
     _copy(operator, problem.operator)
-    _quasi_newton(
-        problem, x, penalty - height, 2 * height * (frequency * scatter) ** 2, controls.tolerance, _ITERATIONS
-    )
+    start, curvature = penalty - height, 2 * height * (frequency * scatter) ** 2
+    if _quasi_newton(problem, x, start, curvature, controls.tolerance, _ITERATIONS)[1] == 1:
+        # It took no step. One is needed all the same, since what settles an unseen curvature gains almost nothing.
+        _quasi_newton(problem, x, start, curvature, _LEAST_TOLERANCE, 1)
     _place(problem, x)
     _copy(problem.operator, operator)
 

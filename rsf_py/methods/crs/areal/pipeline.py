@@ -14,7 +14,7 @@ from rsf_py.geometry.binned import BinnedTraces, binned, wants_grid
 from rsf_py.geometry.binnings import as_complex
 from rsf_py.geometry.grids import GridBins
 from rsf_py.geometry.headers import trace_survey, with_cdp_numbers
-from rsf_py.geometry.line_checks import principal_direction
+from rsf_py.geometry.line_checks import far_off, principal_direction
 from rsf_py.geometry.places import place_of_bins
 from rsf_py.methods.crs.areal.attributes import COMPONENTS, attribute
 from rsf_py.methods.crs.areal.grid import ArealGrid, areal_grid, blocks_of
@@ -27,7 +27,7 @@ from rsf_py.methods.crs.fading import fade_of, is_line_mostly_noise, warn_of_noi
 from rsf_py.methods.crs.operators import Ranges
 from rsf_py.methods.crs.semblance import Gather
 from rsf_py.methods.crs.settings import ArealAperture, ArealLimits, ArealStacking, Guide, Limits
-from rsf_py.methods.crs.stacking import MeanStack, detail_above_noise
+from rsf_py.methods.crs.stacking import MeanStack, coherence_of, detail_above_noise
 from rsf_py.numerics.memory import require_memory
 
 OUTPUTS = {"stack": 1, "coherence": 1, **COMPONENTS}  # with the number of their components
@@ -84,8 +84,9 @@ def _areal_traces(data: Cube, tfile: Cube, bins: GridBins) -> BinnedTraces:
     survey = trace_survey(data, tfile, with_cdp_numbers(data, tfile, bins)[0])
     if survey.from_cdp:
         raise RsfError("a 3-D stack needs the coordinates sx, sy, gx and gy; stack a 2-D line with crs")
-    midpoints = as_complex(survey.midpoints - survey.midpoints.mean(axis=0))
-    midpoints /= principal_direction(midpoints)
+    strays = far_off(as_complex(survey.sources), as_complex(survey.receivers))
+    midpoints = as_complex(survey.midpoints)[~strays | strays.all()]
+    midpoints = (midpoints - midpoints.mean()) / principal_direction(midpoints - midpoints.mean())
     if np.ptp(midpoints.imag) <= _NARROWEST * np.ptp(midpoints.real):
         raise RsfError("the midpoints lie along one line, and show no dip across it; stack a 2-D line with crs")
     if not wants_grid(survey, bins):
@@ -115,8 +116,8 @@ def _stack_rows(
 
     def at_bin(row: int, column: int, gather: Gather, around: Around) -> None:
         operators = found.operators_at(grid.xs[column], grid.ys[row])
-        second = fit_of(gather, around, operators[1])
-        operators[1, MeanStack(second[0], *second, FITTED).coherence < LEAST_COHERENCE / 2] = 0
+        semblance, live_share, fold = fit_of(gather, around, operators[1])
+        operators[1, coherence_of(semblance, live_share, fold, FITTED) < LEAST_COHERENCE / 2] = 0
         if row not in unfinished:
             unfinished.setdefault(row, np.zeros((_ROW_ARRAYS, x.n, length), np.float32))
         sides = grid.bin_sides if stacking.detail else None

@@ -15,7 +15,7 @@ from rsf_py.methods.crs.areal.smoothing import Lattice, lattice_for
 from rsf_py.methods.crs.fading import independent_samples
 from rsf_py.methods.crs.operators import Ranges
 from rsf_py.methods.crs.semblance import Gather
-from rsf_py.methods.crs.stacking import MeanStack
+from rsf_py.methods.crs.stacking import coherence_of
 
 FITTED = COEFFICIENTS + 1  # with the amplitude
 
@@ -92,6 +92,6 @@ def _keep(found: Found, place: tuple[int, int, int], operators: Array, measures:
     """Make candidates of one node's operators. The amplitude in their weight lets a wavelet's peak rule its flanks."""
     samples = found.lattice.samples
     semblance, live_share, fold, amplitude = measures[:, samples]
-    coherence = MeanStack(amplitude, semblance, live_share, fold, FITTED).coherence
+    coherence = coherence_of(semblance, live_share, fold, FITTED)
     weights = (coherence + _FAINT * semblance) ** 2 * amplitude
     found.candidates[place] = np.column_stack([operators[samples], coherence, weights])
