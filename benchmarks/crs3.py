@@ -64,7 +64,8 @@ def nmo_match(patch: LandPatch, data: Cube) -> float:
     side = round((patch.lines - 1) * patch.line_step / step)
     columns, rows = np.rint((sources + receivers) / 2 / step + (side - 1) / 2).astype(int)
     sums, inner = np.zeros((2, side, side, len(times))), slice((side - patch.bins) // 2, (side + patch.bins) // 2)
-    np.add.at(sums, (slice(None), rows, columns), [samples, live])
+    for row, column, *values in zip(rows, columns, samples, live, strict=True):
+        sums[:, row, column] += values
     mixes = (gaussian_filter(sums, (0, radius, radius, 0))[:, inner, inner] for radius in (0, 0.5, 1, 1.5, 2, 3))
     exact = patch.zero_offset()
     return max(match(stack / np.maximum(fold, 1e-3), exact) for stack, fold in mixes)
@@ -184,7 +185,7 @@ def main(tiny: bool = False) -> None:
     else:
         for frequency in (40, 25):
             semblance_speed(PATCH, frequency, 2, np.arange(60, 200))
-    memory((2, 2) if tiny else (7, 20))
+    memory((3, 3) if tiny else (7, 20))
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from rsf_py.geometry.survey import Headers, Survey, SurveyKeys, Use
 
 _NO_GRID = (
     "this program has no 3-D grid, so pick the traces of one line with headerwindow, or give line=straight to take "
-    "them all as one"
+    "them all as one. To stack an area, use crs3 or stack"
 )
 
 

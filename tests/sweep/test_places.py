@@ -12,7 +12,7 @@ from tests.sweep.base_calls import base_calls, write_files
 from tests.sweep.running import from_python
 
 # These give the axis other coordinates, which must be the true ones: tests/formats/test_places.py checks that.
-NEW_AXIS = {"cmpbin", "shotbin", "reverse", "pretimemig", "shotmig", "lsmig", "rtm"}
+NEW_AXIS = {"cmpbin", "crs3", "shotbin", "reverse", "pretimemig", "shotmig", "lsmig", "rtm"}
 LEFT_OUT = {"cp", "segyheader", "srme", "wemva"}  # a copy of a file, trace headers, and two that take seconds
 
 

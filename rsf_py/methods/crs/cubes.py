@@ -3,7 +3,7 @@
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube
-from rsf_py.core.errors import RsfError, about, warn
+from rsf_py.core.errors import RsfError, about
 from rsf_py.core.place_keys import keys_in
 from rsf_py.core.units import time_unit
 from rsf_py.formats.text import number_text
@@ -21,10 +21,7 @@ _GUIDE_RATIOS = (0.2, 30)  # to v0, beyond which a guide must be in other units
 def prestack_grid(data: Cube, tfile: Cube | None, geometry: Geometry, aperture: Aperture) -> ZeroOffsetGrid:
     if tfile is None:
         return ZeroOffsetGrid(line_of_gathers(data, geometry), aperture)
-    positions = trace_positions(data, tfile, geometry)
-    if positions.survey.is_areal:
-        warn("a survey that covers an area is stacked by crs3")
-    return ZeroOffsetGrid(line_of_traces(data, positions, geometry), aperture)
+    return ZeroOffsetGrid(line_of_traces(data, trace_positions(data, tfile, geometry), geometry), aperture)
 
 
 def poststack_grid(section: Cube, aperture: Aperture) -> ZeroOffsetGrid:
