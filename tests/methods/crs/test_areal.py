@@ -92,6 +92,12 @@ def test_noise_a_gradient_spreading_and_crossing_events():
     assert match(stacked(crossing, tmin=0.32).stack.data, crossing.zero_offset()) > 15
 
 
+def test_a_short_range_of_times_does_not_fade():
+    volume = stacked(small(plane(0.456 * V0 / 2)), tmin=0.45, tmax=0.46)
+    np.testing.assert_allclose(volume.stack.data[..., 17], 1, atol=0.03)
+    assert not np.delete(volume.stack.data, 17, axis=2).any() and not np.delete(volume.coherence.data, 17, axis=2).any()
+
+
 def test_feet_give_the_same_stack():
     feet = 1 / 0.3048
     lengths = {"v0": V0 * feet, "line_step": 200 * feet, "station_step": 50 * feet, "unit": "ft"}

@@ -112,7 +112,9 @@ def _stack_rows(
     def fit_of(gather: Gather, around: Around, operators: Array) -> Array:
         """The semblance changes little within its window, so it is measured as often as the nodes have operators."""
         fit = fit_along(gather, around, operators, samples)
-        return np.array([np.interp(everywhere, samples, values) for values in fit]) * (operators[:, C] > 0)
+        # Its first and last values go on beyond tmin and tmax, so that a short range of times does not fade.
+        kept = (operators[:, C] > 0) | ~times.active
+        return np.array([np.interp(everywhere, samples, values) for values in fit]) * kept
 
     def at_bin(row: int, column: int, gather: Gather, around: Around) -> None:
         operators = found.operators_at(grid.xs[column], grid.ys[row])
@@ -141,7 +143,7 @@ def _stack_rows(
             if "stack" in outputs:
                 outputs["stack"][0, row] = fade.applied(mean, detail) if fade else mean + detail
             if "coherence" in outputs:
-                outputs["coherence"][0, row] = measured.coherence[0]
+                outputs["coherence"][0, row] = measured.coherence[0] * times.active
 
     grid.over_points(grid.xs, grid.ys, times.x_reach, at_bin, "CRS stack", finish)
     return outputs, energies
