@@ -154,3 +154,11 @@ def test_a_scan_without_a_place_is_picked_line_by_line_unless_rect3_is_given():
     )
     assert sf.pick(scan).data[:, 0, 20] == pytest.approx([2000, 2200, 2000], abs=5)
     assert np.ptp(sf.pick(scan, rect3=3).data[:, 0, 20]) < 50
+
+
+def test_the_picks_go_on_beyond_the_survey():
+    traces, headers = survey()
+    velocity = sf.pick(sf.vscan(traces, tfile=headers, nx=90, ny=50, spacing=400, **SCAN))
+    assert velocity.shape[:2] == (4, 6)
+    np.testing.assert_array_equal(velocity.data[:2, 5], velocity.data[:2, 3])
+    assert velocity.data[..., 87] == pytest.approx(true_velocity(CENTRE, 0.7)[0], rel=0.12)

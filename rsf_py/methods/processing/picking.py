@@ -55,15 +55,17 @@ def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> 
     """Return the picks as y × x × time, from panels of y × x × velocity × time. The `line_radius` is that along x.
 
     The panels are mixed across the rows first, so only a few rows of them are held, and they may be a mapped file.
-    The radii are never widened, since an area under them has many times the traces that a line has.
+    The radii are never widened, since an area under them has many times the traces that a line has. A survey seldom
+    fills its rectangle, so an empty panel takes the picks of the nearest other.
     """
-    radii = [y_radius, settings.line_radius]
+    from scipy.ndimage import distance_transform_edt
+
     noises, is_live = np.zeros(panels.shape[:2]), np.zeros(panels.shape[:2], bool)
     for y, row in enumerate(panels):
         noises[y], is_live[y] = _noises(row), row.any(axis=(1, 2))
         release_pages(panels)
-    # A survey seldom fills its rectangle.
-    panel_weights = _weights_of(noises, np.median(noises[is_live]) if is_live.any() else 0)
+    is_live |= not is_live.any()
+    panel_weights = _weights_of(noises, np.median(noises[is_live]))
 
     def along_row(y: int) -> list[tuple[Array, Array]]:
         row, alike = np.zeros(panels.shape[1:], np.float32), np.ones(panels.shape[1])
@@ -74,7 +76,9 @@ def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> 
         return [_path_through(_heights_above_noise(panel, settings.time_radius)[0], settings) for panel in mixed]
 
     picks, weights = np.moveaxis(np.array(map_threads(along_row, range(len(panels)), "pick")), 2, 0)
-    return _smoothed(picks, weights, settings, radii).clip(0, panels.shape[2] - 1) if smooth else picks
+    if smooth:
+        picks = _smoothed(picks, weights, settings, [y_radius, settings.line_radius]).clip(0, panels.shape[2] - 1)
+    return picks[tuple(distance_transform_edt(~is_live, return_distances=False, return_indices=True))]
 
 
 def _noises(panels: Array) -> Array:

@@ -19,7 +19,9 @@ from rsf_py.waves.earth.velocity_volume import VelocityVolume, axis_points, is_v
 if TYPE_CHECKING:
     from rsf_py.waves.kirchhoff.summation import Reach
 
-_POSITION = re.compile(r"^[xy]\b|\b[xy]$|line|distance|midpoint|cmp|cdp|east|north|lateral|position", re.IGNORECASE)
+_POSITION = re.compile(
+    r"^[xy]\b|\b[xy]$|(in|cross|i|x)[- ]?line|distance|midpoint|cmp|cdp|east|north|lateral|position", re.IGNORECASE
+)
 _NO_POSITION = re.compile(r"offset|shot|source|receiver", re.IGNORECASE)
 _CHOICE = "give volume=y if axes 2 and 3 are x and y, or volume=n to migrate each section along axis 2 by itself"
 

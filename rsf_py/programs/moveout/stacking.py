@@ -1,7 +1,7 @@
 """Programs that take an axis away."""
 
 import functools
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +16,31 @@ from rsf_py.geometry.places import placed
 from rsf_py.programs.definition.program import Parts, Values, program
 from rsf_py.programs.moveout.traces import check_headers, halo_of_headers, in_bins, traces_of
 
-_BINS_AT_ONCE = 64
+_SAMPLES_AT_ONCE = 1 << 20
+
+
+@dataclass(frozen=True)
+class _Reduction:
+    """This joins samples along their first dimension. `norm` and `rms` apply only to a sum."""
+
+    join: np.ufunc
+    norm: bool
+    rms: bool
+
+    def totals(self, samples: Array) -> tuple[Array, Array]:
+        """Return the joined samples and their fold."""
+        if self.join is not np.add:
+            return self.join.reduce(samples, axis=0), np.ones(())
+        has_gaps = (self.norm or self.rms) and (samples == 0).any()
+        folds = np.count_nonzero(samples, axis=0) if has_gaps else np.array(len(samples))
+        terms = np.abs(samples) ** 2 if self.rms else samples
+        return terms.sum(axis=0, dtype=np.result_type(samples, np.float64)), folds
+
+    def finished(self, total: Array, fold: Array) -> Array:
+        if self.join is not np.add or not (self.norm or self.rms):
+            return total
+        mean = total / np.maximum(fold, 1)
+        return np.sqrt(mean) if self.rms else mean
 
 
 def _check_stack(values: Values) -> None:
@@ -82,51 +106,49 @@ def stack(
     rsf 'spike n1=500 n2=24 n3=10 k1=125 | noise var=0.1' > gathers.rsf
     rsf stack axis=2 < gathers.rsf > section.rsf
     """
+    join = np.minimum if min else np.maximum if max else np.multiply if prod else np.add
+    reduction = _Reduction(join, norm, rms)
     if tfile is not None:
-        return _by_midpoint(
-            data, tfile, bins, functools.partial(stack, norm=norm, rms=rms, min=min, max=max, prod=prod)
-        )
+        return _by_midpoint(data, tfile, bins, reduction)
     rank = np.max([len(data.axes) + len(data.beyond), axis])
     count = data.axis(axis).n if axis else size_of(data.axes)
     if len(scale) > count:
         raise RsfError(f"scale= has {len(scale)} values for {count} positions")
     if (min or max) and np.iscomplexobj(data.data):
         raise RsfError("complex samples have no least or greatest")
-    join = np.minimum if min else np.maximum if max else np.multiply if prod else np.add
 
     def reduced(cube: Cube) -> tuple[Array, Array]:
         samples = np.moveaxis(cube.with_rank(rank).numbers(), -axis, 0) if axis else cube.numbers().ravel()
         if scale:
             samples = (samples.T * np.pad(np.array(scale, np.float32), (0, count - len(scale)), "edge")).T
-        if join is not np.add:
-            return join.reduce(samples, axis=0), np.ones(())
-        has_gaps = (norm or rms) and (samples == 0).any()
-        folds = np.count_nonzero(samples, axis=0) if has_gaps else np.array(len(samples))
-        return (np.abs(samples) ** 2 if rms else samples).sum(axis=0, dtype=np.result_type(samples, np.float64)), folds
+        return reduction.totals(samples)
 
     if (is_large(data) or isinstance(data, LazyCube)) and axis in (0, len(data.axes)) and not scale:
         result, fold = functools.reduce(lambda a, b: (join(a[0], b[0]), a[1] + b[1]), over_slabs(data, reduced))
     else:
         result, fold = reduced(settled(data))
-    if join is np.add:
-        result = result / np.maximum(fold, 1) if norm or rms else result
-        result = np.sqrt(result) if rms else result
+    result = reduction.finished(result, fold)
     axes = [data.axis(number) for number in range(1, rank + 1) if axis and number != axis] or [Axis(1)]
     kind = np.complex64 if np.iscomplexobj(result) else np.float32
     return data.with_samples(np.asarray(result, kind).reshape(shape_of(axes)), axes)
 
 
-def _by_midpoint(data: Cube, tfile: Cube, bins: LineOrGridBins, stacked: Callable[[Cube], Cube]) -> Cube:
-    """Stack each bin's traces. Only those of one bin are held by a thread, and a large stack goes to a scratch file."""
+def _by_midpoint(data: Cube, tfile: Cube, bins: LineOrGridBins, reduction: _Reduction) -> Cube:
+    """Stack each bin's traces. A thread holds only those of a few bins, and a large stack goes to a scratch file."""
     traces, lateral = in_bins(data, tfile, bins)
     data, gathers, axes = settled(data), traces.gathers(), [data.axes[0], *lateral]
-    result, filled = Rows((len(gathers), axes[0].n)), [k for k, rows in enumerate(gathers) if rows.size]
+    result, folds = Rows((len(gathers), axes[0].n)), traces.fold().ravel()
+    filled = np.flatnonzero(folds)
+    batches = np.split(filled, np.flatnonzero(np.diff(np.cumsum(folds[filled]) * axes[0].n // _SAMPLES_AT_ONCE)) + 1)
 
-    def stack_some(first: int) -> None:
-        numbers = filled[first : first + _BINS_AT_ONCE]
-        result.put(numbers, np.array([stacked(Cube(traces_of(data, gathers[k]))).data for k in numbers]))
+    def stack_some(numbers: Array) -> None:
+        # Neighbouring bins have neighbouring traces of each shot, so they are read together, in the file's order.
+        rows = np.sort(np.concatenate([gathers[k] for k in numbers]))
+        samples = traces_of(data, rows)
+        totals = (reduction.totals(samples[np.searchsorted(rows, gathers[k])]) for k in numbers)
+        result.put(numbers, np.array([reduction.finished(*total) for total in totals]))
 
-    for _ in in_order(stack_some, range(0, len(filled), _BINS_AT_ONCE), "stack"):
+    for _ in in_order(stack_some, batches if filled.size else [], "stack"):
         pass
     return placed(data.with_samples(result.samples().reshape(shape_of(axes)), axes), traces, data)
 

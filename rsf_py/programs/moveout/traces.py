@@ -13,6 +13,7 @@ from rsf_py.geometry.gathers import Bins
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import Values
 
+_SAMPLES_AT_ONCE = 1 << 17  # so that the work's own arrays stay in cache
 _ABOUT_HEADERS = frozenset(field.name for field in fields(LineOrGridBins)) | {"spacing", "fold"}
 
 
@@ -53,7 +54,8 @@ def trace_by_trace(data: Cube, work: Callable[[Array, Array], Array]) -> Cube:
 
     def make(part: slice) -> Array:
         rows = np.arange(part.start * each, part.stop * each)
-        return work(traces_of(data, rows), rows)
+        pieces = np.array_split(rows, min(len(rows) * data.axes[0].n // _SAMPLES_AT_ONCE + 1, len(rows)))
+        return np.concatenate([work(traces_of(data, some), some) for some in pieces])
 
     if len(data.axes) == 1:
         return data.with_samples(make(slice(0, 1))[0])
