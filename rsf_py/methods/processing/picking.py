@@ -16,6 +16,7 @@ _CONTRAST = 2.0  # a step along the strongest event costs e to minus this of a s
 _FALLING = 3.0  # times the cost of rising: stacking velocities seldom fall, but multiples lie under them
 _WEAKEST = 0.3  # of the strongest event: weaker ones are not raised to its height
 _CLEAR = 6.0  # standard deviations of the noise, above which events need no more neighbouring panels
+_FLATTEST = 0.75  # of a panel's peak; if its median is higher, it is of a trace or two, and fits any velocity
 _TENSION = 0.1  # of the smoothing's stiffness, so that the curve levels off beyond the last event
 
 
@@ -56,14 +57,15 @@ def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> 
 
     The panels are mixed across the rows first, so only a few rows of them are held, and they may be a mapped file.
     The radii are never widened, since an area under them has many times the traces that a line has. A survey seldom
-    fills its rectangle, so an empty panel takes the picks of the nearest other.
+    fills its rectangle, so a panel that is empty, or flat, takes the picks of the nearest other.
     """
     from scipy.ndimage import distance_transform_edt
 
-    noises, is_live = np.zeros(panels.shape[:2]), np.zeros(panels.shape[:2], bool)
+    noises, peaks = np.zeros((2, *panels.shape[:2]))
     for y, row in enumerate(panels):
-        noises[y], is_live[y] = _noises(row), row.any(axis=(1, 2))
+        noises[y], peaks[y] = _noises(row), np.abs(row).max(axis=(1, 2))
         release_pages(panels)
+    is_live = noises < _FLATTEST * peaks
     is_live |= not is_live.any()
     panel_weights = _weights_of(noises, np.median(noises[is_live]))
 
