@@ -31,7 +31,7 @@ FLOWS = {
 
 def write_survey(folder: str, lines: int, times: Axis) -> int:
     headers = LandPatch((), lines=lines, largest_offset=600, time=times, rotation=20, centre=(5e5, 6.7e6)).headers()
-    by_offset = np.float32(ricker(times.values - np.hypot(BED, np.arange(601)[:, None] / VELOCITY), 25))
+    by_offset = ricker(times.values - np.hypot(BED, np.arange(601)[:, None] / VELOCITY), 25).astype(np.float32)
     offsets = headers.data[:, KEYS.index("offset")]
     axes = [times, Axis(len(offsets), label="Trace")]
     write(Path(folder, "headers.rsf"), headers)
@@ -78,7 +78,8 @@ def migration(size: int, times: Axis, rounds: int) -> None:
     """The bed has so low a frequency that the plain loop aliases nothing. That loop makes only the diagonal."""
     x = Axis(size, 0, STEP, "X", "m")
     arrivals = 0.3 + 1e-4 * x.values + 0 * x.values[:, None]
-    stack = Cube(np.float32(ricker(times.values - arrivals[..., None], 10)), [times, x, Axis(size, 0, STEP, "Y", "m")])
+    samples = ricker(times.values - arrivals[..., None], 10).astype(np.float32)
+    stack = Cube(samples, [times, x, Axis(size, 0, STEP, "Y", "m")])
     falls, square = -np.gradient(stack.data, axis=-1), (2 * STEP / times.d / VELOCITY) ** 2
     results: dict[str, Array] = {}
 
