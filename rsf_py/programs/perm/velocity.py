@@ -11,6 +11,7 @@ from rsf_py.core.cube import Axis, Cube, require_same_size
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.quantities import Frequency, ReachOrZero, SideFile, VelocityModel
 from rsf_py.geometry.positions import PositionKeys
+from rsf_py.geometry.shots import Experiment, is_off_end
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import program
 from rsf_py.programs.perm.exploding import HEADERS_OF_ORDINARY_SHOTS
@@ -85,7 +86,8 @@ def wemva(
     method
         With flatten, all shots are made to put each reflector at one depth; the direct wave may be left in. With focus,
         the energy of the subsurface-offset gathers is drawn to zero offset, which is less accurate and needs pure
-        primaries. The default is flatten, or focus for areal shots, for fewer than 8 shots, or if hmax= is given.
+        primaries. The default is flatten, or focus for areal shots, if hmax= is given, or for fewer than 8 shots with
+        receivers on both sides.
     niter
         Most trials, the first of which is the start. Each extrapolates as much as three migrations. The search stops
         sooner once the velocity has settled.
@@ -131,7 +133,7 @@ def wemva(
     medium, experiments = shots_of_either_kind(data, velocity, source, tfile, position_keys, wavelet, volume=False)
     weights = _weights(mask, velocity, medium)
     period = period or (stated_period(data) if source else None)
-    method = method or ("focus" if source or hmax or len(experiments) < _FEWEST_TO_FLATTEN else "flatten")
+    method = method or ("focus" if source or hmax or _are_few_in_a_wide_spread(experiments) else "flatten")
     analyse: Any = flatten_gathers if method == "flatten" else partial(analyse_velocity, hmax=hmax)
     trials, change, cell_steps = analyse(
         medium, experiments, weights, niter=niter, spacing=spacing, damping=damping, oz=oz, fmin=fmin, fmax=fmax,
@@ -150,6 +152,12 @@ def wemva(
     return Updated(
         Cube(velocities[-1], axes[:2], header), Cube(velocities, axes, header) if "history" in wanted else None
     )
+
+
+def _are_few_in_a_wide_spread(shots: list[Experiment]) -> bool:
+    """So few shots seldom see one point, but can be focused. A one-sided spread would bias the focusing."""
+    offsets = np.concatenate([shot.recorded.positions - shot.source.positions for shot in shots])
+    return len(shots) < _FEWEST_TO_FLATTEN and not is_off_end(offsets)
 
 
 def _weights(mask: Cube | None, velocity: Cube, medium: Medium) -> np.ndarray:

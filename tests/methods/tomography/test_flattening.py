@@ -144,7 +144,7 @@ def test_noise_is_called_noise_and_changes_nothing(line, seed):
 def test_too_few_shots_are_named(line):
     shots, true = line
     with pytest.warns(RsfWarning, match="no reflector is seen by 4 shots"):
-        found = sf.wemva(sf.window(shots, j3=8), velocity=true, method="flatten")
+        found = sf.wemva(sf.window(shots, j3=8), velocity=true)
     assert np.array_equal(found.data, true.data)
 
 
