@@ -1,6 +1,6 @@
 """Sedimentary basins drawn at random, and a marine line over each by finite differences."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -66,12 +66,14 @@ class Basin:
         The direct wave is left in. The noise has the wavelet's band. It is half as strong, in root mean square, as the
         second half of the record on the nearest 40 channels.
         """
+        # The streamer is at depth 0, where the methods take it to be, with one cell of water above it.
+        padded = np.pad(self.velocity().data, [(0, 0), (1, 0)], "edge")
         shots = sf.acoustic(
-            self.velocity(),
+            Cube(padded, [replace(DEPTH, n=DEPTH.n + 1, o=-DEPTH.d), ALONG], {"unit": "m/s"}),
             sx=2500,
             dsx=50,
             nsx=count,
-            sz=12.5,
+            sz=0,
             rx=-100,
             drx=-25,
             nrx=96,

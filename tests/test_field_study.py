@@ -22,7 +22,7 @@ def study():
 
 def test_the_synthetic_tape():
     assert "is noise" not in succeed("scons -Q 2>&1")
-    assert len(list(Path("Fig").glob("*.png"))) == 14
+    assert len(list(Path("Fig").glob("*.png"))) == 17
     np.testing.assert_array_equal(sf.segyread(tape="migrated.sgy").data, read("migrated.rsf").data)
     assert np.flatnonzero(~read("edited.rsf").data.any(axis=1)).tolist() == [640, 700]
 
@@ -35,6 +35,7 @@ def test_the_synthetic_tape():
     for x in (800, 1600):
         for true in (300, 520, 700 + x * np.tan(np.radians(8)), 1250):
             assert brightest(depth, x, true - 100, true + 100) == pytest.approx(true + 10, rel=0.04)
+            assert brightest(read("depth_image.rsf"), x, true - 100, true + 100) == pytest.approx(true + 10, rel=0.04)
     stacked, migrated = (
         sf.window(read(f"{name}.rsf"), min1=0.92, max1=1.04).data ** 2 for name in ("crs_stack", "migrated")
     )
@@ -49,7 +50,7 @@ def test_the_synthetic_tape():
 
 def test_the_real_tape_stacks_as_well_as_the_prepared_one():
     assert "is noise" not in succeed(f"scons -Q cr line='{reference('field/east_texas.sgy')}' 2>&1")
-    assert len(list(Path("Fig").glob("field_*.png"))) == 14
+    assert len(list(Path("Fig").glob("field_*.png"))) == 17
     assert sf.segyread(tape="field_migrated.sgy").data.shape == (65, 1501)
     prepared = land_line(reference("field"))
 

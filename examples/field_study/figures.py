@@ -21,6 +21,7 @@ def of_every_step(line: Line) -> None:
     shots(line)
     velocities(line)
     sections()
+    depth_migration(line)
 
 
 def shots(line: Line) -> None:
@@ -59,3 +60,23 @@ def sections() -> None:
     Result("migration", "crs_stack migrated depth", "SideBySideAniso shareclip=y",
            caption="The CRS stack, its Kirchhoff time migration, and that in depth by Dix's interval velocities.")
     Result("tape", "migrated.sgy", "segyread | grey pclip=99", caption="The SEG-Y file that goes out, read back.")
+
+
+def depth_migration(line: Line) -> None:
+    for name, title in (("tomogram", "From niptomo"), ("depth_velocity", "After wemva")):
+        Plot(name, f'grey color=viridis mean=y pclip=100 scalebar=y title="{title}" {PANEL}')
+    Plot("uncertainty", f'grey color=magma allpos=y clip=10 scalebar=y title="Uncertainty of niptomo" {PANEL}')
+    Result("depth_velocities", "tomogram depth_velocity uncertainty", "SideBySideAniso",
+           caption="The interval velocity from the CRS attributes, that after the migrated shots were made to agree, "
+                   "and the estimated error of the first. That estimate is too small at depths far beyond the "
+                   "longest offset.")
+    Plot("depth_image", f'grey pclip=99 title="Migrated in depth before stack" {PANEL}')
+    Plot("stretched", "depth", f'grey pclip=99 max1={line.deepest} title="Stretched to depth" {PANEL}')
+    Result("depth_image", "stretched depth_image", "SideBySideAniso",
+           caption="The time migration stretched to depth, and the shots migrated in depth. Each has its own clip.")
+    for x in line.shown_gathers:
+        Plot(f"angles{x}", "angle_gathers", f"""window n2=1 min2={x}
+             | grey pclip=99 title="Midpoint {x}" width=3 screenratio=2""")
+    Result("angle_gathers", [f"angles{x}" for x in line.shown_gathers], "SideBySideAniso shareclip=y",
+           caption="Angle gathers at four positions along the line. Where the velocity is right, the events are flat "
+                   "over the angles that were recorded.")

@@ -17,6 +17,9 @@ class Line:
     band: str
     gain_radius: int  # samples
     scan: str
+    depth_step: int  # of the image in depth
+    deepest: int
+    shown_gathers: tuple[int, ...]  # their positions
     shown_traces: str  # a few shots
     shown_midpoint: float
     note: str
@@ -38,6 +41,9 @@ def synthetic() -> Line:
         band="flo=10 fhi=55",
         gain_radius=100,
         scan="v0=1500 dv=30 nv=55",
+        depth_step=8,
+        deepest=1680,
+        shown_gathers=(700, 1000, 1300, 1600),
         shown_traces="f2=600 n2=120",
         shown_midpoint=1200,
         note="The tape is synthetic.",
@@ -58,6 +64,9 @@ def field() -> Line:
         band="flo=12 fhi=55",
         gain_radius=125,
         scan="v0=4800 dv=100 nv=90",
+        depth_step=25,
+        deepest=12000,
+        shown_gathers=(2200, 3300, 4400, 5500),
         shown_traces="f2=198 n2=99",
         shown_midpoint=3850,
         note="The tape is the East Texas line.",

@@ -93,8 +93,9 @@ def wemva(
         sooner once the velocity has settled.
     spacing
         Distance between the nodes of the change's cubic splines, in the velocity's unit of length. To flatten, it is by
-        default the dominant wavelength, and the nodes lie half as far apart in depth. To focus, it is an eighth of
-        the model's depth, and at least two of the shortest wavelengths, the mean velocity over fmax=.
+        default the dominant wavelength or a twentieth of the model's depth, whichever is longer, and half of that in
+        depth. To focus, it is an eighth of the model's depth, and at least two of the shortest wavelengths, the
+        mean velocity over fmax=.
     damping
         Weight of the penalty on the change. More keeps the velocity nearer to the start. With much less, the search
         drifts to velocities that improve the gathers and are wrong.

@@ -126,9 +126,10 @@ def test_a_mask_keeps_what_is_known_and_damping_keeps_the_rest_nearer(line, one_
     mask = sf.math(output="(1+sign(x1-210))/2", **GRID)
     masked, damped = (
         sf.wemva(line[0], velocity=start, niter=2, fmax=18, **options).data / start.data - 1
-        for options in ({"mask": mask}, {"damping": 6000})
+        for options in ({"mask": mask}, {"damping": 600})
     )
-    assert not masked[:, :11].any() and masked[110, 25] > 0.5 * free[110, 25] > damped[110, 25] > 0
+    assert not masked[:, :11].any() and masked[110, 25] > 0.5 * free[110, 25]
+    assert 0 < damped[110, 25] < 0.5 * free[110, 25]
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -21,6 +21,7 @@ from rsf_py.waves.oneway.plan import Plan, require_comparable_times
 # A Ricker wavelet's spectrum falls to a fiftieth and to a tenth of its peak at these multiples of its peak frequency.
 _FIFTIETH, _TENTH = 2.6, 2.2
 _NOISE = 0.4  # the semblance that noise stays under, since the points are picked where it happens to stack well
+_MOST_SPACINGS = 20  # of the nodes along x, in the model's depth. The equations cost the sixth power of this
 _APERTURE = 3  # dominant wavelengths
 _PERIOD = 1.1  # of the record's length. Nothing later than the record is picked, so what wraps around does no harm
 
@@ -53,7 +54,7 @@ def flatten_gathers(
         delay=float(source.time.values @ power / (power.sum() or 1)),
     )  # fmt: skip
     top = round(wavelength / grid.depth.d) if oz is None else first_depth("oz", oz, grid.depth)
-    spacing = max(spacing or wavelength, grid.along.d)
+    spacing = max(spacing or max(wavelength, (grid.depth.last - grid.depth.o) / _MOST_SPACINGS), grid.along.d)
     along, depth = nodes(grid.along, spacing), nodes(replace(grid.depth, o=0), spacing / 2)
     change = Change(along, depth, grid, on_grid(mask, grid.along, grid.depth))
 
@@ -69,7 +70,7 @@ def flatten_gathers(
             "unchanged: check it and its units, or remove noise and multiples, or lower fmax="
         )
         trials = trials[:1] * len(trials)
-    elif niter > 1 and trials[-1] is trials[0]:
+    elif len(trials) > 1 and trials[-1] is trials[0]:
         warn("no trial flattened the gathers better than the start, so the velocity is unchanged")
     # Each trial migrates twice and models once, with two fields each time.
     fields = 6 * len(trials) * len(experiments) * len(band.frequencies)

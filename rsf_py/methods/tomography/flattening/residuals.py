@@ -53,7 +53,7 @@ def measure(
 ) -> Residuals | None:
     """Migrate in `medium`, and trace rays in its smooth copy, whose depths start at 0. None means no reflector."""
     recorded, predicted = shots.gathers(medium)
-    points, spreads = recorded.points(shots.wavelength, top), shots.spreads
+    points, spreads = recorded.points(max(shots.wavelength, smooth.along.d), top), shots.spreads
     x, z, normals = medium.along.values[points.column], medium.depth.d * points.row, np.arctan(points.slope)
     vertical_times = np.cumsum(medium.depth.d / medium.velocity, axis=1)[points.column, points.row]
     columns, derivatives = list[Array](), []
