@@ -36,31 +36,41 @@ def errors(found: Cube, basin: Basin) -> str:
     return f"{sizes[0]:.2%} without the beds, {sizes[1]:.2%} with them, {misplaced:.0f} m"
 
 
-def score(basin: Basin, stack: Cube, vmig: Cube, attributes: dict[str, Any]) -> float:
-    """Report both velocities, and return the seconds that niptomo took."""
-    interval = sf.dix(vmig)
-    by_dix = sf.time2depth(interval, velocity=interval, intime=True, hold=True, dz=DEPTH.d, nz=DEPTH.n)
-    report(f"Basin {basin.seed}: `dix`", errors(by_dix, basin))
+def image(traces: Cube, headers: Cube, velocity: Cube) -> Array:
+    """Migrate on every other column. Return the scored part, gained with depth so that the deep beds count."""
+    padded = Cube(_columns(velocity, ALONG.values[::2]), [DEPTH, replace(ALONG, n=ALONG.n // 2 + 1, d=2 * ALONG.d)])
+    migrated = sf.shotmig(traces, tfile=headers, velocity=padded, fmin=4, fmax=35, period=2.75, aperture=500)
+    return sf.window(sf.pow(migrated, pow1=1), min1=_Z[0], max1=_Z[1], min2=_X[0], max2=_X[1]).data.ravel()
+
+
+def timed(program: Callable[..., Any], *inputs: Cube, **parameters: Any) -> tuple[Any, float]:
     start = time.process_time()
-    found = sf.niptomo(stack, v0=WATER, dz=DEPTH.d, nz=DEPTH.n, **attributes)
-    seconds = time.process_time() - start
-    report(f"Basin {basin.seed}: `niptomo`", errors(found, basin), "1.3% without the beds")
-    return seconds
+    return program(*inputs, **parameters), time.process_time() - start
 
 
 def main(tiny: bool = False, seeds: Sequence[int] = SEEDS) -> None:
     for basin in map(Basin, seeds[:1] if tiny else seeds):
-        traces, headers = basin.line(count=12) if tiny else basin.line()
-        start = time.process_time()
-        made = sf.crs(traces, v0=WATER, tfile=headers, angle=True, knip=True, coherence=True, vmig=True)
-        stacking = time.process_time() - start
-        seconds = score(
-            basin, made.stack, made.vmig, {name: getattr(made, name) for name in ("angle", "knip", "coherence")}
-        )
+        traces, headers = basin.line(count=6) if tiny else basin.line()
+        wanted = dict.fromkeys(("angle", "knip", "coherence"), True)
+        made, stacking = timed(sf.crs, traces, v0=WATER, tfile=headers, vmig=True, **wanted)
+        interval = sf.dix(made.vmig)
+        by_dix = sf.time2depth(interval, velocity=interval, intime=True, hold=True, dz=DEPTH.d, nz=DEPTH.n)
+        attributes = {name: getattr(made, name) for name in wanted}
+        first, tomography = timed(sf.niptomo, made.stack, v0=WATER, dz=DEPTH.d, nz=DEPTH.n, **attributes)
+        last, updating = timed(sf.wemva, traces, velocity=first, tfile=headers, **({"niter": 1} if tiny else {}))
+
+        true_image = image(traces, headers, basin.velocity())
+        for name, velocity, aim in (
+            ("`dix`", by_dix, ""),
+            ("`niptomo`", first, "1.3%"),
+            ("then `wemva`", last, "1.1%, 10 m, 0.90"),
+        ):
+            correlation = np.corrcoef(image(traces, headers, velocity), true_image)[0, 1]
+            report(f"Basin {basin.seed}: {name}", f"{errors(velocity, basin)}, correlation {correlation:.2f}", aim)
         report(
-            f"Basin {basin.seed}: processor time",
-            f"{seconds / stacking:.2f} of the {stacking:.0f} s of `crs`",
-            "Under 1",
+            f"Basin {basin.seed}: processor time, beside `crs`",
+            f"`niptomo` {tomography / stacking:.2f} times, `wemva` {updating / stacking:.1f} times",
+            "`niptomo` under 1",
         )
 
 
