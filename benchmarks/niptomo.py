@@ -1,8 +1,9 @@
-"""`niptomo` beside `crs vmig= | dix`, on other basins than those on which its defaults were chosen."""
+"""`niptomo` and `wemva` beside `crs vmig= | dix`, on basins that played no part in choosing their defaults."""
 
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,22 @@ from scipy.ndimage import gaussian_filter1d
 from benchmarks.basins import ALONG, DEPTH, WATER, Basin
 from benchmarks.timing import report
 from rsf_py import Cube, sf
+from rsf_py.core.cube import Array
 
-SEEDS = (3, 4)  # the defaults were chosen on 1, 2 and 5
+SEEDS = (6, 7, 8)  # the defaults were chosen on 1 to 5
 _X, _Z = (2500, 7500), (300, 2000)  # the full fold, with all three lenses
 _BLUR = 100  # metres, the standard deviation of a bell
+
+
+def _columns(velocity: Cube, x: Array) -> Array:
+    return velocity.data.take(np.rint((x - velocity.axis(2).o) / velocity.axis(2).d).astype(int), axis=0, mode="clip")
 
 
 def errors(found: Cube, basin: Basin) -> str:
     """The RMS errors against the velocity without its beds and with them blurred, and that of a depth of 1.8 km."""
     x = ALONG.values[(ALONG.values >= _X[0]) & (ALONG.values <= _X[1])]
     is_scored = (DEPTH.values >= _Z[0]) & (DEPTH.values <= _Z[1])
-    velocity, smooth, whole = (
-        cube.data.take(np.rint((x - cube.axis(2).o) / cube.axis(2).d).astype(int), axis=0, mode="clip")
-        for cube in (found, basin.smooth_velocity(), basin.velocity())
-    )
+    velocity, smooth, whole = (_columns(cube, x) for cube in (found, basin.smooth_velocity(), basin.velocity()))
     blurred = smooth * np.exp(gaussian_filter1d(np.log(whole / smooth), _BLUR / DEPTH.d, axis=1))
     sizes = [np.sqrt(np.mean((velocity / true - 1)[:, is_scored] ** 2)) for true in (smooth, blurred)]
     times, true_times = (np.cumsum(1 / values, axis=1) for values in (velocity, whole))
