@@ -24,6 +24,7 @@ rsf PROGRAM key=value... < in.rsf > out.rsf     run a program
 rsf 'A key=value | B | C' < in.rsf > out.rsf    run a flow in one process
 rsf help PROGRAM                                describe a program
 rsf help WORD                                   find programs by a word
+rsf view FILE...                                look through files in the browser
 rsf new FOLDER                                  write a small paper to start from
 rsf scons ...                                   run scons on an unedited project of Madagascar's
 rsf cache FOLDER size=50G days=90               prune the results that `scons cache=FOLDER` shares
@@ -93,6 +94,13 @@ def _run(arguments: list[str]) -> None:
         from rsf_py.cli.cache_command import cache_command
 
         print_whole(cache_command(arguments[1:]) + "\n")
+    elif (arguments[0] == "view" or arguments == ["help", "view"]) and not find_program("view", user_file):
+        from rsf_py.cli.view_command import VIEW, view_command
+
+        if arguments[0] == "help" or arguments[-1] in ("view", "-h", "--help"):
+            print_whole(help_text(VIEW))
+        else:
+            view_command(arguments[1:])
     elif arguments == ["help", "--all"]:
         from rsf_py.cli.manual import whole_manual
 

@@ -1,5 +1,6 @@
 """Reading SEG-Y and SU files, with a separate message for each kind of irregularity."""
 
+import itertools
 import os
 import threading
 import weakref
@@ -168,7 +169,7 @@ class Tape:
         for k in np.flatnonzero(recording.uncorrelated(leading, self.reel, self.layout.samples))[:1]:
             warn(f"trace {k + 1} has a sweep and corr=1, so it is not correlated yet; correlate it before any stack")
 
-    def _weighted(self, samples: Array, columns: dict[str, Array], before: int) -> Array:
+    def _weighted(self, samples: Array, columns: dict[str, Array], numbers: Array) -> Array:
         trwf = columns["trwf"]
         if not self._is_weighted or not trwf.any():
             return samples
@@ -176,7 +177,7 @@ class Tape:
             ~weighting.is_factor(trwf) & recording.has_reliable_header(columns, self.layout.samples)
         )[:1]:
             self._warn_once(
-                "trwf", f"trace {before + k + 1} has trwf={trwf[k]}, which is no weight, and is not applied"
+                "trwf", f"trace {numbers[k] + 1} has trwf={trwf[k]}, which is no weight, and is not applied"
             )
         return weighting.times_power_of_two(samples, -weighting.exponents_of(trwf))
 
@@ -206,18 +207,36 @@ class Tape:
                 f"if they are, give format={code}, and if not, format={layout.code}"
             )
 
-    def traces(self, part: slice) -> Array:
-        records = self._records(part)
-        samples = decode_samples(records[:, self.layout.header_bytes :], self.layout.code, self._sample_order)
+    def judge(self) -> None:
+        """Check a few traces for a wrong format or byte order, before any are read, and for uncorrelated sweeps."""
+        self._judge_samples()
+        self._judge_correlation()
+
+    def _decoded(self, records: Array, numbers: Array, kept: slice) -> tuple[Array, dict[str, Array]]:
+        """Return the `kept` samples and the keys of some traces, whose `numbers` count from 0."""
+        start, width = self.layout.header_bytes, SAMPLE_BYTES[self.layout.code]
+        raw = records[:, start + kept.start * width : start + kept.stop * width]
+        samples = decode_samples(raw, self.layout.code, self._sample_order)
         columns = self._checked_columns(records)
-        samples, delays = self._weighted(samples, columns, part.start), self._delays(columns)
-        self._compare_settings(records, part)
+        samples, delays = self._weighted(samples, columns, numbers), self._delays(columns)
         for k in np.flatnonzero(delays != self._delay)[:1]:
-            number = part.start + k + 1
+            number = numbers[k] + 1
             self._warn_once(
                 "late",
                 f"trace {number} starts at {delays[k]:g} ms and the first at {self._delay:g} ms; o1 is the first's",
             )
+        return samples, columns
+
+    def chosen_traces(self, numbers: Array, kept: slice) -> tuple[Array, dict[str, Array]]:
+        """Return the `kept` samples and the keys of any traces. No other trace is read, and no other sample decoded."""
+        ends = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1).tolist(), len(numbers)]
+        runs = [self._records(slice(int(numbers[a]), int(numbers[b - 1]) + 1)) for a, b in itertools.pairwise(ends)]
+        return self._decoded(runs[0] if len(runs) == 1 else np.concatenate(runs), numbers, kept)
+
+    def traces(self, part: slice) -> Array:
+        records = self._records(part)
+        samples, _ = self._decoded(records, np.arange(part.start, part.stop), slice(0, self.layout.samples))
+        self._compare_settings(records, part)
         if not np.isfinite([samples.min(), samples.max()]).all():
             trace, sample = np.argwhere(~np.isfinite(samples))[0] + 1
             place = f"trace {part.start + trace}, sample {sample}"
@@ -263,8 +282,7 @@ class Tape:
 
     def trace_cube(self, rows: Array | None = None, lateral: Sequence[Axis] = ()) -> Cube:
         """Return the traces, or those that `rows` puts in the bins of the `lateral` axes."""
-        self._judge_samples()
-        self._judge_correlation()
+        self.judge()
         return self._lazy(Cube(np.zeros(self.time.n, np.float32), [self.time]), self.traces, rows, lateral)
 
 

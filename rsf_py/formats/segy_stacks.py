@@ -25,7 +25,7 @@ def read_traces(
 
     By default a volume is a cube, unless its headers are wanted, which are those of the file's list of traces.
     """
-    stack = _stack_in(tape, axes) if with_samples or axes not in (None, "traces") else None
+    stack = stack_in(tape, axes) if with_samples or axes not in (None, "traces") else None
     if stack and stack.is_volume and (axes == "traces" or (axes is None and with_headers)):
         stack = None
     if stack and (axes == "distances" or (axes is None and stack.is_volume)):
@@ -42,7 +42,8 @@ def read_traces(
     return with_place(traces, stack.place) if traces and stack else traces, headers
 
 
-def _stack_in(tape: Tape, axes: Axes | None) -> Stack | None:
+def stack_in(tape: Tape, axes: Axes | None) -> Stack | None:
+    """Return the stacked line or volume that a tape holds, if it holds one."""
     is_asked = axes in ("distances", "numbers")
     is_declared = is_asked or (tape.reel is not None and tape.reel.field(SORTING) == STACKED)
     stack = None

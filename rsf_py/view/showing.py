@@ -1,0 +1,186 @@
+"""Starting a viewer, from Python or for the command."""
+
+import html
+import os
+import sys
+import webbrowser
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from rsf_py.core.cube import Array, Cube
+from rsf_py.core.errors import RsfError
+from rsf_py.plot.colours import colour_table
+from rsf_py.view.derived import Difference
+from rsf_py.view.scenes import View, first_cut, require_fitting_overlay, shared_axes
+from rsf_py.view.server import Server, require_bokeh
+from rsf_py.view.shades import Levels
+from rsf_py.view.tapes import TapeOptions
+from rsf_py.view.watching import Inputs, Watched
+
+if TYPE_CHECKING:
+    from rsf_py.view.page import Page
+
+Data = Cube | Array | str | os.PathLike[str]
+Editor = Callable[["Page"], object]  # adds to each page that is opened
+
+
+class Viewer:
+    """A running viewer, as `show` returns it. As the last value of a notebook's cell, it appears in the notebook.
+
+    Attributes
+    ----------
+    address
+        The page's address, with its token.
+    """
+
+    def __init__(
+        self, inputs: Inputs, view: View, port: int = 0, editor: Editor | None = None, height: int = 720
+    ) -> None:
+        def build(document: Any) -> None:
+            from rsf_py.view.page import Page
+
+            page = Page(document, inputs, view)
+            if editor:
+                editor(page)
+
+        self._server, self._height = Server(build, port), height
+        self.address, self.port = self._server.address, self._server.port
+
+    def open(self) -> bool:
+        """Open the page in a browser, and tell whether one was found."""
+        return webbrowser.open(self._server.address_for_once)
+
+    def wait(self) -> None:
+        """Serve until Ctrl-C is pressed, as a script must if it is not to end at once."""
+        self._server.wait()
+
+    def close(self) -> None:
+        """Stop the viewer, and free its port."""
+        self._server.close()
+
+    def __enter__(self) -> "Viewer":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Viewer({self.address})"
+
+    def _repr_html_(self) -> str:
+        style = f"width: 100%; height: {int(self._height)}px; border: 1px solid #d5d8dc"
+        return f'<iframe src="{html.escape(self.address)}" style="{style}" allow="clipboard-write"></iframe>'
+
+
+def has_a_screen() -> bool:
+    """Tell whether a browser that we start would be in front of the user."""
+    if any(name in os.environ for name in ("SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY")):
+        return False
+    return sys.platform != "linux" or any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
+
+
+def inputs_of(
+    files: tuple[Data, ...],
+    tfile: Data | None = None,
+    overlay: Data | None = None,
+    mask: Data | None = None,
+    options: TapeOptions = TapeOptions(),
+) -> Inputs:
+    """Open all that is to be shown, and refuse what does not fit together."""
+
+    def opened(data: Data, name: str) -> Watched:
+        if isinstance(data, str | os.PathLike):
+            return Watched(Path(data), options=options)
+        if not isinstance(data, Cube | np.ndarray) or data.dtype.kind not in "biufc":
+            raise RsfError(f"{name} must be a Cube, an array of numbers or a file's name, not a {type(data).__name__}")
+        return Watched(data if isinstance(data, Cube) else Cube(data), name)
+
+    require_bokeh()
+    if not files:
+        raise RsfError("name at least one file to show")
+    others = {"tfile": tfile, "overlay": overlay, "mask": mask}
+    inputs = Inputs(
+        [opened(data, f"cube{k}" if files[1:] else "cube") for k, data in enumerate(files, 1)],
+        **{name: opened(data, name) for name, data in others.items() if data is not None},
+    )
+    require_fitting_overlay(inputs)
+    return inputs
+
+
+def first_view(
+    inputs: Inputs, mode: str, style: str | None, color: str, pclip: float, clip: float | None, threshold: float
+) -> View:
+    """Check the settings with which a viewer starts. A single trace starts as a wiggle."""
+    colour_table(color)
+    axes = shared_axes(inputs)
+    style = style or ("wiggles" if axes[first_cut(axes).across].n == 1 else "image")
+    for name, value, known in (("mode", mode, "blink side difference"), ("style", style, "image wiggles both")):
+        if value not in known.split():
+            raise RsfError(f"{name}={value} is not one of {', '.join(known.split())}")
+    if not 0 < pclip <= 100 or not (clip is None or 0 < clip < 1e38):
+        raise RsfError("pclip= must be above 0 and at most 100" if clip is None else "clip= must be above 0")
+    if mode == "difference":
+        if len(inputs.files) < 2:
+            raise RsfError("mode=difference needs two files")
+        Difference(inputs.files[0].source, inputs.files[1].source)
+    levels = Levels(-clip, clip) if clip else None
+    chosen: dict[str, Any] = {"mode": mode, "style": style}
+    return View(
+        **chosen, chosen=int(mode == "difference"), color=color, pclip=pclip, levels=levels, threshold=threshold
+    )
+
+
+def show(
+    *data: Data,
+    tfile: Data | None = None,
+    overlay: Data | None = None,
+    mask: Data | None = None,
+    threshold: float = 0.5,
+    mode: Literal["blink", "side", "difference"] = "blink",
+    style: Literal["image", "wiggles", "both"] | None = None,
+    color: str = "gray",
+    pclip: float = 99.0,
+    clip: float | None = None,
+    port: int = 0,
+    height: int = 720,
+) -> Viewer:
+    """Start the viewer of `rsf view` in the background, and return it. A notebook shows it in the cell.
+
+    Parameters
+    ----------
+    data
+        Cubes, NumPy arrays, or the names of RSF, SEG-Y or SU files. Cubes and arrays are not copied.
+    tfile
+        Trace headers, which are read out under the cursor.
+    overlay
+        A velocity or another attribute, to lay over the data in colour.
+    mask
+        A cube on the axes of `overlay`, such as its coherence.
+    threshold
+        The value of `mask` above which the overlay is shown.
+    mode
+        How several cubes are compared at first.
+    style
+        How samples are drawn at first; by default as an image, or as a wiggle if there is one trace.
+    color
+        The colour table, as for `grey`.
+    pclip
+        Clip at this percentile of the first frame, in per cent.
+    clip
+        Clip at this amplitude, in the unit of the samples, in place of `pclip`.
+    port
+        The port on the loopback address; by default any that is free. Forward it if the notebook runs elsewhere.
+    height
+        The viewer's height in a notebook, in pixels.
+
+    Examples
+    --------
+    >>> with show(np.zeros((10, 24, 500), np.float32)) as viewer:
+    ...     viewer.address.startswith("http://127.0.0.1:")
+    True
+    """
+    inputs = inputs_of(data, tfile, overlay, mask)
+    return Viewer(inputs, first_view(inputs, mode, style, color, pclip, clip, threshold), port, height=height)

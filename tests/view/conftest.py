@@ -1,0 +1,41 @@
+"""One browser for all the viewer's tests."""
+
+import os
+
+import pytest
+
+from tests.view.browsing import FLAGS, Tab, find_browser
+
+
+@pytest.fixture(scope="session")
+def browser():
+    reason = "the viewer's tests need Playwright, and Chromium on PATH or in RSF_PY_TEST_BROWSER"
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        sync_playwright = None
+    if not sync_playwright or not (path := find_browser()):
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=path, args=FLAGS, timeout=0)
+        yield launched.new_context(viewport={"width": 1000, "height": 900})
+        launched.close()
+
+
+@pytest.fixture
+def open_tab(browser):
+    """A function that opens a viewer's page. The test fails if the page logs an error or asks another server."""
+    tabs, viewers = [], []
+
+    def opened(viewer):
+        viewers.append(viewer)
+        tabs.append(Tab(browser.new_page(), viewer if isinstance(viewer, str) else viewer.address))
+        return tabs[-1]
+
+    yield opened
+    for tab in tabs:
+        tab.page.close()
+    for viewer in viewers:
+        if not isinstance(viewer, str):
+            viewer.close()
+    assert [complaint for tab in tabs for complaint in tab.complaints] == []
