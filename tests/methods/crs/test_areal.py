@@ -92,6 +92,16 @@ def test_noise_a_gradient_spreading_and_crossing_events():
     assert match(stacked(crossing, tmin=0.32).stack.data, crossing.zero_offset()) > 15
 
 
+def test_the_detail_keeps_a_fault_sharp():
+    class Faulted(LandPatch):
+        def times(self, reflector, sources, receivers):
+            return super().times(reflector, sources, receivers) + 0.024 * (sources[0] + receivers[0] > 0)
+
+    patch = Faulted((plane(480),), time=TIME, frequency=20, lines=5, bins=12)
+    sharp, smeared = (stacked(patch, detail=detail, ny=1).stack.data for detail in (True, False))
+    assert match(sharp, patch.zero_offset()[:1]) > max(15, 5 + match(smeared, patch.zero_offset()[:1]))
+
+
 def test_a_short_range_of_times_does_not_fade():
     volume = stacked(small(plane(0.456 * V0 / 2)), tmin=0.45, tmax=0.46)
     np.testing.assert_allclose(volume.stack.data[..., 17], 1, atol=0.03)

@@ -24,6 +24,7 @@ from rsf_py.methods.crs.semblance import RUN, Gather, X, stacked
 from rsf_py.methods.crs.stacking import detail_and_noise, fresnel_radii, gain_to_near, near_offsets
 from rsf_py.methods.crs.sums import ALL, LEAD, NEAR, SINC, add_sums
 
+_FAR = 1e15  # a distance at which a bell that falls to zero there leaves all weights as they are
 _GAINS = (0.5, 1.15)  # spreading weakens the far offsets of the default aperture by up to a fifth
 
 
@@ -79,13 +80,13 @@ def stack_bin(
         stack += sums[ALL, 0] / np.maximum(sums[ALL, 1], 1)
         over_zone += sums[NEAR, 0] / np.maximum(sums[NEAR, 1], 1e-6)
     if sides:
-        stack *= gain_to_near(grid, stack, over_zone, np.minimum(sums[NEAR, 1], 1), _GAINS)
+        # The detail takes all offsets, since a bin may have no near ones. It is not known where a second event crosses,
+        # since that has another moveout.
         rows = np.flatnonzero((np.abs(around.x) < 0.5001 * sides[0]) & (np.abs(around.y) < 0.5001 * sides[1]))
-        in_bin = around.only(rows)
-        everywhere = np.full(len(stack), 1e3 * max(sides))
-        detail[:], noise[:] = detail_and_noise(
-            sums_along(gather, in_bin, SINC, operators[0], everywhere, near), over_zone
-        )
+        everywhere = np.array([[0], [_FAR]]).repeat(len(stack), axis=1)
+        in_bin = sums_along(gather, around.only(rows), SINC, operators[0], everywhere[1], everywhere)
+        detail[:], noise[:] = np.array(detail_and_noise(in_bin, stack)) * (operators[1, :, C] == 0)
+        stack *= gain_to_near(grid, stack, over_zone, np.minimum(sums[NEAR, 1], 1), _GAINS)
     return result[:3]
 
 
