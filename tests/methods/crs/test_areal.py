@@ -211,6 +211,8 @@ def test_bad_input_to_the_function():
         (spoilt, {}, "trace 1178 has samples that are not finite"),
         (data, {"v0": 2.2}, "same units"),
         (data, {"xmx": 100}, "unknown parameter xmx="),
+        (data, {"fdom": 100}, "Nyquist"),
+        (Cube(data.data, [replace(TIME, o=1000), data.axes[1]]), {}, "too many dips"),
         (data, {"vmin": 1e-3}, "raise vmin="),
         (data, {"tfile": stacked_already}, "offsets are zero"),
         (Cube(data.data, [replace(TIME, d=-0.008), data.axes[1]]), {}, "axis 1 must be time"),

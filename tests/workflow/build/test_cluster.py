@@ -13,7 +13,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rsf_py import RsfError, read, write
+from benchmarks.land_patch import LandPatch, plane
+from rsf_py import Axis, RsfError, read, write
 from rsf_py.workflow.build import processor_time
 from rsf_py.workflow.build.cluster import run_on_cluster
 from rsf_py.workflow.build.job import Job, Split
@@ -127,6 +128,18 @@ Flow("gained", "shots", "scale axis=2 | clip clip=0.5", split=[3, 21])
     succeed(f"rsf cp < one.rsf | rsf --cluster {shared.address} 'scale dscale=4 | scale dscale=0.5' > two.rsf")
     assert relative_error(read("two.rsf").data, serial["image"].data) < 1e-5
     assert "window: n1=900 is more" in refused(f"rsf --cluster {shared.address} window n1=900 < v.rsf > bad.rsf")
+
+
+def test_a_3d_crs_stack_is_joined_from_its_rows(shared):
+    patch = LandPatch((plane(300, 10),), time=Axis(32, 0.16, 0.008, "Time", "s"), frequency=20, lines=3, bins=3)
+    write("traces.rsf", patch.traces())
+    write("headers.rsf", patch.headers())
+    flow = "crs3 v0=2200 tfile=headers.rsf ox=-12.5 oy=-12.5 nx=4 ny=3 knip={0}_knip.rsf < traces.rsf > {0}.rsf"
+    succeed(f"rsf {flow.format('whole')} && rsf --cluster {shared.address} {flow.format('joined')}")
+    for ending in (".rsf", "_knip.rsf"):
+        found, wanted = read(f"joined{ending}"), read(f"whole{ending}")
+        assert (found.axes, found.header) == (wanted.axes, wanted.header)
+        assert wanted.data.any() and np.array_equal(found.data, wanted.data)
 
 
 def test_prestack_time_migration_is_joined_from_its_bins(shared):

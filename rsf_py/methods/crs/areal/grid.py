@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube
+from rsf_py.core.errors import RsfError
 from rsf_py.core.threads import run_in_batches, thread_count
 from rsf_py.geometry.binned import BinnedTraces
 from rsf_py.geometry.binnings import Grid, as_complex, turn
@@ -28,6 +29,7 @@ _FRESNEL_SHARE = (
     0.8  # of the default aperture of a line. An area has traces to spare, and a narrower one is less biased
 )
 _LEAST_FOLD, _WIDEST = 3, 1.5  # lines lie far apart, so early times take up to that many times the offsets of a line
+_MOST_WAVELENGTHS = 30
 _BLOCK = 1.5  # the side of a block of points, in radii of the aperture
 _BYTES_A_TRACE = 100  # in the lists of a block, and in those of each thread
 _NEGLIGIBLE = 1e-12  # of the peak. The squares of a modelled wavelet's tails would underflow, which is slow
@@ -131,6 +133,8 @@ def areal_grid(data: Cube, traces: BinnedTraces, settings: ArealAperture) -> Are
     y, h = map(survey.for_all_traces, (y, survey.distances / 2))
     line = line_of(data, y, h, survey.live, replace(axes[1], d=step), Geometry())
     frequency = settings.fdom or line.frequency
+    if frequency * line.time.d > 0.5:
+        raise RsfError(f"fdom={frequency:g} is above the Nyquist frequency, {0.5 / line.time.d:g}")
     aperture = replace(Aperture(**asdict(settings)), fdom=frequency)
     # The least aperture is a few steps. Bins that were chosen far apart do not make it more than a few wavelengths.
     step = min(step, aperture.v0 / frequency)
@@ -148,7 +152,13 @@ def areal_grid(data: Cube, traces: BinnedTraces, settings: ArealAperture) -> Are
         )
     times = replace(times, aperture=aperture)
     bins = axes[0].values, axes[1].values, (axes[0].d, axes[1].d)
-    return ArealGrid(times, x[order], half_offsets, np.minimum(usual, times.x_reach), *bins)
+    plane_reach = np.minimum(usual, times.x_reach)
+    if (wavelengths := plane_reach[times.active].max() * frequency / aperture.v0) > _MOST_WAVELENGTHS:
+        raise RsfError(
+            f"the aperture would reach {wavelengths:.3g} wavelengths, and more than {_MOST_WAVELENGTHS} have too many "
+            "dips to scan; give a smaller xmax= or tmax="
+        )
+    return ArealGrid(times, x[order], half_offsets, plane_reach, *bins)
 
 
 def _half_offset_of_fold(x: Array, y: Array, half_offsets: Array, axes: tuple[Axis, ...]) -> float:
