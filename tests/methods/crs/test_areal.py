@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from benchmarks.land_patch import LandPatch, Reflector, dome, match, plane
+from benchmarks.land_patch import LandPatch, Reflector, dome, match, plane, random_reflectors
 from rsf_py import Axis, Cube, RsfError, RsfWarning, sf
 from rsf_py.core.place_keys import place_of
 from rsf_py.core.shares import Share
@@ -90,6 +90,11 @@ def test_noise_a_gradient_spreading_and_crossing_events():
     assert match(stacked(gradient, tmin=0.32).stack.data, gradient.zero_offset()) > 20
     # All the bins lie where the planes cross, and each plane leaks into the other's stack. One alone gives 6 dB.
     assert match(stacked(crossing, tmin=0.32).stack.data, crossing.zero_offset()) > 15
+
+
+def test_no_ghost_follows_an_event_at_the_edge_of_a_survey():
+    patch = LandPatch(random_reflectors(12)[2:], lines=5, time=Axis(120, 0.62, 0.004, "Time", "s"))
+    assert match(stacked(patch, ny=1, tmin=0.62, tmax=1.1).stack.data, patch.zero_offset()[:1]) > 20
 
 
 def test_the_detail_keeps_a_fault_sharp():

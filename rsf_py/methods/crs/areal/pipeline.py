@@ -34,6 +34,7 @@ OUTPUTS = {"stack": 1, "coherence": 1, **COMPONENTS}  # with the number of their
 
 _NARROWEST = 0.01  # of their length: midpoints that are spread no wider lie on a line
 _NOISE_THRESHOLD = 6.0  # twice a line's, since one bin is so much noisier than the mean of an area
+_EXPLAINED = 0.85  # a semblance that leaves no room for a crossing event. A second operator would stack a ghost
 _BINS_TO_JUDGE = 1024  # at least, in a strip that is judged for noise
 _ROW_ARRAYS = (
     6  # that a bin leaves for its row: the mean, its detail and their noise; the semblance, its share and fold
@@ -118,14 +119,14 @@ def _stack_rows(
 
     def at_bin(row: int, column: int, gather: Gather, around: Around) -> None:
         operators = found.operators_at(grid.xs[column], grid.ys[row])
-        semblance, live_share, fold = fit_of(gather, around, operators[1])
-        operators[1, coherence_of(semblance, live_share, fold, FITTED) < LEAST_COHERENCE / 2] = 0
+        first, second = (fit_of(gather, around, of_dip) for of_dip in operators)
+        is_faint = coherence_of(second[0], second[1], second[2], FITTED) < LEAST_COHERENCE / 2
+        operators[1, is_faint | (first[0] > _EXPLAINED * first[1])] = 0
         if row not in unfinished:
             unfinished.setdefault(row, np.zeros((_ROW_ARRAYS, x.n, length), np.float32))
         sides = grid.bin_sides if stacking.detail else None
         unfinished[row][:3, column] = stack_bin(times, gather, around, operators, stacking.fresnel, sides)
-        if stacking.fade or "coherence" in names:
-            unfinished[row][3:, column] = fit_of(gather, around, operators[0])
+        unfinished[row][3:, column] = first
         for name in COMPONENTS.keys() & outputs.keys():
             outputs[name][:, row, column] = attribute(times, operators[0], name)
 
