@@ -94,9 +94,9 @@ def test_traces_in_any_order_and_unit_give_the_same(earth, method, monkeypatch):
     order = np.random.default_rng(0).permutation(21 * 61)
     traces = Cube(1e-9 * shots.data.reshape(-1, 90)[order], [shots.axes[0], Axis(len(order), label="Trace")])
     headers = headers.with_samples(headers.data.reshape(len(order), -1)[order], [headers.axes[0], traces.axes[1]])
-    cube = sf.wemva(shots, velocity=start, method=method, niter=3, fmax=14)
+    cube = sf.wemva(shots, velocity=start, method=method, niter=3, fmax=17)
     monkeypatch.setenv("RSF_THREADS", "3")
-    listed = sf.wemva(traces, tfile=headers, velocity=start, method=method, niter=3, fmax=14)
+    listed = sf.wemva(traces, tfile=headers, velocity=start, method=method, niter=3, fmax=17)
     assert relative_error(listed.data - 2000, cube.data - 2000) < 1e-3
 
 

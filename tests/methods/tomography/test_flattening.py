@@ -56,7 +56,7 @@ def test_the_images_of_the_shots_add_up_to_the_migration(line, layered):
 def test_the_rays_predict_the_moveout_that_the_waves_measure(line):
     shots, true = line
     grid = regridded(medium_of(true), 50, 25)
-    survey = Shots(experiments_of(shots), band_between(0, 20, 1.9, shots.axes[0]), 600, 9, 220, 1800, 0)
+    survey = Shots(experiments_of(shots), band_between(0, 20, 1.9, shots.axes[0]), 600, 9, 220, 1800, 0, 220)
     change = Change(nodes(grid.along, 220), nodes(grid.depth, 110), grid, np.ones(grid.velocity.shape))
     sizes = {}
     for scale in (0, 0.04):
@@ -140,6 +140,13 @@ def test_noise_is_called_noise_and_changes_nothing(line, seed):
     with pytest.warns(RsfWarning, match="agree no better than noise"):
         found = sf.wemva(shots.with_samples(np.float32(noise)), velocity=true, niter=3)
     assert np.array_equal(found.data, true.data)
+
+
+@pytest.mark.parametrize(("channels", "factor"), [(18, 1), (40, 2)])
+def test_gathers_that_would_be_flat_in_any_velocity_are_not_trusted(line, channels, factor):
+    shots, true = line
+    with pytest.warns(RsfWarning, match="say little about the velocity"):
+        sf.wemva(sf.window(shots, n2=channels), velocity=true.with_samples(factor * true.data), niter=1)
 
 
 def test_too_few_shots_are_named(line):

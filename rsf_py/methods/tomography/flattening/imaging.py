@@ -23,7 +23,7 @@ class Shots:
     """Ordinary shots in order along the line, with the band and the aperture of their migration.
 
     `frequency` and `wavelength` are the dominant ones, and `v0` is the velocity of the direct wave. `delay` is the
-    time of the wavelet's middle.
+    time of the wavelet's middle. `detail` is the distance along x between the points that are measured.
     """
 
     experiments: list[Experiment]
@@ -33,6 +33,7 @@ class Shots:
     wavelength: float
     v0: float
     delay: float
+    detail: float
 
     @property
     def spreads(self) -> Spreads:

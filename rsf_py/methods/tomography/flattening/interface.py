@@ -21,6 +21,7 @@ from rsf_py.waves.oneway.plan import Plan, require_comparable_times
 # A Ricker wavelet's spectrum falls to a fiftieth and to a tenth of its peak at these multiples of its peak frequency.
 _FIFTIETH, _TENTH = 2.6, 2.2
 _NOISE = 0.4  # the semblance that noise stays under, since the points are picked where it happens to stack well
+_INSENSITIVE = 0.6  # periods of moveout for each unit of ln v, under which an error of 1% is lost in the scatter
 _MOST_SPACINGS = 20  # of the nodes along x, in the model's depth. The equations cost the sixth power of this
 _APERTURE = 3  # dominant wavelengths
 _PERIOD = 1.1  # of the record's length. Nothing later than the record is picked, so what wraps around does no harm
@@ -47,14 +48,15 @@ def flatten_gathers(
     grid, shortest = grid_for_waves(medium, highest)
     wavelength = shortest * highest / frequency
 
+    detail = max(wavelength, (grid.depth.last - grid.depth.o) / _MOST_SPACINGS)
     power = source.traces()[0].astype(float) ** 2
     shots = Shots(
         experiments, band, aperture=_APERTURE * wavelength if aperture is None else aperture, frequency=frequency,
-        wavelength=wavelength, v0=float(np.median(medium.velocity[:, 0])),
+        wavelength=wavelength, v0=float(np.median(medium.velocity[:, 0])), detail=detail,
         delay=float(source.time.values @ power / (power.sum() or 1)),
     )  # fmt: skip
     top = round(wavelength / grid.depth.d) if oz is None else first_depth("oz", oz, grid.depth)
-    spacing = max(spacing or max(wavelength, (grid.depth.last - grid.depth.o) / _MOST_SPACINGS), grid.along.d)
+    spacing = max(spacing or detail, grid.along.d)
     along, depth = nodes(grid.along, spacing), nodes(replace(grid.depth, o=0), spacing / 2)
     change = Change(along, depth, grid, on_grid(mask, grid.along, grid.depth))
 
@@ -70,6 +72,11 @@ def flatten_gathers(
             "unchanged: check it and its units, or remove noise and multiples, or lower fmax="
         )
         trials = trials[:1] * len(trials)
+    elif trials[-1].sensitivity < _INSENSITIVE:
+        warn(
+            "the gathers say little about the velocity: a change of 10% would bend them by only "
+            f"{trials[-1].sensitivity / 10:.2g} of a period. The offsets are too short, or the start is far too fast"
+        )
     elif len(trials) > 1 and trials[-1] is trials[0]:
         warn("no trial flattened the gathers better than the start, so the velocity is unchanged")
     # Each trial migrates twice and models once, with two fields each time.

@@ -47,13 +47,19 @@ class Residuals:
         stacks = self.means(phasors.real, self.weight) ** 2 + self.means(phasors.imag, self.weight) ** 2
         return float(np.average(stacks, weights=self.weight))
 
+    @property
+    def sensitivity(self) -> float:
+        """The RMS moveout, in dominant periods, for each unit by which ln v changes everywhere."""
+        moveout = self.moveout(self.derivative.sum(axis=1), self.weight)
+        return float(np.sqrt(np.average(moveout**2, weights=self.weight)))
+
 
 def measure(
     shots: Shots, medium: Medium, smooth: SmoothMedium, top: int, mask: Callable[[Array, Array], Array]
 ) -> Residuals | None:
     """Migrate in `medium`, and trace rays in its smooth copy, whose depths start at 0. None means no reflector."""
     recorded, predicted = shots.gathers(medium)
-    points, spreads = recorded.points(max(shots.wavelength, smooth.along.d), top), shots.spreads
+    points, spreads = recorded.points(shots.detail, top), shots.spreads
     x, z, normals = medium.along.values[points.column], medium.depth.d * points.row, np.arctan(points.slope)
     vertical_times = np.cumsum(medium.depth.d / medium.velocity, axis=1)[points.column, points.row]
     columns, derivatives = list[Array](), []

@@ -20,6 +20,7 @@ _NO_WORSE = 0.003  # of the semblance, which changes by this much as other point
 
 class Trial(NamedTuple):
     focus: float  # the semblance of the shots' images, which is 0 if they show no reflector
+    sensitivity: float
     coefficients: Array
 
 
@@ -32,7 +33,7 @@ def best_trials(shots: Shots, change: Change, top: int, damping: float, most: in
             coefficients = best[-1].coefficients + step if best else step
             medium = replace(change.medium, velocity=change.velocity(coefficients))
             found = measure(shots, medium, change.for_rays(medium.velocity, shots.wavelength), top, change.mask_at)
-            trial = Trial(found.semblance if found else 0.0, coefficients)
+            trial = Trial(found.semblance, found.sensitivity, coefficients) if found else Trial(0, 0, coefficients)
             is_better = not best or trial.focus > max(one.focus for one in best) - _NO_WORSE
             best.append(trial if is_better else best[-1])
             if found and is_better and number < most - 1:
