@@ -97,7 +97,7 @@ EXCUSES = {
         datstretch.inv dipfilter.ang1 dipfilter.v3 dipfilter.v4 dix.niter dix.vmin dix.vmax
         fft1.opt fft3.opt fft3.even spectra.opt grey3.wanttitle@bytes
         headertable.missing headertable.offset in.history intbin.xmin@inv=y intbin.xmax@inv=y intbin.ymin@inv=y
-        marchenko.tol mme.niter shotmig.fill@multiples=y spline.sort time2depth.hold timemig.bend window.squeeze
+        picktable.tunit marchenko.tol mme.niter shotmig.fill@multiples=y spline.sort time2depth.hold timemig.bend window.squeeze
         elevstatics.vertices tracekill.vertices
         tracekill.auto tracekill.factor tracekill.keep tracekill.tfile pretimemig.bend pretimemig.trim@gathers=cmp
         crssmooth.* crsgather.hmax crsgather.taper spline.fp spline.pattern wemva.mask@source=

@@ -93,7 +93,7 @@ def outcome(trial: Trial, call: Callable[[Trial], Any], render: bool) -> tuple[s
     """Either "result" or "refused", or else the kind of fault; and some detail."""
     signature, printed = all_programs()[trial.program].signature, io.StringIO()
     kinds = [own.kind.file_type for own in (signature.standard_input, signature.files) if own]
-    if Path in kinds or trial.program in ("fetch", "headertable", "niptomo", "segywrite"):
+    if Path in kinds or "table" in trial.arguments or trial.program in ("fetch", "headertable", "niptomo", "segywrite"):
         write_files()
     with warnings.catch_warnings(record=True) as said, contextlib.redirect_stderr(printed):
         warnings.simplefilter("always" if call is from_python else "error")

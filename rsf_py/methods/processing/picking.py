@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from rsf_py._kernels.jit import kernel
 from rsf_py.core.cube import Array, release_pages
 from rsf_py.core.threads import map_threads
+from rsf_py.methods.processing.held_picks import HeldPicks
 from rsf_py.numerics.smoothing import triangle
 from rsf_py.numerics.solvers import solve_banded
 
@@ -18,6 +20,9 @@ _WEAKEST = 0.3  # of the strongest event: weaker ones are not raised to its heig
 _CLEAR = 6.0  # standard deviations of the noise, above which events need no more neighbouring panels
 _FLATTEST = 0.75  # of a panel's peak; if its median is higher, it is of a trace or two, and fits any velocity
 _TENSION = 0.1  # of the smoothing's stiffness, so that the curve levels off beyond the last event
+_RIM = 0.05  # of the scan's width, within which an event's peak may be cut off
+_HARDLY_LOWER = 0.8  # of an event's height
+_EVENT = 0.5  # the least height of one
 
 
 @dataclass(frozen=True)
@@ -31,14 +36,23 @@ class Picking:
     gate: int
     start: float | None
     is_slowness: bool
+    held: HeldPicks | None = None
 
 
-def pick_line(panels: Array, settings: Picking, smooth: bool) -> Array:
-    """Return the picks as midpoint × time, in samples of velocity, from panels of midpoint × velocity × time."""
+class Picked(NamedTuple):
+    """The picks in samples of velocity, and where they lie on an event, and on one that an end of the scan cuts off."""
+
+    picks: Array
+    is_event: Array
+    is_cut_off: Array
+
+
+def pick_line(panels: Array, settings: Picking, smooth: bool) -> Picked:
+    """Return the picks as midpoint × time, from panels of midpoint × velocity × time."""
     noises = _noises(panels)
     panel_weights = _weights_of(noises, np.median(noises))
 
-    def at_midpoint(midpoint: int) -> tuple[Array, Array]:
+    def at_midpoint(midpoint: int) -> tuple[Array, ...]:
         heights, reach = np.empty(0), settings.line_radius
         for _ in range(1 + settings.widenings):
             mixed = _mixed(panels, panel_weights, midpoint, reach)
@@ -46,13 +60,15 @@ def pick_line(panels: Array, settings: Picking, smooth: bool) -> Array:
             if clarity > _CLEAR or reach > len(panels):
                 break
             reach *= 2
-        return _path_through(heights, settings)
+        return _path_through(heights, settings, [midpoint])
 
-    picks, weights = np.array(map_threads(at_midpoint, range(len(panels)), "pick")).swapaxes(0, 1)
-    return _smoothed(picks, weights, settings, [settings.line_radius]).clip(0, panels.shape[1] - 1) if smooth else picks
+    picks, weights, *marks = map(np.array, zip(*map_threads(at_midpoint, range(len(panels)), "pick"), strict=True))
+    if smooth:
+        picks = _smoothed(picks, weights, settings, [settings.line_radius]).clip(0, panels.shape[1] - 1)
+    return Picked(settings.held.met(picks) if settings.held else picks, *marks)
 
 
-def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> Array:
+def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> Picked:
     """Return the picks as y × x × time, from panels of y × x × velocity × time. The `line_radius` is that along x.
 
     The panels are mixed across the rows first, so only a few rows of them are held, and they may be a mapped file.
@@ -69,18 +85,21 @@ def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> 
     is_live |= not is_live.any()
     panel_weights = _weights_of(noises, np.median(noises[is_live]))
 
-    def along_row(y: int) -> list[tuple[Array, Array]]:
+    def along_row(y: int) -> list[Array]:
         row, alike = np.zeros(panels.shape[1:], np.float32), np.ones(panels.shape[1])
         for near, share in zip(*_neighbours(y, y_radius, len(panels)), strict=True):
             row += np.asarray(share * panel_weights[near], np.float32)[:, None, None] * np.abs(panels[near])
             release_pages(panels)
         mixed = (_mixed(row, alike, x, settings.line_radius) for x in range(len(row)))
-        return [_path_through(_heights_above_noise(panel, settings.time_radius)[0], settings) for panel in mixed]
+        heights = (_heights_above_noise(panel, settings.time_radius)[0] for panel in mixed)
+        paths = [_path_through(panel, settings, [y, x]) for x, panel in enumerate(heights)]
+        return [np.array(part) for part in zip(*paths, strict=True)]
 
-    picks, weights = np.moveaxis(np.array(map_threads(along_row, range(len(panels)), "pick")), 2, 0)
+    picks, weights, *marks = map(np.array, zip(*map_threads(along_row, range(len(panels)), "pick"), strict=True))
     if smooth:
         picks = _smoothed(picks, weights, settings, [y_radius, settings.line_radius]).clip(0, panels.shape[2] - 1)
-    return picks[tuple(distance_transform_edt(~is_live, return_distances=False, return_indices=True))]
+    picks = picks[tuple(distance_transform_edt(~is_live, return_distances=False, return_indices=True))]
+    return Picked(settings.held.met(picks) if settings.held else picks, *(mark & is_live[..., None] for mark in marks))
 
 
 def _noises(panels: Array) -> Array:
@@ -104,15 +123,19 @@ def _mixed(panels: Array, panel_weights: Array, place: int, reach: int) -> Array
     return np.einsum("m,mvt->vt", shares, np.abs(panels[near[0] : near[-1] + 1])).astype(np.float64)
 
 
-def _path_through(heights: Array, settings: Picking) -> tuple[Array, Array]:
-    """Return the picks in one panel of heights, and their weights."""
+def _path_through(heights: Array, settings: Picking, panel: Sequence[int]) -> tuple[Array, ...]:
+    """Return the picks in one panel of heights, their weights, and the two marks of `Picked`."""
     (count, length), falling_cost = heights.shape, 1 / _FALLING if settings.is_slowness else _FALLING
     steps = np.arange(-settings.gate, settings.gate + 1)
     lengths = np.hypot(1, steps / settings.slope) - 1
     lengths = 1 + lengths * np.where(steps < 0, max(falling_cost, 1), max(1 / falling_cost, 1))
     first = np.zeros(count) if settings.start is None else length * np.abs(np.arange(count) - settings.start)
-    path = cheapest_path(np.ascontiguousarray(np.exp(-_CONTRAST * heights).T), lengths, first)
-    return _on_the_ridge(heights, path)
+    heights, penalties = settings.held.steered(heights, panel) if settings.held else (heights, 0.0)
+    path = cheapest_path(np.ascontiguousarray((np.exp(-_CONTRAST * heights) + penalties).T), lengths, first)
+    picks, weights = _on_the_ridge(heights, path)
+    tops, ends = heights[np.rint(picks).astype(int), np.arange(length)], np.where(2 * picks < count, 0, count - 1)
+    is_open = (np.abs(picks - ends) <= max(_RIM * count, 1)) & (heights[ends, np.arange(length)] > _HARDLY_LOWER * tops)
+    return picks, weights, tops > _EVENT, (tops > _EVENT) & is_open
 
 
 def _smoothed(picks: Array, weights: Array, settings: Picking, radii: Sequence[int]) -> Array:

@@ -89,7 +89,7 @@ def _call(program: Program, positional: tuple[Any, ...], named: Mapping[str, Any
             return finished(result)
         extras = [finished(getattr(result, key), given[key]) for key in call.outputs]
         if not extras or extras == [None]:
-            return None if extras else finished(result[0])
+            return None if extras and isinstance(result[0], Blocks) else finished(result[0])
         return named_outputs((result._fields[0], *call.outputs), (finished(result[0]), *extras))
 
 

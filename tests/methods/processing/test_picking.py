@@ -1,4 +1,6 @@
 import itertools
+from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -54,3 +56,34 @@ def test_a_scan_that_is_too_narrow_or_empty_is_said():
         sf.pick(Cube(np.float32(blobs([0.4, 0.8, 1.2], np.full((1, 3), 3250))[0]), [TIME, TRIALS]))
     with pytest.raises(RsfError, match="zero throughout"):
         sf.pick(Cube(np.zeros((TRIALS.n, TIME.n), np.float32), [TIME, TRIALS]))
+
+
+@pytest.mark.parametrize(("velocities", "is_said"), [((1800, 2400, 3140), True), ((1800, 2400, 2950), False)])
+@pytest.mark.parametrize("step", [1, -1])
+def test_one_event_that_an_end_of_the_scan_cuts_off_is_said(velocities, is_said, step):
+    """Its pick is a step short of the end, and few of the picks are near it."""
+    trials = TRIALS if step > 0 else replace(TRIALS, o=TRIALS.last, d=-TRIALS.d)
+    scan = Cube(np.float32(blobs([0.4, 0.9, 1.5], np.array([velocities]))[0, ::step]), [TIME, trials])
+    with pytest.warns(RsfWarning, match=r"times from 1\.4.*wider range") if is_said else nullcontext():
+        sf.pick(scan)
+
+
+@pytest.mark.parametrize(
+    ("stated", "step", "speed", "others"),
+    [
+        ("ns", 0.4, 5e-5, [("", 1), ("s", 1), ("s", 1e-9), ("us", 1e-3)]),
+        ("ns", 0.025, 5e-5, [("", 1)]),
+        ("s", 0.004, 1, [("ms", 1e3), ("", 1e3), ("", 1)]),
+    ],
+)
+def test_the_picks_do_not_depend_on_the_unit_of_time(stated, step, speed, others):
+    """Nor on whether the axis states it."""
+    noise = np.random.default_rng(0).uniform(0, 0.3, (TRIALS.n, TIME.n))
+    panel = np.float32(blobs([0.4, 0.8, 1.2], np.array([[1800, 2200, 2500]]))[0] + noise)
+
+    def picked(unit, factor):
+        trials = Axis(TRIALS.n, TRIALS.o * speed / factor, TRIALS.d * speed / factor, "Velocity")
+        return sf.pick(Cube(panel, [Axis(TIME.n, 0, step * factor, "Time", unit), trials])).data * factor
+
+    for other in others:
+        np.testing.assert_allclose(picked(*other), picked(stated, 1), rtol=1e-6)

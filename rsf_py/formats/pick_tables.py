@@ -1,0 +1,214 @@
+"""Text tables of picks: velocities in time, mutes in offset, and horizons, each at some places of a line or a map."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from rsf_py.core.cube import Array
+from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.units import METRE, SECOND, Kind, Unit, is_speed_of_a_wave, unit_of
+from rsf_py.formats.tables import read_table
+
+Picked = Literal["velocity", "mute", "horizon"]
+
+_SPELLINGS = {
+    "position": "x midpoint distance cmpx cdpx easting",
+    "y": "cmpy cdpy northing",
+    "cdp": "cmp cdpno cmpno cdpnumber cmpnumber",
+    "inline": "iline",
+    "crossline": "xline",
+    "fldr": "ffid shot",
+    "time": "t t0 twt twtt twowaytime tnmo tmute mutetime",
+    "depth": "z",
+    "offset": "xmute",
+    "velocity": "v vel vrms vnmo vstack vstk stackingvelocity rmsvelocity nmovelocity",
+}
+_NAMES = {word: name for name, words in _SPELLINGS.items() for word in (name, *words.split())}
+_KINDS: dict[str, Kind] = {"time": "time", "velocity": "speed"}
+_KINDS |= dict.fromkeys(("position", "y", "depth", "offset"), "length")
+_MAP_PLACES = (("position", "y"), ("crossline", "inline"))
+# The columns that may say where a pick lies, best first, and those that hold the pick itself.
+_PLACES: dict[Picked, tuple[tuple[str, ...], ...]] = {
+    "velocity": (*_MAP_PLACES, ("position",), ("cdp",)),
+    "horizon": (*_MAP_PLACES, ("position",), ("cdp",)),
+    "mute": (("position",), ("cdp",), ("fldr",)),
+}
+_PICKS: dict[Picked, tuple[tuple[str, ...], ...]] = {
+    "velocity": (("time", "velocity"),),
+    "horizon": (("time",), ("depth",)),
+    "mute": (("offset", "time"),),
+}
+_WIDEST_RANGE = 100  # of one table's velocities; a slip of the unit is a factor of 1,000
+_FASTEST_TYPED = 7e4  # in feet per second; only radar in SI units is faster
+_LONGEST_RECORD = 60.0  # seconds
+
+
+def column_named(title: str) -> tuple[str, str]:
+    """Return the column that a title stands for, or "", and any unit that ends the title, as in time_ms."""
+    if name := _NAMES.get(re.sub(r"[\s_.#-]", "", title.lower())):
+        return name, ""
+    for parts in re.finditer(r"[\s_/]+", title):
+        name = _NAMES.get(re.sub(r"[\s_-]", "", title[: parts.start()].lower()))
+        if name in _KINDS and unit_of(unit := title[parts.end() :].replace("_", "/")):
+            return name, unit
+    return "", ""
+
+
+@dataclass(frozen=True)
+class Titles:
+    """The titles of one kind of table, in all their spellings."""
+
+    picked: Picked
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys(name for names in (*_PLACES[self.picked], *_PICKS[self.picked]) for name in names))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __contains__(self, title: object) -> bool:
+        return column_named(str(title))[0] in set(self)
+
+
+@dataclass(frozen=True, eq=False)
+class PickTable:
+    """The picks of a table, in the order of its rows.
+
+    `where` names the columns that place a pick: none, one along a line, or two on a map. `what` names those of the pick
+    itself, with the value last.
+    """
+
+    columns: Mapping[str, Array]
+    units: Mapping[str, Unit]
+    where: tuple[str, ...]
+    what: tuple[str, ...]
+    lines: Array
+
+    @property
+    def places(self) -> Array:
+        """Return the places as pick × coordinate."""
+        return np.array([self.columns[name] for name in self.where]).reshape(len(self.where), len(self.lines)).T
+
+    @property
+    def values(self) -> Array:
+        return self.columns[self.what[-1]]
+
+    @property
+    def arguments(self) -> Array:
+        """Return the time of each velocity, or the offset of each time of a mute. A horizon has zeros."""
+        return self.columns[self.what[0]] if len(self.what) > 1 else np.zeros(len(self.lines))
+
+    def factors(self, length: Unit | None, time: Unit) -> dict[str, float]:
+        """Return what converts each column to the data's units. Lengths stay as they are if the data state none."""
+        factors = {name: unit.factor_to(unit.in_terms_of(length, time)) for name, unit in self.units.items()}
+        return dict.fromkeys(self.columns, 1.0) | factors
+
+    def in_units(self, length: Unit | None, time: Unit) -> "PickTable":
+        columns = {name: self.columns[name] * factor for name, factor in self.factors(length, time).items()}
+        units = {name: unit.in_terms_of(length, time) for name, unit in self.units.items()}
+        return replace(self, columns=columns, units=units)
+
+    def require_fit(self, name: str, end: float, unit: Unit | None) -> None:
+        """Refuse a column that states no unit, and is far too large or too small for data that reach `end`."""
+        sizes = np.abs(self.columns[name])
+        if name in self.units or not (end and sizes.any()):
+            return
+        # Picks may well run on past a short record, but not for a minute.
+        is_late = name == "time" and unit == SECOND and sizes.max() > max(10 * end, _LONGEST_RECORD)
+        if is_late or not end / 100 < sizes.max() < 100 * end:
+            reach = f"{end:g} {unit.symbol if unit else ''}".rstrip()
+            example = {"time": ("ms", "s"), "length": ("m", "km")}[_KINDS[name]][int(sizes.max() < end)]
+            raise RsfError(
+                f"its {name} reaches {sizes.max():g}, in line {self.lines[sizes.argmax()]}, and the data's {reach}; "
+                f"state the unit in the title, as in {name} ({example})"
+            )
+
+    def require_speeds(self, length: Unit | None, time: Unit) -> None:
+        """Refuse velocities that no wave has. Unless they state a unit, they are in this length per this time."""
+        speeds, unit = self.values, self.units.get("velocity") or (length.per(time) if length else None)
+        for speed, line in zip(speeds.tolist(), self.lines.tolist(), strict=True):
+            is_possible = speed < _FASTEST_TYPED or is_speed_of_a_wave(speed * METRE.per(time).size)
+            if not (is_speed_of_a_wave(speed * unit.size) if unit else is_possible):
+                raise RsfError(
+                    f"the velocity {speed:g}{f' {unit.symbol}' if unit else ''} in line {line} is no wave's; state "
+                    "the right unit in the title, as in velocity (km/s)"
+                )
+
+
+def read_picks(raw: bytes, picked: Picked, names: Sequence[str] = ()) -> PickTable:
+    """Read a table of picks, and refuse one that contradicts itself. Given `names` replace any titles."""
+    known = Titles(picked)
+    for name in (name for name in names if name != "-" and re.sub(r"[(\[].*", "", name) not in known):
+        raise RsfError(f"columns= names {name}, but a {picked} has {', '.join(known)}")
+    table, columns, units = read_table(raw, known, names), {}, {}
+    for title, values in table.columns.items():
+        name, suffix = column_named(title)
+        if name in columns:
+            raise RsfError(f"two columns hold the {name}; pass over one with columns=")
+        columns[name] = values
+        if name in _KINDS and (text := table.units.get(title) or suffix):
+            if not (unit := unit_of(text)) or unit.kind != _KINDS[name]:
+                raise RsfError(f"its {title} is in {text}, which is no unit of {_KINDS[name]}")
+            units[name] = unit
+    what, where = (
+        next((group for group in groups if set(group) <= set(columns)), ())
+        for groups in (_PICKS[picked], _PLACES[picked])
+    )
+    if not what:
+        needed = " or ".join(" and ".join(group) for group in _PICKS[picked])
+        found = ", ".join([*table.columns, *table.passed_over])
+        raise RsfError(f"a {picked} needs {needed}, but its columns are {found}; columns= can name them")
+    picks = PickTable(columns, units, where, what, table.lines)
+    _check_other_columns(picks, [*table.passed_over, *(name for name in columns if name not in (*where, *what))])
+    _check_agreement(picks)
+    if picked == "velocity":
+        _check_velocities(picks)
+    return picks
+
+
+def _check_other_columns(picks: PickTable, others: Sequence[str]) -> None:
+    """A place under a title that we do not know would merge the picks of all places into one function."""
+    if others and not picks.where and not (np.diff(picks.arguments) > 0).all():
+        raise RsfError(f"it has no position or cdp, but it has {', '.join(others)}; say what that is with columns=")
+    if unknown := [title for title in others if title not in picks.columns or not picks.where]:
+        warn(f"these columns of the picks are passed over: {', '.join(unknown)}")
+
+
+def _check_agreement(picks: PickTable) -> None:
+    keys = np.column_stack([picks.places, picks.arguments]) + 0.0
+    _, firsts, which = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    firsts = firsts[which.ravel()]
+    for row in np.flatnonzero(picks.values != picks.values[firsts])[:1]:
+        shared = " and ".join((*picks.where, *picks.what[:-1]))
+        same = f"the same {shared}" if shared else "no position"
+        raise RsfError(
+            f"lines {picks.lines[firsts[row]]} and {picks.lines[row]} have {same}, but differ in {picks.what[-1]}: "
+            f"{picks.values[firsts[row]]:g} and {picks.values[row]:g}"
+        )
+
+
+def _check_velocities(picks: PickTable) -> None:
+    speeds, lines = picks.values, picks.lines
+    if speeds.min() <= 0:
+        raise RsfError(f"the velocity in line {lines[speeds.argmin()]} must be above 0")
+    if speeds.max() > _WIDEST_RANGE * speeds.min():
+        raise RsfError(
+            f"the velocities in lines {lines[speeds.argmin()]} and {lines[speeds.argmax()]}, {speeds.min():g} and "
+            f"{speeds.max():g}, cannot be in one unit"
+        )
+
+
+def cell_text(value: float) -> str:
+    """Return a number without the last digits that converting its unit leaves."""
+    return f"{value + 0.0:.10g}"
+
+
+def table_text(columns: Mapping[str, Array], units: Mapping[str, str]) -> str:
+    """Return columns as comma-separated text, under titles that state those of the `units` that we know."""
+    names = {name: "x" if name == "position" and "y" in columns else name for name in columns}
+    titles = [f"{title} ({units[name]})" if unit_of(units.get(name, "")) else title for name, title in names.items()]
+    rows = [map(cell_text, row) for row in zip(*columns.values(), strict=True)]
+    return "".join(f"{','.join(cells)}\n" for cells in (titles, *rows))
