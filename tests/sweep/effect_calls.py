@@ -97,11 +97,11 @@ EXCUSES = {
         datstretch.inv dipfilter.ang1 dipfilter.v3 dipfilter.v4 dix.niter dix.vmin dix.vmax
         fft1.opt fft3.opt fft3.even spectra.opt grey3.wanttitle@bytes
         headertable.missing headertable.offset in.history intbin.xmin@inv=y intbin.xmax@inv=y intbin.ymin@inv=y
-        picktable.tunit marchenko.tol mme.niter shotmig.fill@multiples=y spline.sort time2depth.hold timemig.bend window.squeeze
+        marchenko.tol mme.niter shotmig.fill@multiples=y spline.sort time2depth.hold timemig.bend window.squeeze
         elevstatics.vertices tracekill.vertices
         tracekill.auto tracekill.factor tracekill.keep tracekill.tfile pretimemig.bend pretimemig.trim@gathers=cmp
         crssmooth.* crsgather.hmax crsgather.taper spline.fp spline.pattern wemva.mask@source=
-        fieldread.pad fieldread.sort fieldread.fldr fieldread.unit segyread.axes
+        fieldread.pad fieldread.sort fieldread.fldr fieldread.unit segyread.axes picktable.tunit
         csvread.decimal csvread.separator csvread.skip csvread.type
         *.nref@velocity3 bornmod.like@velocity3
         arealmig.aperture bornmod.aperture@source= focusscan.aperture@source= wemva.aperture@source=
