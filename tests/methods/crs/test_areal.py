@@ -1,5 +1,6 @@
 """The CRS stack of a 3-D survey, against closed forms and the exact zero-offset cube."""
 
+import doctest
 from dataclasses import replace
 from functools import cache
 
@@ -13,7 +14,7 @@ from rsf_py.core.shares import Share
 from rsf_py.formats.trace_headers import KEYS
 from rsf_py.geometry.grids import GridBins
 from rsf_py.methods import crs
-from rsf_py.methods.crs.areal import grid, pipeline
+from rsf_py.methods.crs.areal import grid, interface, pipeline
 from rsf_py.methods.crs.settings import ArealAperture
 from rsf_py.numerics import memory
 from rsf_py.programs.crs.areal import crs3
@@ -202,6 +203,11 @@ def test_what_does_not_fit_in_memory_is_refused_before_the_search(monkeypatch):
     monkeypatch.setattr(pipeline, "find_operators", None)
     with pytest.raises(RsfError, match=r"not enough memory: 4 by 4 bins, and the traces within xmax="):
         crs.stack_volume(patch.traces(), v0=V0, tfile=patch.headers(), **patch.grid())
+
+
+def test_the_example():
+    failed, attempted = doctest.testmod(interface)
+    assert attempted and not failed
 
 
 def test_bad_input_to_the_function():
