@@ -2,5 +2,5 @@
 DefaultEnvironment(tools=[])
 SConscriptChdir(False)
 
-for paper in ["crs_spg", "perm", "scattering_marchenko", "crs_powell", "image_srmp"]:
+for paper in ["crs_spg", "crs_to_depth", "perm", "scattering_marchenko", "crs_powell", "image_srmp"]:
     SConscript(f"papers/{paper}/SConstruct")

@@ -20,6 +20,7 @@ SCONS = [sys.executable, "-m", "SCons", "-Q"]
 RESULTS = shutil.ignore_patterns("*.rsf", "*@", "*.plot", "Fig", "review")
 AIMS = {
     "crs_spg": "2 minutes, 2 GB",
+    "crs_to_depth": "3 minutes",
     "perm": "6 minutes, 4 GB",
     "scattering_marchenko": "10 minutes, 6 GB",
     "crs_powell": "5 minutes",

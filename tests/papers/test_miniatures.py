@@ -1,4 +1,4 @@
-"""Three papers' own rules at a tiny size. test_cr_routes.py has the other two."""
+"""Three papers' own rules at a tiny size. test_cr_routes.py has two more."""
 
 import shutil
 from pathlib import Path
