@@ -11,16 +11,16 @@ from earth import MARMOUSI, SMALL, Line
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from matplotlib.patches import Rectangle
 from scores import VELOCITIES, Window
 
-from rsf_py import Cube
+from rsf_py import Cube, sf
 from rsf_py.proj import Needs, Result, Variant
 
 TITLES = {"true": "True velocity", "exact": "True velocity", "focused": "Tomography, then method=focus", **VELOCITIES}
 MODELS = ("dix", "best_dix", "alone", "tomography", "final")
 GATHERS = ("best_dix", "tomography", "final", "exact")
 CHANNELS = 64  # of the small basin's streamer
+FIRST_TIME = 0.4  # seconds, at which its stack is shown from
 
 
 def _page(rows: int, columns: int, height: float, **shared: Any) -> tuple[Figure, Any]:
@@ -43,11 +43,19 @@ def _grey(samples: np.ndarray, percentile: float = 99) -> dict[str, Any]:
     return {"cmap": "gray", "vmin": -clip, "vmax": clip, "interpolation": "bicubic"}
 
 
-def _frame(axes: Axes, scored: Window) -> None:
-    """Outline the scored window, and show a kilometre on either side of it."""
-    left, right, top, bottom = (edge / 1000 for edge in (scored.left, scored.right, scored.top, scored.bottom))
-    axes.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, linestyle="--", linewidth=0.6))
-    axes.set_xlim(left - 1, right + 1)
+def _errors(clip: float) -> dict[str, Any]:
+    return {"cmap": "RdBu_r", "vmin": -clip, "vmax": clip}
+
+
+def _inner(section: Cube, scored: Window, first: float = 0) -> Cube:
+    """Keep the part with the full fold. Beside it, and at the first times, crs has too few traces to be repeatable."""
+    return sf.window(section, min1=first, min2=scored.left, max2=scored.right)
+
+
+def _show_scored(axes: Axes, section: Cube, scored: Window, title: str, **style: Any) -> AxesImage:
+    for depth in (scored.top, scored.bottom):
+        axes.axhline(depth / 1000, color="black", linestyle="--", linewidth=0.6)
+    return _show(axes, _inner(section, scored), title, **style)
 
 
 def _finished(figure: Figure, panels: Any, is_shared: bool = True) -> Figure:
@@ -58,28 +66,26 @@ def _finished(figure: Figure, panels: Any, is_shared: bool = True) -> Figure:
     return figure
 
 
-def survey(true: Cube, density: Cube, traces: Cube, stack: Cube) -> Figure:
-    figure, ((a, b), (c, d)) = _page(2, 2, 4.2)
+def survey(true: Cube, density: Cube, traces: Cube) -> Figure:
+    figure, panels = plt.subplot_mosaic("ac;bc", figsize=(6.5, 3.6), width_ratios=(2, 1))
+    a, b, c = (panels[letter] for letter in "abc")
     figure.colorbar(_show(a, true, "Velocity", cmap="viridis"), label="m/s")
-    figure.colorbar(_show(b, density, "Density", cmap="cividis", vmin=1700, vmax=2300), label="kg/m³", extend="min")
+    figure.colorbar(_show(b, density, "Density", cmap="cividis", vmin=1600, vmax=2300), label="kg/m³", extend="min")
     time = traces.axes[0]
     shot = traces.data[30 * CHANNELS : 31 * CHANNELS] * time.values
     c.imshow(shot.T, extent=(0.075, 1.995, time.last, 0), aspect="auto", **_grey(shot, 90))
     c.set(title="A shot", xlabel="Offset (km)", ylabel="Time (s)")
-    gained = stack.with_samples(stack.data * time.values)
-    _show(d, gained, "CRS stack", **_grey(gained.data, 97))
-    return _finished(figure, [a, b, c, d], is_shared=False)
+    return _finished(figure, [a, b, c], is_shared=False)
 
 
 def velocities(scored: Window, clip: float, true: Cube, *found: Cube) -> Figure:
     """The truth has no error beside it, so the scale bars go there."""
     figure, panels = _page(len(found) + 1, 2, 7.8, sharex=True, sharey=True)
     colours = {"cmap": "viridis", "vmin": 1500, "vmax": 100 * np.ceil(true.data.max() / 100)}
-    shown = _show(panels[0, 0], true, TITLES["true"], **colours)
+    shown = _show_scored(panels[0, 0], true, scored, TITLES["true"], **colours)
     for (left, right), name, velocity in zip(panels[1:], MODELS, found, strict=True):
-        _show(left, velocity, TITLES[name], **colours)
-        error = _show(right, scores.percent_error(velocity, true), "Its error", cmap="RdBu_r", vmin=-clip, vmax=clip)
-        _frame(right, scored)
+        _show_scored(left, velocity, scored, TITLES[name], **colours)
+        error = _show_scored(right, scores.percent_error(velocity, true), scored, "Its error", **_errors(clip))
     panels[0, 1].set_axis_off()
     for picture, label, height in ((shown, "Velocity (m/s)", 0.95), (error, "Error (%)", 0.35)):
         figure.colorbar(picture, panels[0, 1].inset_axes((0.05, height, 0.9, 0.1)), label=label, location="bottom")
@@ -89,8 +95,7 @@ def velocities(scored: Window, clip: float, true: Cube, *found: Cube) -> Figure:
 def images(scored: Window, *found: Cube) -> Figure:
     figure, panels = _page(3, 2, 6.2, sharex=True, sharey=True)
     for axes, name, image in zip(panels.flat, (*MODELS, "exact"), found, strict=True):
-        _show(axes, image, TITLES[name], **_grey(scored.of(found[-1])))
-        _frame(axes, scored)
+        _show_scored(axes, image, scored, TITLES[name], **_grey(scored.of(found[-1])))
     return _finished(figure, panels)
 
 
@@ -112,11 +117,13 @@ def gathers(scored: Window, *found: Cube) -> Figure:
 
 def trust(scored: Window, stack: Cube, picks: Cube, found: Cube, uncertainty: Cube, true: Cube) -> Figure:
     figure, ((a, b), (c, d)) = _page(2, 2, 4.6)
-    column = dict(zip(picks.header["titles"].replace(",", " ").split(), picks.data.T, strict=True))
+    x, t = picks.data.T[:2]
+    shown_picks = picks.data[(x >= scored.left) & (x <= scored.right) & (t >= FIRST_TIME)]
+    column = dict(zip(picks.header["titles"].replace(",", " ").split(), shown_picks.T, strict=True))
     is_kept, is_traced = column["trust"] > 0.25, column["trust"] > 0
-    gained = stack.with_samples(stack.data * stack.axes[0].values)
+    gained = _inner(stack.with_samples(stack.data * stack.axes[0].values), scored, FIRST_TIME)
     _show(a, gained, "Picks", **_grey(gained.data, 97))
-    figure.colorbar(_show(b, found, "Their reflection points", cmap="viridis"), label="m/s")
+    figure.colorbar(_show(b, _inner(found, scored), "Their reflection points", cmap="viridis"), label="m/s")
     for chosen, colour in ((is_kept, "gold"), (~is_kept, "red")):
         a.plot(column["x"][chosen] / 1000, column["t"][chosen], ".", color=colour, markersize=2)
         b.plot(*(column[key][chosen & is_traced] / 1000 for key in ("xnip", "znip")), ".", color=colour, markersize=2)
@@ -124,8 +131,7 @@ def trust(scored: Window, stack: Cube, picks: Cube, found: Cube, uncertainty: Cu
     error = scores.percent_error(found, true)
     error = error.with_samples(abs(error.data))
     for axes, section, title in ((c, uncertainty, "Uncertainty"), (d, error, "Real error")):
-        shown = _show(axes, section, title, cmap="YlOrRd", vmin=0, vmax=5)
-        _frame(axes, scored)
+        shown = _show_scored(axes, section, scored, title, cmap="YlOrRd", vmin=0, vmax=5)
     figure.colorbar(shown, label="%", extend="max")
     for axes in (a, b):
         axes.set_xlim(c.get_xlim())
@@ -137,15 +143,17 @@ def objectives(scored: Window, true: Cube, reference: Cube, *cubes: Cube) -> Fig
     figure, panels = _page(3, 2, 5.2, sharex=True, sharey=True)
     for (left, right), name, velocity, image in zip(panels, ("tomography", "focused", "final"), cubes[::2], cubes[1::2],
                                                     strict=True):
-        error = _show(left, scores.percent_error(velocity, true), TITLES[name], cmap="RdBu_r", vmin=-10, vmax=10)
-        _show(right, image, "Its image", **_grey(scored.of(reference)))
-        _frame(left, scored)
+        error = _show_scored(left, scores.percent_error(velocity, true), scored, TITLES[name], **_errors(10))
+        _show_scored(right, image, scored, "Its image", **_grey(scored.of(reference)))
     figure.colorbar(error, ax=panels[:, 0], label="Error (%)", shrink=0.5)
     return _finished(figure, panels)
 
 
 def diffractions(diffractors: Cube, stack: Cube, section: Cube, *migrated: Cube) -> Figure:
     figure, panels = _page(3, 2, 6.2, sharex=True, sharey=True)
+    time, along = migrated[0].axes[:2]
+    stack, section = (sf.window(cube, min1=time.o, max1=time.last, min2=along.o, max2=along.last)
+                      for cube in (stack, section))
     _show(panels[0, 0], stack, "CRS stack", **_grey(stack.data, 98))
     _show(panels[0, 1], section, "Its diffractions", **_grey(section.data, 99.7))
     _show(panels[1, 0], migrated[0], "Migrated stack", **_grey(migrated[0].data, 99.5))
@@ -155,28 +163,27 @@ def diffractions(diffractors: Cube, stack: Cube, section: Cube, *migrated: Cube)
         _show(axes, heights, title, cmap="gray_r", vmin=0, vmax=0.6 * heights.data.max(), interpolation="bicubic")
         axes.plot(diffractors.data[0] / 1000, diffractors.data[1], "o", color="red", fillstyle="none", markersize=11,
                   markeredgewidth=0.6)
-    time, along = migrated[0].axes[:2]
-    panels[0, 0].set(xlim=(along.o / 1000, along.last / 1000), ylim=(time.last, time.o))
     return _finished(figure, panels)
 
 
 def declare(lines: Mapping[Line, tuple[Needs, ...]]) -> None:
-    Result("survey", "true density traces stack", draw=survey,
+    Result("survey", "true density traces", draw=survey,
            caption="The small basin. (a) Its velocity is smooth, and (b) its beds are in the density alone. (c) One of "
-                   "its 67 shots, and (d) its CRS stack, both with a gain that grows as the time does.")
+                   "its 67 shots, with a gain that grows as the time does.")
     for line, needs in lines.items():
         with Variant(line.prefix, mark=line.mark, needs=needs):
             title, scored = line.title.capitalize(), line.scored
             Result("velocities", ["true", *MODELS], draw=partial(velocities, scored, 25 if line is MARMOUSI else 10),
-                   caption=f"{title}: the velocities, and their errors. Red is too fast. The scored window is dashed.")
+                   caption=f"{title}: the velocities, and their errors. Red is too fast. Dashes bound the scored "
+                           "depths.")
             Result("images", [f"{name}_image" for name in (*MODELS, "exact")], draw=partial(images, scored),
-                   caption=f"{title}: the depth images in each velocity, at one clip. The scored window is dashed.")
+                   caption=f"{title}: the depth images in each velocity, at one clip.")
             Result("gathers", [f"{name}_angles" for name in GATHERS], draw=partial(gathers, scored),
                    caption=f"{title}: five angle gathers in each velocity, at one clip. In each gather the angle runs "
                            "from 0° on the left to 44°. The right velocity makes an event flat as far as the streamer "
                            "reaches, beyond which it bends down.")
     Result("trust", "stack picks tomography uncertainty true", draw=partial(trust, SMALL.scored),
-           caption="The tomography of the small basin. (a) Its picks on the stack, and (b) their reflection points in "
+           caption="The tomography of the small basin. (a) Its picks on the CRS stack, and (b) their reflection points in "
                    "its velocity. Red picks kept under a quarter of their weight. (c) The standard error that it "
                    "estimates, and (d) the size of its real error, on one scale.")
     Result("objectives", "true exact_image tomography tomography_image focused focused_image final final_image",
