@@ -53,6 +53,10 @@ for line in (SMALL, LARGE, MARMOUSI):
 scored = SMALL.scored
 claim("", "beats_alone", "The tomography is worth running before wemva: RMS velocity error over that of wemva alone, "
       "small basin.", scored.error_ratio, "{} alone true", at_most=0.9, basis="less than a tenth is not worth a step")
+# This one was added after the first results, and before its own was measured.
+claim("", "beats_trend", "The tomography is worth more than the trend of its picks: RMS velocity error over that of "
+      "wemva from that trend, small basin.", scored.error_ratio, "{} from_trend true", at_most=0.9,
+      basis="less than a tenth is not worth a step", mark="CR")
 claim("", "uncertainty_size", "The tomography's uncertainty has the size of its error: ratio of the RMS error to the "
       "RMS uncertainty, small basin.", scored.error_over_uncertainty, "{} uncertainty true", found="tomography",
       at_least=0.5, at_most=2, basis="within a factor of two")

@@ -180,8 +180,8 @@ def declare(lines: Mapping[Line, tuple[Needs, ...]]) -> None:
                    caption=f"{title}: the depth images in each velocity, at one clip.")
             Result("gathers", [f"{name}_angles" for name in GATHERS], draw=partial(gathers, scored),
                    caption=f"{title}: five angle gathers in each velocity, at one clip. In each gather the angle runs "
-                           "from 0° on the left to 44°. The right velocity makes an event flat as far as the streamer "
-                           "reaches, beyond which it bends down.")
+                           "from 0° on the left to 44°. The right velocity makes an event flat, as far as the streamer "
+                           "reaches. The direct wave was muted for these gathers.")
     Result("trust", "stack picks tomography uncertainty true", draw=partial(trust, SMALL.scored),
            caption="The tomography of the small basin. (a) Its picks on the CRS stack, and (b) their reflection points in "
                    "its velocity. Red picks kept under a quarter of their weight. (c) The standard error that it "
