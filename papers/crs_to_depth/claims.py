@@ -17,15 +17,23 @@ AIM = "our aim"
 DIX = {"Dix": "dix", "smoothed Dix": "best_dix"}
 START, ALONE = {"the tomography": "tomography"}, {"wemva alone": "alone"}
 
-# What the measurements then showed: why a claim does not hold, and in what share of the draws its verdict stands.
-FAILURES: dict[str, str] = {}
-SHARES: dict[str, float] = {}
+# Written after measuring: why a claim does not hold.
+FAILURES = {
+    "image": "the sea bed's strong wavelet reaches into the window, and the deep beds are some metres off.",
+    "tomography_error": "the lenses are smeared in depth, and the deepest part is too fast.",
+    "final_error": "wemva removes only a part of the tomography's error.",
+    "focus_spoils": "from this start it improves the image about as much as the default does.",
+    "marmousi_halves_dix": "the faulted centre stays too slow, and the fast and slow beds are not resolved.",
+    "marmousi_image": "the faulted centre is not focused, and the deep beds are misplaced by more than half a cycle.",
+}
+# A share is 0 wherever one of the five draws changed the verdict.
+SHARES = dict.fromkeys("halves_dix image unspoilt final_error depth_error beats_alone diffractors".split(), 0.0)
 
 
 def claim(prefix: str, name: str, sentence: str, measure: Callable[..., float], files: str, found: str = "final",
           control: str = "level", rivals: dict[str, str] | None = None, **bound: Any) -> None:
     """In `files`, {} stands for the result that is `found`, and in turn for its control and its rivals."""
-    outcome = {"not_reproduced": FAILURES.get(prefix + name), "share": SHARES.get(prefix + name)}
+    outcome: dict[str, Any] = {"not_reproduced": FAILURES.get(prefix + name), "share": SHARES.get(prefix + name)}
     Claim(name, sentence, own=True, measure=measure, sources=files.format(found), control=files.format(control),
           baselines={rival: files.format(file) for rival, file in (rivals or {}).items()}, digits=2, **bound,
           **{key: value for key, value in outcome.items() if value is not None})

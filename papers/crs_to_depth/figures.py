@@ -174,8 +174,8 @@ def declare(lines: Mapping[Line, tuple[Needs, ...]]) -> None:
         with Variant(line.prefix, mark=line.mark, needs=needs):
             title, scored = line.title.capitalize(), line.scored
             Result("velocities", ["true", *MODELS], draw=partial(velocities, scored, 25 if line is MARMOUSI else 10),
-                   caption=f"{title}: the velocities, and their errors. Red is too fast. Dashes bound the scored "
-                           "depths.")
+                   caption=f"{title}: the velocities under the full fold, and their errors. Red is too fast, and "
+                           f"dashes bound the scored depths.{' The truth is smoothed.' * (line is MARMOUSI)}")
             Result("images", [f"{name}_image" for name in (*MODELS, "exact")], draw=partial(images, scored),
                    caption=f"{title}: the depth images in each velocity, at one clip.")
             Result("gathers", [f"{name}_angles" for name in GATHERS], draw=partial(gathers, scored),
@@ -183,8 +183,8 @@ def declare(lines: Mapping[Line, tuple[Needs, ...]]) -> None:
                            "from 0° on the left to 44°. The right velocity makes an event flat, as far as the streamer "
                            "reaches. The direct wave was muted for these gathers.")
     Result("trust", "stack picks tomography uncertainty true", draw=partial(trust, SMALL.scored),
-           caption="The tomography of the small basin. (a) Its picks on the CRS stack, and (b) their reflection points in "
-                   "its velocity. Red picks kept under a quarter of their weight. (c) The standard error that it "
+           caption="The tomography of the small basin. (a) Its picks on the CRS stack, and (b) their reflection points "
+                   "in its velocity. Red picks kept under a quarter of their weight. (c) The standard error that it "
                    "estimates, and (d) the size of its real error, on one scale.")
     Result("objectives", "true exact_image tomography tomography_image focused focused_image final final_image",
            draw=partial(objectives, SMALL.scored), mark="CR", needs=[Needs.time(3)],

@@ -1,0 +1,222 @@
+#import "rsf.typ": *
+
+// The range of a claim over the random earths, and how often its verdict stood.
+#let drawn(name) = [#spread(name, part: "min", unit: false) to #spread(name, part: "max")]
+#let stood(name) = [#spread(name, part: "stood") of #spread(name, part: "draws")]
+
+#show: paper.with(
+  title: [From shots to a depth image, with no velocity given],
+  authors: "The rsf_py project",
+  abstract: [
+    Four programs with their defaults take a marine line to an image in depth, given only the velocity of the water. A
+    common-reflection-surface stack measures wavefronts, a tomography turns them into a velocity, migration velocity
+    analysis corrects it, and a shot migration makes the image. We test them on random basins with lenses of 15%. None
+    of these basins played a part in their design. On a basin of 9 by 2.5~km at 15~Hz, they meet our aims. The RMS velocity error is
+    #claim("large_final_error"), where Dix's formula at its best smoothing leaves
+    #baseline("large_final_error", "smoothed Dix"), and the image has a correlation of #claim("large_image") with that
+    of the true velocity. On smaller basins, with 12~Hz and a shorter streamer, they usually miss the aim of
+    1.1%: the error is #claim("final_error") on the first, and #drawn("final_error") on five more. They always beat Dix's velocity,
+    but in one of those five the last correction made the image clearly worse. The tomography's own estimate of its error
+    has the right size in all six. On Marmousi the method fails: the correlation is #claim("marmousi_image"), and the
+    faulted centre is not imaged. The stack also separates diffractions, which locate #claim("diffractors") of a line's
+    fault cuts and scatterers, though a simple dip filter finds nearly as many.
+  ],
+)
+
+= The problem
+
+Migration in depth needs the velocity, which is what a survey does not record. The usual first guess is Dix's formula
+@dix1955, which turns stacking velocities into those of the layers. It assumes flat layers. Under a lens that is
+narrower than the streamer, the near and the far offsets cross different rock, and the formula puts a false anomaly
+below the real one.
+
+Better methods are well known, but each usually needs a person to pick events or to supply a start. We have joined
+three of them so that none does. The parts are not new. What we test is whether the chain works unattended, how much
+each link adds, and where it stops working.
+
+= The method
+
+The whole method is these four commands. Besides the velocity at the surface, we give only the depths to write.
+
+```
+rsf crs v0=1500 tfile=h.rsf angle=a.rsf knip=k.rsf coherence=c.rsf \
+    < traces.rsf > stack.rsf
+rsf niptomo v0=1500 angle=a.rsf knip=k.rsf coherence=c.rsf dz=15 nz=134 \
+    < stack.rsf > first.rsf
+rsf wemva velocity=first.rsf tfile=h.rsf < traces.rsf > velocity.rsf
+rsf shotmig velocity=velocity.rsf tfile=h.rsf < traces.rsf > image.rsf
+```
+
+*The stack.* Near a midpoint $x_0$ and a zero-offset time $t_0$, the common-reflection-surface (CRS) stack @jager2001
+sums the traces of midpoint $x$ and half-offset $h$ along
+$ t^2 = (t_0 + (2 sin beta) / v_0 (x - x_0))^2 + (2 t_0 cos^2 beta) / v_0 (K_"N" (x - x_0)^2 + K_"NIP" h^2). $ <eq:crs>
+The program `crs` finds the three attributes that fit best. They are the emergence angle $beta$, and the curvatures of
+two waves @hubral1983: one from the whole reflector, and one from its point of normal incidence (NIP).
+
+*The tomography.* In the right velocity, each NIP wave that is sent back into the ground focuses at time zero
+@duveneck2004. The program `niptomo` picks the stack's coherent events, and fits a spline of $ln v$ to their moveouts by
+dynamic ray tracing. Picks that disagree with the rest lose their weight. It chooses its smoothing by holding picks out,
+and from their errors it estimates the velocity's uncertainty.
+
+*The correction.* In the right velocity, every shot also puts a reflector at the same depth. The program `wemva`
+migrates each shot by one-way waves, and measures those depths. The ends of a streamer bias them, so it measures the
+same on shots that it models from the stacked image, and subtracts that. It then inverts the residual moveout by
+Gauss–Newton steps with derivatives along rays, as in tomography after migration @stork1992. Among changes that fit
+equally well, its penalty prefers compact ones. _This favours earths with lenses, such as ours._
+
+*The image.* The program `shotmig` migrates the shots by split-step Fourier extrapolation.
+
+= The experiments
+
+*The basins* are drawn at random (@fig:survey). Each has 100 to 250~m of water, a gradient of 0.5 to 0.75 per second that
+follows the folds, and fast and slow lenses of 15%. The lenses are 0.8 to 1.2~km wide and 250 to 400~m thick at half
+their height. The beds, about 140~m thick, differ only in density, so the true velocity is smooth and is not a matter of
+definition. The shots are acoustic finite differences, with sources and receivers at depth zero. They hold the direct
+wave and internal multiples, but no surface multiples or ghosts. Their noise has the signal's band, and is half as
+strong as the later half of the near traces.
+
+The _large basin_ is 9 by 2.5~km, with three lenses, 130 shots at 15~Hz, and offsets up to 2.5~km. The _small basin_ is 6
+by 2~km, with two lenses, 67 shots at 12~Hz, and offsets up to 2~km. We chose its size so that anyone can rebuild it in
+a few minutes. Five more basins of each kind, the _draws_, show how much is luck.
+
+#result("survey", width: 92%)
+
+*The scores* are taken under the full fold, from 0.3~km down to about four fifths of the model. The first is the RMS error of
+the velocity. The second is the RMS error in the depth of a level bed, when its true vertical time is converted with
+that velocity. The third is the correlation of the image with that of the true velocity. Before it, both images lose
+their wavelengths over 330~m, and get a gain that grows with depth. Our aims were set for basins of the large size: 1.3%
+after the tomography, and then 1.1%, 10~m and 0.9. We hold the small basin to them too. All velocities are interpolated
+to one grid for migration. The large basin and Marmousi are migrated with a narrower band and aperture than the
+defaults, to save time.
+
+*The rivals* start from the time-migration velocity of the same stack. _Dix_ is his formula as our program gives it.
+_Smoothed Dix_ is the best of fifteen smoothings, which we choose by comparison with the truth, as no user could. _Level
+Dix_ is the average along the line. It is the claims' control, and the start for _wemva alone_.
+
+*What was not blind.* The programs' defaults were chosen on other basins of much the same kind, whose beds were thin
+changes of the velocity. We fixed the earths, scores, bounds and controls, and then ran one trial basin without `wemva`
+to check the rules. After it we added the images' filter, and kept the ends of the line out of Dix's smoothing. The
+tables' last column and the start from the picks' trend (@sec:links) were added after the first results. The shares of
+draws in the closing table were set after seeing the draws.
+
+= The large basin meets the aims
+
+The tomography leaves an error of #claim("large_tomography_error"), and `wemva` brings it to #claim("large_final_error")
+(@tab:large_scores and @fig:large_velocities). Dix's formula leaves #baseline("large_final_error", "Dix"), and has
+anomalies of the wrong sign under the lenses. The bed at 1.8~km is #claim("large_depth_error") off, against
+#baseline("large_depth_error", "smoothed Dix") for smoothed Dix. The image has a correlation of #claim("large_image")
+with the true one (@fig:large_images).
+
+That is one basin, whose claims have not been drawn again.
+
+#table-of("large_scores", placement: auto)
+#result("large_velocities", width: 88%)
+#result("large_images", width: 88%)
+
+= The small basin does not
+
+Here the tomography leaves #claim("tomography_error"), and #drawn("tomography_error") in the draws, so it never meets
+its aim. It finds both lenses, but smears them in depth (@fig:velocities). Then `wemva` leaves #claim("final_error"),
+and #drawn("final_error") in the draws, of which one meets the aim. The band, the streamer, the spacing of the shots and
+the depth of the lenses all differ from the large basin's, and we have not separated their effects.
+
+#table-of("scores", placement: auto)
+#result("velocities", width: 88%)
+
+The method is still far better than Dix's formula (@tab:scores). Its error is #claim("halves_dix") of smoothed Dix's.
+This basin flatters it, for the draws give #drawn("halves_dix"), and the error is halved in #stood("halves_dix"). The bed
+at 1.5~km is #claim("depth_error") off, and within 10~m in #stood("depth_error") draws. In the other it is
+#spread("depth_error", part: "max") off.
+
+The image has a correlation of #claim("image"), and #drawn("image") in the draws, of which two meet the aim. In the
+worst draw, plain Dix does as well. The score is severe, since a shift of a quarter of the image's wavelength, about 20~m,
+takes it to zero. On this basin the strong wavelet of the sea bed also reaches into the window, and the table's last
+column leaves it out. The eye finds little difference between the final image and the true one, while Dix's images
+have a false structure (@fig:images). The angle gathers @sava2003 bend in Dix's velocity, and are nearly flat after the
+tomography (@fig:gathers). What `wemva` adds is hard to see there, so flat gathers do not prove an error under 2%.
+
+#result("images", width: 88%)
+#result("gathers", width: 80%)
+
+= What each link adds <sec:links>
+
+*The tomography.* From level Dix, `wemva` alone finds the lenses too, but it leaves large errors at depth, where that
+start is much too slow. With the tomography first, the small basin's error is #claim("beats_alone") of that without it.
+The draws give #drawn("beats_alone"), and the tomography gains at least a tenth in #stood("beats_alone"). On the large
+basin, `wemva` alone turns the lenses into stripes of either sign (@fig:large_velocities). Since level Dix proved so
+poor, we also started `wemva` from the mere trend of the tomography's picks. The whole method's error is
+#claim("beats_trend") of what that leaves.
+
+*The correction* should at least do no harm. It raises the image's correlation by #claim("large_unspoilt") on the large
+basin, and by #claim("unspoilt") on the small one. But in the small draws the change is #drawn("unspoilt"). It helps in
+two, changes nothing in two, and spoils one, in which the velocity's error grows as well. So we cannot claim that it is
+always safe.
+
+The program's older method, `focus`, draws the energy of subsurface-offset gathers to zero offset. It had spoilt a good
+start on a line that we used in development, which is why we wrote the present one. We expected it to do so here, and it
+does not. With the direct wave muted, it raises the small basin's correlation by #claim("focus_spoils"), against
+#control("focus_spoils") for the default, although it leaves nearly all of the lenses' error (@fig:objectives). We have
+not tried it on the large basin, whose start is better.
+
+#result("objectives", width: 88%)
+
+= How far the tomography can be trusted
+
+A user has no truth to compare with, but has the picks and the uncertainty (@fig:trust). In the small basin's scored
+window, the real error is #claim("uncertainty_size") times the estimate, and #drawn("uncertainty_size") times in the
+draws. The estimate also says something about place. The real error in its most uncertain quarter is
+#claim("uncertainty_place") times that in its least uncertain one, and #drawn("uncertainty_place") times in the draws.
+Ranking the cells by depth alone gives #baseline("uncertainty_place", "depth alone"), and does worse in every draw,
+though only slightly in one.
+
+The estimate fails outside that window. The smooth model cannot hold the step at the sea bed, and it is much too fast
+below the last strong reflector. The uncertainty misses both, and rises only at the foot of the model.
+
+#result("trust", width: 92%)
+
+= Marmousi defeats the method
+
+We shot the large basin's survey at 12~Hz over Marmousi @versteeg1994, with a constant density. Reflection times cannot
+resolve its thin beds, so the velocity is scored against the true slowness smoothed over a standard deviation of 100~m.
+The depth and the image are scored against the model itself. There is one earth and one noise, so these numbers have no
+spread.
+
+The method's error is #claim("marmousi_halves_dix") of smoothed Dix's, where we asked for half (@tab:marmousi_scores).
+The tomography is hardly better than a level velocity, and misses the fast rock in the faulted centre
+(@fig:marmousi_velocities). Then `wemva` halves the depth error, and raises the correlation by
+#claim("marmousi_unspoilt"), but only to #claim("marmousi_image"). It does as well without the tomography. The gentle
+beds on the left are imaged, the deepest of them at a wrong depth, and the centre is not (@fig:marmousi_images). Neither
+program warns that it has failed. The angle gathers do show it (@fig:marmousi_gathers), so a user should look at them.
+
+#table-of("marmousi_scores", placement: auto)
+#result("marmousi_velocities", width: 88%)
+#result("marmousi_images", width: 88%)
+#result("marmousi_gathers", width: 80%)
+
+= Diffractions
+
+An event is a diffraction where $K_"N" = K_"NIP"$ in @eq:crs. The program `crs` can subtract the other events, and
+stack what is left along diffraction curves. We test this on a line at 18~Hz over four thin beds, which two faults cut
+in eight places, and six point scatterers. Each section is migrated in time with the stack's own velocity. We then take
+the 14 highest peaks of its envelope, and count the diffractors that have one within a wavelength.
+
+The diffractions locate #claim("diffractors") of them, and #drawn("diffractors") in the draws (@fig:faults_focused). The
+stack itself locates #baseline("diffractors", "the stack"). But the stack less its mean along the local dip locates
+#baseline("diffractors", "the stack less its planes"), and ties with the diffractions in three draws. So at this level
+of noise the separation gives a cleaner picture, but finds little more. The count is also lenient. Its control is the
+section mirrored from left to right, which gives #control("diffractors") here, and up to five times that where the
+faults are nearly symmetric.
+
+#result("faults_focused", width: 92%)
+
+= Conclusions
+
+Under smooth lenses, the chain needs no person, and its velocity beats that of Dix's formula on every basin that we
+drew. Most of the gain comes from the tomography. The correction usually adds to it, but can do
+harm. Whether the error comes down to 1% depends on the basin and the survey. The chain is not enough for structure like
+Marmousi's, and does not say so itself.
+
+All our data are two-dimensional, acoustic and isotropic, with a known zero-phase wavelet and no surface multiples. The
+basins have the compact lenses that the correction's penalty prefers. Field data will be harder on each count.
+
+#bibliography("references.bib")
