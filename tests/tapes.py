@@ -6,6 +6,9 @@ from pathlib import Path
 import numpy as np
 
 _FIELDS = {
+    "fldr": (9, "i"),
+    "iline": (189, "i"),
+    "xline": (193, "i"),
     "cdp": (21, "i"),
     "trid": (29, "h"),
     "offset": (37, "i"),

@@ -8,6 +8,7 @@ import pytest
 
 from rsf_py import RsfWarning
 from tests.helpers import ROOT, reference
+from tests.view.browsing import required_browser
 
 NAMES = sorted(path.stem for path in (ROOT / "benchmarks").glob("[a-z]*.py") if "\ndef main(" in path.read_text())
 
@@ -20,6 +21,8 @@ def test_each_has_its_table():
 def test_a_tiny_run(name, capsys):
     if name == "niptomo":
         warnings.simplefilter("ignore", RsfWarning)  # its few shots never reach full fold, and the programs say so
+    if name == "viewer":
+        required_browser()
     if name.startswith("marchenko"):
         reference("marchenko")
     importlib.import_module(f"benchmarks.{name}").main(tiny=True)

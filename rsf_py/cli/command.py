@@ -148,8 +148,9 @@ def _run_flow(arguments: list[str], user_file: Path | None, cluster: str) -> Non
 
 def _help_on(words: list[str], user_file: Path | None) -> str:
     from rsf_py.cli.manual import search
+    from rsf_py.cli.view_command import VIEW
 
-    if not all(find_program(word, user_file) for word in words) and (found := search(" ".join(words))):
+    if not all(find_program(word, user_file) for word in words) and (found := search(" ".join(words), VIEW)):
         return found
     return "\n".join(help_text(_program_named(name, user_file)) for name in words)
 

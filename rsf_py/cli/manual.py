@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from rsf_py.programs.catalogue import by_heading
+from rsf_py.programs.catalogue import Heading, by_heading
 from rsf_py.programs.definition.help import help_rows, help_sections, usage
 from rsf_py.programs.definition.program import Program
 
@@ -21,11 +21,14 @@ def listing() -> str:
     return "\n".join(line for heading in by_heading() for line in (f"\n{heading.title}", *_lines(heading.programs)))
 
 
-def search(words: str) -> str | None:
-    """List the programs whose help has all the words, with the closest matches first. Return None if there is none."""
+def search(words: str, *commands: Program) -> str | None:
+    """List the programs whose help has all the words, with the closest matches first. Return None if there is none.
+
+    `commands` are searched too. They have help as programs do, but are no stages of a flow.
+    """
     stems = [re.compile(rf"(?<![^\W_]){re.escape(_stem(word))}", re.IGNORECASE) for word in words.split()]
     found = []
-    for heading in by_heading():
+    for heading in [*by_heading(), Heading("", "", list(commands))]:
         for program in heading.programs:
             rows = " ".join(f"{typed} {meaning}" for typed, _, meaning in help_rows(program))
             texts = [f"{program.name} {program.summary}", heading.title, program.signature.description, rows]

@@ -48,6 +48,7 @@ def _shades(axes: Axes, layer: Layer, values: Array, extent: tuple[float, ...]) 
         vmin=style["low"],
         vmax=style["high"],
         extent=extent,  # type: ignore[arg-type]
+        alpha=style.get("opacity"),
         origin="lower",
         aspect="auto",
         gid="counts" if "counts" in style else None,

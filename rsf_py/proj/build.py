@@ -22,6 +22,7 @@ from rsf_py.workflow.build.workers import Pool
 
 # Workers keep these open too, so a folder stays held until a killed build's workers have ended.
 _held: list[int] = []
+_successor: list[tuple[Path, list[str]]] = []
 notices: list[str] = []  # to be given when the first of Madagascar's programs runs
 
 
@@ -51,9 +52,24 @@ def environment() -> SCons.Environment.Base:
     if not os.access(SCons.Script.Dir("#").abspath, os.W_OK):  # SCons' own records then last only for this run
         SCons.Script.SConsignFile(".sconsign", SimpleNamespace(open=lambda *arguments: {}))
     _stop_workers_on_signal()
+    atexit.register(_become_successor)  # before the workers' own handler, so that it runs after that
     if SCons.Script.ARGUMENTS.get("cluster") and not is_dry_run() and not SCons.Script.GetOption("clean"):
         _fill_cluster()
     return SCons.Script.Environment(tools=[])
+
+
+def hand_over(folder: Path, arguments: list[str]) -> None:
+    """Let this process become an `rsf` command in a folder, once the build is over and has given up its locks."""
+    if _successor:
+        raise RsfError("only one figure's data can be opened at a time; name its paper too, as in PAPER:NAME.data")
+    _successor.append((folder, arguments))
+
+
+def _become_successor() -> None:
+    for folder, arguments in _successor:
+        sys.stdout.flush()
+        os.chdir(folder)
+        os.execv(sys.executable, [sys.executable, "-P", "-m", "rsf_py", *arguments])
 
 
 def hold(folder: Path) -> None:

@@ -57,6 +57,8 @@ def add_paper(project: Project) -> None:
     for name in paper.figures | paper.tables | paper.claims:
         exhibits = [kind[name] for kind in (paper.figures, paper.tables) if name in kind]
         _lock_and_test(project, f"{name}.", exhibits, [paper.claims[name]] if name in paper.claims else [])
+    for figure in paper.figures.values():
+        _add_data(project, figure)
     for claim in paper.claims.values():
         _command(project, f"{claim.name}.measure", claim.files, partial(claim.leave_measurement, paper.folder))
     for target in _command(project, READ_MANUSCRIPT, [], lambda: None):  # the reader leaves what it finds in a file
@@ -67,6 +69,16 @@ def add_paper(project: Project) -> None:
             _command(project, target, [], partial(_say, f"{paper.name}: {kind}{name}: {retirement}"))
     always(qualified_target_name(project, "review"), [], lambda: _review([project]))
     _add_review_of_all()
+
+
+def _add_data(project: Project, figure: Figure) -> None:
+    """Add the target NAME.data, unless a rule makes a file of that name."""
+    name = f"{figure.name}.data"
+    if _is_asked_for(project, name) and name not in project.paper.makers:
+        from rsf_py.proj.viewing import data_behind, open_data
+
+        files = data_behind(project.paper, figure)
+        _command(project, name, files, partial(open_data, project.paper, figure, files))
 
 
 def _retired_targets(project: Project, name: str) -> list[str]:
@@ -156,9 +168,13 @@ def _name(project: Project, name: str, nodes: Sequence[Any]) -> None:
     environment.Alias(name, environment.Alias(qualified_target_name(project, name), nodes))
 
 
+def _is_asked_for(project: Project, name: str) -> bool:
+    return not {name, qualified_target_name(project, name)}.isdisjoint(SCons.Script.COMMAND_LINE_TARGETS)
+
+
 def _command(project: Project, name: str, files: Sequence[str], work: Callable[[], None]) -> list[Any]:
     # Only those that are asked for: a paper has a hundred, and SCons is slow to make each.
-    if {name, qualified_target_name(project, name)}.isdisjoint(SCons.Script.COMMAND_LINE_TARGETS):
+    if not _is_asked_for(project, name):
         return []
     build.environment().Alias(
         name, target := always(qualified_target_name(project, name), _nodes(project, files), work)

@@ -8,7 +8,8 @@ from bokeh import models
 from rsf_py.core.cube import Axis
 from rsf_py.view.derived import PARTS
 from rsf_py.view.panels import plain
-from rsf_py.view.scenes import View, coordinate_text
+from rsf_py.view.rulers import coordinate_text
+from rsf_py.view.scenes import View
 from rsf_py.view.shades import Levels
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (3, 10)}
 _TABLES = "gray seismic RdBu coolwarm PuOr BrBG viridis magma inferno plasma cividis turbo".split()
 _SAVE = """
 const canvas = Bokeh.index.get_one(pictures).export("png", true)
+Object.assign(canvas.ctx, {globalCompositeOperation: "destination-over", fillStyle: "white"})
+canvas.ctx.fillRect(-1, -1, 1e5, 1e5)
 const link = document.createElement("a")
 link.href = URL.createObjectURL(await canvas.to_blob())
 link.download = "view.png"
@@ -149,7 +152,7 @@ class Controls:
             if not -1e38 < ends[0] < ends[1] < 1e38:
                 self._page.say("Low and High must be numbers, with Low the lesser.")
             else:
-                self._page.change(**{field: Levels(*ends)})
+                self._page.give_levels(field, Levels(*ends))
 
         def follow(view: View) -> None:
             if (levels := shown()) and levels != last[0]:
@@ -162,8 +165,7 @@ class Controls:
 
     def _shading(self) -> list[Any]:
         page = self._page
-        each = models.Checkbox(label="Clip each frame", name="each")
-        self._on(each, "active", page.clip_each_frame)
+        each = self._bound(models.Checkbox(label="Clip each picture"), "clips_each", levels=None)
         tables = list(dict.fromkeys([*_TABLES, page.view.color]))
         is_complex = any(one.source.dtype.kind == "c" for one in page.inputs.all)
         return [
@@ -211,9 +213,9 @@ class Controls:
                 args={"pictures": page.pictures}, code=f"export default async ({{pictures}}) => {{{_SAVE}}}"
             )
         )
-        hint = "← → step, ↑ ↓ next axis, space plays, b blinks, + − clip, w wiggles, r resets. The wheel zooms."
+        hint = "← → step, ↑ ↓ next axis, space plays, b blinks, + − and c clip, w wiggles, r resets. The wheel zooms."
         return [
-            heading("Dragging"),
+            heading("Dragging and output"),
             self.drag,
             pair(button("Reset", page.reset), save, button("Flow", page.offer_flow)),
             models.Div(text=hint, render_as_text=True, disable_math=True, styles={"color": "#667"}, **WIDE),

@@ -166,5 +166,8 @@ def patch_of(window: Window, pixels: tuple[int, int], tick: Tick = no_tick) -> P
         )
         shrinker.add(tile, rows, columns, float(np.abs(ends).max(initial=0)), holes)
     values, lost = shrinker.result()
+    samples = np.concatenate(judged)
+    if samples.size:  # the filter's ringing and rounding must not make up values
+        values = np.clip(values, samples.min(), samples.max())
     rising = tuple(slice(None, None, 1 if axis.d > 0 else -1) for axis in window.axes)
-    return Patch(window, values[rising], None if lost is None else lost[rising], np.concatenate(judged), gaps)
+    return Patch(window, values[rising], None if lost is None else lost[rising], samples, gaps)

@@ -15,12 +15,13 @@ from bokeh.model import DataModel
 
 from rsf_py.core.errors import RsfError, one_line
 from rsf_py.view.controls import Controls
-from rsf_py.view.cuts import Cut
+from rsf_py.view.cuts import Cut, Limits
 from rsf_py.view.flows import flow_text
 from rsf_py.view.panels import Panel, Spectra, limits_in, set_range
 from rsf_py.view.readout import readout
-from rsf_py.view.scenes import Painter, Scene, View, first_cut, opening_limits, shared_axes, whole_limits
-from rsf_py.view.shades import Levels
+from rsf_py.view.rulers import alike, first_cut, opening_limits, shared_axes, whole_limits
+from rsf_py.view.scenes import Painter, Scene, View
+from rsf_py.view.shades import Levels, levels_of
 from rsf_py.view.sources import Tick
 from rsf_py.view.watching import Inputs
 from rsf_py.view.worker import Worker
@@ -51,7 +52,8 @@ class Page:
         self.scene: Scene | None = None
         self.signals: Any = Signals(name="signals")
         self.rate, self.is_playing = 10, False
-        self._clips_each_frame = self._is_due = self._is_closed = False
+        self._is_due = self._is_closed = False
+        self._is_clip_given = view.levels is not None  # it then stays when a file is reloaded
         self._stepped, self._played_at, self._asked, self._answered = -1, 0.0, 0, 0
         self._sources = [one.source for one in inputs.all]
         self._notes = dict.fromkeys(("progress", "files", "said", "scene"), "")
@@ -67,7 +69,7 @@ class Page:
         self.panels: list[Panel] = []
         self._row, self._spectra = models.Row(sizing_mode="stretch_both"), Spectra()
         self.beside: list[Any] = []
-        self.pictures = models.Column(children=[self._row, self._spectra.figure], sizing_mode="stretch_both")
+        self.pictures = models.Column(children=[self._row], sizing_mode="stretch_both")
         self.controls = Controls(self)
         self.controls.set_axes(self.axes)
         self._lay_out()
@@ -92,6 +94,7 @@ class Page:
             )
         self.on_key(" ", lambda shift: self.play(not self.is_playing))
         self.on_key("b", lambda shift: self.blink())
+        self.on_key("c", lambda shift: self._clip_anew())
         self.on_key("r", lambda shift: self.reset())
         self.on_key("w", lambda shift: self.change(style="wiggles" if self.view.style == "image" else "image"))
         for key, factor in {"+": 2**-0.5, "=": 2**-0.5, "-": 2**0.5}.items():
@@ -134,6 +137,7 @@ class Page:
         if self.view.mode == "difference" and not self.view.chosen:
             self.view = replace(self.view, chosen=1)
         self.say("")
+        self._follow_axes()
         self._lay_out()
         self.controls.follow(self.view)
         self.redraw()
@@ -157,7 +161,10 @@ class Page:
             sample, size = self.view.cut.place[index] + count, self.axes[index].n
             self.change(cut=self.view.cut.at(index, sample % size if wraps else min(max(sample, 0), size - 1)))
             return
-        (left, right), (first, last) = limits_in(self._across), whole_limits(self.inputs, self.view.cut)[1]
+        (left, right), (first, last) = (
+            limits_in(self._across),
+            whole_limits(self.inputs, self.view.cut, self.view.leader)[1],
+        )
         shift = min(max(count * (right - left), first - left), last - right)
         shift = first - left if wraps and shift < 1e-6 * (right - left) else shift
         self._across.update(start=left + shift, end=right + shift)
@@ -197,20 +204,16 @@ class Page:
         self._set_cut(replace(cut, down=down, across=across))
 
     def _set_cut(self, cut: Cut) -> None:
-        rulers = (self._down, self._across)
-        pairs = zip(
-            rulers,
-            (cut.down, cut.across),
-            opening_limits(self.inputs, cut),
-            whole_limits(self.inputs, cut),
-            strict=True,
-        )
-        for ruler, index, limits, bounds in pairs:
-            set_range(ruler, limits, ruler is self._down, bounds)
+        self.view = replace(self.view, cut=cut)
+        bounds, opening = whole_limits(self.inputs, cut, self.view.leader), self._opening_limits()
+        for way, (ruler, index) in enumerate(((self._down, cut.down), (self._across, cut.across))):
+            set_range(ruler, opening[way], ruler is self._down, bounds[way])
             ruler.min_interval = abs(self.axes[index].d) / 2
         for panel in self.panels:
             self._label(panel, cut)
-        self.change(cut=cut, box=None)
+        self.change(box=None)
+        if opening != bounds:
+            self.say("These are the first traces. The arrow keys move on, and the wheel zooms out.")
 
     def _label(self, panel: Panel, cut: Cut) -> None:
         panel.label(self.axes[cut.down], self.axes[cut.across], (cut.down + 1, cut.across + 1))
@@ -218,21 +221,42 @@ class Page:
     def reset(self) -> None:
         self._set_cut(self.view.cut)
 
-    def clip_each_frame(self, is_on: bool) -> None:
-        self._clips_each_frame = is_on
-        self.change(levels=None)
+    def _opening_limits(self) -> tuple[Limits, Limits]:
+        return opening_limits(self.inputs, self.view.cut, self.view.leader)
+
+    def _follow_axes(self) -> None:
+        """Start again on other axes, if a file was rebuilt with them, or one in other units was chosen."""
+        if (axes := shared_axes(self.inputs, self.view.leader)) == self.axes:
+            return
+        self.axes, cut = axes, self.view.cut
+        is_kept = max(cut.down, cut.across) < len(axes) and min(axes[cut.down].n, axes[cut.across].n) > 1
+        place = tuple(min(sample, axes[k].n - 1) if k < len(axes) else 0 for k, sample in enumerate(cut.place))
+        self.view = replace(self.view, cut=replace(cut if is_kept else first_cut(axes), place=place), levels=None)
+        self.controls.set_axes(axes)
+        self._set_cut(self.view.cut)
+
+    def give_levels(self, field: str, levels: Levels) -> None:
+        """Set the ends of the data's scale, or of the overlay's."""
+        self._is_clip_given |= field == "levels"
+        self.change(**{field: levels}, clips_each=self.view.clips_each and field != "levels")
+
+    def _clip_anew(self) -> None:
+        if self.scene and (drawing := self.scene.drawings[0]).judged is not None:
+            levels = levels_of(drawing.judged, self.view.pclip)
+            self._is_clip_given = False
+            self.change(levels=levels)
 
     def _scale_clip(self, factor: float) -> None:
         if self.scene and (levels := self.view.levels or self.scene.view.levels):
             high = levels.high * factor if levels.is_centred else levels.low + (levels.high - levels.low) * factor
             high = float(f"{high:.6g}")
-            if max(levels.low, 1e-37 * levels.is_centred or -1e38) < high < 1e38:
-                self.change(levels=Levels(-high if levels.is_centred else levels.low, high))
+            if (1e-37 if levels.is_centred else levels.low) < high < 1e38:
+                self.give_levels("levels", Levels(-high if levels.is_centred else levels.low, high))
 
     # Panels and the mouse.
 
     def _lay_out(self) -> None:
-        count = len(self.inputs.files) if self.view.mode == "side" else 1
+        count = len(alike(self.inputs, self.view.leader)) if self.view.mode == "side" else 1
         while len(self.panels) < count:
             self.panels.append(self._new_panel())
         figures = [panel.figure for panel in self.panels[:count]] + self.beside
@@ -290,7 +314,7 @@ class Page:
     def _ask(self) -> None:
         self._is_due = False
         limits = limits_in(self._down), limits_in(self._across)
-        limits = limits if all(low < high for low, high in limits) else opening_limits(self.inputs, self.view.cut)
+        limits = limits if all(low < high for low, high in limits) else self._opening_limits()
         self._worker.ask((self._asked, replace(self.view, limits=limits, frame=self._frame())))
 
     def _frame(self) -> tuple[int, int]:
@@ -329,31 +353,33 @@ class Page:
 
     def _show(self, number: int, asked: View, scene: Scene | str) -> None:
         self._answered = number
-        self.document.hold("combine")
-        try:
-            self._note("progress", "")
-            if isinstance(scene, str):
-                self._note("scene", scene)
-                self.is_playing = False
-                for panel in self.panels:
-                    panel.clear()
-                self.scene = None
-            elif (asked.cut.down, asked.cut.across) == (self.view.cut.down, self.view.cut.across):
-                self._display(asked, scene)
-            self.controls.follow(self.view)
-            self.signals.drawn += 1
-        finally:
-            self.document.unhold()
+        self._note("progress", "")
+        if isinstance(scene, str):
+            self._note("scene", scene)
+            self.is_playing = False
+            for panel in self.panels:
+                panel.clear()
+            self.scene = None
+        elif (scene.axes, asked.cut.down, asked.cut.across) == (
+            self.axes,
+            self.view.cut.down,
+            self.view.cut.across,
+        ):
+            self._display(asked, scene)
+        self.controls.follow(self.view)
+        self.signals.drawn += 1
 
     def _display(self, asked: View, scene: Scene) -> None:
         self.scene, view = scene, scene.view
         # The clip is held from the first frame that has data, so that frames and files can be compared.
         is_current = all(getattr(asked, key) == getattr(self.view, key) for key in ("levels", "pclip", "tpow", "part"))
-        if is_current and not self._clips_each_frame:
+        if is_current and not self.view.clips_each and not asked.clips_each:
             self.view = replace(self.view, levels=view.levels)
         for panel, drawing in zip(self.panels, scene.drawings, strict=False):
             panel.display(drawing, view, scene.overlay)
         self._spectra.display(scene.spectra, scene.axes[view.cut.down])
+        if len(children := [self._row, *[self._spectra.figure] * bool(scene.spectra)]) != len(self.pictures.children):
+            self.pictures.children = children
         self._box.visible = bool(view.box)
         if view.box:
             self._box.update(bottom=view.box[0][0], top=view.box[0][1], left=view.box[1][0], right=view.box[1][1])
@@ -374,12 +400,5 @@ class Page:
         if not changed:
             return
         self._sources = sources
-        if (axes := shared_axes(self.inputs)) != self.axes:
-            self.axes, cut = axes, self.view.cut
-            cut = cut if max(cut.down, cut.across) < len(axes) else first_cut(axes)
-            place = tuple(min(sample, axes[k].n - 1) if k < len(axes) else 0 for k, sample in enumerate(cut.place))
-            self.view = replace(self.view, cut=replace(cut, place=place), levels=None)
-            self.controls.set_axes(axes)
-            self._set_cut(self.view.cut)
-        self.redraw()
+        self.change(levels=self.view.levels if self._is_clip_given else None)
         self.say(f"Reloaded {', '.join(changed)} at {time.strftime('%H:%M:%S')}.")

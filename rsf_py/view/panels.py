@@ -153,7 +153,7 @@ class Spectra:
         self.source = models.ColumnDataSource({"xs": [], "ys": [], "colour": [], "name": []})
         self.figure = figure(
             height=210, sizing_mode="stretch_width", y_range=(-80, 3), tools="xpan,xwheel_zoom", toolbar_location=None,
-            y_axis_label="Amplitude (dB)", visible=False, min_border_left=64, min_border_right=14,
+            y_axis_label="Amplitude (dB)", min_border_left=64, min_border_right=14,
         )  # fmt: skip
         self.figure.x_range.range_padding = 0
         self.figure.axis.axis_label_text_font_style = "normal"
@@ -163,9 +163,8 @@ class Spectra:
         self.figure.legend.update(padding=4, spacing=0, label_text_font_size="12px")
 
     def display(self, spectra: list[tuple[str, Array, Array]], axis: Axis) -> None:
-        if not spectra and not self.figure.visible:
+        if not spectra:
             return
-        self.figure.visible = bool(spectra)
         self.figure.xaxis.axis_label = plain(frequency_unit(axis)[0])
         peak = max((amplitudes.max() for _, _, amplitudes in spectra), default=0) or 1
         self.source.data = {

@@ -3,7 +3,8 @@
 import numpy as np
 
 from rsf_py.view.cuts import Window, nearest_sample
-from rsf_py.view.scenes import Drawing, Scene, coordinate_text
+from rsf_py.view.rulers import coordinate_text
+from rsf_py.view.scenes import Drawing, Scene
 from rsf_py.view.sources import header_of
 from rsf_py.view.watching import Inputs
 

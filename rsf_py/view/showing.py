@@ -14,7 +14,8 @@ from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError
 from rsf_py.plot.colours import colour_table
 from rsf_py.view.derived import Difference
-from rsf_py.view.scenes import View, first_cut, require_fitting_overlay, shared_axes
+from rsf_py.view.rulers import first_cut, require_fitting_overlay, shared_axes
+from rsf_py.view.scenes import View
 from rsf_py.view.server import Server, require_bokeh
 from rsf_py.view.shades import Levels
 from rsf_py.view.tapes import TapeOptions

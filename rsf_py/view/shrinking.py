@@ -14,39 +14,41 @@ from rsf_py.core.cube import Array
 _REACH = 5  # pixels to either side, for the windowed sinc
 _CUTOFF = 0.36  # cycles per pixel. With that reach, it passes all under 0.2 and stops all over 0.5.
 _BLUR = 2  # cells to either side, for the averages of energy
+_BEAT = 10  # the fewest samples to either side, since the squares of a wave near Nyquist's frequency beat
 _CELL = 2  # pixels to a cell
 
 
 @lru_cache(maxsize=256)
-def _weights(count: int, pixels: int, start: int, stop: int, is_sharp: bool) -> tuple[int, Array]:
+def _weights(count: int, pixels: int, start: int, stop: int, blur: float) -> tuple[int, Array]:
     """Return the first pixel that some of `count` samples reach, and their weights in it and the next: pixel × sample.
 
-    Each pixel's weights add up to about 1 over all samples, except near the ends.
+    The filter is the sinc, or with `blur` a bell that reaches so many pixels to either side. Each pixel's weights
+    add up to about 1 over all samples, except near the ends.
     """
     step = count / pixels
     width = max(step, 1)
-    reach = (_REACH if is_sharp else _BLUR) * width
+    reach = (blur or _REACH) * width
     first, last = max(int((start - reach) / step), 0), min(int((stop + reach) / step) + 1, pixels)
     distances = np.arange(start, stop) + 0.5 - (np.arange(first, last)[:, None] + 0.5) * step
     weights = np.cos(np.pi / 2 * np.clip(distances / reach, -1, 1)) ** 2 * (np.abs(distances) < reach)
     band = 2 * min(_CUTOFF / step, 0.5)
-    return first, (weights * band * np.sinc(band * distances) if is_sharp else weights / reach).astype(np.float32)
+    return first, (weights / reach if blur else weights * band * np.sinc(band * distances)).astype(np.float32)
 
 
-def _bands(count: int, pixels: int, part: slice, is_sharp: bool) -> Iterator[tuple[slice, slice, Array]]:
+def _bands(count: int, pixels: int, part: slice, blur: float) -> Iterator[tuple[slice, slice, Array]]:
     """Yield the filter in small dense blocks: their pixels, their samples within `part`, and their weights."""
     step = min(max(64, 4 * count // pixels), 4096)
     for start in range(part.start, part.stop, step):
         stop = min(start + step, part.stop)
-        first, weights = _weights(count, pixels, start, stop, is_sharp)
+        first, weights = _weights(count, pixels, start, stop, blur)
         yield slice(first, first + len(weights)), slice(start - part.start, stop - part.start), weights
 
 
-def _filtered_rows(values: Array, count: int, pixels: int, part: slice, is_sharp: bool) -> tuple[slice, Array]:
+def _filtered_rows(values: Array, count: int, pixels: int, part: slice, blur: float) -> tuple[slice, Array]:
     """Filter the rows `part` of an array that has `count` of them. Return the rows of pixels reached, and the sums."""
     if count == pixels:
         return part, values
-    bands = list(_bands(count, pixels, part, is_sharp))
+    bands = list(_bands(count, pixels, part, blur))
     first, last = bands[0][0].start, bands[-1][0].stop
     sums = np.zeros((last - first, values.shape[1]), np.float32)
     for reached, rows, weights in bands:
@@ -57,29 +59,29 @@ def _filtered_rows(values: Array, count: int, pixels: int, part: slice, is_sharp
 class _Average:
     """Weighted averages on a grid of pixels, of an array that arrives in tiles."""
 
-    def __init__(self, counts: tuple[int, int], pixels: tuple[int, int], is_sharp: bool) -> None:
-        self._counts, self._pixels, self._is_sharp = counts, pixels, is_sharp
+    def __init__(self, counts: tuple[int, int], pixels: tuple[int, int], blurs: tuple[float, ...] = (0, 0)) -> None:
+        self._counts, self._pixels, self._blurs = counts, pixels, blurs
         self._sums = np.zeros(pixels)
 
     def add(self, tile: Array, rows: slice, columns: slice, factor: float = 1.0) -> "_Average":
         reached = []
-        for count, pixels, part in zip(self._counts, self._pixels, (rows, columns), strict=True):
-            place, sums = _filtered_rows(tile, count, pixels, part, self._is_sharp)
+        for count, pixels, blur, part in zip(self._counts, self._pixels, self._blurs, (rows, columns), strict=True):
+            place, sums = _filtered_rows(tile, count, pixels, part, blur)
             reached.append(place)
             tile = sums.T
         self._sums[tuple(reached)] += tile if factor == 1 else tile * np.float64(factor)
         return self
 
     def result(self) -> Array:
-        rows, columns = map(_totals, self._counts, self._pixels, [self._is_sharp] * 2)
+        rows, columns = map(_totals, self._counts, self._pixels, self._blurs)
         return self._sums * (1 / rows)[:, None] * (1 / columns)
 
 
 @lru_cache(maxsize=32)
-def _totals(count: int, pixels: int, is_sharp: bool) -> Array:
+def _totals(count: int, pixels: int, blur: float) -> Array:
     """Return the sum of each pixel's weights."""
     totals = np.full(pixels, float(count == pixels))
-    for reached, _, weights in _bands(count, pixels, slice(0, count * (count != pixels)), is_sharp):
+    for reached, _, weights in _bands(count, pixels, slice(0, count * (count != pixels)), blur):
         totals[reached] += weights.sum(axis=1)
     return totals
 
@@ -90,14 +92,20 @@ class Shrinker:
     def __init__(self, counts: tuple[int, int], pixels: tuple[int, int]) -> None:
         self._counts, self._pixels = counts, pixels
         self._cells = (-(-pixels[0] // _CELL), -(-pixels[1] // _CELL))
-        self._values = _Average(counts, pixels, True)
+        self._blurs = tuple(
+            max(_BLUR, _BEAT * cells / count) if count > size else _BLUR
+            for count, size, cells in zip(counts, pixels, self._cells, strict=True)
+        )
+        self._values = _Average(counts, pixels)
         self._gaps: _Average | None = None
-        self._energy = _Average(counts, self._cells, False) if counts[0] > pixels[0] or counts[1] > pixels[1] else None
+        self._energy = (
+            _Average(counts, self._cells, self._blurs) if counts[0] > pixels[0] or counts[1] > pixels[1] else None
+        )
 
     def add(self, tile: Array, rows: slice, columns: slice, peak: float, gaps: Array | None) -> None:
         """Add finite samples, of which the largest has the size `peak`. `gaps` marks zeros that stand for NaN."""
         if gaps is not None:
-            self._gaps = self._gaps or _Average(self._counts, self._pixels, True)
+            self._gaps = self._gaps or _Average(self._counts, self._pixels)
             self._gaps.add(gaps.astype(np.float32), rows, columns)
         factor = 1.0 if 1e-12 < peak < 1e12 or not peak else peak  # so that squares fit into float32
         tile = tile if factor == 1 else (tile / np.float64(factor)).astype(np.float32)
@@ -114,7 +122,7 @@ class Shrinker:
         if self._energy and (peak := float(np.sqrt((energy := self._energy.result()).max()))):
             whole = tuple(slice(0, count) for count in self._pixels)
             squares = np.square((values / peak).astype(np.float32))
-            kept = _Average(self._pixels, self._cells, False).add(squares, whole[0], whole[1]).result()
+            kept = _Average(self._pixels, self._cells, self._blurs).add(squares, whole[0], whole[1]).result()
             energy /= peak**2
             lost = np.clip(1.5 - 5 * kept / (energy + 1e-30), 0, 1) * np.sqrt(np.maximum(energy - kept, 0)) * peak
         if self._gaps:

@@ -172,9 +172,9 @@ class Unpacked(Wrapped):
     """The values that the output of `byte` stands for."""
 
     def __init__(self, inner: Source) -> None:
-        super().__init__(inner)
-        with about(f"{inner.name}: its minval= or maxval="):
+        with about("its minval= or maxval="):
             first, last = (parse_float(inner.header[key]) for key in ("minval", "maxval"))
+        super().__init__(inner, f"math output='{first:.9g}{(last - first) / 255:+.9g}*input'")
         self._values, self.dtype = np.linspace(first, last, 256, dtype=np.float32), np.dtype(np.float32)
 
     def read(self, box: Box) -> Array:

@@ -16,6 +16,7 @@ from rsf_py.formats.trace_headers import KEYS
 from rsf_py.view.sources import TraceSource
 
 SCANNED_BYTES = 1 << 27  # up to this size, a file's headers are all read before it is shown
+_TRIED_TRACES = 200  # of a larger file
 _LABELS = {"iline": "Inline", "xline": "Crossline"}
 
 
@@ -95,7 +96,9 @@ def _full_grid(tape: segy.Tape) -> dict[str, Axis]:
         key: Axis(n, int(origin[key][0]), int(beside[key][0]) - int(origin[key][0]), _LABELS[key])
         for key, n in ((fast, length), (slow, count // length))
     }
-    tried = np.unique(np.r_[np.random.default_rng(0).integers(0, count, 200), length - 1, count - length, count - 1])
+    tried = np.unique(
+        np.r_[np.random.default_rng(0).integers(0, count, _TRIED_TRACES), length - 1, count - length, count - 1]
+    )
     return grid if all(axis.d for axis in grid.values()) and _lie_on(grid, tried, _columns(tape, tried)) else {}
 
 

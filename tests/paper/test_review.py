@@ -157,7 +157,7 @@ def test_a_review_rebuilds_from_nothing_and_leaves_the_results_alone(paper):
     page = Path("review/index.html").read_text()
     assert "&lt;script&gt;" in page
     assert "<script" not in page
-    assert page.count('src="') == page.count('src="data:image/png') == 3
+    assert page.count('src="') == page.count('src="data:image/png') == 6
     assert built("-n")[0] == "a.rsf"
 
 

@@ -1,11 +1,14 @@
 """Using the viewer's page as a person would. Everything here waits for a state, and never for a time."""
 
+import importlib.util
 import io
+import json
 import os
 import shutil
 from urllib.parse import urlsplit
 
 import numpy as np
+import pytest
 from PIL import Image
 
 PATIENCE = 300_000  # milliseconds; it only ends a test that hangs
@@ -13,7 +16,8 @@ FLAGS = """--disable-gpu --disable-quic --no-first-run --disable-background-netw
            --disable-sync""".split()
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _PRELUDE = """
-const model = (name) => Bokeh.documents[0].get_model_by_name(name)
+const models = () => Bokeh.documents[0].roots().flatMap((root) => [...root.references()])
+const model = (name) => models().find((one) => one.name == name)
 const plots = () => [...Bokeh.index.all_views()].filter((view) => view.model.type == "Figure" && view.model.visible)
 const plot = (k = 0) => plots()[k].model
 const renderers = () => plots().flatMap((view) => view.model.renderers)
@@ -23,6 +27,14 @@ const data = (name, k = 0) => renderers().filter((one) => one.name == name)[k].d
 
 def find_browser():
     return os.environ.get("RSF_PY_TEST_BROWSER") or next(filter(None, map(shutil.which, _NAMES)), None)
+
+
+def required_browser():
+    """The browser's program. Without it a test is skipped, or fails if CI is set."""
+    if not importlib.util.find_spec("playwright") or not find_browser():
+        reason = "the viewer's tests need Playwright, and Chromium on PATH or in RSF_PY_TEST_BROWSER"
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    return find_browser()
 
 
 class Tab:
@@ -42,7 +54,7 @@ class Tab:
         return self.page.evaluate(f"() => {{{_PRELUDE}; return {expression}}}")
 
     def until(self, expression):
-        self.page.wait_for_function(f"() => {{{_PRELUDE}; try {{ return {expression} }} catch {{}} }}", polling=50)
+        self.page.wait_for_function(f"() => {{{_PRELUDE}; try {{ return {expression} }} catch {{}} }}", polling=100)
 
     def until_text(self, element, text):
         """Wait for a line under the picture, which is position, keys or note, to have this text in it."""
@@ -50,9 +62,7 @@ class Tab:
 
     def set(self, name, value):
         """Set a slider, a list or a field by its name."""
-        self.page.evaluate(
-            "([name, value]) => { Bokeh.documents[0].get_model_by_name(name).value = value }", [name, value]
-        )
+        self.value(f"void (model({json.dumps(name)}).value = {json.dumps(value)})")
 
     def click(self, label):
         self.page.get_by_role("button", name=label, exact=True).click()

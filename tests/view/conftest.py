@@ -1,21 +1,15 @@
-"""One browser for all the viewer's tests."""
-
-import os
+"""The tests of a file share one browser. It must not outlive them: Playwright keeps an event loop running."""
 
 import pytest
 
-from tests.view.browsing import FLAGS, Tab, find_browser
+from tests.view.browsing import FLAGS, Tab, required_browser
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
-    reason = "the viewer's tests need Playwright, and Chromium on PATH or in RSF_PY_TEST_BROWSER"
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        sync_playwright = None
-    if not sync_playwright or not (path := find_browser()):
-        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    path = required_browser()
+    from playwright.sync_api import sync_playwright
+
     with sync_playwright() as playwright:
         launched = playwright.chromium.launch(executable_path=path, args=FLAGS, timeout=0)
         yield launched.new_context(viewport={"width": 1000, "height": 900})

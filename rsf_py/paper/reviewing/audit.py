@@ -156,7 +156,7 @@ class _Rebuilt:
             outcome, problems = "matches", self.failure(steps) or self._judge(figure, steps, entry)
             self.fell_short |= bool(problems)
         locked = self.locks.image(figure.name)
-        if (problems or figure.mark == "CR") and locked.is_file() and images.pixels_digest(png := locked.read_bytes()):
+        if locked.is_file() and images.pixels_digest(png := locked.read_bytes()):
             entry["images"] = {"Locked": images.for_page(png)} | entry["images"]
         show(self.paper, figure.name, outcome, problems)
         return entry | {"outcome": _outcome(outcome, problems), "problems": problems}

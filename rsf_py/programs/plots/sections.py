@@ -44,6 +44,7 @@ def grey(
     shading: Shading = Shading(),
     mask: OnTheSameGrid | None = None,
     threshold: float = 0.5,
+    opacity: Annotated[float, Bounds(above=0, at_most=1)] = 1.0,
     frame: Frame = Frame(),
 ) -> Picture:
     """Show a section in shades of grey or in colour.
@@ -55,6 +56,8 @@ def grey(
         shown, and compared when the figure is tested.
     threshold
         The value of mask= above which a sample is shown.
+    opacity
+        With less than 1, a picture under this one in an Overlay shows through.
 
     Examples
     --------
@@ -67,6 +70,7 @@ def grey(
     panel, clipping = unpacked(panel, clipping)
     samples = panel.floats()
     style = {"transposed": frame.is_transposed(True), **shading.style(panel, clipping, visible(samples, weight))}
+    style |= {"opacity": opacity} if opacity < 1 else {}
     first, second = (frame.scale_of(number, axis, 0.5) for number, axis in enumerate(panel.axes, 1))
     layer = Layer("grey", samples, tuple(panel.axes), style, weight)
     return with_layers(frame.around(layer, data, first, second, upright=True), over=ticks)
