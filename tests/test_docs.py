@@ -146,7 +146,7 @@ def test_the_public_surface_is_listed():
     methods = [f"methods.{name}" for name in ("crs", "marchenko", "migration", "multiples", "perm", "tomography")]
     modules = [
         rsf_py,
-        *(importlib.import_module(f"rsf_py.{name}") for name in ("proj", "geometry", "operators", *methods)),
+        *(importlib.import_module(f"rsf_py.{name}") for name in ("proj", "geometry", "operators", "view", *methods)),
     ]
     assert [name for module in modules for name in module.__all__ if f"`{name}" not in listed] == []
 

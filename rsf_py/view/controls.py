@@ -56,12 +56,12 @@ class Controls:
         self._axis_followers: list[Callable[[View], object]] = []
         self._axes = models.Column(sizing_mode="stretch_width")
         inputs = page.inputs
-        children = [self._axes]
+        children = [*self._tools(), self._axes]
         children += self._comparing() if len(inputs.files) > 1 else []
         children += self._shading()
         children += self._overlaying() if inputs.overlay else []
         self.layout = models.Column(
-            children=children + self._tools(), width=WIDTH + 16, sizing_mode="stretch_height",
+            children=children, width=WIDTH + 16, sizing_mode="stretch_height",
             styles={"overflow": "hidden auto", "background": "#f6f7f9", "border-right": "1px solid #d5d8dc"},
         )  # fmt: skip
 
@@ -165,7 +165,7 @@ class Controls:
 
     def _shading(self) -> list[Any]:
         page = self._page
-        each = self._bound(models.Checkbox(label="Clip each picture"), "clips_each", levels=None)
+        each = self._bound(models.Checkbox(label="Clip each picture"), "clips_each", levels=None, overlay_levels=None)
         tables = list(dict.fromkeys([*_TABLES, page.view.color]))
         is_complex = any(one.source.dtype.kind == "c" for one in page.inputs.all)
         return [
@@ -213,10 +213,7 @@ class Controls:
                 args={"pictures": page.pictures}, code=f"export default async ({{pictures}}) => {{{_SAVE}}}"
             )
         )
-        hint = "← → step, ↑ ↓ next axis, space plays, b blinks, + − and c clip, w wiggles, r resets. The wheel zooms."
         return [
-            heading("Dragging and output"),
-            self.drag,
             pair(button("Reset", page.reset), save, button("Flow", page.offer_flow)),
-            models.Div(text=hint, render_as_text=True, disable_math=True, styles={"color": "#667"}, **WIDE),
+            self.drag,
         ]

@@ -53,7 +53,7 @@ class Page:
         self.signals: Any = Signals(name="signals")
         self.rate, self.is_playing = 10, False
         self._is_due = self._is_closed = False
-        self._is_clip_given = view.levels is not None  # it then stays when a file is reloaded
+        self._given = {"levels"} if view.levels else set()  # the scales that the user set, which outlast a reload
         self._stepped, self._played_at, self._asked, self._answered = -1, 0.0, 0, 0
         self._sources = [one.source for one in inputs.all]
         self._notes = dict.fromkeys(("progress", "files", "said", "scene"), "")
@@ -237,14 +237,14 @@ class Page:
 
     def give_levels(self, field: str, levels: Levels) -> None:
         """Set the ends of the data's scale, or of the overlay's."""
-        self._is_clip_given |= field == "levels"
+        self._given.add(field)
         self.change(**{field: levels}, clips_each=self.view.clips_each and field != "levels")
 
     def _clip_anew(self) -> None:
         if self.scene and (drawing := self.scene.drawings[0]).judged is not None:
             levels = levels_of(drawing.judged, self.view.pclip)
-            self._is_clip_given = False
-            self.change(levels=levels)
+            self._given.clear()
+            self.change(levels=levels, overlay_levels=None)
 
     def _scale_clip(self, factor: float) -> None:
         if self.scene and (levels := self.view.levels or self.scene.view.levels):
@@ -375,6 +375,8 @@ class Page:
         is_current = all(getattr(asked, key) == getattr(self.view, key) for key in ("levels", "pclip", "tpow", "part"))
         if is_current and not self.view.clips_each and not asked.clips_each:
             self.view = replace(self.view, levels=view.levels)
+        if scene.overlay and scene.overlay.is_judged and not (self.view.overlay_levels or self.view.clips_each):
+            self.view = replace(self.view, overlay_levels=scene.overlay.levels)
         for panel, drawing in zip(self.panels, scene.drawings, strict=False):
             panel.display(drawing, view, scene.overlay)
         self._spectra.display(scene.spectra, scene.axes[view.cut.down])
@@ -400,5 +402,5 @@ class Page:
         if not changed:
             return
         self._sources = sources
-        self.change(levels=self.view.levels if self._is_clip_given else None)
+        self.change(**dict.fromkeys({"levels", "overlay_levels"} - self._given))
         self.say(f"Reloaded {', '.join(changed)} at {time.strftime('%H:%M:%S')}.")

@@ -78,6 +78,7 @@ class Overlay:
     window: Window
     mask: Window | None
     levels: Levels
+    is_judged: bool  # the levels come from the user or from samples, and are no stopgap
     image: Image
 
 
@@ -202,9 +203,10 @@ class Painter:
                 return None
             weight = mask.values > view.threshold
             judged = patch.values[weight & np.isfinite(patch.values)]
-        levels = view.overlay_levels or levels_of(judged, 98) or Levels()
+        found = view.overlay_levels or levels_of(judged, 98)
+        levels = found or Levels()
         pixels = see_through(patch.values, levels, view.overlay_color, weight * view.opacity)
-        return Overlay(patch.window, mask.window if mask else None, levels, Image(pixels, patch.limits))
+        return Overlay(patch.window, mask.window if mask else None, levels, bool(found), Image(pixels, patch.limits))
 
 
 def _derived(source: Source, less: Source | None, part: Part, tpow: float) -> Source:
