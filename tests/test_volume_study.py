@@ -16,7 +16,7 @@ def test_the_study():
         if file.suffix == ".py" or file.name == "SConstruct":
             shutil.copy(file, ".")
     said = succeed("scons -Q 2>&1")
-    assert all("covers an area" in line for line in said.splitlines() if "warning" in line)
+    assert "warning" not in said
     assert len(list(Path("Fig").glob("*.png"))) == 7
 
     with segyio.open("migrated.sgy") as tape:

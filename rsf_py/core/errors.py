@@ -1,5 +1,6 @@
 """These errors and warnings report bad input."""
 
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -73,17 +74,28 @@ def about(subject: object) -> Iterator[None]:
 speaker: ContextVar[str] = ContextVar("speaker", default="")
 
 
+def notify(message: str) -> None:
+    """Tell the user of a choice that was made for them. Unlike a warning, it does not mean that anything is amiss."""
+    print(f"{speaker.get() or 'rsf'}: notice: {message}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def speaking(name: str) -> Iterator[None]:
+    token = speaker.set(name)
+    try:
+        yield
+    finally:
+        speaker.reset(token)
+
+
 @contextmanager
 def on_behalf_of(name: str) -> Iterator[None]:
     """Attribute errors and warnings to the named program, even if its lazy work is done while a later one runs."""
-    token = speaker.set(name)
     try:
-        with about(name):
+        with speaking(name), about(name):
             yield
     except RsfError as error:
         raise Attributed(str(error)) from error
-    finally:
-        speaker.reset(token)
 
 
 def one_line(error: BaseException | str) -> str:

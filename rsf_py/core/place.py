@@ -13,6 +13,8 @@ from rsf_py.core.cube import Array, Axis, listing_on
 from rsf_py.core.units import unit_of, units_differ
 
 QUANTITIES = ("x", "y", "cdp", "inline", "crossline", "fold", "datum")
+KEY_OF_NUMBER = {"cdp": "cdp", "inline": "iline", "crossline": "xline"}  # in the trace headers
+NUMBER_IN_KEY = {key: name for name, key in KEY_OF_NUMBER.items()}
 _OF_WHOLE_BINS = ("fold", "datum")  # the others change smoothly from one bin's centre to the next
 _END_BINS = 8  # over which the direction at an end is measured, since coordinates on tape are rounded
 _SAME_BIN = 0.01  # of a step
@@ -30,6 +32,11 @@ class Place:
     tables: Mapping[str, Array]
     unit: str = ""
 
+    @property
+    def points(self) -> Array:
+        """Return the bins' centres on the map as x + iy. The place must have them."""
+        return self.tables["x"] + 1j * self.tables["y"]
+
     def at(self, axes: Sequence[Axis]) -> "Place":
         """Return the place of the samples of other axes, one for each of `bins`. Past its ends it goes straight on."""
         tables = dict(self.tables)
@@ -46,9 +53,9 @@ class Place:
         """Tell whether two places on bins of one shape agree: to half a bin on the map, or else in their numbers."""
         ours, theirs = self.tables, other.tables
         if "x" in ours and "x" in theirs:
-            points = ours["x"] + 1j * ours["y"]
+            points = self.points
             steps = [np.abs(np.diff(points, axis=k)).mean() for k in range(points.ndim) if points.shape[k] > 1]
-            distances = np.abs(points - theirs["x"] - 1j * theirs["y"])
+            distances = np.abs(points - other.points)
             return bool(distances.max() <= min(steps, default=0) / 2 + 1e-3)
         shared = {"cdp", "inline", "crossline"} & set(ours) & set(theirs)
         return bool(shared) and all(np.abs(ours[name] - theirs[name]).max() < 0.5 for name in shared)

@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 
 from rsf_py.core.cube import Array, Cube
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, notify
+from rsf_py.core.place import KEY_OF_NUMBER
 from rsf_py.core.place_keys import with_place
 from rsf_py.formats.segy import Tape
 from rsf_py.formats.tape_headers.cards import noted_axes
@@ -16,6 +17,10 @@ from rsf_py.formats.trace_headers import KEYS
 Axes = Literal["traces", "distances", "numbers"]
 
 _DEAD = 2  # trid
+_AS_A_LIST = (
+    "this is a stacked volume, but with tfile= it is read as a list of traces; for a cube, give axes=distances or "
+    "axes=numbers, or leave out tfile="
+)
 
 
 def read_traces(
@@ -27,13 +32,18 @@ def read_traces(
     """
     stack = stack_in(tape, axes) if with_samples or axes not in (None, "traces") else None
     if stack and stack.is_volume and (axes == "traces" or (axes is None and with_headers)):
+        if axes is None:
+            notify(_AS_A_LIST)
         stack = None
     if stack and (axes == "distances" or (axes is None and stack.is_volume)):
         assert tape.reel
+        stack = stack.with_gaps_filled()
         if not (measured := stack.on_distances(noted_axes(tape.reel.raw)[1:])) and axes:
             raise RsfError("axes=distances needs the traces' positions, as lengths in cdpx and cdpy, or in sx and sy")
         stack = measured or stack
-    rows = stack.rows if stack and stack.is_volume else None
+    rows = stack.rows if stack and (stack.is_volume or (stack.rows < 0).any()) else None
+    if stack and rows is not None and (left := tape.layout.count - np.count_nonzero(rows >= 0)):
+        notify(f"the cube is made without the traces that have no inline and crossline numbers: {left} in all")
     lateral = stack.place.bins if stack else ()
     headers = tape.header_cube(None if rows is None else rows.ravel()) if with_headers else None
     if headers and stack and rows is not None and (rows < 0).any():
@@ -64,8 +74,8 @@ def _with_empty_bins(headers: Cube, stack: Stack) -> Cube:
     table: Array = np.array(headers.values)
     is_empty = stack.rows.ravel() < 0
     table[is_empty, KEYS.index("trid")] = _DEAD
-    for key, name in (("iline", "inline"), ("xline", "crossline")):
-        table[is_empty, KEYS.index(key)] = stack.place.tables[name].ravel()[is_empty]
+    for name in ("inline", "crossline") if stack.is_volume else ("cdp",):
+        table[is_empty, KEYS.index(KEY_OF_NUMBER[name])] = np.rint(stack.place.tables[name].ravel()[is_empty])
     for key in ("delrt", "tscalar"):
         table[is_empty, KEYS.index(key)] = table[np.argmin(is_empty), KEYS.index(key)]
     return headers.with_samples(table)

@@ -1,13 +1,12 @@
 """The bins that a program uses for a survey, along a line or on a grid, and the bin of each trace."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
 from rsf_py.core.bounds import Count
 from rsf_py.core.cube import Array, Axis, Cube, size_of
-from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.errors import RsfError, notify
 from rsf_py.core.quantities import Distance
 from rsf_py.geometry.binnings import Binning, CrookedLine, Grid, Point, StraightLine, as_complex
 from rsf_py.geometry.crooked import group_means
@@ -37,8 +36,6 @@ class LineOrGridBins(GridBins, Bins):
     ox: float | None = None
     dx: Distance | None = None
     nx: Count | None = None
-
-    refuses_areas: ClassVar = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +75,7 @@ def binned(survey: Survey, bins: Bins | GridBins, announce: bool = True) -> Binn
     if isinstance(bins, GridBins) and (not isinstance(bins, Bins) or wants_grid(survey, bins)):
         grid = grid_for(survey, bins)
         if announce and isinstance(bins, Bins) and not bins.asks_for_grid:
-            warn(f"the survey covers an area, so it is binned on a grid: {grid_parameters(grid)}")
+            notify(f"the survey covers an area, so it is binned on a grid: {grid_parameters(grid)}")
         return BinnedTraces(survey, grid, grid.coordinates(survey.midpoints), survey.distances)
     assert isinstance(bins, Bins)
     positions = positions_along(survey, bins)
@@ -92,7 +89,15 @@ def wants_grid(survey: Survey, bins: GridBins) -> bool:
         if bins.asks_for_grid:
             raise RsfError("line= and vertices= ask for a line, and oy=, dy=, ny=, rotation= and corners= for a grid")
         return False
-    return bins.asks_for_grid or (not survey.from_cdp and (survey.is_areal or _is_numbered_in_3d(survey)))
+    if bins.asks_for_grid or survey.from_cdp:
+        return bins.asks_for_grid
+    return (survey.is_areal or _is_numbered_in_3d(survey)) and not _is_off_the_map(bins.ox, survey)
+
+
+def _is_off_the_map(ox: float | None, survey: Survey) -> bool:
+    """Tell whether ox= lies far from the survey's x, and so must be a position along a wide line."""
+    x, size = survey.midpoints[:, 0], np.ptp(survey.midpoints, axis=0).max()
+    return ox is not None and not x.min() - 2 * size <= ox <= x.max() + 2 * size
 
 
 def _is_numbered_in_3d(survey: Survey) -> bool:

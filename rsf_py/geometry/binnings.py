@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
-from rsf_py.geometry.polylines import distances_along, extended, lengths_to
+from rsf_py.geometry.polylines import distances_along, lengths_to
+from rsf_py.numerics.interpolation import extended
 
 Point = tuple[float, float]
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import ClassVar
 
 import numpy as np
 
@@ -32,8 +31,6 @@ class Bins(PositionKeys):
     ox: float | None = None
     dx: Distance | None = None
     nx: Count | None = None
-
-    refuses_areas: ClassVar = True
 
     def natural_axis(self, positions: Positions) -> Axis:
         return midpoint_axis(positions, is_overruled=bool(self.dx or self.nx))

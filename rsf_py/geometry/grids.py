@@ -17,6 +17,7 @@ from rsf_py.geometry.selection import traces_text
 from rsf_py.geometry.survey import Survey, SurveyKeys
 
 _MOST_BINS_PER_TRACE, _BINS_ALWAYS_ALLOWED = 100, 1 << 20
+_PLAIN_CORNERS = 8  # values, at most, if the corners come without their numbers
 _MOST_SKEW = 0.25  # bins by which a corner may miss the rectangle
 
 
@@ -75,11 +76,11 @@ def grid_for(survey: Survey, bins: GridBins) -> Grid:
         raise RsfError("a grid needs the coordinates sx, sy, gx and gy, but the positions come from cdp and offset")
     survey = _without_far_traces(survey)
     midpoints = as_complex(survey.midpoints)
-    if bins.corners:
-        grid = _from_corners(survey, bins)
+    if len(bins.corners) > _PLAIN_CORNERS:
+        grid = _from_corners(survey, bins, None)
     else:
         numbered = numbered_grid(survey)
-        grid = _completed(survey, bins, numbered)
+        grid = _from_corners(survey, bins, numbered) if bins.corners else _completed(survey, bins, numbered)
         grid = _with_numbers_of(numbered, grid) if numbered else grid
     if size_of(grid.axes) > max(_MOST_BINS_PER_TRACE * len(midpoints), _BINS_ALWAYS_ALLOWED):
         raise RsfError(
@@ -196,17 +197,21 @@ def spans_an_area(inlines: Array, crosslines: Array) -> bool:
     return bool((steps.real * farthest.imag != steps.imag * farthest.real).any())
 
 
-def grid_of_numbers(points: Array, inlines: Array, crosslines: Array, unit: str, is_complete: bool = True) -> Grid:
+def _strides(numbers: Array) -> Array:
+    return np.gcd.reduce((numbers - numbers.min(axis=0)).astype(np.int64), axis=0)
+
+
+def grid_of_numbers(points: Array, inlines: Array, crosslines: Array, unit: str, strides: Array | None = None) -> Grid:
     """Return the grid that has these inline and crossline numbers at these points, as trace × (x, y).
 
     Its axes rise, and its rotation is between −45° and 45°, whichever way the numbers run. If the numbers are not
-    those of neighbouring bins, as at corners, `is_complete` is false, and they are taken to step by 1.
+    those of neighbouring bins, as at corners, `strides` says by how much each steps from bin to bin.
     """
     numbers = np.column_stack([inlines, crosslines]).astype(np.float64)
     if not spans_an_area(*numbers.T):
         raise RsfError("the inline and crossline numbers lie along one line, so they give no grid")
     least = numbers.min(axis=0)
-    strides = np.gcd.reduce((numbers - least).astype(np.int64), axis=0) if is_complete else np.ones(2)
+    strides = _strides(numbers) if strides is None else strides
     indices, places = (numbers - least) / strides, as_complex(points)
     counts, middle = np.rint(indices.max(axis=0)).astype(np.int64) + 1, indices.mean(axis=0)
     vectors = np.linalg.lstsq(indices - middle, places - places.mean(), rcond=None)[0]
@@ -216,8 +221,10 @@ def grid_of_numbers(points: Array, inlines: Array, crosslines: Array, unit: str,
         raise RsfError("the inline and crossline numbers do not fit the coordinates on any regular grid")
     slack = min(4 * float(misses.mean()) / math.sqrt(len(places)) + float(misses.mean()) / 4, 0.1 * sizes.min())
     slack += 1e-7 * sizes.min()
+    # All traces of a station share its error, so from side to side the fit is less sure than the misses suggest.
+    drift = float(np.clip(4 * slack, 1e-3 * sizes.min(), 0.1 * sizes.min()))
     angle = math.degrees(np.angle(np.sum(sides**2 * (vectors / sizes) ** 4)) / 4)
-    rotation = folded(roundest(angle, math.degrees(slack / sides.max())))
+    rotation = folded(roundest(angle, math.degrees(drift / sides.max())))
     local = vectors / turn(rotation)
     order = [0, 1] if abs(local[0].real) > abs(local[0].imag) else [1, 0]  # the keys that run along x and along y
     signed = np.array([local[order[0]].real, local[order[1]].imag])
@@ -226,7 +233,7 @@ def grid_of_numbers(points: Array, inlines: Array, crosslines: Array, unit: str,
         between = abs(math.degrees(np.angle(vectors[0] / vectors[1])))
         raise RsfError(f"the inlines and crosslines meet at {between:.2f}°, and a grid needs a right angle")
     dx, dy = (
-        roundest(abs(float(step)), slack / (count - 1)) for step, count in zip(signed, counts[order], strict=True)
+        roundest(abs(float(step)), drift / (count - 1)) for step, count in zip(signed, counts[order], strict=True)
     )
     starts = np.where(signed > 0, 0, counts[order] - 1)
     shift = (starts - middle[order]) * np.sign(signed) * (dx, dy)
@@ -238,18 +245,19 @@ def grid_of_numbers(points: Array, inlines: Array, crosslines: Array, unit: str,
     return replace(grid, inline=rules[order.index(0)], crossline=rules[order.index(1)])
 
 
-def _from_corners(survey: Survey, bins: GridBins) -> Grid:
+def _from_corners(survey: Survey, bins: GridBins, numbered: Grid | None) -> Grid:
     values = np.array(bins.corners)
     if len(values) not in (6, 8, 12, 16):
         raise RsfError(f"corners= has {len(values)} values, and needs x,y or inline,crossline,x,y of 3 or 4 corners")
-    has_numbers = len(values) > 8
+    has_numbers = len(values) > _PLAIN_CORNERS
     for name in ("ox", "oy", "rotation", *(("dx", "dy", "nx", "ny") if has_numbers else ())):
         if getattr(bins, name) is not None:
             raise RsfError(f"{name}= and corners= exclude one another, since these corners set it")
     if has_numbers:
-        rows = values.reshape(-1, 4)
+        rows, stated = values.reshape(-1, 4), np.column_stack([survey.keys["iline"], survey.keys["xline"]])
+        strides = _strides(np.r_[rows[:, :2], stated]) if spans_an_area(*stated.T) else np.ones(2)
         try:
-            return grid_of_numbers(rows[:, 2:], rows[:, 0], rows[:, 1], survey.unit, is_complete=False)
+            return grid_of_numbers(rows[:, 2:], rows[:, 0], rows[:, 1], survey.unit, strides)
         except RsfError as error:
             raise RsfError(f"corners=: {error}") from error
     corners = as_complex(values.reshape(-1, 2))
@@ -258,7 +266,7 @@ def _from_corners(survey: Survey, bins: GridBins) -> Grid:
     rotation = math.degrees(np.angle(corners[1] - corners[0]))
     local = (corners[2:] - corners[0]) / turn(rotation)
     width = float(local[0].imag)
-    natural = _completed(survey, GridBins(rotation=rotation, dx=bins.dx, dy=bins.dy), numbered_grid(survey))
+    natural = _completed(survey, GridBins(rotation=rotation, dx=bins.dx, dy=bins.dy), numbered)
     (dx, nx), (dy, ny) = (
         _divided(side, step, count, axis.d, letter)
         for side, step, count, axis, letter in zip(

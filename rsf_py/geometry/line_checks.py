@@ -22,7 +22,10 @@ _ASIDE_IN_REACHES = 0.75  # a lone station further from the line than this is as
 _STRIP = 1.5  # spacings along the line, within which its width is measured
 
 MEND = "mend the headers with headertable or headermath, or mark such traces as dead with trid=2"
-ONE_LINE = "this program takes them as one line, so pick the traces of one with headerwindow"
+_ONE_LINE = (
+    "this program takes them as one line, so pick the traces of one with headerwindow, or stack them on a 3-D grid "
+    "with crs3 or stack"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ def misfit_of(sources: Array, receivers: Array, numbers: Array, records: Array) 
     areal, beside = _across_the_line(sources[~strays], receivers[~strays])
     if areal:
         everything = traces_text(numbers[~strays])
-        return Misfit(np.ones(len(strays), bool), f"{everything} are no 2-D line, since {areal}; {ONE_LINE}")
+        return Misfit(np.ones(len(strays), bool), f"{everything} are no 2-D line, since {areal}; {_ONE_LINE}")
     strays[~strays] = beside
     if not strays.any():
         return None

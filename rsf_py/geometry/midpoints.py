@@ -8,6 +8,7 @@ from rsf_py.geometry.binnings import as_complex
 from rsf_py.geometry.crooked import smooth_line
 from rsf_py.geometry.lattices import first_centre, onto_lattice, order_at, roundest, scattered_step
 from rsf_py.geometry.layout import Layout
+from rsf_py.geometry.line_checks import principal_direction
 from rsf_py.geometry.positions import Positions, without_strays
 from rsf_py.geometry.selection import traces_text
 from rsf_py.geometry.survey import HOW_TO_CHOOSE
@@ -18,6 +19,7 @@ _MOST_REPEATS = 4  # of one trace's place, on average
 # longer along it than they seem.
 _CROOKED_SHARE, _CROOKED_DEGREES = 0.1, 25
 _EVEN = 0.02  # share by which the steps of an even spread differ
+_ABREAST = 0.2  # of the usual step along a spread
 _FINEST = 4.5  # times as fine as the step within a shot gather: a finer grid is only the rounding of coordinates
 
 
@@ -67,6 +69,9 @@ def _warn_if_crooked(positions: Positions) -> None:
         return
     sources, receivers = (as_complex(ends)[kept] / positions.direction for ends in (survey.sources, survey.receivers))
     length, width = (float(np.ptp(part(sources + receivers))) / 2 for part in (np.real, np.imag))
+    track = sources / principal_direction(sources - sources.mean())
+    if np.ptp(track.imag) < 0.01 * np.ptp(track.real):  # the boat keeps its course, and only the streamer swings
+        return
     if width < 0.01 * length or len(sources) < 20 or (vertices := smooth_line(sources, receivers)) is None:
         return
     sizes, turns = np.abs(np.diff(vertices)), np.degrees(np.arccos(np.abs(np.cos(np.angle(np.diff(vertices))))))
@@ -167,6 +172,7 @@ def midpoint_step(x: Array, sources: Array) -> float:
     step = lattice_step(x, float(np.median(between))) if 0 < len(between) <= len(x) / 1.5 else None
     # A long gap in the line looks like the step of a grid, with each piece of the line on one point of it.
     has_shots = 2 * np.count_nonzero(within_shots) >= len(x)
+    within_shots = _without_abreast(within_shots, len(np.unique(sources)))
     gaps = within_shots[within_shots > 0] if np.any(within_shots > 0) else np.diff(np.unique(x))
     if not gaps.size:
         return 1.0
@@ -185,6 +191,18 @@ def midpoint_step(x: Array, sources: Array) -> float:
     # Stations that are surveyed, and not placed exactly, leave the midpoints in clusters.
     shortest, longest = (0.4 * rough, 1.2 * rough) if has_shots else (0.7 * span / len(x), span / 4)
     return scattered_step(x, shortest, longest, least_order=_least_order(sources)) or step or short
+
+
+def _without_abreast(steps: Array, shots: int) -> Array:
+    """Leave out the tiny steps between receivers that lie side by side, as on two streamers, if there are many."""
+    ordered = np.sort(steps[steps > 0])
+    if not ordered.size:
+        return steps
+    usual = ordered[
+        np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)
+    ]  # half of the spreads' length has longer ones
+    is_abreast = np.mean(ordered < _ABREAST * usual) > 0.45 and np.sum(ordered > usual / 2) > 4 * shots
+    return steps[steps >= _ABREAST * usual] if is_abreast else steps
 
 
 def _least_order(sources: Array) -> float:

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
-from rsf_py.core.place import Place, linear_table
+from rsf_py.core.place import NUMBER_IN_KEY, Place, linear_table
 from rsf_py.core.place_keys import stated_datum, with_place
 from rsf_py.formats.trace_headers import scaled
 from rsf_py.geometry.binned import BinnedTraces, line_binning
 from rsf_py.geometry.binnings import StraightLine
 from rsf_py.geometry.positions import Positions
 
-_NAMES = {"cdp": "cdp", "iline": "inline", "xline": "crossline"}
 _MOST = 0.9  # of the bins: a trace near a border may have been given to the next one
 
 
@@ -35,7 +34,7 @@ def binned_along(positions: Positions, axis: Axis) -> BinnedTraces:
 def place_of_bins(traces: BinnedTraces, data: Cube) -> Place:
     """Return the bins' centres on the map, with their numbers, fold and datum."""
     binning, centres = traces.binning, traces.binning.centres()
-    tables = {_NAMES[key]: numbers for key, numbers in binning.numbers(*centres).items()}
+    tables = {NUMBER_IN_KEY[key]: numbers for key, numbers in binning.numbers(*centres).items()}
     if not (isinstance(binning, StraightLine) and binning.origin is None):
         tables["x"], tables["y"] = np.moveaxis(binning.map_position(*centres), -1, 0)
     if len(binning.axes) == 2:

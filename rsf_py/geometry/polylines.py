@@ -3,6 +3,7 @@
 import numpy as np
 
 from rsf_py.core.cube import Array
+from rsf_py.numerics.interpolation import extended
 
 _PROBES = 2000  # points along the line, among which the nearest is sought first
 _MOST_VERTICES = 1000
@@ -11,12 +12,6 @@ _MOST_VERTICES = 1000
 def lengths_to(vertices: Array) -> Array:
     """Return the distance along the line from its first vertex to each."""
     return np.r_[0, np.cumsum(np.abs(np.diff(vertices)))]
-
-
-def extended(values: Array, knots: Array, at: Array) -> Array:
-    """Interpolate values between rising knots, and go on in a straight line past the ends."""
-    piece = np.clip(np.searchsorted(knots, at) - 1, 0, len(knots) - 2)
-    return values[piece] + (at - knots[piece]) * (np.diff(values) / np.diff(knots))[piece]
 
 
 def points_at(vertices: Array, distances: Array) -> Array:

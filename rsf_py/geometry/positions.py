@@ -1,7 +1,7 @@
 """The positions of a survey's sources and receivers along a 2-D line, for every program with tfile=."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -13,15 +13,10 @@ from rsf_py.core.units import units_differ
 from rsf_py.geometry.binnings import as_complex
 from rsf_py.geometry.crooked import misfit_beside, smooth_line
 from rsf_py.geometry.layout import sample_of
-from rsf_py.geometry.line_checks import ONE_LINE, Misfit, principal_direction
+from rsf_py.geometry.line_checks import Misfit, principal_direction
 from rsf_py.geometry.polylines import distances_along, lengths_to, points_at
 from rsf_py.geometry.selection import is_live as is_live
 from rsf_py.geometry.survey import Headers, Survey, SurveyKeys, Use
-
-_NO_GRID = (
-    "this program has no 3-D grid, so pick the traces of one line with headerwindow, or give line=straight to take "
-    "them all as one. To stack an area, use crs3 or stack"
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +34,6 @@ class PositionKeys(SurveyKeys):
 
     line: Literal["straight", "crooked"] | None = None
     vertices: Cube | None = None
-
-    refuses_areas: ClassVar = False  # whether a survey that covers an area is an error, unless a line is asked for
 
     def __post_init__(self) -> None:
         checked("line", self.line, Literal["straight", "crooked"] | None)
@@ -107,15 +100,6 @@ def positions_along(survey: Survey, position_keys: PositionKeys, use: Use = "lin
         raise RsfError("a crooked line needs sx, sy, gx and gy, but the positions come from cdp and offset")
     is_crooked = position_keys.asks_for_bends or (survey.doubles_back and not position_keys.line and use != "offsets")
     positions = (_along_bends(survey, position_keys) if is_crooked else None) or _straight(survey, position_keys)
-    is_chosen = position_keys.line or position_keys.asks_for_bends or survey.from_cdp
-    if (
-        position_keys.refuses_areas
-        and use == "line"
-        and positions.misfit
-        and positions.survey.is_areal
-        and not is_chosen
-    ):
-        raise RsfError(positions.misfit.message.replace(ONE_LINE, _NO_GRID))
     if is_crooked and not position_keys.asks_for_bends:
         warn("the line doubles back, so positions are measured along its bends, as with line=crooked")
     if positions.misfit and not (use == "offsets" and positions.survey.is_areal):

@@ -8,6 +8,12 @@ SINC_POINTS = 8
 _KAISER = 6.31  # Hicks (2002): the best window of 8 points up to half the Nyquist wavenumber
 
 
+def extended(values: Array, knots: Array, at: Array) -> Array:
+    """Interpolate values between rising knots, and go on in a straight line past the ends."""
+    piece = np.clip(np.searchsorted(knots, at) - 1, 0, len(knots) - 2)
+    return values[piece] + (at - knots[piece]) * (np.diff(values) / np.diff(knots))[piece]
+
+
 def sinc_weights(positions: Array) -> tuple[Array, Array]:
     """Return the first of the 8 samples around each position, and their windowed-sinc weights.
 

@@ -11,6 +11,7 @@ from rsf_py.plot.frame import require_drawable
 from rsf_py.plot.picture import Layer, Panel
 
 _MARGINS = (0.8, 0.3, 0.35, 0.55)  # inches at the left, top, right and bottom
+_DIGIT = 0.08  # inches
 
 
 def round_ticks(axis: Axis, most: int) -> Array:
@@ -21,6 +22,20 @@ def round_ticks(axis: Axis, most: int) -> Array:
     power = 10.0 ** np.floor(np.log10((high - low) / most))
     step = power * next(m for m in (1, 2, 5, 10) if m * power * most >= high - low)
     return step * np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1) + 0.0
+
+
+def _ticks_apart(axis: Axis, inches: float, is_level: bool) -> Array:
+    """Return the ticks of a ruler. Long numbers that stand side by side, as map coordinates do, get fewer."""
+    ticks = round_ticks(axis, max(3, int(2 * inches)))
+    digits = max((len(f"{value:.10g}") for value in ticks), default=0)
+    if not is_level or digits < 6 or len(ticks) < 2:
+        return ticks
+    apart = inches * abs((ticks[1] - ticks[0]) / axis.d) / axis.n
+    return ticks[:: int(np.ceil(_DIGIT * (digits + 1) / apart))]
+
+
+def _coordinate(value: float) -> str:
+    return f"{value:.8g}" if 1e5 <= abs(value) < 1e8 else f"{value:.6g}"
 
 
 def cube_panel(
@@ -62,7 +77,7 @@ def cube_panel(
         (corner + down + across, back[1], 1j if flat else 0.6 + 0.8j),
     ]
     for axis, label, (origin, along, outward) in zip(axes, labels, rulers, strict=True) if with_axes else ():
-        for value in round_ticks(axis, max(3, int(2 * abs(along)))):
+        for value in _ticks_apart(axis, abs(along), is_level=outward == 1j):
             share = ((value - axis.o) / axis.d + 0.5) / axis.n
             at = origin + along * share
             if axis is axes[2] and share * abs(along) < 0.2:  # it would run into axis 2's last number
@@ -76,7 +91,7 @@ def cube_panel(
         canvas.label((middle.real, middle.imag), label, angle=angle)
     if with_axes:
         slices = ", ".join(
-            f"{axis.o + axis.d * k:.6g} {axis.unit}".strip() for axis, k in zip(axes, frames, strict=True)
+            f"{_coordinate(axis.o + axis.d * k)} {axis.unit}".strip() for axis, k in zip(axes, frames, strict=True)
         )
         canvas.label((size[0] - right, top / 2), f"Slices at {slices}", align="right", colour="blue")
     (drawn,) = picture_of_canvas(canvas).panels()

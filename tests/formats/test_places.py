@@ -238,8 +238,7 @@ def test_a_stacked_line_is_read_and_migrated(section, reading):
     Path("a.sgy").write_bytes(sf.segywrite(section))
     image = run(f"{reading} | timemig velocities=2000 | window f2=2", "a.sgy")
     assert image.axis(2).d == 12.5
-    with pytest.warns(RsfWarning, match="axes=distances"):
-        sf.timemig(sf.segyread(tape="a.sgy"), velocities=200)
+    assert np.array_equal(run("segyread | timemig velocities=2000 | window f2=2", "a.sgy").data, image.data)
     assert assert_on_the_line(image, 1001 + BINS[2:])["nhs"].tolist() == FOLD[2:].tolist()
 
 

@@ -110,7 +110,7 @@ def test_keys_at_other_bytes(kind, capsys):
     cube = "spike n1=4 n2=2 o2=40000 d2=1 label2=iline n3=2 o3=7 d3=1 label3=xline"
     content = run(f"{cube} | {kind}write iline=220 xline=232 xline_len=2 {'suxdr=y' * (kind == 'su')}", None, "a")
     assert struct.unpack_from(">i8xh", content, len(content) - 256 + 220) == (40001, 8)
-    run(f"{kind}read tape=a cdp=220 ep=232 ep_len=2 tfile=h.rsf")
+    run(f"{kind}read tape=a cdp=220 ep=232 ep_len=2 tfile=h.rsf {'axes=traces' * (kind == 'segy')}")
     assert read("h.rsf").data[-1, [KEYS.index("cdp"), KEYS.index("ep")]].tolist() == [40001, 8]
     assert not capsys.readouterr().err
     run(f"{cube} | {kind}write iline=8", None, "b")

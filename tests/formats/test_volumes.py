@@ -1,5 +1,6 @@
 """Stacked volumes that segyio writes are read as cubes, and segyio finds the geometry of those that we write."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -115,9 +116,10 @@ def test_a_finer_grid_gets_numbers_of_its_own():
 
 
 @pytest.mark.parametrize("ragged", [False, True])
-def test_with_its_headers_a_volume_is_the_list_that_the_file_has(ragged):
+def test_with_its_headers_a_volume_is_the_list_that_the_file_has(ragged, capsys):
     pairs = volume(ragged=ragged)
     traces = run("segyread tfile=h.rsf", "a.sgy")
+    assert re.match("segyread: notice: .* for a cube, give axes=distances", capsys.readouterr().err)
     assert np.array_equal(traces.data[:, :2], pairs) and traces.axes[1] == Axis(len(pairs), 0, 1, "Trace")
     binned = sf.window(sf.intbin(traces, head=read("h.rsf"), xk="xline", yk="iline"), j2=2)
     assert np.array_equal(binned.data, sf.segyread(tape="a.sgy").data)
@@ -172,8 +174,7 @@ def test_a_survey_is_stacked_migrated_and_delivered(grid):
     keys = {key: np.rint(100 * values) for key, values in ends.items()} | {"cdp": 1000 * inline + crossline}
     write("h.rsf", header_table(len(copy), "m", trid=1, scalco=-100, iline=inline, xline=crossline, **keys))
     traces = Cube(np.random.default_rng(0).random((len(copy), 20), np.float32), [Axis(20, 0, 0.004), Axis(len(copy))])
-    with pytest.warns(RsfWarning, match="binned on a grid"):
-        image = sf.timemig(sf.stack(traces, tfile=read("h.rsf")), velocities=2000)
+    image = sf.timemig(sf.stack(traces, tfile=read("h.rsf")), velocities=2000)
     keys = written(image)
     assert np.abs(keys["at_cdp"] - position(keys["iline"], keys["xline"], **grid)).max() < 0.05
     assert np.array_equal(keys["nhs"], 1 + (keys["iline"] + keys["xline"] // 2) % 3)

@@ -86,8 +86,7 @@ def test_the_real_areal_survey():
 def test_lines_whose_offsets_are_measured_along_x():
     sources, receivers = AREAS["four streamers"]
     tfile = headers(sources, receivers, offset=(receivers - sources).real)
-    with pytest.warns(RsfWarning, match="binned on a grid"):
-        stacked(tfile)
+    assert stacked(tfile).ndim == 3
     ramps = Cube(np.float32(np.zeros((sources.size, 1)) + np.arange(200)), [Axis(200, 0, 0.01), Axis(sources.size)])
     read_at = sf.nmo(ramps, tfile=tfile, velocities=3000, str=0).data[:, 50]
     np.testing.assert_allclose(read_at, np.hypot(50, np.abs(receivers - sources).ravel() / 30), rtol=1e-4)

@@ -15,8 +15,6 @@ from tests.helpers import relative_error
 TIME, BEDS, CENTRE = Axis(110, 0, 0.008, "Time", "s"), (0.3, 0.5, 0.7), 500_000 + 6_700_000j
 SCAN = {"v0": 1600, "dv": 40, "nv": 31, "semblance": True}
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*covers an area")
-
 
 def true_velocity(points, times):
     away = np.asarray(points - CENTRE)[..., None]

@@ -21,7 +21,7 @@ WITHOUT_POSITIONS = {"headerstatics", "intbin"}
 BY_OFFSET = {"inmo", "mutter"}
 TRACE_BY_TRACE = {*BY_OFFSET, "nmo", "elevstatics", "headerstatics"}
 ON_A_GRID = {"stack", "vscan"}
-BINNING_A_LINE = {"cmpbin", "crs", "pretimemig", "radondemult"}
+BINNING_A_LINE = {"cmpbin", "crs", "foldplot"}  # released, so they must go on taking a wide line
 
 
 def headers_key(trial):
@@ -126,13 +126,13 @@ def test_programs_that_need_only_offsets_take_lines_side_by_side(name):
 
 
 @pytest.mark.parametrize("name", sorted({*PLACING} - BY_OFFSET))
-def test_lines_side_by_side_are_never_silent(name):
+def test_lines_side_by_side_are_never_silent(name, capsys):
     table = table_of(name)
     as_a_line = {"map": "n"} if name == "foldplot" else {}  # its map shows both lines
     result, said = outcome(name, np.r_[table, changed(table, sy=400, gy=400)], **as_a_line)
+    said += capsys.readouterr().err
     assert ("binned on a grid" if name in ON_A_GRID else f"traces 1-{2 * len(table)} are no 2-D line") in said
-    assert result is None or name not in BINNING_A_LINE
-    assert result is not None or name != "foldplot"
+    assert result is not None or name not in BINNING_A_LINE
 
 
 @pytest.mark.parametrize("name", PLACING)

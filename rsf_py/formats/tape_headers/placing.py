@@ -7,10 +7,9 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Cube, shape_of, size_of
 from rsf_py.core.errors import warn
-from rsf_py.core.place import Place
+from rsf_py.core.place import KEY_OF_NUMBER, Place
 from rsf_py.core.place_keys import LOST, VERSION, numbers_in, whole_place
 
-_NUMBERS = {"cdp": "cdp", "inline": "iline", "crossline": "xline"}
 _LARGEST_FOLD = 32767  # that the key nhs holds
 _FAR = 1e5  # metres or feet: an axis that starts beyond this was measured on a map
 
@@ -29,18 +28,20 @@ class PlacedTraces:
 
     def points(self) -> Array:
         """Return each trace's position as x + iy."""
-        return _points(self._place)[self._indices]
+        return self._place.points[self._indices]
 
     def directions(self) -> Array:
         """Return the direction, as a unit complex number, in which the first axis' coordinate rises at each trace."""
         along, *others = self._place.bins
         step = abs(along.d) / 4 or 1.0
-        before, after = (_points(self._whole.at([replace(along, o=along.o + k * step), *others])) for k in (-1, 1))
+        before, after = (self._whole.at([replace(along, o=along.o + k * step), *others]).points for k in (-1, 1))
         return np.exp(1j * np.angle(after - before))[self._indices]
 
     def counting_keys(self, is_stacked: bool) -> dict[str, Array]:
         """Return the keys that number the bins, and for a stack the fold."""
-        tables = {name: np.floor(self._place.tables[name] + 0.5001) for name in _NUMBERS if name in self._place.tables}
+        tables = {
+            name: np.floor(self._place.tables[name] + 0.5001) for name in KEY_OF_NUMBER if name in self._place.tables
+        }
         if len(self.numbers) == 2:
             if {"inline", "crossline"} <= set(tables):
                 tables = _lines_apart(tables)
@@ -48,7 +49,7 @@ class PlacedTraces:
             if "cdp" not in tables or (_are_distinct(self._whole.tables["cdp"]) and not _are_distinct(tables["cdp"])):
                 bins = self._place.bins
                 tables["cdp"] = 1 + np.arange(size_of(bins)).reshape(shape_of(bins))
-        keys = {_NUMBERS[name]: table[self._indices] for name, table in tables.items()}
+        keys = {KEY_OF_NUMBER[name]: table[self._indices] for name, table in tables.items()}
         if is_stacked and (fold := self.values("fold")) is not None:
             keys["nhs"] = np.minimum(np.rint(fold), _LARGEST_FOLD)
         return keys
@@ -76,10 +77,6 @@ def warn_of_no_place(data: Cube, positions: Array | None, has_numbers: bool) -> 
     else:
         return
     warn(f"{reason}, so only the axes give their coordinates and numbers; tfile= gives others")
-
-
-def _points(place: Place) -> Array:
-    return place.tables["x"] + 1j * place.tables["y"]
 
 
 def _are_distinct(numbers: Array) -> bool:

@@ -7,17 +7,18 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis, shape_of, size_of
 from rsf_py.core.errors import warn
-from rsf_py.core.place import Place
+from rsf_py.core.place import NUMBER_IN_KEY, Place
 from rsf_py.core.units import unit_of
 from rsf_py.formats.trace_headers import scaled
+from rsf_py.numerics.interpolation import extended
 
 Columns = Mapping[str, Array]  # as they are stored, without their scalars
 
-NEEDED_KEYS = tuple("cdp nhs offset gdel scalel scalco sx sy gx gy counit cdpx cdpy iline xline".split())
-_NUMBERS = {"cdp": "cdp", "iline": "inline", "xline": "crossline"}
+NEEDED_KEYS = tuple("cdp trid nhs offset gdel scalel scalco sx sy gx gy counit cdpx cdpy iline xline".split())
 _LINE_LABELS = {"iline": "Inline", "xline": "Crossline"}
 _DISTANCE_LABELS = {"iline": "Crossline distance", "xline": "Inline distance"}  # along an inline, the crosslines change
 _ANGLES = (2, 3, 4)  # counit
+_DEAD = (2, 3)  # trid
 _LEAST_FILL = 0.1  # of the rectangle around a volume's traces
 _UNEVEN = 0.5  # steps between a trace and its place on an even axis
 _SKEW = 1  # degree
@@ -35,6 +36,24 @@ class Stack:
     def is_volume(self) -> bool:
         return self.rows.ndim == 2
 
+    def with_gaps_filled(self) -> "Stack":
+        """Return a line with an empty bin for each missing cdp number, if the coordinates show a gap there too."""
+        tables, count = self.place.tables, len(self.rows)
+        if self.is_volume or not {"cdp", "x"} <= set(tables):
+            return self
+        if not ((steps := np.diff(tables["cdp"])) * steps[0] > 0).all():
+            return self
+        axis = _counting_axis(tables["cdp"].astype(np.int64), "")
+        spacings = np.abs(np.diff(self.place.points) / steps)
+        if not count < axis.n <= count / _LEAST_FILL or _is_uneven(spacings, float(np.median(spacings))):
+            return self
+        indices, rows = np.rint((tables["cdp"] - axis.o) / axis.d).astype(np.int64), np.full(axis.n, -1)
+        rows[indices] = self.rows
+        filled = {name: np.interp(np.arange(axis.n), indices, table) for name, table in tables.items()}
+        if "fold" in filled:
+            filled["fold"] *= rows >= 0
+        return Stack(rows, Place((replace(self.place.bins[0], n=axis.n),), filled, self.place.unit))
+
     def on_distances(self, noted: Sequence[Axis] = ()) -> "Stack | None":
         """Return the stack on axes of distance, or None if it has no coordinates.
 
@@ -42,8 +61,8 @@ class Stack:
         """
         if "x" not in self.place.tables:
             return None
-        points, unit = self.place.tables["x"] + 1j * self.place.tables["y"], self.place.unit
-        axes = _grid_axes(points, self.place.bins, self.keys, unit) if self.is_volume else [_line_axis(points, unit)]
+        points, unit = self.place.points, self.place.unit
+        axes = _grid_axes(points, self.place.bins, self.keys, unit) if self.is_volume else [line_axis(points, unit)]
         if not all(axis.d for axis in axes):
             return None
         noted = [axis for axis in noted if axis.n > 1]
@@ -54,7 +73,10 @@ class Stack:
 
 def may_be_a_stack(columns: Columns, is_declared: bool) -> bool:
     """Tell from some of the traces whether all are worth looking at. A binary header may declare a stack."""
-    return len(columns["offset"]) > 1 and (is_declared or not np.ptp(columns["offset"].astype(np.int64)))
+    sources, receivers = _ends(columns)
+    # Some stacks keep each bin's mean offset. Their sources and receivers then coincide, or are left out.
+    has_one_end = np.array_equal(sources, receivers) and bool(sources.any() or columns["iline"].any())
+    return len(sources) > 1 and (is_declared or has_one_end or not np.ptp(columns["offset"].astype(np.int64)))
 
 
 def stack_of(columns: Columns, unit: str) -> Stack | None:
@@ -64,26 +86,34 @@ def stack_of(columns: Columns, unit: str) -> Stack | None:
 
 def volume_of(columns: Columns, unit: str) -> Stack | None:
     """Return the volume that inline and crossline numbers make. Its traces keep their order as far as they can."""
-    numbers = {key: columns[key].astype(np.int64) for key in ("xline", "iline")}
-    if not all(np.ptp(values) for values in numbers.values()):
+    kept = np.flatnonzero(~_are_fillers(columns))
+    numbers = {key: columns[key][kept].astype(np.int64) for key in ("xline", "iline")}
+    if not (kept.size and all(np.ptp(values) for values in numbers.values())):
         return None
     keys = sorted(numbers, key=lambda key: -np.count_nonzero(np.diff(numbers[key])))
     axes = [_counting_axis(numbers[key], _LINE_LABELS[key]) for key in keys]
-    count = len(columns["iline"])
+    count = len(kept)
     if count < max(axes[0].n + axes[1].n, _LEAST_FILL * size_of(axes)):  # a path through a volume is a line
         return None
     indices = tuple((numbers[key] - int(axis.o)) // int(axis.d) for key, axis in zip(keys, axes, strict=True))[::-1]
     rows = np.full(shape_of(axes), -1)
-    rows[indices] = np.arange(count)
+    rows[indices] = kept
     if np.count_nonzero(rows >= 0) < count:
         return None
     return Stack(rows, grid_place(columns, rows, axes, keys, unit), tuple(keys))
 
 
+def _are_fillers(columns: Columns) -> Array:
+    """Mark the traces that have no numbers, and are dead or lack the coordinates that the others have."""
+    has_none, points = (columns["iline"] == 0) & (columns["xline"] == 0), _points(columns)
+    is_dead = np.isin(columns["trid"], _DEAD)
+    return has_none & (is_dead if points is None else is_dead | ~_are_given(points))
+
+
 def grid_place(columns: Columns, rows: Array, axes: Sequence[Axis], keys: Sequence[str], unit: str) -> Place:
     """Return the place of a grid whose axes are the numbers in `keys`, and whose bins hold the traces `rows`."""
     lines = np.meshgrid(*(axis.values for axis in axes))
-    tables = {_NUMBERS[key]: values for key, values in zip(keys, lines, strict=True)}
+    tables = {NUMBER_IN_KEY[key]: values for key, values in zip(keys, lines, strict=True)}
     present, points = rows >= 0, _points(columns)
     if columns["cdp"].any() and (cdps := _on_the_grid(columns["cdp"][rows], present, 1e-3)) is not None:
         tables["cdp"] = np.rint(cdps.real)
@@ -104,10 +134,10 @@ def _line_of(columns: Columns, unit: str) -> Stack | None:
     is_zero_offset = not receivers.any() or np.array_equal(sources, receivers)
     if not has_numbers and (points is None or not is_zero_offset or len(np.unique(points)) < count):
         return None
-    tables = {name: columns[key].astype(np.float64) for key, name in _NUMBERS.items() if columns[key].any()}
+    tables = {name: columns[key].astype(np.float64) for key, name in NUMBER_IN_KEY.items() if columns[key].any()}
     if points is not None:
         given = np.flatnonzero(_are_given(points))
-        points = np.interp(np.arange(count), given, points[given])
+        points = extended(points[given], given, np.arange(count)) if 1 < len(given) < count else points
         tables |= {"x": points.real, "y": points.imag}
     return Stack(np.arange(count), Place((Axis(count, 0, 1, "Trace"),), tables | _levels(columns), unit))
 
@@ -172,13 +202,21 @@ def _rounded(step: float) -> float:
     return next(candidate for candidate in candidates if abs(candidate - step) <= 3e-4 * abs(step))
 
 
-def _line_axis(points: Array, unit: str) -> Axis:
+def _is_uneven(steps: Array, usual: float) -> bool:
+    return bool(np.abs(steps - usual).max() > _UNEVEN * usual)
+
+
+def line_axis(points: Array, unit: str) -> Axis:
+    """Return the axis of the distance along these points, x + iy, with a warning if they are unevenly spaced."""
     # Over several traces, the rounding of their coordinates adds nothing to the line's length.
     marks = np.unique(np.r_[np.arange(0, len(points), 4), len(points) - 1])
     lengths = np.r_[0, np.cumsum(np.abs(np.diff(points[marks])))]
     step = lengths[-1] / (len(points) - 1)
-    if (steps := np.abs(np.diff(points))).max() > (1 + _UNEVEN) * step or steps.min() < (1 - _UNEVEN) * step:
-        warn(f"the traces are from {steps.min():.4g} to {steps.max():.4g} apart, and axis 2 has their mean step")
+    if _is_uneven(steps := np.abs(np.diff(points)), step):
+        warn(
+            f"the traces are from {steps.min():.4g} to {steps.max():.4g} apart, and are taken at their mean step. "
+            "segyread axes=distances fills in missing cdps, and iline= and xline= say where a volume has its numbers"
+        )
     return Axis(len(points), 0.0, _rounded(step), "Midpoint", unit)
 
 

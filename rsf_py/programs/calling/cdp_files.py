@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, RsfWarning, about, warn
 from rsf_py.core.place_keys import numbers_in, place_of, with_keys
 from rsf_py.core.units import length_unit
+
+if TYPE_CHECKING:
+    from rsf_py.geometry.positions import Positions
 
 
 def by_cdp_numbers(data: Cube, file: Cube, arguments: Mapping[str, Any], name: str) -> Cube:
@@ -42,6 +45,15 @@ def _position_keys(arguments: Mapping[str, Any]) -> Any:
     return next((group for group in arguments.values() if isinstance(group, PositionKeys)), PositionKeys())
 
 
+def positions_in(data: Cube, arguments: Mapping[str, Any]) -> "Positions":
+    """Return the positions that a call's tfile= gives its traces."""
+    from rsf_py.geometry.headers import positions_or_cdps
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RsfWarning)  # the program reads the same headers, and says what matters
+        return positions_or_cdps(data, arguments["tfile"], _position_keys(arguments), "traces")[0]
+
+
 def _has_only_cdps(data: Cube, arguments: Mapping[str, Any]) -> bool:
     from rsf_py.geometry.headers import with_cdp_numbers
 
@@ -61,13 +73,9 @@ def _of_place(data: Cube) -> tuple[Axis, Array] | None:
 
 def _of_headers(data: Cube, arguments: Mapping[str, Any]) -> tuple[Axis, Array] | None:
     """Return even positions along the line of the traces, and the cdp at each, which need not step evenly."""
-    from rsf_py.geometry.headers import positions_or_cdps
-
     if _has_only_cdps(data, arguments):
         return None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RsfWarning)  # the program reads the same headers, and says what matters
-        positions = positions_or_cdps(data, arguments["tfile"], _position_keys(arguments), "traces")[0]
+    positions = positions_in(data, arguments)
     if not positions.keys["cdp"].any():
         raise RsfError("its axis 2 counts cdps, but the key cdp is zero throughout in tfile=")
     cdps, which = np.unique(positions.keys["cdp"], return_inverse=True)

@@ -141,8 +141,8 @@ def segyread(
     axes
         The axes after time: traces gives the list as it is in the file, distances gives a stacked line or volume the
         lengths that migration needs, and numbers gives a volume its crossline and inline numbers. By default a volume
-        without tfile= gets distances, or numbers if it has no coordinates, and all else is a list. A cube has zeros
-        where traces are missing, and its tfile= then has dead traces.
+        without tfile= gets distances, or numbers if it has no coordinates, and all else is a list. A cube, or a
+        line on distances, has zeros where traces are missing, and its tfile= then has dead traces.
     keys
         Where a key such as iline lies in the trace header, if not where the standard has it, in bytes counted from 0:
         iline=220 reads bytes 221 to 224. With _len after the key's name it is the key's width, 2 or 4 bytes.
@@ -306,7 +306,8 @@ def segywrite(
         raise RsfError(f"bfile= is {endian}-endian; leave it out to write another byte order")
     headers = _headers_for(data, tfile)
     unit, text = headers.header.get("length_unit", ""), hfile.read_bytes() if hfile else None
-    reel = segy_writing.reel_headers(data, format, endian, unit, text, binary, None if tfile else sorting_of(data))
+    sorting = sorting_of(data) if tfile is None or (numbers_in(data) and not binary) else None
+    reel = segy_writing.reel_headers(data, format, endian, unit, text, binary, sorting)
     fields = segy_writing.segy_fields(data.axes[0], columns_for(data, headers))
     records = segy_writing.trace_records(data, headers, format, endian, fields, given_places(keys))
     return _written(Blocks(itertools.chain([reel], records)), wanted)

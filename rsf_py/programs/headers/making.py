@@ -10,10 +10,11 @@ import numpy as np
 from rsf_py.core.bounds import Count, Positive
 from rsf_py.core.conditions import only_with, overridden_by
 from rsf_py.core.cube import Array, Cube, size_of
-from rsf_py.core.errors import RsfError, about, suggestion, warn
+from rsf_py.core.errors import RsfError, about, notify, suggestion, warn
+from rsf_py.core.place_keys import numbers_in
 from rsf_py.core.units import unit_of, units_differ
 from rsf_py.formats.tables import Table, read_table
-from rsf_py.formats.tape_headers.axes import field_scale, is_time, tape_length
+from rsf_py.formats.tape_headers.axes import field_scale, headers_from_axes, is_time, tape_length
 from rsf_py.formats.trace_headers import KEYS, LENGTH_KEYS, header_columns, header_table
 from rsf_py.numerics.expression import parse_expression
 from rsf_py.programs.definition.program import Values, program
@@ -33,7 +34,9 @@ def _integers(headers: Cube, traces: int) -> Array:
 
 
 def _check_segyheader(values: Values) -> None:
-    for name in sorted(set(values) - {*KEYS, "tfile", "n1", "d1", "o1"}):
+    if values.get("place") and "tfile" in values:
+        raise RsfError("place=y and tfile= exclude one another: both give the headers to start from")
+    for name in sorted(set(values) - {*KEYS, "tfile", "place", "n1", "d1", "o1"}):
         raise RsfError(f"unknown parameter {name}=, which is no key{suggestion(name, [*KEYS, 'tfile'])}")
 
 
@@ -54,6 +57,7 @@ def segyheader(
     /,
     *,
     tfile: Cube | None = None,
+    place: bool = False,
     n1: Count | None = None,
     d1: Positive | None = None,
     o1: float | None = None,
@@ -68,6 +72,8 @@ def segyheader(
     ----------
     tfile
         Trace headers to start from, as segyread writes them.
+    place
+        Start from the headers that segywrite would make, which hold the input's place on the map.
     n1
         The number of samples in a trace, for ns; by default the input's.
     d1
@@ -88,6 +94,10 @@ def segyheader(
     time, count = data.axes[0], size_of(data.axes[1:])
     numbers = np.arange(1, count + 1)
     headers = header_table(count, "", tracl=numbers, tracr=numbers, trid=1) if tfile is None else tfile
+    if place:
+        headers = headers_from_axes(data)
+    elif tfile is None and numbers_in(data):
+        notify("the input has a place on the map, which new headers get only with place=y")
     with about("tfile="):
         table = _integers(headers, count)
     # The keys hold milliseconds, or metres or feet, and thousandths of them.

@@ -64,7 +64,7 @@ def timemig(
     """Migrate a stack in time, by an anti-aliased Kirchhoff sum, in 2-D or in 3-D.
 
     The input is time × midpoint, or time × x × y, and the output has the same axes. A bed keeps its amplitude and its
-    phase.
+    phase. If the axes only count the traces of a stacked tape, their spacing is taken from its coordinates.
 
     Parameters
     ----------

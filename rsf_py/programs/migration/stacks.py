@@ -7,14 +7,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, size_of
-from rsf_py.core.errors import RsfError, about, warn
+from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.place_keys import numbers_in
 from rsf_py.core.shares import Share
 from rsf_py.core.slabs import Rows
-from rsf_py.core.units import has_coordinates, kind_of_unit, length_unit
+from rsf_py.core.units import kind_of_unit, length_unit
 from rsf_py.programs.moveout.given_velocity import Pairs
-from rsf_py.programs.moveout.section_velocity import as_section, velocity_at_traces, warn_if_only_counted
-from rsf_py.waves.earth.velocity_volume import VelocityVolume, axis_points, is_volume, map_points, points_of_velocity
+from rsf_py.programs.moveout.section_velocity import (
+    as_section,
+    is_matched_on_the_map,
+    velocity_at_traces,
+    velocity_over,
+    warn_if_only_counted,
+    with_true_spacing,
+)
 
 if TYPE_CHECKING:
     from rsf_py.waves.kirchhoff.summation import Reach
@@ -51,19 +57,19 @@ def migrate_sections(
     """Migrate a section, or this share of the sections that lie along axis 3."""
     from rsf_py.operators.kirchhoff import PlannedKirchhoff, stack_axes
 
-    warn_if_only_counted(stack)
+    warn_if_only_counted(spaced := with_true_spacing(stack, velocity))
     are_several = min(stack.axis(2).n, stack.axis(3).n) > 1
     sections = stack.with_rank(3) if are_several else as_section(stack).with_rank(3)
     (time, along), numbers = stack_axes(sections[0]), range(sections.axes[2].n)[share.part(sections.axes[2].n)]
-    is_by_trace = velocity is not None and size_of(velocity.axes[1:]) == along.n and not numbers_in(velocity)
-    field = velocity_over(stack, velocity) if velocity and is_volume(velocity) and not is_by_trace else None
+    distances = spaced.axis(2) if are_several else as_section(spaced).axis(2)
+    field = velocity_over(stack, velocity, time) if velocity and is_matched_on_the_map(velocity, along.n) else None
     image = Rows((len(numbers), along.n, time.n))
     for number in numbers:
         if field:
             speeds = field[0].at_each(field[1].reshape(-1, along.n)[number])
         else:
             speeds = velocity_at_traces(velocity, pairs, time, along).astype(np.float32)
-        section = PlannedKirchhoff(time, along, speeds, reach, bend).apply_adjoint(sections[number].floats())
+        section = PlannedKirchhoff(time, distances, speeds, reach, bend).apply_adjoint(sections[number].floats())
         image.put([number - numbers.start], section[None])
     if are_several:
         return _part_of(sections, image.samples(), numbers)
@@ -76,16 +82,17 @@ def migrate_volume(stack: Cube, velocity: Cube | None, pairs: Pairs, reach: "Rea
     from rsf_py.waves.kirchhoff.volume import Speeds, migrated_volume
 
     stack = stack.with_rank(3)
-    lateral, time = _distance_axes(stack), stack_axes(stack[0])[0]
+    spaced = with_true_spacing(stack, velocity)
+    lateral, time = _distance_axes(spaced), stack_axes(stack[0])[0]
     if velocity is not None and size_of(velocity.axes[1:]) > 1:
-        field, points = velocity_over(stack, velocity)
+        field, points = velocity_over(stack, velocity, time)
         speeds = Speeds(lambda i, j: field.at_each(points[j, i]), field.least, field.greatest)
     else:
         function = velocity_at_traces(velocity, pairs, time, Axis(1)).astype(np.float32)
         speeds = Speeds(lambda i, j: function, function[0], function[0])
     for number, axis in enumerate(lateral, 2):
         check_spacing(np.array([speeds.least, speeds.greatest]), time, axis, f"d{number}= with put")
-    return _part_of(stack, *migrated_volume(stack, speeds, reach, bend, share))
+    return _part_of(stack, *migrated_volume(spaced, speeds, reach, bend, share))
 
 
 def _part_of(stack: Cube, image: Array, numbers: range) -> Cube:
@@ -106,30 +113,3 @@ def _distance_axes(stack: Cube) -> tuple[Axis, Axis]:
     if len(units := {unit.symbol for axis in lateral if (unit := length_unit(axis))}) > 1:
         raise RsfError(f"axes 2 and 3 are in {' and '.join(sorted(units))}, and must be in one unit")
     return lateral
-
-
-def velocity_over(stack: Cube, velocity: Cube) -> tuple[VelocityVolume, Array]:
-    """Return a velocity volume for a stack, and the points in it of the stack's traces, as axis 3 × axis 2.
-
-    They are matched on the map if both have a place there. Otherwise their axes are taken to be the same coordinates.
-    """
-    unit, pairs = stack.axis(2).unit, [(stack.axis(number), velocity.axis(number)) for number in (2, 3)]
-    with about("velocity="):
-        if not is_volume(velocity):
-            raise RsfError(
-                f"it is a line of {size_of(velocity.axes[1:])} traces, but a volume needs one trace, or a volume"
-            )
-        points, is_placed = map_points(stack, unit), map_points(velocity, unit) is not None
-        if not is_placed and all(_are_alike(*pair) for pair in pairs):
-            points = nodes = axis_points(stack)
-        elif points is not None:
-            nodes = points_of_velocity(velocity, unit)
-        elif min(axis.n for axis, _ in pairs) > 1:
-            points, nodes = axis_points(stack), axis_points(velocity)
-        else:
-            raise RsfError("it is a volume, but the section has no place on the map to find it by")
-        return VelocityVolume(velocity, stack.axes[0], nodes, np.ravel(points)), points
-
-
-def _are_alike(axis: Axis, other: Axis) -> bool:
-    return axis.n == other.n and (axis.samples_like(other) or not (has_coordinates(axis) and has_coordinates(other)))

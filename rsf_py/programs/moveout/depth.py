@@ -17,7 +17,13 @@ from rsf_py.numerics.smoothing import triangle
 from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
 from rsf_py.programs.definition.program import Parts, Values, program
 from rsf_py.programs.moveout.given_velocity import Pairs, VerticalPairs, check_velocity, velocity_of_each
-from rsf_py.programs.moveout.section_velocity import as_section, require_positive, velocity_at_traces
+from rsf_py.programs.moveout.section_velocity import (
+    as_section,
+    is_matched_on_the_map,
+    require_positive,
+    velocity_at_traces,
+    velocity_over,
+)
 
 if TYPE_CHECKING:
     from rsf_py.methods.processing.depth_conversion import Stretch
@@ -194,7 +200,7 @@ class Conversion:
         finer = math.ceil((_LEAST_PLACES if velocity is not None else 10 * _LEAST_PLACES) / velocity_axis.n)
         axis = Axis((velocity_axis.n - 1) * finer + 1, velocity_axis.o, velocity_axis.d / finer)
         if velocity is not None:
-            velocity = Cube(velocity.data, [replace(velocity.axes[0], unit=""), *velocity.axes[1:]])
+            velocity = replace(velocity, axes=[replace(velocity.axes[0], unit=""), *velocity.axes[1:]])
         speeds = _velocity_for(data, velocity, pairs, axis).astype(float) ** (-1 if self.slow else 1) / (
             1 + self.twoway
         )
@@ -210,6 +216,12 @@ class Conversion:
 
 
 def _velocity_for(data: Cube, velocity: Cube | None, pairs: Pairs, axis: Axis) -> Array:
+    count = size_of(data.axes[1:])
+    is_a_stack = len(data.trimmed().axes) <= 3 and data.axis(2).label not in ("Offset", "Half-offset")
+    if velocity and is_a_stack and is_matched_on_the_map(velocity, count) and not _are_on_one_grid(data, velocity):
+        require_room([axis, Axis(count)], 64)
+        field, points = velocity_over(data, velocity, axis)
+        return field.at_each(points.ravel())
     if sum(across.n > 1 for across in data.axes[1:]) == 1 and len(data.trimmed().axes) <= 3:
         return velocity_at_traces(velocity, pairs, axis, as_section(data).axis(2))
     gathers = size_of(data.axes[2:])
@@ -217,6 +229,10 @@ def _velocity_for(data: Cube, velocity: Cube | None, pairs: Pairs, axis: Axis) -
     values = velocity_of_each(velocity, pairs, axis, gathers if by_gather else size_of(data.axes[1:]))
     require_positive(values)
     return values
+
+
+def _are_on_one_grid(data: Cube, velocity: Cube) -> bool:
+    return all(data.axis(number) == velocity.axis(number) for number in (2, 3))
 
 
 def _covering(
@@ -262,7 +278,8 @@ def time2depth(
     ----------
     velocity
         The interval velocity, in length per second, in depth unless intime=y: one trace, or one for each trace or
-        gather. Under a section it may have any other number, and its axis 2 gives their positions.
+        gather. Under a section it may have any other number, and its axis 2 gives their positions. Under a volume, or
+        a line of one, it may be a volume on any grid.
     velocities
         Interval velocities at the given times, in length per second, in place of the file velocity=.
     nz
@@ -332,7 +349,8 @@ def depth2time(
     ----------
     velocity
         The interval velocity, in length per second, in depth unless intime=y: one trace, or one for each trace or
-        gather. Under a section it may have any other number, and its axis 2 gives their positions.
+        gather. Under a section it may have any other number, and its axis 2 gives their positions. Under a volume, or
+        a line of one, it may be a volume on any grid.
     velocities
         Interval velocities at the given times, in length per second, in place of the file velocity=.
     nt

@@ -68,6 +68,16 @@ def has_one_trace(velocity: Cube) -> bool:
     return size_of(velocity.axes[1:]) == 1
 
 
+def rising(velocity: Cube) -> Cube:
+    """Return a velocity with its traces in the order in which x and y rise."""
+    depth, *lateral = velocity.axes
+    if all(axis.d >= 0 for axis in lateral):
+        return velocity
+    samples = velocity.floats()[tuple(slice(None, None, -1 if axis.d < 0 else 1) for axis in lateral[::-1])]
+    axes = [depth, *(extent_of_axis(axis).grid or axis for axis in lateral)]
+    return Cube(np.ascontiguousarray(samples), axes, velocity.header)
+
+
 def extended(velocity: Cube, survey: Sequence[Extent], unit: str, slack: float = HALF_A_CELL) -> Cube:
     """Return a velocity that covers a survey's extents along x and perhaps y, with a warning if it had to grow.
 
@@ -129,9 +139,7 @@ def at_traces(velocity: Cube, lateral: Sequence[Axis]) -> Cube:
     with about("velocity="):
         for axis, wanted in zip(given, lateral, strict=False):
             require_unit(axis.unit, wanted.unit)
-    rising = velocity.data[tuple(slice(None, None, 1 if axis.d > 0 else -1) for axis in given[::-1])]
-    velocity = Cube(rising, [depth, *(extent_of_axis(axis).grid or axis for axis in given)])
-    velocity = extended(velocity, [extent_of_axis(axis) for axis in lateral], lateral[0].unit, ROUNDING)
+    velocity = extended(rising(velocity), [extent_of_axis(axis) for axis in lateral], lateral[0].unit, ROUNDING)
     require_room([depth, *lateral], 64)
     speeds = velocity.data
     for number, (axis, wanted) in enumerate(zip(velocity.axes[1:], lateral, strict=True), 2):

@@ -28,7 +28,7 @@ def map_points(cube: Cube, unit: str) -> Array | None:
     numbers, place = numbers_in(cube), place_of(cube)
     if not (numbers and place and "x" in place.tables and min(numbers) > 1):
         return None
-    points, shape = place.tables["x"] + 1j * place.tables["y"], (cube.axis(3).n, cube.axis(2).n)
+    points, shape = place.points, (cube.axis(3).n, cube.axis(2).n)
     if points.size != shape[0] * shape[1]:
         return None
     stated, wanted = unit_of(place.unit), unit_of(unit)

@@ -14,7 +14,7 @@ from rsf_py.geometry.headers import ordinary_shots
 from rsf_py.geometry.positions import PositionKeys
 from rsf_py.geometry.shots import Experiment, areal_shots
 from rsf_py.numerics.memory import require_room
-from rsf_py.waves.earth.extension import HALF_A_CELL, extended, extent_of_axis, extent_of_shots, has_one_trace
+from rsf_py.waves.earth.extension import HALF_A_CELL, extended, extent_of_axis, extent_of_shots, has_one_trace, rising
 from rsf_py.waves.earth.medium import Medium, require_unit, volume_of
 
 PERIOD_KEY = "time_period"  # the header's key for the seconds after which periodic data repeat
@@ -45,7 +45,8 @@ def checked_medium(velocity: Cube, unit: str, volume: bool = True) -> Medium:
 
 
 def medium_under_shots(velocity: Cube, shots: list[Experiment], unit: str, slack: float = HALF_A_CELL) -> Medium:
-    """Return the medium of a 2-D velocity, extended if it falls short of these ordinary shots."""
+    """Return the medium of a 2-D velocity, extended if it falls short of these ordinary shots. Its x rises."""
+    velocity = rising(velocity)
     return checked_medium(extended(velocity, [extent_of_shots(shots, velocity)], unit, slack), unit, volume=False)
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from rsf_py.core.errors import RsfError, RsfWarning, about, speaker
+from rsf_py.core.errors import RsfError, RsfWarning, about, speaker, speaking
 from rsf_py.core.shares import EmptyShare
 from rsf_py.formats import rsf
 from rsf_py.formats.disk.identity import is_lost_with
@@ -107,7 +107,7 @@ def reporting(name: str) -> Iterator[None]:
     def show(message: Warning | str, *where: Any, **more: Any) -> None:
         print(f"{speaker.get() or name}: warning: {message}", file=sys.stderr, flush=True)
 
-    with about(name), warnings.catch_warnings():
+    with about(name), speaking(name), warnings.catch_warnings():
         warnings.simplefilter("default", RsfWarning)
         warnings.showwarning = show
         try:

@@ -1,6 +1,7 @@
 """The CRS stack of a 3-D survey, against closed forms and the exact zero-offset cube."""
 
 import doctest
+import warnings
 from dataclasses import replace
 from functools import cache
 
@@ -192,8 +193,9 @@ def test_a_line_is_sent_to_crs(grid_given):
 
 def test_crs_sends_an_area_to_crs3():
     patch = small(PLANE, lines=3, rotation=0)
-    with pytest.raises(RsfError, match="use crs3"):
-        sf.crs(patch.traces(), v0=V0, tfile=patch.headers())
+    with warnings.catch_warnings(record=True, action="always") as said:
+        sf.crs(patch.traces(), v0=V0, tfile=patch.headers(), dx=25, nx=1, tmin=0.45, tmax=0.46)
+    assert any("crs3" in str(warning.message) for warning in said)
 
 
 def test_what_does_not_fit_in_memory_is_refused_before_the_search(monkeypatch):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import Quantity
 from rsf_py.programs.calling.cdp_files import by_cdp_numbers
+from rsf_py.programs.calling.line_velocities import on_the_line_of
 from rsf_py.programs.calling.side_files import at_positions_of, warn_if_short
 from rsf_py.programs.calling.units.conversion import in_units_of_the_data, require_same_lengths
 from rsf_py.programs.calling.units.plausibility import doubt_about, doubt_about_offsets
@@ -32,7 +33,7 @@ def prepared(program: Program, values: Values, positional: Sequence[Any], argume
         if isinstance(given, Cube) and (program.steps is not None or kind.quantity or kind.side_file):
             given = in_units_of_the_data(given, kind, scale, name in program.unread)
             if data and kind.quantity in (Quantity.SPEED, Quantity.VERTICAL_SPEED):
-                given = by_cdp_numbers(data, given, arguments, name)
+                given = on_the_line_of(data, by_cdp_numbers(data, given, arguments, name), arguments, name)
             if not (kind.quantity or kind.side_file):
                 require_same_lengths(given, name, scale)
             if kind.quantity is Quantity.VERTICAL_SPEED and data and not values.get("intime"):
