@@ -1,5 +1,6 @@
 """`rsf view`. Its parameters and help are read from a signature, as a program's are, but it is no stage of a flow."""
 
+import signal
 import socket
 import sys
 import threading
@@ -16,7 +17,7 @@ from rsf_py.formats.tape_headers.keys import PLACE_NAMES, given_places
 from rsf_py.formats.tape_headers.layout import Endian
 from rsf_py.programs.calling.call import bind
 from rsf_py.programs.definition.program import Program
-from rsf_py.view.showing import Editor, Viewer, first_view, has_a_screen, inputs_of
+from rsf_py.view.showing import Viewer, editor_of, first_view, has_a_screen, inputs_of
 from rsf_py.view.tapes import TapeOptions
 
 
@@ -26,6 +27,11 @@ def view(
     overlay: Path | None = None,
     mask: Path | None = None,
     threshold: float = 0.5,
+    picks: Path | None = None,
+    gathers: Path | None = None,
+    mute: Path | None = None,
+    horizon: Path | None = None,
+    half: bool | None = None,
     mode: Literal["blink", "side", "difference"] = "blink",
     style: Literal["image", "wiggles", "both"] | None = None,
     color: str = "gray",
@@ -59,6 +65,16 @@ def view(
         A file on the axes of overlay=, such as its coherence.
     threshold
         The value of mask= above which the overlay is shown.
+    picks
+        A table of velocities, as picktable takes it, to edit on the first file, which is a scan. It need not exist yet.
+    gathers
+        The gathers of that scan, to show as the picks flatten them. They may be traces in any order, with tfile=.
+    mute
+        A table for mutter, to edit on the first file, which has gathers.
+    horizon
+        A table for horizontable, to edit on the first file, which is a section or a volume.
+    half
+        Whether axis 2 of the gathers is the half-offset. By default it is, unless its label is Offset.
     mode
         How several files are compared at first: one at a time, side by side, or as the first less the second.
     style
@@ -95,6 +111,7 @@ def view(
     rsf view shots.sgy
     rsf view before.rsf after.rsf mode=side
     rsf view stack.rsf overlay=velocity.rsf mask=coherence.rsf threshold=0.3
+    rsf view scan.rsf picks=picks.csv gathers=traces.rsf tfile=headers.rsf
     """
     given = {"d1": d1, "byteorder": byteorder, "format": format, "ns": ns, "sampleorder": sampleorder, **keys}
     words = [f"{key}={value}" for key, value in given.items() if value is not None]
@@ -104,8 +121,8 @@ def view(
         axes == "traces",
         tuple(words),
     )
-    inputs = inputs_of(files, tfile, overlay, mask, options)
-    editor: Editor | None = None
+    inputs = inputs_of(files, None if gathers else tfile, overlay, mask, options)
+    editor = editor_of(inputs, {"picks": picks, "mute": mute, "horizon": horizon}, gathers, tfile, half, options)
     serve(Viewer(inputs, first_view(inputs, mode, style, color, pclip, clip, threshold), port, editor), browser)
 
 
@@ -120,14 +137,36 @@ def serve(viewer: Viewer, browser: bool | None) -> None:
         )
     try:
         print_whole("\n".join([*lines, "Press Ctrl-C to stop.", ""]))
-        viewer.wait()
+        _wait(viewer)
     except KeyboardInterrupt:
         print(file=sys.stderr)
+    finally:
+        if picks := viewer.unsaved_picks:
+            print(f"rsf view: these picks were not saved:\n{picks}", end="", file=sys.stderr)
+
+
+def _wait(viewer: Viewer) -> None:
+    """Wait for Ctrl-C. If picks are not saved, say so and wait for another."""
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGTERM, signal.SIGHUP):  # so that the picks are printed then too
+            if signal.getsignal(number) is signal.SIG_DFL:
+                signal.signal(number, lambda number, frame: sys.exit(128 + number))
+    warned_of = ""
+    while True:
+        try:
+            return viewer.wait()
+        except KeyboardInterrupt:
+            if viewer.unsaved_picks in ("", warned_of):
+                raise
+            warned_of = viewer.unsaved_picks
+            print(
+                "\nrsf view: some picks are not saved. Save them on the page, or press Ctrl-C again.", file=sys.stderr
+            )
 
 
 VIEW = Program(
     "view", view, parts=None, check=None, alone=None, illustration=False, quiet=None, ignores=frozenset(),
-    streams=False, of_samples=(), first=("tfile", "overlay", "mask", "mode", "port", "browser"), file=None,
+    streams=False, of_samples=(), first=("tfile", "overlay", "mask", "picks", "mode", "port", "browser"), file=None,
     only=PLACE_NAMES,
 )  # fmt: skip
 

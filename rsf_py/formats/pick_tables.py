@@ -29,6 +29,7 @@ _SPELLINGS = {
 _NAMES = {word: name for name, words in _SPELLINGS.items() for word in (name, *words.split())}
 _KINDS: dict[str, Kind] = {"time": "time", "velocity": "speed"}
 _KINDS |= dict.fromkeys(("position", "y", "depth", "offset"), "length")
+_LIKELY_UNITS = {"time": ("ms", "s"), "length": ("m", "km"), "speed": ("m/s", "km/s")}  # of large and small numbers
 _MAP_PLACES = (("position", "y"), ("crossline", "inline"))
 # The columns that may say where a pick lies, best first, and those that hold the pick itself.
 _PLACES: dict[Picked, tuple[tuple[str, ...], ...]] = {
@@ -120,7 +121,7 @@ class PickTable:
         is_late = name == "time" and unit == SECOND and sizes.max() > max(10 * end, _LONGEST_RECORD)
         if is_late or not end / 100 < sizes.max() < 100 * end:
             reach = f"{end:g} {unit.symbol if unit else ''}".rstrip()
-            example = {"time": ("ms", "s"), "length": ("m", "km")}[_KINDS[name]][int(sizes.max() < end)]
+            example = _LIKELY_UNITS[_KINDS[name]][int(sizes.max() < end)]
             raise RsfError(
                 f"its {name} reaches {sizes.max():g}, in line {self.lines[sizes.argmax()]}, and the data's {reach}; "
                 f"state the unit in the title, as in {name} ({example})"

@@ -17,10 +17,23 @@ _MOST_PREAMBLE = 200  # lines above the titles
 _COMMENT = re.compile(r"\s*\"?(?!#N/A\b|#[A-Z]+(/0)?[!?])(#+|%+|!+|//+)")
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s*[(\[][A-Za-z ]*[)\]])?')
+_TEXT = re.compile(r'[\s"]*(.*?)[\s"]*(?:\s#.*)?$')
 _NUMERIC = re.compile(r"[-+−]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
 _DECIMAL_COMMA = re.compile(r"[-+−]?((\d{4,}|0),\d+|\d+,(\d{1,2}|\d{4,}|\d+[eE][-+]?\d+))")
 
 Row = tuple[int, list[str]]  # the number of its line, and its cells
+
+
+class NoRows(RsfError):
+    """A table has titles, and nothing under them."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    places: dict[str, int]  # of the columns, counted from 0
+    width: int  # the number of titles
+    has_commas: bool  # for decimal points
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +42,7 @@ class Table:
     lines: Array  # of the rows, counted from 1
     units: dict[str, str]  # as the titles give them, in brackets
     passed_over: list[str]  # the titles of other columns of numbers
+    layout: Layout
 
 
 def read_table(raw: bytes, known: Collection[str], names: Sequence[str] = ()) -> Table:
@@ -44,7 +58,7 @@ def read_table(raw: bytes, known: Collection[str], names: Sequence[str] = ()) ->
         raise RsfError(f"two columns are named {name}")
     rows = [row for row in rows_of(lines, start, separator) if row[1] != titles]
     if not rows:
-        raise RsfError("it has no rows of numbers")
+        raise NoRows("it has no rows of numbers")
     for row in rows:
         require_aligned(row, names, places.values(), separator)
     cells = [row_cells[place] for _, row_cells in rows for place in places.values()]
@@ -59,7 +73,8 @@ def read_table(raw: bytes, known: Collection[str], names: Sequence[str] = ()) ->
         if place not in places.values()
         and all(place < len(row_cells) and _is_numeric(row_cells[place]) for _, row_cells in rows)
     ]
-    return Table(columns, np.array([line for line, _ in rows]), units, [title for title in others if title.strip("-")])
+    lines_of_rows, layout = np.array([line for line, _ in rows]), Layout(separator, places, len(titles), has_commas)
+    return Table(columns, lines_of_rows, units, [title for title in others if title.strip("-")], layout)
 
 
 def lines_of(raw: bytes) -> list[str]:
@@ -95,6 +110,14 @@ def cells_of(line: str, separator: str) -> list[str]:
     if separator == " ":
         return [word.strip('"') for word in _WORD.findall(line)]
     return [cell.strip().strip('"').strip() for cell in line.split(separator)]
+
+
+def spans_of_cells(line: str, separator: str) -> list[tuple[int, int]]:
+    """Return where each cell's text starts and ends, without its blanks, its quotation marks and any comment."""
+    mark = re.escape(separator)
+    pattern = _WORD if separator == " " else re.compile(rf'(?:^|(?<={mark}))(?: *"[^"]*")?[^{mark}]*')
+    texts = (_TEXT.match(line, *cell.span()) for cell in pattern.finditer(line))
+    return [text.span(1) for text in texts if text]
 
 
 def _is_row(cells: Sequence[str], titles: Sequence[str], known: Collection[str]) -> bool:

@@ -1,6 +1,6 @@
 """Where a cube's traces lie, in the terms of a table of picks: by position, cdp, map X and Y, or a grid's numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -96,3 +96,39 @@ def check_cover(places: Array, points: Array, where: Sequence[str]) -> None:
             raise RsfError(f"its {words}")
         if not _LEAST_SPAN < np.ptp(picked) / np.ptp(wanted) < 1 / _LEAST_SPAN:
             warn(f"the picks' {words}: are they in the same unit?")
+
+
+def place_columns(cube: Cube, numbers: Sequence[int]) -> tuple[str, ...]:
+    """Return the columns by which a new table best places picks on the axes with these numbers."""
+    labels = [cube.axis(number).label for number in numbers]
+    if len(numbers) == 2:
+        return ("crossline", "inline") if sorted(labels) == ["Crossline", "Inline"] else ("position", "y")
+    return tuple("cdp" if counts_cdps(cube.axis(k)) or cube.axis(k).label == "Trace" else "position" for k in numbers)
+
+
+def units_of_picks(cube: Cube) -> dict[str, Unit]:
+    """Return the unit of each column for a new table, as far as a cube's axes state it."""
+    length, down = length_of(cube), unit_of(cube.axis(1).unit)
+    units = {"offset": length_unit(cube.axis(2)), "depth": length_unit(cube.axis(1))}
+    if any(length_unit(cube.axis(number)) for number in lateral_numbers(cube, 2)):
+        units |= {"position": length, "y": length}
+    if down and down.kind == "time":
+        units |= {"time": down, "velocity": length and length.per(down)}
+    return {name: unit for name, unit in units.items() if unit}
+
+
+def nearest_points(points: Array) -> Callable[[Array], Array]:
+    """Return a function from places to the indices of their nearest points, with −1 for those over a step from any."""
+    from scipy.spatial import KDTree
+
+    if not points.shape[1]:
+        return lambda places: np.zeros(len(places), np.int64)
+    tree = KDTree(points, balanced_tree=False)
+    step = tree.query(points[:: len(points) // 1000 + 1], [2])[0].max() if len(points) > 1 else 0
+    reach = step * points.shape[1] ** 0.5 + 1e-9 * np.abs(points).max() + 1e-6
+
+    def nearest(places: Array) -> Array:
+        distances, indices = tree.query(places)
+        return np.where(distances <= reach, indices, -1)
+
+    return nearest

@@ -277,10 +277,10 @@ class Page:
             plot.on_change(size, lambda attr, old, new: self.redraw())
         return panel
 
-    def choose_drag(self, which: int) -> None:
+    def choose_drag(self, which: int | None) -> None:
         """Let dragging pan, zoom to a box, or choose the box of a spectrum. Going back to panning hides that."""
         for panel, selector in zip(self.panels, self._selectors, strict=True):
-            panel.figure.toolbar.active_drag = (panel.pan, panel.zoom, selector)[which]
+            panel.figure.toolbar.active_drag = None if which is None else (panel.pan, panel.zoom, selector)[which]
         if which == 0:
             self.change(box=None)
         self.say("Drag a box on the picture to see its spectrum." * (which == 2))

@@ -45,12 +45,16 @@ class Server:
         # Other users can read a browser's command line, so it gets an address that works only once.
         self.address_for_once = f"http://{_HOST}:{self.port}/{self._ticket}"
         self._build, self._loop, self._closing = build, asyncio.new_event_loop(), asyncio.Event()
+        self._ended = threading.Event()
         self._thread = threading.Thread(target=self._run, name="rsf view", daemon=True)
         self._thread.start()
 
     def _run(self) -> None:
         with self._socket, contextlib.closing(self._loop), asyncio.Runner(loop_factory=lambda: self._loop) as runner:
-            runner.run(self._serve())
+            try:
+                runner.run(self._serve())
+            finally:
+                self._ended.set()
 
     async def _serve(self) -> None:
         from bokeh.server.server import BaseServer
@@ -118,7 +122,7 @@ class Server:
         )
 
     def wait(self) -> None:
-        self._thread.join()
+        self._ended.wait()  # after an interrupted join(), Python takes the thread to have ended
 
     def close(self) -> None:
         """Stop serving, and free the port."""

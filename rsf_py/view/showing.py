@@ -4,14 +4,14 @@ import html
 import os
 import sys
 import webbrowser
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from rsf_py.core.cube import Array, Cube
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, warn
 from rsf_py.plot.colours import colour_table
 from rsf_py.view.derived import Difference
 from rsf_py.view.rulers import first_cut, require_fitting_overlay, shared_axes
@@ -22,10 +22,9 @@ from rsf_py.view.tapes import TapeOptions
 from rsf_py.view.watching import Inputs, Watched
 
 if TYPE_CHECKING:
-    from rsf_py.view.page import Page
+    from rsf_py.view.editing import Editing
 
 Data = Cube | Array | str | os.PathLike[str]
-Editor = Callable[["Page"], object]  # adds to each page that is opened
 
 
 class Viewer:
@@ -38,7 +37,7 @@ class Viewer:
     """
 
     def __init__(
-        self, inputs: Inputs, view: View, port: int = 0, editor: Editor | None = None, height: int = 720
+        self, inputs: Inputs, view: View, port: int = 0, editor: "Editing | None" = None, height: int = 720
     ) -> None:
         def build(document: Any) -> None:
             from rsf_py.view.page import Page
@@ -47,7 +46,7 @@ class Viewer:
             if editor:
                 editor(page)
 
-        self._server, self._height = Server(build, port), height
+        self._server, self._height, self._editor = Server(build, port), height, editor
         self.address, self.port = self._server.address, self._server.port
 
     def open(self) -> bool:
@@ -58,9 +57,16 @@ class Viewer:
         """Serve until Ctrl-C is pressed, as a script must if it is not to end at once."""
         self._server.wait()
 
+    @property
+    def unsaved_picks(self) -> str:
+        """The picks as the text of a table, if they have been changed and not saved, and otherwise an empty text."""
+        return self._editor.unsaved_text() if self._editor else ""
+
     def close(self) -> None:
         """Stop the viewer, and free its port."""
         self._server.close()
+        if self.unsaved_picks:
+            warn("the viewer was closed with picks that are not saved; its attribute unsaved_picks has them")
 
     def __enter__(self) -> "Viewer":
         return self
@@ -83,6 +89,40 @@ def has_a_screen() -> bool:
     return sys.platform != "linux" or any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
 
 
+def _opened(data: Data, name: str, options: TapeOptions = TapeOptions()) -> Watched:
+    if isinstance(data, str | os.PathLike):
+        return Watched(Path(data), options=options)
+    if not isinstance(data, Cube | np.ndarray) or data.dtype.kind not in "biufc":
+        raise RsfError(f"{name} must be a Cube, an array of numbers or a file's name, not a {type(data).__name__}")
+    return Watched(data if isinstance(data, Cube) else Cube(data), name)
+
+
+def editor_of(
+    inputs: Inputs,
+    tables: Mapping[str, str | os.PathLike[str] | None],
+    gathers: Data | None,
+    tfile: Data | None,
+    half: bool | None,
+    options: TapeOptions = TapeOptions(),
+) -> "Editing | None":
+    """Start to edit the table that is given as picks, mute or horizon, if one is."""
+    given = {key: Path(path) for key, path in tables.items() if path is not None}
+    if len(given) > 1:
+        raise RsfError(f"{'= and '.join(given)}= exclude one another: a viewer edits one table")
+    if gathers is not None and "picks" not in given:
+        raise RsfError("gathers= needs picks=, the table of the velocities that flatten them")
+    if half is not None and not ("mute" in given or (gathers is not None and tfile is None)):
+        raise RsfError("half= is only for mute=, or for gathers= without tfile=")
+    if not given:
+        return None
+    from rsf_py.view.editing import KEYWORDS, Editing
+
+    ((key, path),) = given.items()
+    traces = None if gathers is None else _opened(gathers, "gathers", options)
+    headers = _opened(tfile, "tfile") if traces and tfile is not None else None
+    return Editing(inputs, path, KEYWORDS[key], traces, headers, half)
+
+
 def inputs_of(
     files: tuple[Data, ...],
     tfile: Data | None = None,
@@ -91,21 +131,13 @@ def inputs_of(
     options: TapeOptions = TapeOptions(),
 ) -> Inputs:
     """Open all that is to be shown, and refuse what does not fit together."""
-
-    def opened(data: Data, name: str) -> Watched:
-        if isinstance(data, str | os.PathLike):
-            return Watched(Path(data), options=options)
-        if not isinstance(data, Cube | np.ndarray) or data.dtype.kind not in "biufc":
-            raise RsfError(f"{name} must be a Cube, an array of numbers or a file's name, not a {type(data).__name__}")
-        return Watched(data if isinstance(data, Cube) else Cube(data), name)
-
     require_bokeh()
     if not files:
         raise RsfError("name at least one file to show")
     others = {"tfile": tfile, "overlay": overlay, "mask": mask}
     inputs = Inputs(
-        [opened(data, f"cube{k}" if files[1:] else "cube") for k, data in enumerate(files, 1)],
-        **{name: opened(data, name) for name, data in others.items() if data is not None},
+        [_opened(data, f"cube{k}" if files[1:] else "cube", options) for k, data in enumerate(files, 1)],
+        **{name: _opened(data, name, options) for name, data in others.items() if data is not None},
     )
     require_fitting_overlay(inputs)
     return inputs
@@ -147,6 +179,11 @@ def show(
     clip: float | None = None,
     port: int = 0,
     height: int = 720,
+    picks: str | os.PathLike[str] | None = None,
+    gathers: Data | None = None,
+    mute: str | os.PathLike[str] | None = None,
+    horizon: str | os.PathLike[str] | None = None,
+    half: bool | None = None,
 ) -> Viewer:
     """Start the viewer of `rsf view` in the background, and return it. A notebook shows it in the cell.
 
@@ -176,6 +213,12 @@ def show(
         The port on the loopback address; by default any that is free. Forward it if the notebook runs elsewhere.
     height
         The viewer's height in a notebook, in pixels.
+    picks, mute, horizon
+        A table to edit: of velocities on a scan, of a mute on gathers, or of a horizon on a section.
+    gathers
+        The gathers of the scan, which are shown as `picks` flatten them. `tfile` then has their trace headers.
+    half
+        Whether axis 2 of the gathers is the half-offset. By default it is, unless its label is Offset.
 
     Examples
     --------
@@ -183,5 +226,6 @@ def show(
     ...     viewer.address.startswith("http://127.0.0.1:")
     True
     """
-    inputs = inputs_of(data, tfile, overlay, mask)
-    return Viewer(inputs, first_view(inputs, mode, style, color, pclip, clip, threshold), port, height=height)
+    inputs = inputs_of(data, tfile if gathers is None else None, overlay, mask)
+    editor = editor_of(inputs, {"picks": picks, "mute": mute, "horizon": horizon}, gathers, tfile, half)
+    return Viewer(inputs, first_view(inputs, mode, style, color, pclip, clip, threshold), port, editor, height)

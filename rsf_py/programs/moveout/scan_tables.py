@@ -7,21 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from rsf_py.core.cube import Array, Axis, Cube, shape_of, size_of
+from rsf_py.core.cube import Array, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, about, warn
-from rsf_py.core.units import kind_of_unit, length_unit, time_unit
+from rsf_py.core.units import time_unit
 from rsf_py.formats.pick_tables import read_picks, table_text
-from rsf_py.geometry.pick_places import counts_cdps, length_of, points_of_cube
+from rsf_py.geometry.pick_places import length_of, nearest_points, place_columns, points_of_cube, units_of_picks
 from rsf_py.methods.processing.held_picks import HeldPicks
 from rsf_py.numerics.scattered import fewest_places
+from rsf_py.waves.earth.time_velocity import power_of_velocity
 
 _FARTHEST = 3  # times the scan's fastest velocity, beyond which a held pick is a slip
 _SHARES = 0.4, 0.55  # of the tolerance, for leaving out positions and times; the rest is for rounding
-
-
-def _power(trials: Axis) -> float:
-    """Return the power of the velocity that the scan's axis 2 holds."""
-    return (-1 if trials.label.startswith("Slowness") else 1) * (2 if "squared" in trials.label else 1)
 
 
 def _lateral(scan: Cube, name: str) -> list[int]:
@@ -32,13 +28,11 @@ def _lateral(scan: Cube, name: str) -> list[int]:
 
 def held_picks(scan: Cube, table: Path, radii: Sequence[int], time_radius: int) -> HeldPicks:
     """Return a table's picks at the nearest panel and time of the scan. One with no place holds in every panel."""
-    from scipy.spatial import KDTree
-
     (time, trials), numbers, length = scan.axes[:2], _lateral(scan, "hold"), length_of(scan)
     with about(table):
         picks = read_picks(table.read_bytes(), "velocity").in_units(length, time_unit(time))
         picks.require_fit("time", max(abs(time.o), abs(time.last)), time_unit(time))
-        scanned = np.abs(trials.values[trials.values != 0]) ** (1 / _power(trials))
+        scanned = np.abs(trials.values[trials.values != 0]) ** (1 / power_of_velocity(trials))
         for k in np.flatnonzero(
             (picks.values > _FARTHEST * scanned.max()) | (picks.values < scanned.min() / _FARTHEST)
         ):
@@ -52,10 +46,8 @@ def held_picks(scan: Cube, table: Path, radii: Sequence[int], time_radius: int) 
         times = np.rint((picks.arguments - time.o) / time.d)
         is_inside, rows = (times >= 0) & (times < time.n), np.arange(len(times))
         if picks.where:
-            tree = KDTree(points)
-            distances, panels = tree.query(picks.places)
-            step = tree.query(points, [2])[0].max() if len(points) > 1 else 0
-            is_inside &= distances <= step * math.sqrt(len(picks.where)) + 1e-6 * np.abs(points).max()
+            panels = nearest_points(points)(picks.places)
+            is_inside &= panels >= 0
         else:
             rows, panels = np.indices((len(times), len(points))).reshape(2, -1)
         if not is_inside.any():
@@ -65,18 +57,17 @@ def held_picks(scan: Cube, table: Path, radii: Sequence[int], time_radius: int) 
         warn(f"{table}: {np.sum(~is_inside)} picks lie outside the scan and are not held, the first in line {first}")
     rows, panels = rows[is_inside[rows]], panels[is_inside[rows]]
     indices = np.unravel_index(panels, shape_of([scan.axis(number) for number in numbers]))
-    velocities = (picks.values[rows] ** _power(trials) - trials.o) / trials.d
+    velocities = (picks.values[rows] ** power_of_velocity(trials) - trials.o) / trials.d
     return HeldPicks(np.column_stack(indices), times[rows].astype(np.int64), velocities, radii, time_radius)
 
 
 def saved_picks(scan: Cube, picked: Cube, tolerance: float, held: HeldPicks | None) -> str:
     """Return a table of few rows that gives the picked velocity back to within `tolerance`, a fraction of it."""
-    (time, trials), numbers, along = scan.axes[:2], _lateral(scan, "save"), scan.axis(3)
+    (time, trials), numbers = scan.axes[:2], _lateral(scan, "save")
     if not picked.data.min() > 0:
         raise RsfError("save= needs velocities above 0, and some picks are not")
-    velocities = picked.data.reshape(-1, time.n).astype(np.float64) ** (1 / _power(trials))
-    where: tuple[str, ...] = ("position", "y") if len(numbers) == 2 else ("cdp" if counts_cdps(along) else "position",)
-    where = where if len(velocities) > 1 or scan.ndim > 2 else ()
+    velocities = picked.data.reshape(-1, time.n).astype(np.float64) ** (1 / power_of_velocity(trials))
+    where = place_columns(scan, numbers) if scan.ndim > 2 else ()
     points = points_of_cube(scan, numbers, where)
     is_held = np.zeros(velocities.shape, bool)
     if held:
@@ -94,10 +85,7 @@ def saved_picks(scan: Cube, picked: Cube, tolerance: float, held: HeldPicks | No
     decimals = max(math.ceil(-math.log10(0.05 * allowed.min())), 0)
     columns = dict(zip(where, points[panels].T, strict=True))
     columns |= {"time": time.values[times], "velocity": np.round(velocities[panels, times], decimals)}
-    length = length_of(scan)
-    unit = length.symbol if length and length_unit(along) else ""
-    speed = length.per(time_unit(time)).symbol if length and kind_of_unit(time.unit) == "time" else ""
-    return table_text(columns, {"position": unit, "y": unit, "time": time.unit, "velocity": speed})
+    return table_text(columns, {name: unit.symbol for name, unit in units_of_picks(scan).items()})
 
 
 def _corners(velocity: Array, allowed: Array, is_held: Array) -> Array:

@@ -48,6 +48,11 @@ def field_of_pairs(times: tuple[float, ...], velocities: tuple[float, ...], time
     return VelocityField(np.interp(time.values, times or (0.0,), velocities)[None], np.zeros(1))
 
 
+def power_of_velocity(trials: Axis) -> float:
+    """Return the power of the velocity that the axis of a scan holds, which is −1 for slowness."""
+    return (-1 if trials.label.startswith("Slowness") else 1) * (2 if "squared" in trials.label else 1)
+
+
 def check_pairs(times: tuple[float, ...], velocities: tuple[float, ...], time_name: str, velocity_name: str) -> None:
     if len(times) != len(velocities) and (times or len(velocities) > 1):
         raise RsfError(f"{time_name}= has {len(times)} times for the {len(velocities)} values of {velocity_name}=")
