@@ -136,8 +136,7 @@ def serve(viewer: Viewer, browser: bool | None) -> None:
             f"From another machine, first run: ssh -N -L {viewer.port}:127.0.0.1:{viewer.port} {socket.gethostname()}"
         )
     try:
-        print_whole("\n".join([*lines, "Press Ctrl-C to stop.", ""]))
-        _wait(viewer)
+        _wait(viewer, "\n".join([*lines, "Press Ctrl-C to stop.", ""]))
     except KeyboardInterrupt:
         print(file=sys.stderr)
     finally:
@@ -145,8 +144,8 @@ def serve(viewer: Viewer, browser: bool | None) -> None:
             print(f"rsf view: these picks were not saved:\n{picks}", end="", file=sys.stderr)
 
 
-def _wait(viewer: Viewer) -> None:
-    """Wait for Ctrl-C. If picks are not saved, say so and wait for another."""
+def _wait(viewer: Viewer, greeting: str) -> None:
+    """Print the greeting, and wait for Ctrl-C. If picks are not saved, say so and wait for another."""
     if threading.current_thread() is threading.main_thread():
         for number in (signal.SIGTERM, signal.SIGHUP):  # so that the picks are printed then too
             if signal.getsignal(number) is signal.SIG_DFL:
@@ -154,6 +153,8 @@ def _wait(viewer: Viewer) -> None:
     warned_of = ""
     while True:
         try:
+            if not warned_of:
+                print_whole(greeting)
             return viewer.wait()
         except KeyboardInterrupt:
             if viewer.unsaved_picks in ("", warned_of):

@@ -69,6 +69,7 @@ def points_of_cube(cube: Cube, numbers: Sequence[int], where: Sequence[str]) -> 
         if counts_cdps(axes[longest]) if where[0] == "cdp" else where[0] == "position" and not is_counted:
             return own[longest][:, None]
     has = " and ".join(f"axis {k} is {axis.label or 'not labelled'}" for k, axis in zip(numbers, axes, strict=True))
+    has += "; stack or bin the traces, or read a stack with segyread" * has.endswith("Trace")
     raise RsfError(
         f"its picks are placed by {' and '.join(where)}, which the data do not have: {has or 'they are one gather'}"
     )

@@ -1,12 +1,14 @@
 """Functions that are picked at a few places of a line or a map, with straight lines between the picks."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from rsf_py.core.cube import Array
 
 _THINNEST = 1e-4  # of their length: places in a narrower strip lie on one line
+_FLATTEST = np.cos(np.radians(170))  # of a triangle's widest angle, at the outline
 
 
 def neighbours(places: Array, points: Array) -> tuple[Array, Array]:
@@ -34,9 +36,10 @@ def _in_triangles(places: Array, points: Array) -> tuple[Array, Array]:
     found = mesh.find_simplex(points)
     two = np.einsum("pij,pj->pi", mesh.transform[found, :2], points - mesh.transform[found, 2])
     indices, shares = mesh.simplices[found], np.column_stack([two, 1 - two.sum(axis=1)])
-    outside = np.flatnonzero(found < 0)
+    outline, is_peeled = _outline(mesh)
+    outside = np.flatnonzero((found < 0) | is_peeled[found])
     least = np.full(len(outside), np.inf)
-    for first, second in mesh.convex_hull:
+    for first, second in outline:
         edge, away = places[second] - places[first], points[outside] - places[first]
         along = np.clip(away @ edge / (edge @ edge), 0, 1)
         gaps = np.linalg.norm(away - along[:, None] * edge, axis=1)
@@ -44,6 +47,29 @@ def _in_triangles(places: Array, points: Array) -> tuple[Array, Array]:
         indices[outside[is_nearer]] = first, second, second
         shares[outside[is_nearer]] = np.column_stack([1 - along, along, 0 * along])[is_nearer]
     return indices, shares
+
+
+def _outline(mesh: Any) -> tuple[list[tuple[int, int]], Array]:
+    """Return the edges of a triangulation's outline without its slivers, and which triangles those are.
+
+    Places along a survey's edge are never quite in line. A sliver would join two of them, past those between.
+    """
+    corners = mesh.points[mesh.simplices]
+    ahead, behind = (np.roll(corners, shift, axis=1) - corners for shift in (1, -1))
+    cosines = (ahead * behind).sum(axis=2) / np.linalg.norm(ahead, axis=2) / np.linalg.norm(behind, axis=2)
+    slivers = {}  # by their longest edge
+    for triangle, widest in np.argwhere(cosines < _FLATTEST):
+        apex, *ends = np.roll(mesh.simplices[triangle], -widest).tolist()
+        slivers[min(ends), max(ends)] = triangle, apex
+    edges, outline, is_peeled = mesh.convex_hull.tolist(), [], np.zeros(len(corners), bool)
+    while edges:
+        first, second = sorted(edges.pop())
+        if sliver := slivers.pop((first, second), None):
+            is_peeled[sliver[0]] = True
+            edges += [(first, sliver[1]), (sliver[1], second)]
+        else:
+            outline.append((first, second))
+    return outline, is_peeled
 
 
 def mixed(rows: Array, indices: Array, shares: Array) -> Array:

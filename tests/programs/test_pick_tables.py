@@ -6,10 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks.field_lines import land_line
 from rsf_py import Axis, Cube, RsfError, RsfWarning, sf, write
+from rsf_py.core.place_keys import place_of
 from rsf_py.formats.trace_headers import header_table
 from rsf_py.numerics.scattered import PickedFunctions
-from tests.helpers import run
+from tests.helpers import ROOT, reference, run
+from tests.programs.test_grid_processing import SCAN, survey
 
 TIME, ALONG = Axis(101, 0, 0.02, "Time", "s"), Axis(11, 0, 100, "Midpoint", "m")
 AXES = {"nt": 101, "dt": 0.02, "nx": 11, "dx": 100}
@@ -124,6 +127,14 @@ def test_picks_on_a_map_give_back_a_plane_and_its_edge():
     np.testing.assert_allclose(on_a_line.at(np.array([[1.0, 3], [9, 9]]), np.zeros(1))[:, 0], [3, 5])
 
 
+@pytest.mark.parametrize("inward", [-1e-3, 1e-3, 5])
+def test_a_pick_on_the_edge_of_a_map_counts_beyond_it(inward):
+    places = np.array([(0, 0), (100, inward), (200, 2 * inward), (400, 0), (200, 300)])
+    functions = PickedFunctions(places, np.zeros(5), np.array([0.0, 7, 9, 0, 0]))
+    beyond = functions.at(np.array([(100.0, -10), (200, -10)]), np.zeros(1))
+    np.testing.assert_allclose(beyond[:, 0], [7, 9], atol=0.1)
+
+
 @pytest.mark.parametrize(("title", "places"), [("position", (0, 1000)), ("cdp", (101, 111)), ("FFID", (1, 11))])
 def test_a_mute_follows_its_table(title, places):
     traces, headers = line(101 + np.arange(11))
@@ -208,3 +219,30 @@ def test_the_held_table_is_not_overwritten():
     with pytest.raises(RsfError, match=r"picks\.csv"):
         run("rsf pick hold=picks.csv save=picks.csv", "scan.rsf", "out.rsf")
     assert Path("picks.csv").read_text() == text
+
+
+def test_the_corrected_picks_of_east_texas_stack_its_halves_alike():
+    line = land_line(reference("field"))
+    picks = ROOT / "examples/field_study/east_texas_picks.csv"
+    velocity = sf.picktable(table=picks, nt=751, dt=0.004, nx=65, dx=110)
+
+    def stack(part):
+        flat = sf.nmo(part.traces, tfile=part.headers, velocity=velocity, mute=12)
+        return sf.stack(flat, tfile=part.headers, ox=0, dx=110, nx=65).data
+
+    assert line.agreement(stack) == pytest.approx(0.722, abs=0.002)
+
+
+@pytest.mark.filterwarnings("ignore:.*binned on a grid")
+def test_picks_of_a_rotated_grid_keep_their_places():
+    traces, headers = survey()
+    scan = sf.vscan(traces, tfile=headers, **SCAN)
+    picked, stack = sf.pick(scan, save="saved.csv"), sf.stack(traces, tfile=headers)
+    place = place_of(picked).tables
+    numbers = np.column_stack([place["crossline"].ravel(), place["inline"].ravel()])
+    rows = [(*at, t, v[k]) for at, v in zip(numbers, picked.data.reshape(len(numbers), -1), strict=True)
+            for k, t in enumerate(picked.axes[0].values)]  # fmt: skip
+    for picks in ("saved.csv", table("xline,iline,t,v", rows)):
+        assert np.abs(sf.picktable(table=picks, like=scan).data / picked.data - 1).max() < 0.01
+        flat = sf.nmo(traces, tfile=headers, velocity=sf.picktable(table=picks, like=stack)).data
+        assert np.corrcoef(flat.ravel(), sf.nmo(traces, tfile=headers, velocity=picked).data.ravel())[0, 1] > 0.99

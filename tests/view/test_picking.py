@@ -9,8 +9,13 @@ from rsf_py import Axis, Cube, sf, write
 from rsf_py.view import show
 from tests.view.picked import ALONG, TIME, gathers, scan
 
-TABLE = "# Line 7\nPosition (km); Time (ms); Velocity (km/s); Remark\n0.1; 400; 1.6; too slow\n0.1; 800; 2.4; \n0.3; 400; 2.0; good\n"
-# The depth in pixels of the flat gather's darkest or brightest sample above 0.6 s, on its last trace less its first.
+TABLE = """# Line 7
+Position (km); Time (ms); Velocity (km/s); Remark
+0.1; 400; 1.6; too slow
+0.1; 800; 2.4;
+0.3; 400; 2.0; good
+"""
+# How far apart the first event's peaks are on the gather's first and last traces, as a share of the picture's height.
 MOVEOUT = """(() => {
   const image = data("image", 1).image[0], [height, width] = image.shape
   const peak = (x) => { let best = 0

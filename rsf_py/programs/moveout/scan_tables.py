@@ -10,7 +10,7 @@ import numpy as np
 from rsf_py.core.cube import Array, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, about, warn
 from rsf_py.core.units import time_unit
-from rsf_py.formats.pick_tables import read_picks, table_text
+from rsf_py.formats.pick_tables import cell_text, read_picks, table_text
 from rsf_py.geometry.pick_places import length_of, nearest_points, place_columns, points_of_cube, units_of_picks
 from rsf_py.methods.processing.held_picks import HeldPicks
 from rsf_py.numerics.scattered import fewest_places
@@ -73,8 +73,8 @@ def saved_picks(scan: Cube, picked: Cube, tolerance: float, held: HeldPicks | No
     if held:
         shape = shape_of([scan.axis(number) for number in numbers])
         is_held[np.ravel_multi_index(tuple(held.panels.T), shape), held.times] = True
-    # picktable sorts the places, and on a regular grid their order decides which way the squares are cut in two.
-    points = np.round(points, 4)
+    # On a regular grid, the places' last digits and their order decide which way picktable cuts the squares in two.
+    points = np.reshape([float(cell_text(value)) for value in np.round(points, 4).flat], points.shape)
     order = np.lexsort(points.T[::-1]) if where else np.arange(1)
     must = is_held.sum(axis=1) > is_held.all(axis=0).sum()  # a pick that holds everywhere needs no place of its own
     allowed = tolerance * velocities
