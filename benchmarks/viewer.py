@@ -17,6 +17,11 @@ from rsf_py.formats.trace_headers import header_dtype
 from tests.view.browsing import FLAGS, Tab, find_browser
 
 SCREEN = {"width": 1400, "height": 900}
+COUNTER = """
+window.painted = 0
+window.counter ??= new MutationObserver(() => painted++)
+counter.observe(document.body, {attributeFilter: ["data-drawn"]})
+"""
 
 
 def layers_at(sample: Any, trace: Any) -> Any:
@@ -46,15 +51,16 @@ def write_volume(path: Path, size: int) -> None:
 
 
 def frames_a_second(tab: Tab, slider: str, frames: int) -> float:
-    """Play as fast as the page offers. A frame is asked for only when the last has been painted."""
-    first, drawn = tab.value(f"[model('{slider}').value, +document.body.dataset.drawn]")
+    """Play as fast as the page offers, and count the frames that the browser paints."""
+    first = tab.value(f"model('{slider}').value")
+    tab.page.evaluate(COUNTER)
     start = time.perf_counter()
     tab.page.keyboard.press(" ")
-    tab.until(f"model('{slider}').value > {first + frames}")
+    tab.until(f"painted > {frames}")
     seconds = time.perf_counter() - start
     tab.page.keyboard.press(" ")
     tab.until("model('play').label == 'Play'")
-    assert tab.value("+document.body.dataset.drawn") >= drawn + frames
+    assert tab.value(f"model('{slider}').value") >= first + frames
     return frames / seconds
 
 

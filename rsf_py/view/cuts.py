@@ -168,6 +168,6 @@ def patch_of(window: Window, pixels: tuple[int, int], tick: Tick = no_tick) -> P
     values, lost = shrinker.result()
     samples = np.concatenate(judged)
     if samples.size:  # the filter's ringing and rounding must not make up values
-        values = np.clip(values, samples.min(), samples.max())
+        np.clip(values, samples.min(), samples.max(), out=values)
     rising = tuple(slice(None, None, 1 if axis.d > 0 else -1) for axis in window.axes)
     return Patch(window, values[rising], None if lost is None else lost[rising], samples, gaps)

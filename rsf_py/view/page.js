@@ -10,9 +10,11 @@ export default function ({signals}) {
   })
 
   // Playing waits for this answer, so frames never pile up on a slow link.
+  let request
   watch("drawn", () => {
     const drawn = signals.drawn
-    requestAnimationFrame(() => setTimeout(() => { document.body.dataset.drawn = signals.painted = drawn }))
+    cancelAnimationFrame(request)
+    request = requestAnimationFrame(() => setTimeout(() => { document.body.dataset.drawn = signals.painted = drawn }))
   })
 
   let presses = 0

@@ -67,7 +67,8 @@ class Page:
         )
         self._selectors: list[models.BoxSelectTool] = []
         self.panels: list[Panel] = []
-        self._row, self._spectra = models.Row(sizing_mode="stretch_both"), Spectra()
+        self._row = models.Row(sizing_mode="stretch_both")
+        self._spectra: Spectra | None = None
         self.beside: list[Any] = []
         self.pictures = models.Column(children=[self._row], sizing_mode="stretch_both")
         self.controls = Controls(self)
@@ -179,14 +180,14 @@ class Page:
         self.change()
 
     def _play_on(self) -> None:
-        """Ask for the next frame once the browser shows the last. Files without another axis blink."""
+        """Make the next frame while the browser paints the last, and no further ahead. Sections blink."""
 
         def advance(drawn: int) -> None:
             if self.is_playing and drawn == self.signals.drawn and self._asked == self._answered:
                 self._played_at = time.monotonic()
                 self.blink() if len(self.inputs.files) > 1 and not self._other_axes() else self.step(1, wraps=True)
 
-        if self.is_playing and self.signals.painted == self.signals.drawn:
+        if self.is_playing and self.signals.painted >= self.signals.drawn - 1:
             wait = max(self._played_at + 1 / self.rate - time.monotonic(), 0)
             self.document.add_timeout_callback(partial(advance, self.signals.drawn), round(1000 * wait))
 
@@ -368,6 +369,7 @@ class Page:
             self._display(asked, scene)
         self.controls.follow(self.view)
         self.signals.drawn += 1
+        self._play_on()
 
     def _display(self, asked: View, scene: Scene) -> None:
         self.scene, view = scene, scene.view
@@ -379,8 +381,12 @@ class Page:
             self.view = replace(self.view, overlay_levels=scene.overlay.levels)
         for panel, drawing in zip(self.panels, scene.drawings, strict=False):
             panel.display(drawing, view, scene.overlay)
-        self._spectra.display(scene.spectra, scene.axes[view.cut.down])
-        if len(children := [self._row, *[self._spectra.figure] * bool(scene.spectra)]) != len(self.pictures.children):
+        children = [self._row]
+        if scene.spectra:
+            self._spectra = self._spectra or Spectra()
+            self._spectra.display(scene.spectra, scene.axes[view.cut.down])
+            children.append(self._spectra.figure)
+        if len(children) != len(self.pictures.children):
             self.pictures.children = children
         self._box.visible = bool(view.box)
         if view.box:

@@ -6,17 +6,27 @@ from typing import Any
 import numpy as np
 from bokeh import models
 from bokeh.plotting import figure
+from bokeh.transform import transform
 
 from rsf_py.core.cube import Array, Axis, Cube, listing_on, unit_of_values
 from rsf_py.plot.colours import LINE_COLOURS, line_colour
 from rsf_py.plot.frame import with_unit
 from rsf_py.view.cuts import Limits
 from rsf_py.view.scenes import Drawing, Image, Overlay, Painter, View
-from rsf_py.view.shades import SHADES, Levels, colours
+from rsf_py.view.shades import Levels, colours
 from rsf_py.view.spectra import frequency_unit
 from rsf_py.view.watching import Inputs, Watched
 
-_AMBER = [f"#f59e0b{round(0.85 * level):02x}" for level in range(256)]
+# A byte for each pixel is a quarter of the data to send, and this is several times as quick as Bokeh's colour mapper.
+_COLOURING = """
+const {Uint32NDArray} = Bokeh.require("core/util/ndarray")
+return Array.from(xs, (pixels) => {
+  const colours = source.data.colours[0], words = new Uint32NDArray(pixels.length, pixels.shape)
+  for (let k = 0; k < words.length; k++)
+    words[k] = colours[pixels[k]]
+  return words
+})
+"""
 
 
 def plain(text: str) -> str:
@@ -47,7 +57,8 @@ class _Layer:
         self._shown = content
         if isinstance(content, Image):
             (top, bottom), (left, right) = content.limits
-            content = {"image": [content.pixels], "x": [left], "y": [top], "dw": [right - left], "dh": [bottom - top]}
+            place = {"x": [left], "y": [top], "dw": [right - left], "dh": [bottom - top]}
+            content = {"image": [content.pixels], "colours": [content.colours.view(np.uint32).ravel()], **place}
         self.source.data = content or {column: [] for column in self._columns}
 
 
@@ -69,18 +80,15 @@ class Panel:
         for ruler in plot.axis:
             ruler.update(axis_label_text_font_style="normal", major_label_text_font_size="12px")
             ruler.formatter = models.BasicTickFormatter(power_limit_high=9, power_limit_low=-5)
-        self._image, self._lost, self._overlay = (_Layer("image", "x", "y", "dw", "dh") for _ in range(3))
+        self._image, self._lost, self._overlay = (_Layer("image", "colours", "x", "y", "dw", "dh") for _ in range(3))
         self._lines, self._lobes = _Layer("x", "y"), _Layer("x", "y")
-        self._shades = models.LinearColorMapper(low=-0.5, high=SHADES + 0.5, palette=["#0000"])
-        amber = models.LinearColorMapper(low=-0.5, high=255.5, palette=_AMBER)
-        places: dict[str, Any] = {name: name for name in ("image", "x", "y", "dw", "dh")}
-        plot.image(**places, source=self._image.source, color_mapper=self._shades, name="image")
-        plot.image(**places, source=self._lost.source, color_mapper=amber, name="lost")
-        plot.image_rgba(**places, source=self._overlay.source, name="overlay")
+        for name, layer in (("image", self._image), ("lost", self._lost), ("overlay", self._overlay)):
+            coloured = transform("image", models.CustomJSTransform(args={"source": layer.source}, v_func=_COLOURING))
+            plot.image_rgba(coloured, "x", "y", "dw", "dh", source=layer.source, name=name)
         plot.patch("x", "y", source=self._lobes.source, fill_color="black", line_color=None, level="image")
         plot.line("x", "y", source=self._lines.source, color="black", line_width=0.7, level="image", name="wiggles")
         self._bars = [self._bar(), self._bar()]
-        self._styles: list[Any] = [None] * 3
+        self._styles: list[Any] = [None, None]
 
     def _bar(self) -> models.ColorBar:
         mapper = models.LinearColorMapper(low=0, high=1, palette=["#0000"])
@@ -106,8 +114,6 @@ class Panel:
         lines, lobes = drawing.wiggles or (None, None)
         self._lines.show(lines)
         self._lobes.show(lobes)
-        if self._styles[2] != (style := (view.color, view.polarity)):
-            self._styles[2], self._shades.palette = style, [*colours(view.color, None, view.polarity), "#00000000"]
         scale = (drawing.levels, view.color, view.gpow, view.polarity, _bar_title(drawing.source.header, ""))
         self._set_bar(0, scale if has_bar and (drawing.image or not drawing.wiggles) else None)
         title = _bar_title(overlay.window.source.header, overlay.window.source.name) if overlay else ""
@@ -127,7 +133,8 @@ class Panel:
         if style:
             levels, table, power, is_reversed, bar.title = style
             shares = levels.shares(np.linspace(levels.low, levels.high, 256), power)
-            bar.color_mapper.update(low=levels.low, high=levels.high, palette=colours(table, shares, is_reversed))
+            names = ["#" + row.tobytes().hex() for row in colours(table, shares, is_reversed)]
+            bar.color_mapper.update(low=levels.low, high=levels.high, palette=names)
 
     def show(self, cube: Cube, title: str = "", view: View = View()) -> View:
         """Draw a small section that is in memory, whole. Return the view, with the levels that were chosen."""
@@ -163,8 +170,6 @@ class Spectra:
         self.figure.legend.update(padding=4, spacing=0, label_text_font_size="12px")
 
     def display(self, spectra: list[tuple[str, Array, Array]], axis: Axis) -> None:
-        if not spectra:
-            return
         self.figure.xaxis.axis_label = plain(frequency_unit(axis)[0])
         peak = max((amplitudes.max() for _, _, amplitudes in spectra), default=0) or 1
         self.source.data = {

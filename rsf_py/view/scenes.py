@@ -10,7 +10,7 @@ from rsf_py.core.cube import Array, Axis
 from rsf_py.view.cuts import Cut, Limits, Patch, Window, patch_of, pixels_for, window_of
 from rsf_py.view.derived import ComplexPart, Difference, Part, TimePower
 from rsf_py.view.rulers import alike, coordinate_text, opening_limits, shared_axes, unit_conflict
-from rsf_py.view.shades import Levels, levels_of, see_through, shaded, wiggles
+from rsf_py.view.shades import AMBER, Levels, levels_of, shade_colours, shaded, wiggles
 from rsf_py.view.sources import Source, Tick, no_tick
 from rsf_py.view.spectra import spectrum
 from rsf_py.view.watching import Inputs
@@ -55,7 +55,10 @@ class View:
 
 @dataclass(frozen=True, eq=False)
 class Image:
+    """Bytes, and the red, green, blue and opacity that each stands for."""
+
     pixels: Array
+    colours: Array
     limits: tuple[Limits, Limits]
 
 
@@ -160,12 +163,17 @@ class Painter:
         if view.style != "image":
             drawing = replace(drawing, wiggles=self._wiggles(window, levels, view, notes))
         if view.style != "wiggles" or not drawing.wiggles:
-            drawing = replace(drawing, image=Image(shaded(patch.values, levels, view.gpow), patch.limits))
+            image = Image(
+                shaded(patch.values, levels, view.gpow), shade_colours(view.color, view.polarity), patch.limits
+            )
+            drawing = replace(drawing, image=image)
         if view.marks_lost and patch.lost is not None:
             strength = np.minimum(patch.lost / ((levels.high - levels.low) / 2), 1) ** view.gpow
             if strength.max() > _FAINTEST:
                 notes.append("Amber marks events that are finer than the pixels; zoom in to see them.")
-                drawing = replace(drawing, lost=Image(np.ascontiguousarray(strength * 255, np.uint8), patch.limits))
+                drawing = replace(
+                    drawing, lost=Image(np.ascontiguousarray(strength * 255, np.uint8), AMBER, patch.limits)
+                )
         return drawing
 
     def _wiggles(
@@ -205,8 +213,9 @@ class Painter:
             judged = patch.values[weight & np.isfinite(patch.values)]
         found = view.overlay_levels or levels_of(judged, 98)
         levels = found or Levels()
-        pixels = see_through(patch.values, levels, view.overlay_color, weight * view.opacity)
-        return Overlay(patch.window, mask.window if mask else None, levels, bool(found), Image(pixels, patch.limits))
+        pixels = shaded(np.where(weight, patch.values, np.float32(np.nan)), levels, 1)
+        image = Image(pixels, shade_colours(view.overlay_color, False, view.opacity), patch.limits)
+        return Overlay(patch.window, mask.window if mask else None, levels, bool(found), image)
 
 
 def _derived(source: Source, less: Source | None, part: Part, tpow: float) -> Source:

@@ -30,8 +30,11 @@ class Levels:
 
     def shares(self, values: Array, power: float) -> Array:
         """Return each value's place among the colours, from 0 to 1."""
+        span = self.high - self.low
         with np.errstate(over="ignore"):
-            shares = np.clip((values / np.float64(self.high - self.low) - self.low / (self.high - self.low)), 0, 1)
+            shares = (values if 1e-30 < span < 1e30 else values.astype(np.float64)) - self.low
+            shares *= 1 / span
+        np.clip(shares, 0, 1, out=shares)
         return shares if power == 1 else powered(shares.astype(np.float32), power, not self.is_centred)
 
 
@@ -59,27 +62,25 @@ def _rounded(value: float) -> float:
 
 def shaded(values: Array, levels: Levels, power: float) -> Array:
     """Return the number of each value's colour."""
-    shares = levels.shares(values, power) * (SHADES - 1) + 0.5
-    shares[np.isnan(shares)] = SHADES
-    return np.ascontiguousarray(shares, np.uint8)
+    shares = levels.shares(values, power)
+    shares *= SHADES - 1
+    shares += 0.5
+    return np.ascontiguousarray(np.fmin(shares, SHADES, out=shares), np.uint8)  # fmin replaces NaN
 
 
-def colours(table: str, shares: Array | None = None, is_reversed: bool = False) -> list[str]:
-    """Return a colour table's colours at some places from 0 to 1, by default those of `shaded`."""
-    shares = np.linspace(0, 1, SHADES) if shares is None else shares
-    rows = palette(table)[:: -1 if is_reversed else 1][np.rint(shares * 255).astype(int)]
-    return ["#" + row.tobytes().hex() for row in rows]
+def colours(table: str, shares: Array, is_reversed: bool = False) -> Array:
+    """Return a colour table's rows of red, green and blue at some places from 0 to 1."""
+    return palette(table)[:: -1 if is_reversed else 1][np.rint(shares * 255).astype(int)]
 
 
-def see_through(values: Array, levels: Levels, table: str, weight: Array | float) -> Array:
-    """Return colours as words of red, green, blue and opacity. `weight` is the opacity, from 0 to 1."""
-    shares = levels.shares(values, 1)
-    pixels = np.empty((*values.shape, 4), np.uint8)
-    pixels[..., :3] = palette(table)[(np.nan_to_num(shares) * 255 + 0.5).astype(np.uint8)]
-    pixels[..., 3] = np.nan_to_num(255 * weight * np.isfinite(shares))
-    return pixels.view(np.uint32)[..., 0]
+def shade_colours(table: str, is_reversed: bool = False, opacity: float = 1.0) -> Array:
+    """Return red, green, blue and opacity for each number that `shaded` gives."""
+    rows = np.zeros((SHADES + 1, 4), np.uint8)
+    rows[:SHADES, :3], rows[:SHADES, 3] = colours(table, np.linspace(0, 1, SHADES), is_reversed), 255 * opacity
+    return rows
 
 
+AMBER = np.array([(245, 158, 11, round(0.85 * level)) for level in range(256)], np.uint8)  # ever more opaque
 SWING = 0.75  # trace spacings at the clip, as in `wiggle`
 
 

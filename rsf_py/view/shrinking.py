@@ -60,27 +60,28 @@ class _Average:
     """Weighted averages on a grid of pixels, of an array that arrives in tiles."""
 
     def __init__(self, counts: tuple[int, int], pixels: tuple[int, int], blurs: tuple[float, ...] = (0, 0)) -> None:
-        self._counts, self._pixels, self._blurs = counts, pixels, blurs
-        self._sums = np.zeros(pixels)
+        self._filters = list(zip(counts, pixels, blurs, strict=True))
+        self.sums = np.zeros(pixels, np.float32)
 
-    def add(self, tile: Array, rows: slice, columns: slice, factor: float = 1.0) -> "_Average":
+    def add(self, tile: Array, rows: slice, columns: slice) -> "_Average":
         reached = []
-        for count, pixels, blur, part in zip(self._counts, self._pixels, self._blurs, (rows, columns), strict=True):
-            place, sums = _filtered_rows(tile, count, pixels, part, blur)
+        for (count, pixels, blur), part in zip(self._filters[::-1], (columns, rows), strict=True):
+            place, tile = _filtered_rows(tile.T, count, pixels, part, blur)
             reached.append(place)
-            tile = sums.T
-        self._sums[tuple(reached)] += tile if factor == 1 else tile * np.float64(factor)
+        self.sums[reached[1], reached[0]] += tile
         return self
 
     def result(self) -> Array:
-        rows, columns = map(_totals, self._counts, self._pixels, self._blurs)
-        return self._sums * (1 / rows)[:, None] * (1 / columns)
+        rows, columns = (_totals(*one) for one in self._filters)
+        self.sums /= rows[:, None]
+        self.sums /= columns
+        return self.sums
 
 
 @lru_cache(maxsize=32)
 def _totals(count: int, pixels: int, blur: float) -> Array:
     """Return the sum of each pixel's weights."""
-    totals = np.full(pixels, float(count == pixels))
+    totals = np.full(pixels, count == pixels, np.float32)
     for reached, _, weights in _bands(count, pixels, slice(0, count * (count != pixels)), blur):
         totals[reached] += weights.sum(axis=1)
     return totals
@@ -97,6 +98,7 @@ class Shrinker:
             for count, size, cells in zip(counts, pixels, self._cells, strict=True)
         )
         self._values = _Average(counts, pixels)
+        self._peak, self._unit = 0.0, 1.0  # the sums count in this unit
         self._gaps: _Average | None = None
         self._energy = (
             _Average(counts, self._cells, self._blurs) if counts[0] > pixels[0] or counts[1] > pixels[1] else None
@@ -107,25 +109,32 @@ class Shrinker:
         if gaps is not None:
             self._gaps = self._gaps or _Average(self._counts, self._pixels)
             self._gaps.add(gaps.astype(np.float32), rows, columns)
-        factor = 1.0 if 1e-12 < peak < 1e12 or not peak else peak  # so that squares fit into float32
-        tile = tile if factor == 1 else (tile / np.float64(factor)).astype(np.float32)
-        self._values.add(tile, rows, columns, factor)
+        self._peak = max(self._peak, peak)
+        if self._peak and not 1e-12 < self._peak / self._unit < 1e12:  # squares would not fit into float32
+            for power, average in ((1, self._values), (2, self._energy)):
+                if average:
+                    average.sums[:] = average.sums.astype(np.float64) * (self._unit / self._peak) ** power
+            self._unit = self._peak
+        tile = tile if self._unit == 1 else (tile.astype(np.float64) / self._unit).astype(np.float32)
+        self._values.add(tile, rows, columns)
         if self._energy:
-            self._energy.add(np.square(tile), rows, columns, factor**2)
+            self._energy.add(np.square(tile), rows, columns)
 
     def result(self) -> tuple[Array, Array | None]:
-        """Return the picture, and on a coarser grid the amplitude of events that it has lost, if there are any.
+        """Return the picture, and on a coarser grid the amplitude of events that it has lost, if there can be any.
 
         An event counts as lost if the picture has under a tenth of its energy, and as shown if over three tenths.
         """
         values, lost = self._values.result(), None
-        if self._energy and (peak := float(np.sqrt((energy := self._energy.result()).max()))):
-            whole = tuple(slice(0, count) for count in self._pixels)
-            squares = np.square((values / peak).astype(np.float32))
-            kept = _Average(self._pixels, self._cells, self._blurs).add(squares, whole[0], whole[1]).result()
-            energy /= peak**2
-            lost = np.clip(1.5 - 5 * kept / (energy + 1e-30), 0, 1) * np.sqrt(np.maximum(energy - kept, 0)) * peak
+        if self._energy:
+            whole = [slice(0, count) for count in self._pixels]
+            kept = _Average(self._pixels, self._cells, self._blurs).add(np.square(values), *whole).result()
+            energy = self._energy.result()
+            lost = np.maximum(energy - kept, 0)
+            share = np.clip(5 * lost / (energy + 1e-37) - 3.5, 0, 1)
+            lost = (share * np.sqrt(lost)).astype(np.float64) * self._unit
         if self._gaps:
             filled = 1 - self._gaps.result()
-            values = np.where(filled > 0.5, values / np.maximum(filled, 0.5), np.nan)
-        return np.clip(values, -3e38, 3e38).astype(np.float32), lost
+            values = np.where(filled > 0.5, values / np.maximum(filled, 0.5), np.float32(np.nan))
+        with np.errstate(over="ignore"):
+            return values if self._unit == 1 else values * np.float32(self._unit), lost

@@ -111,7 +111,7 @@ def test_the_flow_draws_the_same_view(name, drawn):
         if scene.overlay:
             layer = layers.pop(0)
             assert Levels(layer.style["low"], layer.style["high"]) == scene.overlay.levels
-            assert np.array_equal(rising(layer, layer.weight > 0), scene.overlay.image.pixels >> 24 > 0)
+            assert np.array_equal(rising(layer, layer.weight > 0), scene.overlay.image.pixels < SHADES)
             assert (layer.style["opacity"], layer.style["table"]) == (0.4, "turbo")
         if drawing.wiggles:
             layer = layers.pop(0)

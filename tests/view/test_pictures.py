@@ -164,7 +164,7 @@ def test_an_overlay_is_shown_where_its_mask_is_high():
     mask = Cube(np.float32([[1, 0.4, 0.6, 0], [0, 0, 0, 0], [1, 1, 1, np.nan]]), coarse)
     inputs = inputs_of((noise(TIME, DISTANCE),), overlay=velocity, mask=mask)
     scene = Painter(inputs).scene(View())
-    assert np.array_equal(scene.overlay.image.pixels >> 24, 127 * (mask.data.T > 0.5))
+    assert np.array_equal(scene.overlay.image.colours[scene.overlay.image.pixels, 3], 127 * (mask.data.T > 0.5))
     assert np.ravel(scene.overlay.image.limits) == pytest.approx([0, 0.4, 100, 400])
     assert readout(inputs, scene, scene.drawings[0], 0.25, 150)[0].endswith("overlay 1700    mask 0.6")
     of_time = scene_of(noise(TIME, DISTANCE), overlay=velocity[0])
