@@ -95,9 +95,9 @@ def _run(arguments: list[str]) -> None:
 
         print_whole(cache_command(arguments[1:]) + "\n")
     elif (arguments[0] == "view" or arguments == ["help", "view"]) and not find_program("view", user_file):
-        from rsf_py.cli.view_command import VIEW, view_command
+        from rsf_py.cli.view_command import VIEW, is_fed, view_command
 
-        if arguments[0] == "help" or arguments[-1] in ("view", "-h", "--help"):
+        if arguments[0] == "help" or arguments[-1] in ("-h", "--help") or not (arguments[1:] or is_fed()):
             print_whole(help_text(VIEW))
         else:
             view_command(arguments[1:])

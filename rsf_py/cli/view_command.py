@@ -1,7 +1,9 @@
 """`rsf view`. Its parameters and help are read from a signature, as a program's are, but it is no stage of a flow."""
 
+import os
 import signal
 import socket
+import stat
 import sys
 import threading
 import warnings
@@ -11,7 +13,9 @@ from typing import Annotated, Any, Literal
 
 from rsf_py.core.bounds import Bounds, Count, Percentile, Positive, Whole
 from rsf_py.core.errors import RsfWarning, about, one_line
+from rsf_py.formats.disk.files import path_of_descriptor
 from rsf_py.formats.disk.standard_output import print_whole
+from rsf_py.formats.rsf import read_stream
 from rsf_py.formats.segy import Overrides
 from rsf_py.formats.tape_headers.keys import PLACE_NAMES, given_places
 from rsf_py.formats.tape_headers.layout import Endian
@@ -56,7 +60,7 @@ def view(
     Parameters
     ----------
     files
-        RSF, SEG-Y or SU files. Several are shown at one zoom and clip.
+        RSF, SEG-Y or SU files. Several are shown at one zoom and clip. With none, standard input is shown.
     tfile
         The trace headers of an RSF file, which are read out under the cursor.
     overlay
@@ -172,12 +176,29 @@ VIEW = Program(
 )  # fmt: skip
 
 
+def is_fed() -> bool:
+    """Tell whether standard input is a file or a pipe."""
+    return sys.stdin is not None and stat.S_IFMT(os.fstat(0).st_mode) in (stat.S_IFREG, stat.S_IFIFO)
+
+
+def _standard_input() -> list[Any]:
+    if not is_fed():
+        return []
+    if path := path_of_descriptor(0):
+        return [Path(os.path.relpath(path))]
+    with about("standard input"):
+        return [read_stream(sys.stdin.buffer, None)]
+
+
 def view_command(words: Sequence[str]) -> None:
     def show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
         print(f"rsf view: warning: {one_line(str(message))}", file=sys.stderr)
 
+    from threadpoolctl import threadpool_limits
+
     call = bind(VIEW, words)
+    threadpool_limits(1, "blas")  # the filter's products are small, and the browser needs the other cores
     warnings.simplefilter("always", RsfWarning)
     warnings.showwarning = show_warning
     with about("view"):
-        view(*call.values.get("files", ()), **call.keyword_arguments())
+        view(*call.values.get("files") or _standard_input(), **call.keyword_arguments())

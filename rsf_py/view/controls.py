@@ -7,10 +7,12 @@ from bokeh import models
 
 from rsf_py.core.cube import Axis
 from rsf_py.view.derived import PARTS
+from rsf_py.view.gathers import GATHER_KEYS
 from rsf_py.view.panels import plain
 from rsf_py.view.rulers import coordinate_text
 from rsf_py.view.scenes import View
 from rsf_py.view.shades import Levels
+from rsf_py.view.tapes import TapeSource
 
 if TYPE_CHECKING:
     from rsf_py.view.page import Page
@@ -110,6 +112,7 @@ class Controls:
             lambda view: (down.update(value=str(view.cut.down)), across.update(value=str(view.cut.across)))
         )
         sliders = [self._slider(k, axis) for k, axis in enumerate(axes) if axis.n > 1 and len(axes) > 2]
+        sliders += self._along_traces(axes[1]) if len(axes) == 2 and axes[1].n > 1 else []
         play = self._on(models.Toggle(label="Play", name="play"), "active", page.play)
         rate = models.Select(options=[(n, f"{n} a second") for n in (1, 2, 5, 10, 25)], value=page.rate, name="rate")
         self._on(rate, "value", lambda value: setattr(page, "rate", value))
@@ -129,6 +132,23 @@ class Controls:
 
         self._axis_followers.append(follow)
         return self._on(slider, "value", lambda sample: self._page.go_to(index, round(sample)))
+
+    def _along_traces(self, axis: Axis) -> list[Any]:
+        """Make a slider that moves along a section, and if its traces have headers, the choice of its gathers."""
+        page = self._page
+        slider = models.Slider(
+            title="First trace in view", start=1, end=axis.n, value=1, format="0", name="trace", **WIDE
+        )
+        self._axis_followers.append(lambda view: slider.update(value=page.first_trace() + 1))
+        self._on(slider, "value_throttled", lambda number: page.go_to_trace(round(number) - 1))
+        if not page.inputs.tfile and not any(isinstance(one.source, TapeSource) for one in page.inputs.files):
+            return [slider]
+        options = [
+            ("", "Step by the picture's width"),
+            *((key, f"Step by gathers of one {key}") for key in GATHER_KEYS),
+        ]
+        keys = models.Select(options=options, value=page.view.gather_key, name="gathers", **WIDE)
+        return [slider, self._on(keys, "value", page.choose_gathers)]
 
     def _comparing(self) -> list[Any]:
         names: Any = [(k, plain(one.source.name)) for k, one in enumerate(self._page.inputs.files)]

@@ -1,5 +1,6 @@
 """The page of one browser tab: its panels and controls, and what keys, the mouse and changed files do to its view."""
 
+import math
 import time
 import traceback
 from collections.abc import Callable
@@ -15,8 +16,9 @@ from bokeh.model import DataModel
 
 from rsf_py.core.errors import RsfError, one_line
 from rsf_py.view.controls import Controls
-from rsf_py.view.cuts import Cut, Limits
+from rsf_py.view.cuts import Cut, Limits, limits_of, samples_within
 from rsf_py.view.flows import flow_text
+from rsf_py.view.gathers import gather_after
 from rsf_py.view.panels import Panel, Spectra, limits_in, set_range
 from rsf_py.view.readout import readout
 from rsf_py.view.rulers import alike, first_cut, opening_limits, shared_axes, whole_limits
@@ -26,6 +28,7 @@ from rsf_py.view.sources import Tick
 from rsf_py.view.watching import Inputs
 from rsf_py.view.worker import Worker
 
+_ARROWS = {"ArrowRight": (0, 1), "ArrowLeft": (0, -1), "ArrowUp": (1, 1), "ArrowDown": (1, -1)}  # which axis, and how
 _POLL = 400  # milliseconds between looks at the files
 
 
@@ -84,15 +87,8 @@ class Page:
                 ruler.on_change(end, lambda attr, old, new: self.redraw())
         self.signals.on_change("key", lambda attr, old, new: self._actions[new[1]](new[2]))
         self.signals.on_change("painted", lambda attr, old, new: self._play_on())
-        for key, (axis, step) in {
-            "ArrowRight": (0, 1),
-            "ArrowLeft": (0, -1),
-            "ArrowUp": (1, 1),
-            "ArrowDown": (1, -1),
-        }.items():
-            self.on_key(
-                key, partial(lambda axis, step, shift: self.step(step * (10 if shift else 1), axis), axis, step)
-            )
+        for key, (which, count) in _ARROWS.items():
+            self.on_key(key, partial(self._press_arrow, which, count))
         self.on_key(" ", lambda shift: self.play(not self.is_playing))
         self.on_key("b", lambda shift: self.blink())
         self.on_key("c", lambda shift: self._clip_anew())
@@ -155,21 +151,56 @@ class Page:
         self._stepped = index
         self.change(cut=self.view.cut.at(index, sample))
 
+    def _press_arrow(self, which: int, count: int, shift: bool) -> None:
+        self.step(count * (10 if shift else 1), which)
+
     def step(self, count: int, which: int = 0, wraps: bool = False) -> None:
-        """Step along one of the other axes. A section has none, so the view moves along it by its own width."""
+        """Step along one of the other axes. A section has none, so the view moves by a gather or by its own width."""
         if others := self._other_axes():
             index = others[min(which, len(others) - 1)]
             sample, size = self.view.cut.place[index] + count, self.axes[index].n
             self.change(cut=self.view.cut.at(index, sample % size if wraps else min(max(sample, 0), size - 1)))
             return
-        (left, right), (first, last) = (
-            limits_in(self._across),
-            whole_limits(self.inputs, self.view.cut, self.view.leader)[1],
-        )
-        shift = min(max(count * (right - left), first - left), last - right)
-        shift = first - left if wraps and shift < 1e-6 * (right - left) else shift
+        if self.view.gather_key:
+            self.go_to_trace(self.first_trace(), count, wraps)
+            return
+        (left, right), last = limits_in(self._across), self._across.bounds[1]
+        is_over = wraps and last - right < 1e-6 * (right - left)
+        self._slide(-math.inf if is_over else count * (right - left))
+
+    def _slide(self, shift: float) -> None:
+        (left, right), (first, last) = limits_in(self._across), self._across.bounds
+        shift = min(max(shift, first - left), last - right)
         self._across.update(start=left + shift, end=right + shift)
-        self.redraw()
+        self.change()
+
+    def first_trace(self) -> int:
+        """Return the first trace in view of a list of traces."""
+        ruler = self._across if self.view.cut.across == 1 else self._down
+        return min(samples_within(self.axes[1], limits_in(ruler)).start, self.axes[1].n - 1)
+
+    def go_to_trace(self, trace: int, steps: int = 0, wraps: bool = False) -> None:
+        """Move along a list of traces to one of them. With a key for gathers, show its gather or one some steps on."""
+        source, key = alike(self.inputs, self.view.leader)[0], self.view.gather_key
+        if self.view.cut.across != 1:
+            self._set_cut(Cut())
+        if not key or source.axis(1).n != self.axes[1].n:
+            self._slide((trace - self.first_trace()) * self.axes[1].d)
+            return
+        try:
+            gather = gather_after(
+                lambda k: self.inputs.trace_keys(source, k).get(key), self.axes[1].n, trace, steps, wraps
+            )
+        except RsfError as error:
+            self.say(one_line(error))
+            return
+        left, right = limits_of(self.axes[1], gather)
+        self._across.update(start=left, end=right)
+        self.change()
+
+    def choose_gathers(self, key: str) -> None:
+        self.change(gather_key=key)
+        self.go_to_trace(self.first_trace())
 
     def blink(self) -> None:
         mode = "blink" if self.view.mode == "side" or len(self.inputs.files) < 3 else self.view.mode
@@ -185,7 +216,10 @@ class Page:
         def advance(drawn: int) -> None:
             if self.is_playing and drawn == self.signals.drawn and self._asked == self._answered:
                 self._played_at = time.monotonic()
-                self.blink() if len(self.inputs.files) > 1 and not self._other_axes() else self.step(1, wraps=True)
+                if len(self.inputs.files) > 1 and not (self._other_axes() or self.view.gather_key):
+                    self.blink()
+                else:
+                    self.step(1, wraps=True)
 
         if self.is_playing and self.signals.painted >= self.signals.drawn - 1:
             wait = max(self._played_at + 1 / self.rate - time.monotonic(), 0)

@@ -27,6 +27,12 @@ return Array.from(xs, (pixels) => {
   return words
 })
 """
+_SHORT_NUMBER = """
+const value = +tick.toPrecision(7), size = Math.abs(value)
+if (size <= 1e-9 * Math.abs(ticks.at(-1) - ticks[0]))
+  return "0"
+return size < 1e-4 || size >= 1e6 ? value.toExponential() : `${value}`
+"""
 
 
 def plain(text: str) -> str:
@@ -93,6 +99,7 @@ class Panel:
     def _bar(self) -> models.ColorBar:
         mapper = models.LinearColorMapper(low=0, high=1, palette=["#0000"])
         bar = models.ColorBar(color_mapper=mapper, width=12, padding=6, visible=False, title_text_font_style="normal")
+        bar.formatter = models.CustomJSTickFormatter(code=_SHORT_NUMBER)
         self.figure.add_layout(bar, "right")
         return bar
 

@@ -5,7 +5,6 @@ import numpy as np
 from rsf_py.view.cuts import Window, nearest_sample
 from rsf_py.view.rulers import coordinate_text
 from rsf_py.view.scenes import Drawing, Scene
-from rsf_py.view.sources import header_of
 from rsf_py.view.watching import Inputs
 
 _KEYS_FIRST = "fldr tracf ep cdp iline xline offset sx sy gx gy cdpx cdpy scalco".split()
@@ -23,8 +22,7 @@ def readout(inputs: Inputs, scene: Scene, drawing: Drawing, down: float, across:
         if layer and (there := _place(layer, down, across)):
             parts.append(_value_text(layer, there, layer.source.name))
     trace = int(np.ravel_multi_index(place[1 : len(source.axes)][::-1], [axis.n for axis in source.axes[:0:-1]]))
-    table = inputs.headers_for(source)
-    keys = header_of(table, trace) if table else source.trace_keys(trace)
+    keys = inputs.trace_keys(source, trace)
     names = [key for key in dict.fromkeys([*_KEYS_FIRST, *keys]) if keys.get(key)]
     return "    ".join(parts), "  ".join(f"{key}={keys[key]}" for key in names)
 

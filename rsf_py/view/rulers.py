@@ -7,7 +7,7 @@ from rsf_py.view.cuts import Cut, Limits, drawn_axis, limits_of
 from rsf_py.view.sources import Source
 from rsf_py.view.watching import Inputs
 
-OPENING_SAMPLES = 1 << 23  # a larger panel opens on its first traces
+OPENING_SAMPLES = 1 << 25  # a larger panel opens on its first traces
 _OPENING_TRACES = 1000
 
 
@@ -66,7 +66,7 @@ def opening_limits(inputs: Inputs, cut: Cut, chosen: int = 0) -> tuple[Limits, L
     """Return the whole panel, or its first traces if it would take long to read."""
     axes, (down, across) = shared_axes(inputs, chosen), whole_limits(inputs, cut, chosen)
     if cut.down == 0 and axes[cut.across].n > 1 and axes[0].n * axes[cut.across].n > OPENING_SAMPLES:
-        traces = max(min(OPENING_SAMPLES // 2 // axes[0].n, _OPENING_TRACES), 1)
+        traces = max(min(OPENING_SAMPLES // 8 // axes[0].n, _OPENING_TRACES), 1)
         across = limits_of(axes[cut.across], slice(0, traces))
     return down, across
 

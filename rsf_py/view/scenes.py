@@ -45,6 +45,7 @@ class View:
     threshold: float = 0.5
     overlay_color: str = "turbo"
     overlay_levels: Levels | None = None
+    gather_key: str = ""  # by which a list of traces is stepped through
     box: tuple[Limits, Limits] | None = None  # whose spectrum is shown
 
     @property
@@ -154,6 +155,12 @@ class Painter:
         window = patch.window
         others = [k for k, axis in enumerate(source.axes) if axis.n > 1 and k not in (window.down, window.across)]
         title = ",  ".join([source.name, *(coordinate_text(source.axes[k], k, window.ranges[k][0]) for k in others)])
+        if view.gather_key and len(source.axes) == 2:
+            ends = [
+                self.inputs.trace_keys(source, k).get(view.gather_key)
+                for k in (window.box[1].start, window.box[1].stop - 1)
+            ]
+            title += f",  {view.gather_key} {' to '.join(map(str, dict.fromkeys(ends)))}" * (None not in ends)
         if patch.gaps:
             notes.append(f"{source.name} has {patch.gaps} samples in view that are not finite, and are left blank.")
         judged = patch.judged.astype(np.float64)

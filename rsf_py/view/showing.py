@@ -146,10 +146,12 @@ def inputs_of(
 def first_view(
     inputs: Inputs, mode: str, style: str | None, color: str, pclip: float, clip: float | None, threshold: float
 ) -> View:
-    """Check the settings with which a viewer starts. A single trace starts as a wiggle."""
+    """Check the settings with which a viewer starts. A single trace starts as a wiggle, with all of its peak."""
     colour_table(color)
     axes = shared_axes(inputs)
-    style = style or ("wiggles" if axes[first_cut(axes).across].n == 1 else "image")
+    if axes[first_cut(axes).across].n == 1:
+        style, pclip = style or "wiggles", 100 if pclip == View.pclip else pclip
+    style = style or "image"
     for name, value, known in (("mode", mode, "blink side difference"), ("style", style, "image wiggles both")):
         if value not in known.split():
             raise RsfError(f"{name}={value} is not one of {', '.join(known.split())}")

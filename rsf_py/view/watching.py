@@ -10,7 +10,7 @@ from rsf_py.core.errors import RsfError, about, one_line
 from rsf_py.core.units import units_differ
 from rsf_py.formats import rsf
 from rsf_py.formats.trace_headers import KEYS
-from rsf_py.view.sources import SLICE_BYTES, Source, TraceSource, source_of
+from rsf_py.view.sources import SLICE_BYTES, Source, TraceSource, header_of, source_of
 from rsf_py.view.tapes import TapeOptions, TapeSource
 
 _TAPE_SUFFIXES = (".sgy", ".segy", ".seg", ".su")
@@ -53,7 +53,7 @@ class Watched:
             self._opened = self._seen
             try:
                 self.source, self.trouble = self._open(self._path, is_irregular), ""
-            except RsfError as error:
+            except (RsfError, ValueError) as error:  # the second, if it is cut short just as it is opened
                 self.trouble = one_line(error)
 
 
@@ -103,6 +103,11 @@ class Inputs:
         table = self.tfile.source if self.tfile else None
         fits = table and table.axes[0].n >= len(KEYS) and size_of(table.axes[1:]) == size_of(source.axes[1:])
         return table if fits else None
+
+    def trace_keys(self, source: Source, trace: int) -> dict[str, int]:
+        """Return a trace's header, from tfile= or from the source itself. It is empty if there is none."""
+        table = self.headers_for(source)
+        return header_of(table, trace) if table else source.trace_keys(trace)
 
     def mismatch(self) -> str:
         """Say what does not fit together. A rebuild may change one file long before the others."""

@@ -10,6 +10,7 @@ import rsf_py
 from rsf_py import Axis, Cube, RsfError
 from rsf_py.view import sources, tapes
 from rsf_py.view.cuts import Cut
+from rsf_py.view.gathers import gather_after
 from rsf_py.view.readout import readout
 from rsf_py.view.scenes import Painter, View
 from rsf_py.view.showing import inputs_of
@@ -129,6 +130,16 @@ def test_the_headers_of_an_rsf_file_come_from_tfile():
     scene = Painter(inputs).scene(View(Cut().at(2, 2)))
     assert readout(inputs, scene, scene.drawings[0], 0, 3)[1].startswith("fldr=7  offset=375")
     assert readout(inputs, scene, scene.drawings[0], 0, 30) == ("", "")
+
+
+def test_gathers_of_any_size_are_found():
+    sizes = [1, 2, 3, 1, 64, 17, 5]
+    keys, ends = np.repeat(np.arange(7), sizes), np.r_[0, np.cumsum(sizes)]
+    for trace, key in enumerate(keys):
+        for steps in (-10, -1, 0, 1, 2):
+            wanted = np.clip(key + steps, 0, 6)
+            assert gather_after(keys.item, len(keys), trace, steps) == slice(*ends[wanted : wanted + 2])
+    assert gather_after(keys.item, len(keys), 90, 1, wraps=True) == slice(0, 1)
 
 
 def test_a_file_is_followed_through_a_rebuild():

@@ -109,7 +109,7 @@ def test_odd_names_and_a_rebuild_through_a_forwarded_port(open_tab):
     name = f"{HOSTILE}.rsf"
     axes = [Axis(axis.n, axis.o, axis.d, HOSTILE, axis.unit) for axis in AXES]
     rsf_py.write(name, Cube(COUNTING.data, axes, {"label": HOSTILE}))
-    write_segy("a.sgy", np.ones((20, 50), np.float32), fldr=17)
+    write_segy("a.sgy", np.ones((20, 50), np.float32), fldr=17 + (np.arange(20) > 6))
     with show(name, "a.sgy") as viewer, forwarded(viewer.port) as port:
         tab = open_tab(viewer.address.replace(f"127.0.0.1:{viewer.port}", f"localhost:{port}"))
         tab.point(0.2, 475)
@@ -130,6 +130,10 @@ def test_odd_names_and_a_rebuild_through_a_forwarded_port(open_tab):
         tab.until("plot().title.text == 'a.sgy' && plot().x_range.end == 19.5")
         tab.point(0.1, 3)
         tab.until_text("keys", "fldr=17")
+        tab.set("gathers", "fldr")
+        tab.until("plot().title.text.endsWith('fldr 17') && plot().x_range.end == 6.5")
+        tab.page.keyboard.press("ArrowRight")
+        tab.until("plot().title.text.endsWith('fldr 18') && model('trace').value == 8")
         tab.page.close()
 
 

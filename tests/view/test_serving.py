@@ -163,10 +163,11 @@ def running(*words):
     socket.create_server(("127.0.0.1", address.port)).close()
 
 
-def test_the_command_serves_until_ctrl_c():
+@pytest.mark.parametrize(("source", "title"), [("a.rsf", "a.rsf"), ("< <(rsf spike n1=5)", "cube")])
+def test_the_command_serves_until_ctrl_c(source, title):
     rsf_py.write("a.rsf", SECTION)
-    with running("rsf", "view", "a.rsf", "browser=n") as address:
-        assert b"<title>a.rsf</title>" in answer(address.port, address.path)[2]
+    with running("bash", "-c", f"exec rsf view browser=n {source}") as address:
+        assert f"<title>{title}</title>".encode() in answer(address.port, address.path)[2]
     assert not Path("opened").exists()
 
 
