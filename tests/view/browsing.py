@@ -69,6 +69,7 @@ class Tab:
 
     def pixel(self, down, across, panel=0):
         """Return the place on the page, as x and y, of a panel's coordinates."""
+        self.until("plots().every((view) => view.has_finished())")
         view = f"plots()[{panel}]"
         corner = f"{view}.canvas_view.el.getBoundingClientRect()"
         x, y = f"{view}.frame.x_scale.compute({across})", f"{view}.frame.y_scale.compute({down})"

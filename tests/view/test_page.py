@@ -137,6 +137,19 @@ def test_odd_names_and_a_rebuild_through_a_forwarded_port(open_tab):
         tab.page.close()
 
 
+def test_the_viewer_in_a_notebooks_frame(browser):
+    page = browser.new_page()
+    page.set_default_timeout(PATIENCE)
+    with show(COUNTING) as viewer:
+        Path("notebook.html").write_text(viewer._repr_html_())
+        page.goto(Path("notebook.html").absolute().as_uri())
+        frame = page.frame_locator("iframe")
+        frame.locator("body[data-drawn]:not([data-drawn='0'])").click(position={"x": 600, "y": 300})
+        page.keyboard.press("ArrowRight")
+        frame.get_by_text("Shot 1050 m (2 of 6)").wait_for()
+        page.close()
+
+
 def test_the_review_blinks_between_the_locked_figure_and_the_rebuilt_one(browser):
     write_paper("Result('a', None, 'spike n1=9 n2=9 k1=3 | grey', stdin=0)")
     succeed("scons -Q lock && scons -Q review")
