@@ -1,6 +1,5 @@
 """Reading SEG-Y and SU files, with a separate message for each kind of irregularity."""
 
-import itertools
 import os
 import threading
 import weakref
@@ -39,6 +38,7 @@ from rsf_py.formats.tape_headers.layout import (
     read_at,
 )
 from rsf_py.formats.trace_headers import KEYS, header_dtype, header_table, start_times
+from rsf_py.numerics.runs import runs
 
 _SAMPLED_TRACES, _JUDGED_SAMPLES = 12, 1500  # enough to tell the samples' format by
 _LEADING_TRACES = 64  # among which a tape's first data trace is expected, after the auxiliary ones
@@ -229,9 +229,8 @@ class Tape:
 
     def chosen_traces(self, numbers: Array, kept: slice) -> tuple[Array, dict[str, Array]]:
         """Return the `kept` samples and the keys of any traces. No other trace is read, and no other sample decoded."""
-        ends = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1).tolist(), len(numbers)]
-        runs = [self._records(slice(int(numbers[a]), int(numbers[b - 1]) + 1)) for a, b in itertools.pairwise(ends)]
-        return self._decoded(runs[0] if len(runs) == 1 else np.concatenate(runs), numbers, kept)
+        parts = [self._records(slice(int(numbers[run.start]), int(numbers[run.stop - 1]) + 1)) for run in runs(numbers)]
+        return self._decoded(parts[0] if len(parts) == 1 else np.concatenate(parts), numbers, kept)
 
     def traces(self, part: slice) -> Array:
         records = self._records(part)

@@ -16,14 +16,11 @@ def flow_text(scene: Scene) -> str:
     """Return lines to paste into an SConstruct in the folder where the viewer was started."""
     view, overlay = scene.view, scene.overlay
     rules: list[tuple[str, str, list[str], str]] = []  # the rule's name, its target, its sources and its flow
-    taken: set[str] = set()
 
     def add(rule: str, stem: str, sources: list[str], flow: str) -> str:
-        name = stem = re.sub(r"[^\w-]+", "_", stem, flags=re.ASCII).strip("_-") or "data"
-        while name in taken:
-            name = f"{stem}{len(taken)}"
-            stem += "_"
-        taken.add(name)
+        name = re.sub(r"[^\w-]+", "_", stem, flags=re.ASCII).lstrip("-")
+        if any(name == earlier for _, earlier, _, _ in rules):
+            name += str(len(rules))
         rules.append((rule, name, sources, flow))
         return name
 

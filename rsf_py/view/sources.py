@@ -6,7 +6,7 @@ Files are read and never mapped: a map of a file that another program cuts short
 import math
 import os
 import weakref
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from rsf_py.core.errors import RsfError, about
 from rsf_py.formats import rsf
 from rsf_py.formats.text import parse_float
 from rsf_py.formats.trace_headers import KEYS
+from rsf_py.numerics.runs import runs
 
 Box = tuple[slice, ...]  # a range of samples on each axis, with axis 1 first
 Tick = Callable[[float], None]  # takes the share of a long read that is done, and may raise to abandon it
@@ -143,12 +144,6 @@ class RsfSource(TraceSource):
             if os.preadv(self._descriptor, [result[run].view(np.uint8).data], place) < result[run].nbytes:
                 raise RsfError("it became shorter while it was read")
         return result[:, samples] if is_whole else result
-
-
-def runs(numbers: Array) -> Iterator[slice]:
-    """Divide a list of numbers into parts in which each is one more than the last."""
-    ends = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1).tolist(), len(numbers)]
-    return map(slice, ends, ends[1:])
 
 
 class Wrapped(Source):
