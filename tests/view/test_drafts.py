@@ -9,12 +9,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from bokeh.document import Document
 
 from rsf_py import Axis, Cube, RsfError, RsfWarning, sf, write
 from rsf_py.formats.trace_headers import header_table
 from rsf_py.view import show
 from rsf_py.view.cuts import Cut
 from rsf_py.view.drafts import ChangedOnDisk
+from rsf_py.view.page import Page
+from rsf_py.view.pick_editor import PickEditor
+from rsf_py.view.scenes import Painter, View
 from rsf_py.view.showing import editor_of, inputs_of
 from tests.view.picked import ALONG, OFFSETS, TIME, gathers, scan
 
@@ -117,6 +121,24 @@ def test_the_gather_is_flattened_as_nmo_does_it():
         velocities = editor.frame().velocities(editor.draft.picks, SECOND_PANEL, TIME.values)
         expected = sf.nmo(gathers(), times=(0.4, 0.8), velocities=(2000, 2500), half=False).data[1]
         np.testing.assert_allclose(editor.matched_gathers()(1, 12).flattened(velocities).data, expected, atol=1e-3)
+
+
+def test_a_mute_is_drawn_as_mutter_applies_it_and_a_new_page_has_it():
+    data = Cube(np.ones((5, 21, TIME.n), np.float32), [TIME, Axis(21, -250, 25, "Half-offset", "m"), ALONG])
+    inputs, document = inputs_of((data,)), Document()
+    editor = editor_of(inputs, {"mute": TABLE}, None, None, None)
+    add(editor, 0.1, 0)
+    add(editor, 0.6, -200)
+    page = Page(document, inputs, View())
+    drawn = PickEditor(page, editor)
+    page.scene = Painter(inputs).scene(View(cut=SECOND_PANEL))
+    drawn._draw()
+    assert page.signals.unsaved and "2 picks, 2 here; not saved" in document.get_model_by_name("pick_status").text
+    editor.draft.save()
+    starts = TIME.d * (sf.mutter(data, table=TABLE, tp=0).data[3] == 0).sum(axis=1)
+    assert starts[[2, 10, 14, 18]] == pytest.approx([0.6, 0.1, 0.35, 0.6], abs=1.1 * TIME.d)
+    curve = document.get_model_by_name("curve").data_source.data
+    assert np.interp(data.axes[1].values, curve["x"], curve["y"]) == pytest.approx(starts, abs=1.1 * TIME.d)
 
 
 def test_a_horizon_is_picked_on_either_cut_of_a_volume():

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rsf_py import Axis, Cube, sf, write
+from rsf_py import Cube, sf, write
 from rsf_py.view import show
 from tests.view.picked import ALONG, TIME, gathers, scan
 
@@ -53,14 +53,14 @@ def test_velocities_are_corrected_and_saved(open_tab):
     says(tab, "4 picks")
     assert table.read_text() == TABLE
 
-    # Neither a rebuilt scan nor a new page loses the picks, and the browser asks first.
+    # A rebuilt scan does not lose the picks, and the browser asks before it closes the tab.
     write("scan.rsf", scan(step=25))
     tab.until_text("note", "Reloaded")
-    asked = []
-    tab.page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
-    tab.page.reload()
-    says(tab, "4 picks, 0 here; not saved")
-    assert asked == ["beforeunload"]
+    with tab.page.expect_event("dialog") as asked:
+        tab.page.close(run_before_unload=True)
+    assert asked.value.type == "beforeunload"
+    asked.value.dismiss()
+    says(tab, "4 picks, 3 here; not saved")
 
     table.write_text(theirs := TABLE + "0.4; 100; 1.5\n")
     tab.click("Save picks")
@@ -76,22 +76,6 @@ def test_velocities_are_corrected_and_saved(open_tab):
         tab.click("Download")
     assert np.array_equal(sf.picktable(table=download.value.path(), like="scan.rsf").data[1], velocity)
     assert sorted(path.name for path in Path().iterdir()) == ["picks.csv", "scan.rsf", "scan.rsf@"]
-
-
-def test_a_mute_is_drawn_on_gathers(open_tab):
-    data = Cube(np.ones((5, 21, TIME.n), np.float32), [TIME, Axis(21, -250, 25, "Half-offset", "m"), ALONG])
-    tab = open_tab(show(data, mute="mute.csv"))
-    says(tab, "nothing to save")
-    click(tab, 0.1, 0)
-    click(tab, 0.6, -200)
-    says(tab, "2 picks")
-    tab.page.keyboard.press("s")
-    says(tab, "; saved")
-    starts = TIME.d * (sf.mutter(data, table="mute.csv", tp=0).data[3] == 0).sum(axis=1)
-    assert starts[[2, 10, 14, 18]] == pytest.approx([0.6, 0.1, 0.35, 0.6], abs=0.01)
-    assert np.interp(data.axes[1].values, *tab.value("['x', 'y'].map((k) => [...data('curve')[k]])")) == pytest.approx(
-        starts, abs=TIME.d
-    )
 
 
 def test_a_horizon_is_drawn_on_a_section(open_tab):

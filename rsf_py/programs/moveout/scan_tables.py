@@ -74,7 +74,7 @@ def saved_picks(scan: Cube, picked: Cube, tolerance: float, held: HeldPicks | No
         shape = shape_of([scan.axis(number) for number in numbers])
         is_held[np.ravel_multi_index(tuple(held.panels.T), shape), held.times] = True
     # On a regular grid, the places' last digits and their order decide which way picktable cuts the squares in two.
-    points = np.reshape([float(cell_text(value)) for value in np.round(points, 4).flat], points.shape)
+    points = np.reshape([float(cell_text(value)) for value in np.round(points, 4).ravel().tolist()], points.shape)
     order = np.lexsort(points.T[::-1]) if where else np.arange(1)
     must = is_held.sum(axis=1) > is_held.all(axis=0).sum()  # a pick that holds everywhere needs no place of its own
     allowed = tolerance * velocities
