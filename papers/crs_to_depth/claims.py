@@ -1,8 +1,9 @@
 """What we claim, and what is measured to test it. The statistics are in scores.py.
 
-The earths, statistics, bounds, baselines and controls were fixed before any of them was measured. The bounds on the
-errors are the aims that we had set for the programs, on basins of the large one's size. The small basin has a lower
-band and a shorter streamer, and is held to the same aims. A control has Dix's level velocity in place of the method's.
+The earths, statistics, bounds, baselines and controls were fixed before measuring; the report lists the exceptions.
+The bounds on the errors are the aims that we had set for the programs, on basins of the large one's size. The small
+basin has a lower band and a shorter streamer, and is held to the same aims. Most controls have Dix's level velocity in
+place of the method's.
 """
 
 from collections.abc import Callable
@@ -27,7 +28,8 @@ FAILURES = {
     "marmousi_image": "the faulted centre is not focused, and the deep beds are misplaced by more than half a cycle.",
 }
 # A share is 0 wherever one of the five draws changed the verdict.
-SHARES = dict.fromkeys("halves_dix image unspoilt final_error depth_error beats_alone diffractors".split(), 0.0)
+SHARES = dict.fromkeys("""halves_dix image unspoilt final_error depth_error beats_alone beats_trend focus_spoils
+    diffractors large_image large_tomography_error large_final_error large_depth_error""".split(), 0.0)
 
 
 def claim(prefix: str, name: str, sentence: str, measure: Callable[..., float], files: str, found: str = "final",

@@ -10,16 +10,16 @@
   abstract: [
     Four programs with their defaults take a marine line to an image in depth, given only the velocity of the water. A
     common-reflection-surface stack measures wavefronts, a tomography turns them into a velocity, migration velocity
-    analysis corrects it, and a shot migration makes the image. We test them on random basins with lenses of 15%. None
-    of these basins played a part in their design. On a basin of 9 by 2.5~km at 15~Hz, they meet our aims. The RMS velocity error is
-    #claim("large_final_error"), where Dix's formula at its best smoothing leaves
-    #baseline("large_final_error", "smoothed Dix"), and the image has a correlation of #claim("large_image") with that
-    of the true velocity. On smaller basins, with 12~Hz and a shorter streamer, they usually miss the aim of
-    1.1%: the error is #claim("final_error") on the first, and #drawn("final_error") on five more. They always beat Dix's velocity,
-    but in one of those five the last correction made the image clearly worse. The tomography's own estimate of its error
-    has the right size in all six. On Marmousi the method fails: the correlation is #claim("marmousi_image"), and the
-    faulted centre is not imaged. The stack also separates diffractions, which locate #claim("diffractors") of a line's
-    fault cuts and scatterers, though a simple dip filter finds nearly as many.
+    analysis corrects it, and a shot migration makes the image. We test them on twelve new random basins with lenses of
+    15%, a kind that the correction favours, and their velocity beats that of Dix's formula on all. On a basin of 9 by 2.5~km at 15~Hz, its RMS error is
+    #claim("large_final_error"), against #baseline("large_final_error", "smoothed Dix") for Dix's at its best smoothing.
+    That basin was lucky: five more give #drawn("large_final_error"), and only one of them meets our aim of 1.1%. Their
+    images hold up better, with correlations of #drawn("large_image") with the true velocity's. On six smaller basins,
+    with 12~Hz and a shorter streamer, the error reaches #spread("final_error", part: "max"). The last correction
+    improves the image of every large basin, but often not its velocity, and it spoils one small basin. On the small
+    basins, the tomography's estimate of its own error has the right size. On Marmousi the method fails: the correlation is
+    #claim("marmousi_image"), and the faulted centre is not imaged. The stack also separates diffractions, which locate
+    #claim("diffractors") of a line's fault cuts and scatterers, though a simple dip filter finds nearly as many.
   ],
 )
 
@@ -99,7 +99,7 @@ to check the rules. After it we added the images' filter, and kept the ends of t
 tables' last column and the start from the picks' trend (@sec:links) were added after the first results. The shares of
 draws in the closing table were set after seeing the draws.
 
-= The large basin meets the aims
+= The large basin meets the aims, partly by luck
 
 The tomography leaves an error of #claim("large_tomography_error"), and `wemva` brings it to #claim("large_final_error")
 (@tab:large_scores and @fig:large_velocities). Dix's formula leaves #baseline("large_final_error", "Dix"), and has
@@ -107,13 +107,18 @@ anomalies of the wrong sign under the lenses. The bed at 1.8~km is #claim("large
 #baseline("large_depth_error", "smoothed Dix") for smoothed Dix. The image has a correlation of #claim("large_image")
 with the true one (@fig:large_images).
 
-That is one basin, whose claims have not been drawn again.
+All five draws do worse. The tomography leaves #drawn("large_tomography_error"), and meets its aim in
+two. The final error is #drawn("large_final_error"), and meets its aim in only
+one. A user should expect the draws' median of #box(spread("large_final_error", part: "median")), and
+not the error of our figure. That is still #drawn("large_halves_dix") of smoothed Dix's error. The depth and the image
+hold up better. The bed is #drawn("large_depth_error") off, the correlation is #drawn("large_image"), and each
+misses its aim once, narrowly.
 
 #table-of("large_scores", placement: auto)
 #result("large_velocities", width: 88%)
 #result("large_images", width: 88%)
 
-= The small basin does not
+= The small basin misses most of them
 
 Here the tomography leaves #claim("tomography_error"), and #drawn("tomography_error") in the draws, so it never meets
 its aim. It finds both lenses, but smears them in depth (@fig:velocities). Then `wemva` leaves #claim("final_error"),
@@ -136,7 +141,7 @@ have a false structure (@fig:images). The angle gathers @sava2003 bend in Dix's 
 tomography (@fig:gathers). What `wemva` adds is hard to see there, so flat gathers do not prove an error under 2%.
 
 #result("images", width: 88%)
-#result("gathers", width: 80%)
+#result("gathers", width: 72%)
 
 = What each link adds <sec:links>
 
@@ -145,20 +150,26 @@ start is much too slow. With the tomography first, the small basin's error is #c
 The draws give #drawn("beats_alone"), and the tomography gains at least a tenth in #stood("beats_alone"). On the large
 basin, `wemva` alone turns the lenses into stripes of either sign (@fig:large_velocities). Since level Dix proved so
 poor, we also started `wemva` from the mere trend of the tomography's picks. The whole method's error is
-#claim("beats_trend") of what that leaves.
+#claim("beats_trend") of what that leaves on the small basin, but #drawn("beats_trend") in the draws. It gains a tenth
+in two, and loses in two others. So on small basins, much of the tomography's worth is a good trend with
+depth.
 
 *The correction* should at least do no harm. It raises the image's correlation by #claim("large_unspoilt") on the large
-basin, and by #claim("unspoilt") on the small one. But in the small draws the change is #drawn("unspoilt"). It helps in
+basin, and by #drawn("large_unspoilt") in its draws. But a better image need not mean a better velocity: of those five
+draws, the RMS error falls in one, stays in two and rises in two. On the small basin the correlation rises by
+#claim("unspoilt"), and in its draws by #drawn("unspoilt"). It helps in
 two, changes nothing in two, and spoils one, in which the velocity's error grows as well. So we cannot claim that it is
 always safe.
 
 The program's older method, `focus`, draws the energy of subsurface-offset gathers to zero offset. It had spoilt a good
-start on a line that we used in development, which is why we wrote the present one. We expected it to do so here, and it
-does not. With the direct wave muted, it raises the small basin's correlation by #claim("focus_spoils"), against
-#control("focus_spoils") for the default, although it leaves nearly all of the lenses' error (@fig:objectives). We have
-not tried it on the large basin, whose start is better.
+start on a line that we used in development, which is why we wrote the present one. We expected it to do so on the small
+basin, and it does not. With the direct wave muted, it raises the small basin's correlation by #claim("focus_spoils"), against
+#control("focus_spoils") for the default, although it leaves nearly all of the lenses' error (@fig:objectives). But
+this basin is the exception. In all five draws it lowers the correlation, with changes of #box(drawn("focus_spoils")), and in
+two by more than our bound of 0.05. The default does better in four of them. We have not tried `focus` on the large
+basins, whose starts are better.
 
-#result("objectives", width: 88%)
+#result("objectives", width: 76%)
 
 = How far the tomography can be trusted
 
@@ -172,7 +183,7 @@ though only slightly in one.
 The estimate fails outside that window. The smooth model cannot hold the step at the sea bed, and it is much too fast
 below the last strong reflector. The uncertainty misses both, and rises only at the foot of the model.
 
-#result("trust", width: 92%)
+#result("trust", width: 80%)
 
 = Marmousi defeats the method
 
@@ -190,8 +201,8 @@ program warns that it has failed. The angle gathers do show it (@fig:marmousi_ga
 
 #table-of("marmousi_scores", placement: auto)
 #result("marmousi_velocities", width: 88%)
-#result("marmousi_images", width: 88%)
-#result("marmousi_gathers", width: 80%)
+#result("marmousi_images", width: 72%)
+#result("marmousi_gathers", width: 66%)
 
 = Diffractions
 
@@ -204,16 +215,16 @@ The diffractions locate #claim("diffractors") of them, and #drawn("diffractors")
 stack itself locates #baseline("diffractors", "the stack"). But the stack less its mean along the local dip locates
 #baseline("diffractors", "the stack less its planes"), and ties with the diffractions in three draws. So at this level
 of noise the separation gives a cleaner picture, but finds little more. The count is also lenient. Its control is the
-section mirrored from left to right, which gives #control("diffractors") here, and up to five times that where the
-faults are nearly symmetric.
+section mirrored from left to right, which gives #control("diffractors") here, and up to five times that in the
+draws, whose two faults lie roughly opposite each other.
 
 #result("faults_focused", width: 92%)
 
 = Conclusions
 
 Under smooth lenses, the chain needs no person, and its velocity beats that of Dix's formula on every basin that we
-drew. Most of the gain comes from the tomography. The correction usually adds to it, but can do
-harm. Whether the error comes down to 1% depends on the basin and the survey. The chain is not enough for structure like
+drew. The tomography alone gives most of that gain. The correction usually improves the image, does less for the
+velocity, and can do harm. The error is typically between 1 and 2%, so we have missed our aim of 1.1%. The chain is not enough for structure like
 Marmousi's, and does not say so itself.
 
 All our data are two-dimensional, acoustic and isotropic, with a known zero-phase wavelet and no surface multiples. The
