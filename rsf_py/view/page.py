@@ -443,4 +443,5 @@ class Page:
             return
         self._sources = sources
         self.change(**dict.fromkeys({"levels", "overlay_levels"} - self._given))
-        self.say(f"Reloaded {', '.join(changed)} at {time.strftime('%H:%M:%S')}.")
+        # Not with `say`: new axes make the browser report a change of the view, which would wipe the line at once.
+        self._note("reloaded", f"Reloaded {', '.join(changed)} at {time.strftime('%H:%M:%S')}.")
