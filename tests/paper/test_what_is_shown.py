@@ -23,7 +23,7 @@ def problems(old, new):
 def other_value(name, parameter):
     special = {"color": "j", "plotcol": "red", "symbol": "x", "legend": ("b", "a"), "wherelegend": "outside"}
     special |= {"pclip": 60, "c": (1.5, 2.5), "dots": 0, "connect": 0, "point1": 0.3, "point2": 0.3, "maxval": 2.5}
-    special |= {"width": 5, "plotfat": 4}
+    special |= {"width": 5, "plotfat": 4, "opacity": 0.5}
     if name in special:
         return special[name]
     if parameter.kind.name == "y/n":
