@@ -149,7 +149,7 @@ def lattice_step(x: Array, rough: float) -> float | None:
     """Return the step near `rough` of a regular grid that holds every midpoint to a tenth of it, if there is one."""
     values = np.unique(x)
     counts = np.r_[0, np.cumsum(np.rint(np.diff(values) / rough))]
-    if not counts[-1]:
+    if not 0 < counts[-1] < 2**53:  # beyond that, floats do not count
         return None
     step = float(np.polyfit(counts, values, 1)[0])
     for digits in (3, 4, 5, 8):  # the roundest step that fits
