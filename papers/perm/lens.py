@@ -59,9 +59,9 @@ def perm_data(lens: Lens) -> None:
         Flow(f"perm_{side}", [f"{side}{k}" for k in (1, 2, 3)], "add ${SOURCES[1:]}")
 
 
-def update(name: str, data: str, options: str = "") -> None:
-    """With the defaults of the method that takes areal shots, so that only the data differ."""
-    Flow(name, data, f"wemva method=focus velocity=start.rsf history={name}_history.rsf {options}")
+def update(name: str, data: str, options: str = "method=focus") -> None:
+    """With the defaults. Areal shots are always focused, so ordinary ones are too, and only the data differ."""
+    Flow(name, data, f"wemva velocity=start.rsf history={name}_history.rsf {options}")
 
 
 def encoded(name: str, count: int) -> None:
