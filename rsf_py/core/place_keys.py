@@ -21,6 +21,7 @@ _KEY = re.compile(rf"place_(version|lost|sampling|unit|(bins|label|unit)[12]|({'
 _PER_UNIT = 10_000  # a table's values are whole numbers of this part of their unit, as fine as SEG-Y's scalars go
 _LINE = 900  # characters of a table in one key: C readers take a header line by line
 _LONGEST_TABLE = 2 << 20  # characters, so that all tables together stay under the limit of a header
+_LARGEST = 1e14  # the steps between larger values would not fit into 64 bits
 _MOST_BINS, _HIGHEST = 1 << 27, 1e7
 
 
@@ -55,7 +56,10 @@ def without_fold(cube: Cube) -> Cube:
 def keys_of(place: Place) -> dict[str, str]:
     keys = {VERSION: "1", **bin_keys(place.bins)} | ({"place_unit": place.unit} if place.unit else {})
     for name, table in place.tables.items():
-        coefficients, fitted = linear_fit(table := np.asarray(table, np.float64))
+        if not np.abs(table := np.asarray(table, np.float64)).max() < _LARGEST:
+            warn(f"the bins' {name} is beyond {_LARGEST:g}, which no survey has, so segywrite will not write it")
+            continue
+        coefficients, fitted = linear_fit(table)
         if np.abs(table - fitted).max() <= 1 / _PER_UNIT:
             # Rounding gives the same text on every processor.
             keys[f"place_{name}"] = ",".join(f"{round(value, 9) + 0:.12g}" for value in coefficients)

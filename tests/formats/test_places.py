@@ -256,3 +256,13 @@ def test_a_crooked_line_keeps_its_bends(flow):
     keys = written(run(f"{flow} | reverse which=2 | window j2=3", traces))
     assert keys["cdp"].tolist() == list(range(562, 500, -3))
     assert np.abs(keys["at_cdp"] - START - 1000 * np.exp(0.0125j * (keys["cdp"] - 500))).max() < 4
+
+
+@pytest.mark.parametrize("name", ["x", "datum", "cdp", "fold"])
+@pytest.mark.parametrize("value", [1e15, -1e30, 1e308, np.inf, np.nan])
+def test_a_table_that_no_header_can_hold_is_left_out_with_a_warning(name, value):
+    bins = Axis(5, label="Midpoint")
+    tables = {"x": np.arange(5.0), "y": np.arange(5.0), name: np.array([0, 1, value, 3, 4])}
+    with pytest.warns(RsfWarning, match=f"the bins' {name} is beyond"):
+        cube = with_place(Cube(np.zeros((5, TIME.n), "f"), [TIME, bins]), Place((bins,), tables, "m"))
+    assert name not in place_of(cube).tables
