@@ -12,10 +12,12 @@ from rsf_py import __version__
 from rsf_py.core.errors import RsfError, about, one_line, suggestion
 from rsf_py.formats.disk.files import path_of_descriptor
 from rsf_py.formats.disk.standard_output import print_whole, redirected_to
+from rsf_py.madagascar.programs.installation import find_command, is_a_program
 from rsf_py.programs.calling.call import PACKED, Call, bind
 from rsf_py.programs.catalogue import all_programs, find_program
 from rsf_py.programs.definition.help import help_text, usage
 from rsf_py.programs.definition.program import Program
+from rsf_py.workflow.flows.command import not_installed
 from rsf_py.workflow.flows.run import Storage, Stream, run_flow
 from rsf_py.workflow.flows.stages import Outside, Pipe, left_to_madagascar, parse_flow, stages_of
 
@@ -157,6 +159,8 @@ def _help_on(words: list[str], user_file: Path | None) -> str:
 
 def _program_named(name: str, user_file: Path | None) -> Program:
     program = find_program(name, user_file)
+    if program is None and is_a_program(name) and not find_command(f"sf{name.removeprefix('sf')}"):
+        raise RsfError(not_installed(name))
     if program is None:
         raise RsfError(f"{name}: there is no such program{suggestion(name, all_programs()) or '; `rsf` lists them'}")
     return program

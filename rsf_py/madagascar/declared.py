@@ -4,13 +4,14 @@ import os
 import re
 import sys
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from rsf_py import proj
 from rsf_py.core.errors import RsfError, one_line
-from rsf_py.madagascar import dialect, flows, reading
+from rsf_py.madagascar import choice, flows, reading
+from rsf_py.madagascar.dialect import AsInMadagascar
 from rsf_py.madagascar.ignored import Ignored
 from rsf_py.madagascar.programs.installation import find_command
 from rsf_py.madagascar.refusals import refusals
@@ -37,6 +38,10 @@ class Rule:
     written_as: str = ""  # Plot or Result, for a Flow that was declared as one
     combines: bool = False
 
+    @property
+    def is_picture(self) -> bool:
+        return bool(self.targets) and self.targets[0].endswith((".plot", ".vpl"))
+
 
 class Declared:
     """The rules of one project, which `finish` declares with `rsf_py.proj`."""
@@ -46,6 +51,7 @@ class Declared:
         self._project, self._folder = project, project.paper.folder
         self._rules: dict[Rule, None] = {}
         self._makers: dict[str, Rule] = {}
+        self._usual = AsInMadagascar(choice.programs())
 
     def add(self, rule: Rule) -> list[Any]:
         """Record a rule and return its targets. As in SCons, a later rule with the same files replaces an earlier."""
@@ -76,12 +82,13 @@ class Declared:
         steps, dialects = self._project.paper.steps, self._dialects()
         for rule in sorted(self._rules, key=lambda rule: self._depth(rule, ())):
             self.ignored.where, before = rule.where, len(steps)
-            self._project.dialect = dialects[rule]
+            self._project.dialect = dialects[rule].name
             with of_madagascar(rule.where), declaring(rule.kind, {}, []):
-                self._declare(rule)
+                self._declare(rule, dialects[rule])
                 for step in steps[before : before + 1]:
-                    flows.note_ignored(step.job, self.ignored)
+                    flows.note_ignored(step.job, dialects[rule], self.ignored)
         self._project.dialect = ""
+        self._project.paper.advice_on_failure = choice.advice(self._usual.programs)
         place = "" if self._folder == Path(build.environment().Dir("#").abspath) else f"[{self._folder.name}] "
         for line in self.ignored.report():
             print(f"scons: notice: {place}{one_line(line)}", file=sys.stderr)
@@ -99,7 +106,7 @@ class Declared:
     def _parts(self, rule: Rule) -> list[Rule]:
         """Return the rules that make the pictures among a rule's sources."""
         makers = (self._makers.get(os.path.normpath(self._source(name))) for name in rule.sources)
-        return [maker for maker in makers if maker and maker.targets[0].endswith((".plot", ".vpl"))]
+        return [maker for maker in makers if maker and maker.is_picture]
 
     def _for_vppen(self) -> set[Rule]:
         """Return the pictures that Madagascar must draw: those that its pens read, or that overlay one of its own."""
@@ -114,30 +121,33 @@ class Declared:
 
     def _ends_outside(self, rule: Rule) -> bool:
         with suppress(RsfError):  # the error is reported when the rule is declared
-            return not isinstance(self._job(rule, dialect.USUAL).pipes(early=True)[-1].stages[-1], Call)
+            return not isinstance(self._job(rule, self._usual).pipes(early=True)[-1].stages[-1], Call)
         return False
 
-    def _dialects(self) -> dict[Rule, str]:
+    def _dialects(self) -> dict[Rule, AsInMadagascar]:
         """Choose each rule's dialect. A rule that we refuse goes whole to Madagascar, so as not to stop the others."""
-        in_vplot = self._for_vppen() if find_command("vppen") else set()
-        dialects = {rule: dialect.IN_VPLOT if rule in in_vplot else dialect.USUAL for rule in self._rules}
-        jobs = {}
-        for rule in (rule for rule in self._rules if rule.kind != "Fetch" and rule.targets and not rule.combines):
+        flowing = [rule for rule in self._rules if rule.kind != "Fetch" and rule.targets and not rule.combines]
+        not_drawn = self._for_vppen() if find_command("vppen") else set()
+        if self._usual.programs == "madagascar" and find_command("sfbyte"):  # outside our pictures, `byte` computes
+            not_drawn |= {rule for rule in flowing if not rule.is_picture or self._ends_outside(rule)}
+        dialects = {rule: replace(self._usual, theirs="plots" if rule in not_drawn else "") for rule in self._rules}
+        jobs, whole = {}, replace(self._usual, theirs="all")
+        for rule in flowing:
             with suppress(RsfError, TypeError, ValueError):  # the error is reported when the rule is declared
                 jobs[rule] = self._job(rule, dialects[rule])
         for rule, reason in refusals(jobs).items():
-            if not refusals({rule: self._job(rule, dialect.ALL_MADAGASCAR)}):
+            if not refusals({rule: self._job(rule, whole)}):
                 self.ignored.left_whole(rule.where, reason)
-                dialects[rule] = dialect.ALL_MADAGASCAR
+                dialects[rule] = whole
         return dialects
 
-    def _job(self, rule: Rule, dialect_name: str) -> Job:
+    def _job(self, rule: Rule, dialect: AsInMadagascar) -> Job:
         sources, options = [self._source(name) for name in rule.sources], rule.options
         prefix = options.get("prefix", "sf") * bool(options.get("rsfflow", 1))
-        flow = flows.translated_flow(rule.flow, sources, rule.targets, prefix, dialect_name != dialect.USUAL)
+        flow = flows.translated_flow(rule.flow, sources, rule.targets, prefix, dialect)
         stdin, stdout = (int(options.get(key, 1) or 0) for key in ("stdin", "stdout"))
         flow = flow if stdout else flows.silenced(flow)
-        return Job(str(self._folder), flow, sources, rule.targets, stdin > 0, stdout > 0, dialect=dialect_name)
+        return Job(str(self._folder), flow, sources, rule.targets, stdin > 0, stdout > 0, dialect=dialect.name)
 
     def _source(self, name: str) -> str:
         """Return the name of a source, with our picture in the place of a vplot file.
@@ -151,7 +161,7 @@ class Declared:
                     return picture
         return name
 
-    def _declare(self, rule: Rule) -> None:
+    def _declare(self, rule: Rule, dialect: AsInMadagascar) -> None:
         if rule.kind == "Fetch":
             proj.Fetch(rule.targets, **rule.options)
             return
@@ -160,7 +170,9 @@ class Declared:
         if rule.combines:
             flow = self._combination(rule.flow, options.pop("vppen", None) or "")
         else:
-            flow = self._job(rule, self._project.dialect).flow
+            flow = (job := self._job(rule, dialect)).flow
+            if rule.kind == "Flow" and _may_write_its_target(job):
+                flow, options["stdout"] = f"{flow} > $TARGET", -1
             for absent in flows.absent_files(rule.flow, sources, rule.targets):
                 self.ignored.as_in_madagascar(f"{absent}, which the rule does not have")
         taken = {key: value for key, value in options.items() if key in _PASSED_ON}
@@ -194,6 +206,17 @@ class Declared:
             else:
                 self.ignored.only_here(f"vppen's {word.partition('=')[0]}=")
         return name if name in ("Overlay", "Movie") else f"{name} letters=n"
+
+
+def _may_write_its_target(job: Job) -> bool:
+    """Return whether the flow ends in one of Madagascar's programs, some of which seek in their standard output.
+
+    They name the samples after that file only if it lies in the current folder.
+    """
+    if not (job.writes_target and job.targets) or os.path.dirname(job.targets[0]):
+        return False
+    last = job.pipes(early=True)[-1].stages[-1]
+    return not isinstance(last, Call) and last.singles[-1].is_madagascar
 
 
 _BY_PROJECT: dict[Project, Declared] = {}

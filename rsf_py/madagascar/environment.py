@@ -38,6 +38,8 @@ class Project(SCons.Environment.Base):
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(ENV={**os.environ, "PATH": search_path()})
+        # Projects that make figures by rules of their own use these.
+        self.resdir, self.figdir, self.view, self.lock = "Fig", "figures", list[Any](), list[Any]()
         self.Replace(**{"LIBS": ["m"], **_settings(), "PROGSUFFIX": ".exe", **settings})
         if root := installation_root():
             has_library = any(root.glob("lib/librsf.*"))

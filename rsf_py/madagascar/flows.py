@@ -7,14 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rsf_py.core.errors import RsfError
-from rsf_py.madagascar.dialect import has_command, is_added_by_us
+from rsf_py.madagascar.dialect import AsInMadagascar, has_command
 from rsf_py.madagascar.ignored import Ignored
 from rsf_py.madagascar.programs import documented
 from rsf_py.madagascar.programs.installation import find_command
 from rsf_py.madagascar.programs.namesakes import means_system_command
-from rsf_py.madagascar.stages.dialect import dialect_named
 from rsf_py.madagascar.stages.resolving import Resolver
-from rsf_py.madagascar.words import Translation
 from rsf_py.programs.calling.call import Call
 from rsf_py.programs.catalogue import find_program, our_program
 from rsf_py.programs.definition.user_programs import USER_PROGRAMS_FILE
@@ -28,7 +26,7 @@ _OTHER_NAMES = {"cubeplot": ["grey3"], "merge": ["cat", "space=y"]}
 
 
 def translated_flow(
-    flow: str, sources: Sequence[str], targets: Sequence[str], prefix: str, in_vplot: bool = False
+    flow: str, sources: Sequence[str], targets: Sequence[str], prefix: str, dialect: AsInMadagascar
 ) -> str:
     """Return the flow as our rules take it. Line breaks become spaces, also within quotes.
 
@@ -38,10 +36,10 @@ def translated_flow(
         flow = flow.replace(absent, "")
     flow = _ATTRIBUTE.sub(lambda found: _attribute(found, sources, targets), " ".join(flow.split()))
     segments = [segment for segment in split_flow(flow) if segment.text]
-    shows_bytes = bool(segments) and not in_vplot and _name(segments[-1]) in ("grey3", "cubeplot", "grey")
+    shows_bytes = bool(segments) and not dialect.theirs and _name(segments[-1]) in ("grey3", "cubeplot", "grey")
     parts: list[str] = []
     for segment in segments:
-        text = _stage(segment, targets, shows_bytes) if prefix == "sf" else _with_prefix(segment, prefix)
+        text = _stage(segment, targets, shows_bytes, dialect) if prefix == "sf" else _with_prefix(segment, prefix)
         parts += [segment.joined_by, text] if parts else [text]
     return " ".join(parts)
 
@@ -58,35 +56,35 @@ def absent_files(flow: str, sources: Sequence[str], targets: Sequence[str]) -> l
     return [found[0] for found in _NUMBERED.finditer(flow) if not -counts[found[1]] <= int(found[2]) < counts[found[1]]]
 
 
-def note_ignored(job: Job, ignored: Ignored) -> None:
+def note_ignored(job: Job, dialect: AsInMadagascar, ignored: Ignored) -> None:
     """Record the words that have no effect in the stages that our own programs run."""
     folder = Path(job.folder)
-    resolver = Resolver(folder, folder / USER_PROGRAMS_FILE, True, dialect_named(job.dialect))
+    resolver = Resolver(folder, folder / USER_PROGRAMS_FILE, True, dialect)
     for segment in split_flow(job.flow, {"SOURCES": job.sources, "TARGETS": job.targets}):
         first, *words = segment.words
         stage = first != "rsf" and resolver.stage(segment, "unknown", False)
-        if isinstance(stage, Call) and not stage.program.file and not is_added_by_us(stage.program, words):
-            Translation(stage.program, words, ignored)
+        if isinstance(stage, Call) and stage.program.is_equivalent:
+            dialect.translation(our_program(stage.program.name), words, ignored)
 
 
 def _name(segment: Segment) -> str:
     return "".join(segment.words[:1]).removeprefix("sf")
 
 
-def _stage(segment: Segment, targets: Sequence[str], shows_bytes: bool) -> str:
+def _stage(segment: Segment, targets: Sequence[str], shows_bytes: bool, dialect: AsInMadagascar) -> str:
     name, words, header = _name(segment), list(segment.words), []
     if re.match(r"[\w.+-]+\.exe(\s|$)", segment.text) and not find_command(
         words[0]
     ):  # a program that the project compiles
         return f"./{segment.text}"
-    if has_command(words):
+    if has_command(words) or dialect.has_its_own(name):
         return segment.text
     if name in _OTHER_NAMES and not find_program(name):
         words[:1] = _OTHER_NAMES[name]
     elif name == "byte" and shows_bytes:  # our plots find the scale in the header, and many rules may name one bar=
         words = [word for word in words if not re.fullmatch(r"bar=[^$]*", word) or word[4:] in targets]
     elif name in documented.PASSING_KEYS_ON:
-        header = Translation(our_program(name), words[1:], Ignored()).header
+        header = dialect.translation(our_program(name), words[1:], Ignored()).header
     redirections = dict(segment.redirections)
     if redirections.get("2>") == os.devnull and find_program(f"sf{name}") and not means_system_command(name, words[1:]):
         del redirections["2>"]  # our programs print only warnings and errors, which should be seen

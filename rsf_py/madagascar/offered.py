@@ -1,15 +1,20 @@
 """The names that a project gets from `rsf.proj`: its own, SCons', and the modules that come along with them."""
 
 import importlib
+import os
+import shutil
 from functools import cache
 from typing import Any
+from urllib.request import urlopen
 
 import SCons.Script
 
 from rsf_py.madagascar import environment, imports, rules
 from rsf_py.madagascar.programs.installation import installation_root
 
-_MODULES = "copy os re socket stat string sys types urllib rsf SCons".split()
+_MODULES = "collections copy ftplib json os re socket ssl stat string sys time types urllib rsf SCons".split()
+_CONSTANTS = {"sfsuffix": ".rsf", "vpsuffix": ".vpl", "sfprefix": "sf", "plprefix": "vp", "resdir": "Fig"}
+_CONSTANTS |= {"libs": "", "printer": "postscript"}
 
 
 @cache
@@ -20,5 +25,9 @@ def names() -> dict[str, Any]:
         **{name: importlib.import_module(name) for name in _MODULES},
         **{name: getattr(rules, name) for name in ("End", "Fetch", "Flow", "Info", "Plot", "Result")},
         **{name: getattr(environment, name) for name in ("Exe", "Get", "Program", "Project", "WhereIs", "project")},
+        **_CONSTANTS,
+        "copyfileobj": shutil.copyfileobj,
+        "urlopen": urlopen,
+        "dataserver": os.environ.get("RSF_DATASERVER"),
         "RSFROOT": str(installation_root() or "$RSFROOT"),  # which a flow understands even without Madagascar
     }

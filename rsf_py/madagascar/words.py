@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from rsf_py.core.errors import RsfError
 from rsf_py.madagascar import plots
 from rsf_py.madagascar.ignored import Ignored
+from rsf_py.madagascar.matching.table import Match, match_of
 from rsf_py.madagascar.programs import documented
 from rsf_py.madagascar.programs.defaults import MADAGASCAR_DEFAULTS
 from rsf_py.madagascar.programs.namesakes import HEADER_SUFFIXES
@@ -16,45 +17,41 @@ from rsf_py.programs.definition.program import Program
 
 _ASSIGNMENT = re.compile(r"(-{0,2}[A-Za-z_][\w.#-]*)=(.*)", re.DOTALL)
 _LEADING = {"integer": r"[-+]?\d+", "number": r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"}
-_OF_STORAGE = ("datapath", "--readwrite")
+_OF_STORAGE = ("datapath", "--readwrite", "out", "--out")
 _OF_NO_RESULT = ("verb", "memsize", "wisdom", "check", "trail")
-# Our programs give other numbers than Madagascar's: the first by another method, and the second by a few per cent.
-_OF_OTHER_METHODS = ("depth2time", "dix", "pick", "time2depth")
-_CLOSE = ("bandpass", "envelope")
 
 
 class Translation:
-    """A translated command: `words` go to our program, and `header` to a `put` after it."""
+    """A translated command: `words` go to `program`, and `header` to a `put` after it.
 
-    def __init__(self, program: Program, typed: Sequence[str], ignored: Ignored) -> None:
-        self._program, self._ignored = program, ignored
+    Unless it `is_matched`, the program keeps the ways in which it deliberately differs from Madagascar's.
+    """
+
+    def __init__(self, program: Program, typed: Sequence[str], ignored: Ignored, is_matched: bool = True) -> None:
+        known = match_of(program.name)
+        match = known if is_matched else Match()
+        self.program, self._ignored = match.version or program, ignored
         self.header: list[str] = []
-        self.is_exact = True  # if not, Madagascar's program is preferred where it is installed
         files, given = self._files_and_values(typed)
         self._formula = given.get("output", "")
         if program.name in plots.PLOTS:
-            given = plots.drawn_alike(program, given, ignored)
+            given = plots.drawn_alike(self.program, given, ignored)
         else:
             given = {key: value for key, value in given.items() if self._is_used(key, value)}
         values = {key: read for key, value in given.items() if (read := self._as_read(key, value)) is not None}
-        self._note_other_method(set(values))
-        if program.name == "spike" and not any(word.startswith("par=") for word in files):
-            self._drop_further_spikes(values)
-        defaults = [word for word in MADAGASCAR_DEFAULTS.get(program.name, ()) if word.partition("=")[0] not in values]
-        # The last value wins, also against one in a par= file, so the order stays.
-        places = {_key_or_word(word): place for place, word in enumerate(typed)}
-        words = [*(f"{key}={value}" for key, value in values.items()), *files]
         has_par = any(word.startswith("par=") for word in files)
-        self.words = defaults + (
-            sorted(words, key=lambda word: places.get(_key_or_word(word), -1)) if has_par else words
-        )
-
-    def _note_other_method(self, keys: set[str]) -> None:
-        name = self._program.name
-        is_other = name in _OF_OTHER_METHODS or (name == "noise" and "seed" in keys)
-        self.is_exact &= not is_other
-        if is_other or name in _CLOSE:
-            self._ignored.other_numbers(name)
+        if program.name == "spike" and not has_par:
+            self._drop_further_spikes(values)
+        defaults = dict(word.split("=") for word in MADAGASCAR_DEFAULTS.get(program.name, ()))
+        values = {key: value for key, value in defaults.items() if key not in values} | values
+        reworded = known.reword(dict(values)) if known.reword else values
+        is_left_unmatched = not is_matched and (known.version or reworded != values)
+        if is_left_unmatched or (known.differs and known.differs(values)):
+            ignored.other_numbers(program.name)
+        self.words = [*(f"{key}={value}" for key, value in (reworded if is_matched else values).items()), *files]
+        if has_par:  # the last value wins, also against one in a par= file, so the order stays
+            places = {_key_or_word(word): place for place, word in enumerate(typed)}
+            self.words.sort(key=lambda word: places.get(_key_or_word(word), -1))
 
     def _drop_further_spikes(self, values: dict[str, str]) -> None:
         """Shorten each of spike's lists to nsp= values, since Madagascar reads no more."""
@@ -70,13 +67,10 @@ class Translation:
             if word in (PACKED, "out=stdout"):
                 files.append(PACKED)
             elif not (assignment := _ASSIGNMENT.fullmatch(word)):
-                if self._program.signature.files and word:
+                if self.program.signature.files and word:
                     files.append(word)
                 else:
-                    self._ignored.as_in_madagascar(f"{self._program.name} {word!r}")
-            elif assignment[1] in ("out", "--out"):  # another step may read the samples by that name
-                self.is_exact = False
-                self._ignored.only_here(f"{assignment[1]}=")
+                    self._ignored.as_in_madagascar(f"{self.program.name} {word!r}")
             elif assignment[1] in _OF_STORAGE:
                 self._ignored.only_here(f"{assignment[1]}=")
             elif assignment[1] == "par":
@@ -86,14 +80,13 @@ class Translation:
         return files, given
 
     def _is_used(self, key: str, value: str) -> bool:
-        name = self._program.name
-        if key in _OF_NO_RESULT and key in self._program.ignores:
+        name = self.program.name
+        if key in _OF_NO_RESULT and key in self.program.ignores:
             self._ignored.only_here(f"{key}=")
         elif name == "math" and self._is_idle_variable(key, value):
             self._ignored.only_here(f"math {key}=")
         elif documented.takes(name, key) is not False:
-            if key in self._program.ignores and documented.takes(name, key):
-                self.is_exact = False
+            if key in self.program.ignores and documented.takes(name, key):
                 self._ignored.only_here(f"{name} {key}=")
             return True
         elif name not in documented.PASSING_KEYS_ON:
@@ -106,13 +99,13 @@ class Translation:
 
     def _is_idle_variable(self, key: str, value: str) -> bool:
         """Return whether a key of `math` is neither a parameter, nor a file, nor a variable of the formula."""
-        is_parameter = self._parameter(key) or key in ("label", "unit", *self._program.ignores)
+        is_parameter = self._parameter(key) or key in ("label", "unit", *self.program.ignores)
         is_file = "$" in value or value.endswith(HEADER_SUFFIXES)
         return not is_parameter and not is_file and bool(self._formula) and key not in re.findall(r"\w+", self._formula)
 
     def _as_read(self, key: str, value: str) -> str | None:
         """Return a value as Madagascar reads it: as much of its start as makes sense, or None if nothing does."""
-        name, parameter = self._program.name, self._parameter(key)
+        name, parameter = self.program.name, self._parameter(key)
         if parameter is None or "$" in value:
             return value
         kind = parameter.kind.name.partition(",")[0]
@@ -129,13 +122,13 @@ class Translation:
             read = value.rstrip(",") or None
         if read != value:
             self._ignored.as_in_madagascar(f"{name} {key}={value}" + (f" (read as {read})" if read else ""))
-        if read and name in plots.PLOTS and key in plots.STYLES and _is_refused(self._program, f"{key}={read}"):
+        if read and name in plots.PLOTS and key in plots.STYLES and _is_refused(self.program, f"{key}={read}"):
             self._ignored.only_here(f"{key}={value}")
             return None
         return read
 
     def _parameter(self, key: str) -> Parameter | None:
-        parameters = self._program.signature.parameters
+        parameters = self.program.signature.parameters
         stem = parameters.get(key[:-1]) if key[-1].isdigit() else None
         return parameters.get(key) or (stem if stem and stem.kind.per_axis else None)
 

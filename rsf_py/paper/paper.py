@@ -73,6 +73,7 @@ class Paper:
     retired: dict[str, Retirement] = field(default_factory=dict)
     usual_names: dict[str, str] = field(default_factory=dict)  # data/NAME.SUFFIX, by the file that each Given names now
     built_by_scons: set[str] = field(default_factory=set)  # the results of Command and SCons' other builders
+    advice_on_failure: str = ""  # what a failed test or review adds to its last line
 
     @property
     def name(self) -> str:

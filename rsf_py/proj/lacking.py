@@ -26,7 +26,8 @@ def within_reach(projects: Sequence[Project], wanted: Sequence[Any]) -> Sequence
     nodes = below(wanted)
     steps = {step for node in nodes if (step := step_of(node))}
     in_order = [step for project in projects for step in project.paper.steps]
-    if notice := notice_of(command for step in in_order if step in steps for command in step.commands):
+    asked = (step for step in in_order if step in steps and not step.job.dialect)  # in its projects, that is the rule
+    if notice := notice_of(command for step in asked for command in step.commands):
         build.notices.append(f"scons: {notice}")
     if not steps or not (missing := [pair for project in projects for pair in _missing_programs(project, steps)]):
         return wanted

@@ -43,7 +43,8 @@ def review(projects: Sequence[Project]) -> None:
     page = os.path.relpath(folder / "index.html") if folder.parent == top else folder / "index.html"
     print(*map(one_line, report["summary"]), f"The report is {page}", sep="\n")
     if report["verdict"] != "pass":
-        raise RsfError(f"the review failed{report['caveat']}")
+        advice = max(project.paper.advice_on_failure for project in projects)
+        raise RsfError(f"the review failed{report['caveat']}{advice}")
     print(f"The review passed{report['caveat']}.")
 
 

@@ -163,22 +163,10 @@ def stand_in(name, script):
     Path("../root/bin", name).chmod(0o755)
 
 
-def test_whatever_ours_refuses_in_the_data_is_left_to_madagascar(installed):
-    write("""
-Flow("a", None, "spike n1=4")
-Flow("b", "a", "scale dscale=2 | put n1=3 | scale dscale=3")
-Flow("c", "a", "math output=1/x1 | smooth rect1=2 junk=1 | math output=5")
-Flow("d", "a", "scale")
-""")
-    failures = shell("scons -Q -k").stderr
-    assert all(f"Madagascar's {name} would be tried, but is not on" in failures for name in ("sfput", "sfsmooth"))
-    stand_in("sfput", "rsf window $1")
-    stand_in("sfsmooth", "echo $* > said; cat")
-    stand_in("sfscale", "false")
-    done = shell("scons -Q")
-    assert (done.returncode, done.stderr.count("is run, since ours refuses")) == (0, 2)
-    assert (read("b.rsf").data.tolist(), read("c.rsf").data.tolist()) == ([6, 6, 6], [5] * 4)
-    assert Path("said").read_text() == "rect1=2 junk=1\n"
+def test_what_ours_refuses_in_the_data_is_not_tried_again(installed):
+    write('Flow("a", None, "spike n1=4")\nFlow("b", "a", "math output=1/x1 | smooth rect1=2")')
+    stand_in("sfsmooth", "cat")
+    assert "smooth: " in refused("scons -Q programs=ours b.rsf")
 
 
 @pytest.mark.parametrize(

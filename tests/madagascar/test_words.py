@@ -26,10 +26,11 @@ def no_madagascar(monkeypatch):
     monkeypatch.setenv("PATH", "/usr/bin:/bin")
 
 
-def read(flow, prefix="sf"):
+def read(flow, prefix="sf", programs="madagascar"):
+    dialect = AsInMadagascar(programs)
     files = {"SOURCES": ["a.rsf", "lib/b.exe"], "TARGETS": ["c.rsf"]}
-    text = flows.translated_flow(flow, files["SOURCES"], files["TARGETS"], prefix)
-    stages = stages_of(parse_flow(text, files, early=True, dialect=AsInMadagascar()))
+    text = flows.translated_flow(flow, files["SOURCES"], files["TARGETS"], prefix, dialect)
+    stages = stages_of(parse_flow(text, files, early=True, dialect=dialect))
     return " | ".join(stage.text if isinstance(stage, Call) else f"[{stage.title}]" for stage in stages)
 
 
@@ -81,16 +82,23 @@ def test_what_madagascar_may_use_is_never_dropped(typed, meant):
     assert read(typed) == meant
 
 
-def test_an_installed_madagascar_has_the_last_word(monkeypatch):
-    assert read("clip clip=1 newer=1 junk=2 | envelope order=3") == "clip clip=1 | envelope order=3"
-    for name in ("sfclip", "sfenvelope", "sfnoise"):
-        install(name)
+def test_an_installed_madagascar_computes_every_stage_as_it_is_written(monkeypatch):
+    for name in EQUIVALENTS | {"merge"}:
+        install(f"sf{name}")
+    monkeypatch.setenv("RSFROOT", str(Path("root").absolute()))
+    for name in EQUIVALENTS - set(plots.PLOTS) - {"cp", "mv", "rm"} | {"merge"}:
+        assert read(f"{name} label1=A") == read(f"sf{name} label1=A") == f"[sf{name}]"
+    assert read("rm a.rsf") == "[sfrm]"
+    assert read("rsf clip clip=1 | percentiles | grey") == "clip clip=1 | percentiles | grey"
+
+
+@pytest.mark.parametrize("programs", ["ours", "rsf"])
+def test_ours_run_on_request_unless_the_installed_version_has_an_option_that_they_lack(monkeypatch, programs):
+    install("sfclip")
     install("sfdoc", "echo sfclip clip= newer=0")
     monkeypatch.setenv("RSFROOT", str(Path("root").absolute()))
-    assert read("clip clip=1 junk=2 | envelope") == "clip clip=1 | envelope"
-    assert read("clip clip=1 newer=1") == "[sfclip (for newer=)]"
-    assert read("envelope order=3") == "[sfenvelope]"
-    assert read("noise | noise seed=1") == "noise | [sfnoise]"
+    assert read("clip clip=1 junk=2", programs=programs) == "clip clip=1"
+    assert read("clip clip=1 newer=1", programs=programs) == "[sfclip (for newer=)]"
 
 
 def test_a_shared_par_file_may_hold_other_programs_keys():
@@ -104,7 +112,9 @@ def test_a_shared_par_file_may_hold_other_programs_keys():
 def test_without_the_prefix_commands_are_the_systems_and_files_have_attributes():
     assert read("cat a.txt", prefix="") == "[command]"
     assert (
-        flows.translated_flow("${SOURCES[1].abspath} ${TARGET.base}", ["a", "lib/b.exe"], ["c.rsf"], "sf")
+        flows.translated_flow(
+            "${SOURCES[1].abspath} ${TARGET.base}", ["a", "lib/b.exe"], ["c.rsf"], "sf", AsInMadagascar()
+        )
         == "./lib/b.exe c"
     )
 
@@ -130,5 +140,5 @@ def test_few_shared_programs_have_parameters_that_we_do_not_know():
 
 @given(st.text("ab =$'\"\\|<>){}*;", min_size=1, max_size=8))
 def test_a_word_that_is_written_again_stays_the_same(value):
-    flow = flows.translated_flow(f"cubeplot {shlex.quote(f'title={value}')}", [], [], "sf")
+    flow = flows.translated_flow(f"cubeplot {shlex.quote(f'title={value}')}", [], [], "sf", AsInMadagascar())
     assert split_flow(flow)[0].words == ["grey3", " ".join(f"title={value}|".split())[:-1]]

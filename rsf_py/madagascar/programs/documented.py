@@ -5,7 +5,7 @@ from rsf_py.madagascar.programs.installation import documentation, mentions, spe
 _WINDOW = "verb j# d# f# min# n# max#"
 _ADD = "scale add sqrt abs log exp mode"
 _STACK = "scale axis rms norm min max prod"
-# From versions 1.7 and 2.1, with a few names of later ones. A surplus name only sends a stage to Madagascar.
+# From versions 1.7 to 4.3. A surplus name only sends a stage to Madagascar.
 _TABLE = {
     **dict.fromkeys(("add", "mul", "div"), _ADD),
     **dict.fromkeys(("stack", "min", "max", "prod"), _STACK),
@@ -45,7 +45,7 @@ _TABLE = {
     "nmo": "velocity s offset mask half str mute CDPtype slowness squared h0 extend a",
     "noise": "seed type var range mean rep",
     "pad": "beg# end# n# n#out",
-    "pick": "vel0 niter an gate smooth norm back rect#",
+    "pick": "vel0 niter an gate smooth norm back rect# time",
     "remap1": "pattern n1 d1 o1 order",
     "reverse": "which verb memsize opt",
     "ricker1": "frequency freq deriv",

@@ -38,6 +38,24 @@ def python_folders() -> list[str]:
     return [str(folder) for pattern in patterns for folder in sorted(top.glob(pattern), reverse=True)] if top else []
 
 
+@cache
+def python_path_for_scripts() -> str:
+    """Return the folder to add to a command's PYTHONPATH, if any, so that a script can import `rsf.api` or `m8r`."""
+    from importlib.machinery import PathFinder
+
+    if any((found := PathFinder.find_spec(name)) and found.loader for name in ("rsf", "m8r")):
+        return ""
+    theirs = (folder for folder in python_folders() if os.path.isfile(os.path.join(folder, "rsf", "api.py")))
+    return next(theirs, str(Path(__file__).parents[1] / "stand_ins"))
+
+
+@cache
+def is_a_program(name: str) -> bool:
+    """Return whether Madagascar has a program of this name, with or without its prefix. It need not be installed."""
+    names = Path(__file__).with_name("names.txt").read_text().split()
+    return name in names or name.removeprefix("sf") in names
+
+
 def search_path(path: str | None = None) -> str:
     """Return the path on which outside commands are looked for: $PATH, and then $RSFROOT/bin."""
     path = os.environ.get("PATH", os.defpath) if path is None else path

@@ -16,15 +16,19 @@ Verdict = Literal["refuse", "ignore", "madagascar"]
 
 
 class Dialect:
-    """The strict rules of `rsf_py.proj` and the shell. Madagascar's projects use more lenient subclasses.
+    """The strict rules of `rsf_py.proj` and the shell. Madagascar's projects use a more lenient subclass.
 
     A dialect is not consulted for a user's own program, nor for `rsf NAME`. It keeps no state, because workers parse
     each flow again.
     """
 
-    def words_for(self, program: Program, words: Sequence[str]) -> Sequence[str] | None:
-        """Return the words to give our program, or None to run Madagascar's on the words as they were typed."""
-        return words
+    def leaves_to_madagascar(self, program: Program, words: Sequence[str]) -> bool:
+        """Return whether Madagascar's program of the same name runs, on the words as they were typed."""
+        return False
+
+    def translated(self, program: Program, words: Sequence[str]) -> tuple[Program, Sequence[str]]:
+        """Return the version of our program that runs, and the words to give it."""
+        return program, words
 
     def verdict(self, unknown: UnknownWord) -> Verdict:
         """Decide what to do about a word that our program does not take.
@@ -45,6 +49,10 @@ class Dialect:
         # Madagascar's program would silently ignore a misspelt parameter.
         return "refuse" if unknown.is_near or unknown.kind == "value" else "madagascar"
 
+    def variables(self) -> dict[str, str]:
+        """Return the environment variables to set for a flow's outside commands."""
+        return {}
+
     def falls_back(self, command: str, refusal: RsfError) -> bool:
         """Return whether data that our program has refused go to Madagascar's program.
 
@@ -55,7 +63,7 @@ class Dialect:
 
 @cache
 def dialect_named(name: str) -> Dialect:
-    """Return the dialect that a job names as `module:Class`. The empty name means the strict one."""
-    module, _, kind = name.partition(":")
-    dialect: Dialect = getattr(importlib.import_module(module), kind)() if name else Dialect()
+    """Return the dialect that a job names as `module:Class:argument:…`. The empty name means the strict one."""
+    module, kind, *arguments = (name or f"{__name__}:Dialect").split(":")
+    dialect: Dialect = getattr(importlib.import_module(module), kind)(*arguments)
     return dialect

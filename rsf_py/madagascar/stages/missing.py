@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from rsf_py.madagascar.programs.installation import is_a_program
 from rsf_py.programs.calling.call import is_near
 from rsf_py.programs.catalogue import all_programs
 from rsf_py.workflow.flows.command import Outside
@@ -35,7 +36,8 @@ class MissingProgram(NamedTuple):
         name = self.command.name
         if self.in_madagascar_project or self.command.is_madagascar or not re.fullmatch(r"[A-Za-z]{5,}", name):
             return False
-        return is_near(name, (known for known in all_programs() if known.isalpha() and len(known) >= len(name)))
+        alike = (known for known in all_programs() if known.isalpha() and len(known) >= len(name))
+        return not is_a_program(name) and is_near(name, alike)
 
 
 def describe_missing(programs: Sequence[MissingProgram]) -> str:

@@ -21,6 +21,10 @@ from rsf_py.workflow.flows.command import Outside
 from rsf_py.workflow.flows.words import Segment
 
 Content = Literal["header", "other", "unknown"]
+# The first word of these that is not a parameter names another program, which they start.
+_TAKING_A_PROGRAM = (
+    "conjgrad cconjgrad conjgradmpi cconjgradmpi dottest cdottest dottestmpi cdottestmpi omp mpi".split()
+)
 
 
 @dataclass(frozen=True)
@@ -55,13 +59,14 @@ class Resolver:
             return _as_typed(segment)
         if name != program.name and program.name in ONCE_PREFIXED and find_command(name):
             return _for_madagascar(segment, name)
+        if self.dialect.leaves_to_madagascar(program, words):
+            return _for_madagascar(segment, f"sf{program.name}")
         return _file_command(program, name, words) or self._built_in_if_able(program, segment)
 
     def _built_in_if_able(self, program: Program, segment: Segment) -> Call | Outside:
         """Return a call of our program if it takes all the words, or else Madagascar's command of the same name."""
         command, missing_options, refused = f"sf{program.name}", list[str](), list[UnknownWord]()
-        if (words := self.dialect.words_for(program, segment.words[1:])) is None:
-            return _for_madagascar(segment, command)
+        program, words = self.dialect.translated(program, segment.words[1:])
 
         def is_tolerated(unknown: UnknownWord) -> bool:
             verdict = self.dialect.verdict(unknown)
@@ -103,7 +108,7 @@ def _other(segment: Segment, reads: Content, makes_rsf: bool) -> Outside:
     """Choose between Madagascar's `sfNAME` and the command `NAME`, for a name that is not one of our programs."""
     name, *words = segment.words
     if os.path.basename(name).startswith("sf") and name not in ("sfdisk", "sftp"):
-        return replace(_as_typed(segment), is_madagascar=True)
+        return _for_madagascar(segment, name)
     if os.sep in name or not segment.text.startswith(name):
         return _as_typed(segment)
     is_given_header = reads == "header" or any(word.endswith(namesakes.HEADER_SUFFIXES) for word in words)
@@ -128,4 +133,19 @@ def _for_madagascar(segment: Segment, command: str) -> Outside:
     before = re.match(r"""(\s*[<>]+\s*("[^"]*"|'[^']*'|[^\s"'])+)*""", typed.text)
     start = before.end() if before else 0
     rest = typed.text[start:] if command == typed.name else re.sub(first, command, typed.text[start:], count=1)
-    return Outside(typed.text[:start] + rest, (command, *typed.words[1:]), is_madagascar=True)
+    stage = Outside(typed.text[:start] + rest, (command, *typed.words[1:]), is_madagascar=True)
+    return _with_operator(stage, segment) if os.path.basename(command)[2:] in _TAKING_A_PROGRAM else stage
+
+
+def _with_operator(stage: Outside, segment: Segment) -> Outside:
+    """Give the prefix to NAME in a stage such as `conjgrad NAME`, which waits for ever if it cannot start NAME."""
+    if not (name := next((word for word in segment.words[1:] if "=" not in word), "")):
+        return stage
+    is_theirs = "/" not in name and (find_command(f"sf{name}") or not (name.startswith("sf") or find_command(name)))
+    operator = f"sf{name}" if is_theirs else name
+    return replace(
+        stage,
+        text=re.sub(rf"(?<=\s){re.escape(name)}(?!\S)", lambda _: operator, stage.text, count=1),
+        words=tuple(operator if word == name else word for word in stage.words),
+        operator=Outside(operator, (operator,), is_madagascar=os.path.basename(operator).startswith("sf")),
+    )

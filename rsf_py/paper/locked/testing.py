@@ -65,7 +65,7 @@ def test(
     if whole:
         failed += _test_the_rest(paper, locks)
     if failed:
-        raise RsfError(f"failed: {', '.join(failed)}")
+        raise RsfError(f"failed: {', '.join(failed)}{paper.advice_on_failure}")
 
 
 def _test_the_rest(paper: Paper, locks: Locks) -> list[str]:

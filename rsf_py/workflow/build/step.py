@@ -17,6 +17,7 @@ from rsf_py.core.sources.names import files_under
 from rsf_py.core.sources.survey import Survey
 from rsf_py.formats.disk.identity import is_device
 from rsf_py.madagascar.programs.installation import CONVERTERS, find_command, written_out
+from rsf_py.madagascar.stages.dialect import dialect_named
 from rsf_py.plot.storage import may_be_vplot
 from rsf_py.programs.calling.call import Call
 from rsf_py.programs.calling.seeds import uses_seed
@@ -225,6 +226,7 @@ class Step:
     def job_here(self, **more: str) -> Job:
         """Return its job for a worker, which may be elsewhere, with the variables that it reads as they are here."""
         variables = {name: os.environ.get(name) for name in self.variables()} | more
+        variables |= dialect_named(self.job.dialect).variables()
         variables |= {DRAW_VARIABLE: None} if self.job.holds_seeds else {}
         return replace(self.job, variables=variables, watch_log=str(self.watch_log) if self.runs_user_code else "")
 
@@ -243,7 +245,7 @@ class Step:
     def executables(self) -> dict[str, Path]:
         """Return the outside commands that are found on the path, or in Madagascar's folder."""
         names = [single.name for command in self.commands for single in command.singles if single.is_madagascar]
-        names += [command.name for command in self.commands]
+        names += [started.name for command in self.commands for started in (command, *command.operators)]
         names += [*CONVERTERS, "vppen"] * any(self._is_vplot(name) for name in self.inputs if self.calls)
         found = {name: find_command(name) for name in names if "/" not in name or written_out(name)}
         return {name: Path(path) for name, path in (found | self.survey.executables).items() if path}

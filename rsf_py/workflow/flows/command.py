@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rsf_py.core.errors import RsfError, suggestion
-from rsf_py.madagascar.programs.installation import find_command, written_out
+from rsf_py.madagascar.programs.installation import find_command, is_a_program, written_out
 from rsf_py.madagascar.programs.namesakes import SHELL_WORDS, in_rsf_style, is_system_command
 from rsf_py.programs.catalogue import all_programs, find_program
 
@@ -25,6 +25,7 @@ class Outside:
     is_madagascar: bool = False  # it is one of Madagascar's programs
     options: tuple[str, ...] = ()  # the options that our program lacks, so that Madagascar's runs instead
     spoils_header: bool = False  # it is a system command that must not be given an RSF header
+    operator: "Outside | None" = None  # the program that it starts, as in `conjgrad NAME`
 
     @property
     def name(self) -> str:
@@ -37,6 +38,10 @@ class Outside:
     @property
     def singles(self) -> tuple["Outside", ...]:
         return self.members or (self,)
+
+    @property
+    def operators(self) -> list["Outside"]:
+        return [single.operator for single in self.singles if single.operator]
 
     @property
     def title(self) -> str:
@@ -64,7 +69,7 @@ class Outside:
             and command.name not in ("do", "then", "else", "elif")
             if command.is_madagascar or (command.words[1:] and in_rsf_style(command.words[1:]))
         ]
-        return [command for command in (first, *judged) if not command._is_found(folder)]
+        return [command for command in (first, *judged, *self.operators) if not command._is_found(folder)]
 
     def _is_found(self, folder: Path) -> bool:
         name = self.name
@@ -94,10 +99,18 @@ class Outside:
                 f"Madagascar's {name} is not on the path, and the system's {plain} would spoil an RSF header "
                 f"(`command {plain}` runs it all the same)"
             )
+        elif is_a_program(name):
+            return not_installed(name)
         else:
             hint = suggestion(plain, all_programs())
         places = "it is not" if self.is_madagascar else f"neither it nor sf{name} is"
         return f"{name} is not a program of ours, and {places} on the path{hint}"
+
+
+def not_installed(name: str) -> str:
+    """Return the message for a program of Madagascar's that is not found, and that we lack."""
+    command = name if name.startswith("sf") else f"sf{name}"
+    return f"{name} is not a program of ours, but Madagascar's {command}, which is not on the path or in $RSFROOT"
 
 
 def notice_of(commands: Iterable[Outside]) -> str:

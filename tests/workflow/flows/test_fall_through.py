@@ -91,8 +91,11 @@ def test_a_dialect_may_reword_a_stage_and_pass_over_what_we_lack(install):
     install("sfspike")
 
     class Lenient(Dialect):
-        def words_for(self, program, words):
-            return None if program.name == "rtm" else ["n1=3", *words]
+        def leaves_to_madagascar(self, program, words):
+            return program.name == "rtm"
+
+        def translated(self, program, words):
+            return program, ["n1=3", *words]
 
         def verdict(self, lack):
             return "madagascar" if lack.key == "exotic" else "ignore"

@@ -1,0 +1,128 @@
+"""Whose programs run in a project of Madagascar's. Small scripts stand in for its programs."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from rsf_py import read
+from tests.helpers import built, refused, shell, succeed, write_paper
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    monkeypatch.setenv("RSFROOT", str(tmp_path / "root"))
+    (tmp_path / "root/bin").mkdir(parents=True)
+    Path("study").mkdir()
+    monkeypatch.chdir("study")
+
+    def write(name, script="cat"):
+        (path := tmp_path / "root/bin" / name).write_text(f"#!/bin/sh\n{script}\n")
+        path.chmod(0o755)
+
+    return write
+
+
+def project(rules):
+    Path("SConstruct").write_text(f"from rsf.proj import *\n{rules.strip()}\n")
+
+
+def test_a_lock_of_our_programs_passes_with_the_option_that_a_failure_names(install):
+    project('Flow("a", None, "spike n1=4 k1=2 | scale dscale=2")\nResult("a", "graph width=2")')
+    succeed("rsf scons -Q lock")
+    install("sfscale", "rsf scale dscale=3")
+    for target in ("test", "review"):
+        done = shell(f"rsf scons -Q {target}")
+        assert done.returncode == 2
+        assert "Madagascar's programs ran. A lock made by our programs passes with programs=ours" in done.stderr
+        succeed(f"rsf scons -Q {target} programs=ours")
+    assert "programs=our: it must be one of madagascar, ours, rsf" in refused("rsf scons -Q programs=our")
+
+
+def test_our_own_rules_keep_our_programs(install):
+    install("sfscale", "false")
+    write_paper("Flow('a', None, 'spike n1=4 | scale dscale=2')")
+    assert built() == ["a.rsf"]
+
+
+def test_byte_is_theirs_unless_it_is_part_of_our_picture(install):
+    install("sfbyte", "touch ran; rsf byte")
+    project("""
+Flow("a", None, "spike n1=4 n2=3 n3=2")
+Plot("ours", "a", "byte | grey3")
+Flow("bytes", "a", "byte")
+""")
+    succeed("rsf scons -Q ours.plot")
+    assert not Path("ran").exists()
+    succeed("rsf scons -Q bytes.rsf")
+    assert Path("ran").exists()
+
+
+def test_their_last_program_may_seek_and_leaves_nothing_if_it_fails(install):
+    install("sfdip", "test -f /dev/stdout && rsf spike n1=2")
+    install("sfpwd", "echo n1=2; false")
+    project('Flow("a", None, "dip")\nFlow("b", None, "pwd n=1")')
+    assert shell("rsf scons -Q -k").returncode == 2
+    assert (read("a.rsf").data.size, Path("b.rsf").exists()) == (2, False)
+
+
+@pytest.mark.parametrize("solver", ["conjgrad", "sfcconjgrad", "dottest", "cdottest", "omp", "$RSFROOT/bin/sfmpi"])
+def test_the_program_that_a_solver_starts_gets_its_prefix_and_is_followed(install, solver):
+    install(f"sf{os.path.basename(solver).removeprefix('sf')}", 'exec "$@"')
+    project(f'Flow("a", None, "spike n1=2")\nFlow("b", "a", "{solver} twice niter=3")')
+    assert "sftwice" in refused("rsf scons -Q")
+    for factor in (2, 3):
+        install("sftwice", f"rsf scale dscale={factor}.{'0' * factor}")
+        succeed("rsf scons -Q")
+        assert read("b.rsf").data.tolist() == [factor] * 2
+
+
+def test_a_solver_may_start_a_program_of_the_projects_own(install):
+    install("sfconjgrad", 'exec "$@"')
+    project('Flow("a", None, "spike n1=2")\nFlow("b", "a", "conjgrad ./own.sh niter=3")')
+    Path("own.sh").write_text("#!/bin/sh\nrsf scale dscale=2\n")
+    Path("own.sh").chmod(0o755)
+    succeed("rsf scons -Q")
+    assert read("b.rsf").data.tolist() == [2, 2]
+
+
+SCRIPT = "source, target = api.Input(), api.Output()\ntarget.write(2 * source[:])\n"
+
+
+@pytest.mark.parametrize("line", ["import rsf.api as api", "from rsf import api", "import m8r as api"])
+def test_a_script_finds_our_interface_under_madagascars_names(monkeypatch, line):
+    monkeypatch.delenv("RSFROOT", raising=False)
+    Path("twice.py").write_text(f"{line}\n{SCRIPT}")
+    project('Flow("a", None, "spike n1=2")\nFlow("b", "a twice.py", "python ${SOURCES[1]}")')
+    succeed("rsf scons -Q")
+    assert read("b.rsf").data.tolist() == [2, 2]
+
+
+def test_a_script_finds_their_interface_if_it_is_installed(install):
+    (package := Path("../root/lib/python3.8/site-packages/rsf")).mkdir(parents=True)
+    (package / "__init__.py").touch()
+    (package / "api.py").write_text("print('theirs')")
+    project("""Flow("said.txt", None, "python -c 'import rsf.api'")""")
+    succeed("rsf scons -Q")
+    assert Path("said.txt").read_text() == "theirs\n"
+
+
+def test_a_project_gets_the_names_of_their_rules(monkeypatch):
+    monkeypatch.delenv("RSFROOT", raising=False)
+    project("""
+assert (sfprefix, plprefix, vpsuffix, resdir, project.resdir) == ("sf", "vp", ".vpl", "Fig", "Fig")
+assert time.time and json.loads and urlopen
+Flow("a" + sfsuffix, None, "spike n1=2", prefix=sfprefix)
+""")
+    succeed("rsf scons -Q")
+
+
+@pytest.mark.parametrize("name", ["dip", "sfdip", "ricker2", "mutter3", "kirmod"])
+def test_a_program_of_madagascars_is_called_that_and_not_taken_for_a_slip(monkeypatch, name):
+    monkeypatch.delenv("RSFROOT", raising=False)
+    write_paper(f"Flow('a', None, 'spike n1=2')\nFlow('b', 'a', '{name}')")
+    for command in (f"rsf {name} < /dev/null", f"rsf 'spike n1=2 | {name}'", "scons -Q"):
+        message = refused(command)
+        assert f"but Madagascar's sf{name.removeprefix('sf')}, which is not on the path" in message
+        assert "did you mean" not in message
+    assert Path("a.rsf").exists()
