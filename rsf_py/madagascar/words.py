@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rsf_py.core.errors import RsfError
 from rsf_py.madagascar import plots
@@ -30,7 +31,7 @@ class Translation:
     def __init__(self, program: Program, typed: Sequence[str], ignored: Ignored, is_matched: bool = True) -> None:
         known = match_of(program.name)
         match = known if is_matched else Match()
-        self.program, self._ignored = match.version or program, ignored
+        self.program, self._ignored = replace(match.version or program, inherits_axes=is_matched), ignored
         self.header: list[str] = []
         files, given = self._files_and_values(typed)
         self._formula = given.get("output", "")

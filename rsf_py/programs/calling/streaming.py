@@ -12,6 +12,7 @@ from rsf_py.core.quantities import SPEEDS
 from rsf_py.core.shares import WHOLE
 from rsf_py.core.slabs import LazyCube, is_large, lazy, settled, slab_of, weight_of
 from rsf_py.programs.calling.guard import Apply, Guard, Key, cubes_among
+from rsf_py.programs.calling.inherited_axes import with_inherited_axes
 from rsf_py.programs.calling.places import with_places
 from rsf_py.programs.calling.seeds import with_drawn_seed
 from rsf_py.programs.calling.units.call_units import prepared
@@ -24,7 +25,10 @@ def result_of(
     source: str | None = None,
 ) -> Any:  # fmt: skip
     """Return what `apply` gives for these arguments, perhaps as a lazy cube. `source` is as for `Guard`."""
-    return with_places(program, positional, arguments, _checked(program, values, positional, arguments, apply, source))
+    result = with_places(
+        program, positional, arguments, _checked(program, values, positional, arguments, apply, source)
+    )
+    return with_inherited_axes(positional, result) if program.inherits_axes else result
 
 
 def _checked(

@@ -98,6 +98,7 @@ class Program:
     conditions: tuple[Condition, ...] = ()
     along_line: int = 0
     patterns: bool = False
+    inherits_axes: bool = False  # its results state every axis that its input does, as in a Madagascar project
 
     @property
     def is_built_in(self) -> bool:
