@@ -14,9 +14,13 @@ def programs() -> str:
     return chosen
 
 
+def are_theirs(chosen: str) -> bool:
+    return chosen == "madagascar" and bool(installation_root())
+
+
 def advice(chosen: str) -> str:
     """Return what a failing test adds to its message, since a lock does not record whose programs made it."""
-    ran = "madagascar" if chosen == "madagascar" and installation_root() else "rsf" if chosen == "rsf" else "ours"
+    ran = "madagascar" if are_theirs(chosen) else "rsf" if chosen == "rsf" else "ours"
     cases = {
         "madagascar": "by Madagascar's programs needs them installed, and no programs=",
         "ours": "by our programs passes with programs=ours",

@@ -93,9 +93,18 @@ class Declared:
         for line in self.ignored.report():
             print(f"scons: notice: {place}{one_line(line)}", file=sys.stderr)
         targets.add_madagascars_names(self._project)
+        if choice.are_theirs(self._usual.programs):
+            self._build_all_by_default()
         if not self._project.ended:
             with of_madagascar(""):
                 proj.End()
+
+    def _build_all_by_default(self) -> None:
+        """Make every file a default, as Madagascar does, but for pictures for the screen and what only CR needs."""
+        paper, for_cr = self._project.paper, self._project.paper.only_for_cr()
+        rules = (rule for rule in self._rules if not rule.options.get("view"))
+        names = (os.path.normpath(name) for rule in rules for name in rule.targets)
+        targets.add_default(self._project, self._nodes([name for name in names if paper.makers[name] not in for_cr]))
 
     def _depth(self, rule: Rule, within: tuple[Rule, ...]) -> int:
         """Return how deeply a rule nests combined pictures, so that the parts can be declared first."""

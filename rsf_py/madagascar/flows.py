@@ -10,7 +10,7 @@ from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.dialect import AsInMadagascar, has_command
 from rsf_py.madagascar.ignored import Ignored
 from rsf_py.madagascar.programs import documented
-from rsf_py.madagascar.programs.installation import find_command
+from rsf_py.madagascar.programs.installation import TAKING_A_PROGRAM, find_command, is_a_program
 from rsf_py.madagascar.programs.namesakes import means_system_command
 from rsf_py.madagascar.stages.resolving import Resolver
 from rsf_py.programs.calling.call import Call
@@ -22,6 +22,7 @@ from rsf_py.workflow.flows.words import Segment, split_flow
 _FILES = r"\$\{(?:SOURCE|TARGET)S?(?:\[[-\d:]+\])?\}|\$(?:SOURCE|TARGET)S?\b"
 _ATTRIBUTE = re.compile(r"\$\{(SOURCE|TARGET)S?(?:\[(-?\d+)\])?\.(\w+)\}")
 _NUMBERED = re.compile(r"\$\{(SOURCE|TARGET)S\[(-?\d+)\](?:\.\w+)?\}")
+_UP_TO_THE_LAST = re.compile(r"\$\{SOURCES\[(\d*):-(\d+)\]\}")
 _OTHER_NAMES = {"cubeplot": ["grey3"], "merge": ["cat", "space=y"]}
 
 
@@ -35,6 +36,7 @@ def translated_flow(
     for absent in absent_files(flow, sources, targets):
         flow = flow.replace(absent, "")
     flow = _ATTRIBUTE.sub(lambda found: _attribute(found, sources, targets), " ".join(flow.split()))
+    flow = _UP_TO_THE_LAST.sub(lambda found: _counted_slice(found, flow, len(sources), prefix), flow)
     segments = [segment for segment in split_flow(flow) if segment.text]
     shows_bytes = bool(segments) and not dialect.theirs and _name(segments[-1]) in ("grey3", "cubeplot", "grey")
     parts: list[str] = []
@@ -65,6 +67,14 @@ def note_ignored(job: Job, dialect: AsInMadagascar, ignored: Ignored) -> None:
         stage = first != "rsf" and resolver.stage(segment, "unknown", False)
         if isinstance(stage, Call) and stage.program.is_equivalent:
             dialect.translation(our_program(stage.program.name), words, ignored)
+
+
+def _counted_slice(found: re.Match[str], flow: str, sources: int, prefix: str) -> str:
+    """Rewrite a slice such as ${SOURCES[1:-1]}, since Madagascar adds each of a flow's programs to its sources."""
+    stages = [segment.words for segment in split_flow(flow) if segment.words and prefix == "sf"]
+    started = [words[1] for words in stages if words[0].removeprefix("sf") in TAKING_A_PROGRAM and words[1:]]
+    programs = sum(map(is_a_program, [*(words[0] for words in stages), *started]))
+    return f"${{SOURCES[{found[1]}:{max(sources + programs - int(found[2]), 0)}]}}"
 
 
 def _name(segment: Segment) -> str:

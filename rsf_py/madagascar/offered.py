@@ -27,6 +27,7 @@ def names() -> dict[str, Any]:
         **{name: getattr(environment, name) for name in ("Exe", "Get", "Program", "Project", "WhereIs", "project")},
         **_CONSTANTS,
         "copyfileobj": shutil.copyfileobj,
+        "ch2uni": str,  # it writes Chinese as vplot's escapes, and our labels take the text as it is
         "urlopen": urlopen,
         "dataserver": os.environ.get("RSF_DATASERVER"),
         "RSFROOT": str(installation_root() or "$RSFROOT"),  # which a flow understands even without Madagascar

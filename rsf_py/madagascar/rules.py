@@ -80,9 +80,14 @@ def _picture(rule: str, target: Any, source: Any, flow: str | None, options: dic
         if suffix != ".vpl":  # a script draws it, in a format of its own
             file = "Fig/" * (rule == "Result") + name.removesuffix(suffix) + suffix
             return declared_here().add(Rule("Flow", where, [file, *further], sources, _text(flow), options, rule))
-        if others:
-            raise RsfError(f"a picture has one name, not {target!r}")
         name = name.removesuffix(".vpl")
+        if others:  # the flow writes further files as it draws
+            drawn = f"{name}.plot" if rule == "Plot" else f"{name}.drawn.plot"
+            of_flow = {key: options.pop(key) for key in list(options) if key not in _OF_OUR_RESULTS}
+            made = declared_here().add(Rule("Flow", where, [drawn, *further], sources, _text(flow), of_flow))
+            if rule == "Plot":
+                return made
+            sources, flow, combines = [drawn], "Overlay", True
         if rule == "Result" and (plain := re.sub(r"^\W|[^\w.+-]", "_", name)) != name:
             declared_here().ignored.only_here(f"the name {name} (the figure is {plain})")
             name = plain

@@ -126,3 +126,27 @@ def test_a_program_of_madagascars_is_called_that_and_not_taken_for_a_slip(monkey
         assert f"but Madagascar's sf{name.removeprefix('sf')}, which is not on the path" in message
         assert "did you mean" not in message
     assert Path("a.rsf").exists()
+
+
+def test_with_their_programs_every_file_is_built_by_default_as_they_do(install):
+    project("""
+Flow("a", None, "spike n1=2")
+Flow("unused", "a", "window")
+Flow("slow", "a", "window")
+Plot("shown", "a", "graph", view=1)
+Result("a", "graph width=2")
+Result("slow", "graph", mark="CR", needs="patience")
+""")
+    succeed("rsf scons -Q programs=ours")
+    assert not Path("unused.rsf").exists()
+    succeed("rsf scons -Q")
+    assert [Path(name).exists() for name in ("unused.rsf", "slow.rsf", "shown.plot")] == [True, False, False]
+
+
+@pytest.mark.parametrize("rule", ["Plot", "Result"])
+def test_a_picture_may_come_with_further_files(monkeypatch, rule):
+    monkeypatch.delenv("RSFROOT", raising=False)
+    project(f'{rule}("p side.rsf", None, "spike n1=2 > ${{TARGETS[1]}} && < ${{TARGETS[1]}} graph width=2")')
+    succeed("rsf scons -Q")
+    assert read("side.rsf").data.size == 2
+    assert Path("p.plot" if rule == "Plot" else "Fig/p.png").exists()

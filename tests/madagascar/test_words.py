@@ -142,3 +142,20 @@ def test_few_shared_programs_have_parameters_that_we_do_not_know():
 def test_a_word_that_is_written_again_stays_the_same(value):
     flow = flows.translated_flow(f"cubeplot {shlex.quote(f'title={value}')}", [], [], "sf", AsInMadagascar())
     assert split_flow(flow)[0].words == ["grey3", " ".join(f"title={value}|".split())[:-1]]
+
+
+@pytest.mark.parametrize(
+    ("flow", "prefix", "files"),
+    [
+        ("cat ${SOURCES[1:-1]}", "sf", "b c d"),
+        ("cat ${SOURCES[:-2]} | sfwindow", "sf", "a b c d"),
+        ("cat ${SOURCES[1:-3]} | ./own", "sf", "b"),
+        ("conjgrad smooth ${SOURCES[2:-3]}", "sf", "c"),
+        ("echo ${SOURCES[1:-1]}", "sf", "b c"),
+        ("cat ${SOURCES[1:-1]}", "", "b c"),
+    ],
+)
+def test_a_slice_from_the_end_counts_the_programs_that_madagascar_adds_to_the_sources(flow, prefix, files):
+    text = flows.translated_flow(flow, list("abcd"), ["t"], prefix, AsInMadagascar())
+    words = split_flow(text, {"SOURCES": list("abcd")})[0].words
+    assert [word for word in words if len(word) == 1] == files.split()

@@ -10,6 +10,8 @@ from rsf_py.core.interpreter import PYTHON_NAMES
 
 PLOT_PROGRAMS = """bargraph box contour contour3 cubeplot dots graph graph3 grey grey3 grey4 plas plotrays thplot
                    wiggle""".split()
+# The first word of these that is not a parameter names another program, which they start.
+TAKING_A_PROGRAM = "conjgrad cconjgrad conjgradmpi cconjgradmpi dottest cdottest dottestmpi cdottestmpi omp mpi".split()
 # These turn vplot into pixels, and are tried in this order.
 CONVERTERS = ("vpconvert", "pngpen", "ppmpen", "tiffpen", "jpegpen")
 # This environment variable lists the Madagascar programs that we have started. One of them may be a script that
@@ -49,11 +51,15 @@ def python_path_for_scripts() -> str:
     return next(theirs, str(Path(__file__).parents[1] / "stand_ins"))
 
 
-@cache
 def is_a_program(name: str) -> bool:
     """Return whether Madagascar has a program of this name, with or without its prefix. It need not be installed."""
-    names = Path(__file__).with_name("names.txt").read_text().split()
-    return name in names or name.removeprefix("sf") in names
+    return not _names().isdisjoint((name, name.removeprefix("sf")))
+
+
+@cache
+def _names() -> frozenset[str]:
+    """Return the names of the programs of version 4.3."""
+    return frozenset(Path(__file__).with_name("names.txt").read_text().split())
 
 
 def search_path(path: str | None = None) -> str:

@@ -12,7 +12,7 @@ from typing import Literal
 from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.programs import namesakes
 from rsf_py.madagascar.programs.equivalents import ONCE_PREFIXED
-from rsf_py.madagascar.programs.installation import find_command, written_out
+from rsf_py.madagascar.programs.installation import TAKING_A_PROGRAM, find_command, written_out
 from rsf_py.madagascar.stages.dialect import Dialect
 from rsf_py.programs.calling.call import Call, Fallback, UnknownWord, bind
 from rsf_py.programs.catalogue import find_program
@@ -21,10 +21,6 @@ from rsf_py.workflow.flows.command import Outside
 from rsf_py.workflow.flows.words import Segment
 
 Content = Literal["header", "other", "unknown"]
-# The first word of these that is not a parameter names another program, which they start.
-_TAKING_A_PROGRAM = (
-    "conjgrad cconjgrad conjgradmpi cconjgradmpi dottest cdottest dottestmpi cdottestmpi omp mpi".split()
-)
 
 
 @dataclass(frozen=True)
@@ -134,7 +130,7 @@ def _for_madagascar(segment: Segment, command: str) -> Outside:
     start = before.end() if before else 0
     rest = typed.text[start:] if command == typed.name else re.sub(first, command, typed.text[start:], count=1)
     stage = Outside(typed.text[:start] + rest, (command, *typed.words[1:]), is_madagascar=True)
-    return _with_operator(stage, segment) if os.path.basename(command)[2:] in _TAKING_A_PROGRAM else stage
+    return _with_operator(stage, segment) if os.path.basename(command)[2:] in TAKING_A_PROGRAM else stage
 
 
 def _with_operator(stage: Outside, segment: Segment) -> Outside:
