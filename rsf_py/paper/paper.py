@@ -136,7 +136,12 @@ class Paper:
         return figure.credit or ", ".join(self.usual_names.get(name, name) for name in given)
 
     def guessed_inputs(self, step: Step) -> list[str]:
-        return step.guessed_inputs(lambda path: os.path.relpath(path, self.folder) in self.makers)
+        return step.guessed_inputs(self.makes)
+
+    def makes(self, name: str) -> bool:
+        """Return whether a rule makes a file. Its name has been normalised, but may lead here from outside."""
+        is_from_outside = name.startswith((os.sep, os.pardir))
+        return (os.path.relpath(self.folder / name, self.folder) if is_from_outside else name) in self.makers
 
     def inputs_of(self, step: Step) -> list[str]:
         return [*step.inputs, *self.guessed_inputs(step)]
@@ -166,6 +171,8 @@ class Paper:
 
     def only_for_cr(self) -> dict[Step, tuple[Needs, ...]]:
         """Map each step that only CR results need to the resources that all the figures that use it name."""
+        if not self.exhibits("CR") and not self.claims_marked("CR"):
+            return {}
         everyday = set(self.chain(self.everyday_files(with_claims=True)))
         needs: dict[Step, tuple[Needs, ...]] = {}
         for exhibit in self.exhibits("CR"):
@@ -180,9 +187,12 @@ class Paper:
         """Make the checks that are possible only when all the rules are known."""
         self.chain(self.makers)
         self._spare_given_files()
+        illustrating = {
+            step: call.program.name for step in self.steps for call in step.calls if call.program.illustration
+        }
         for figure in self.figures.values():
             with about(figure.where):
-                self._check_mark(figure)
+                self._check_mark(figure, illustrating)
         for claim in self.claims.values():
             for name in set(claim.files) - set(self.makers):
                 raise RsfError(f"{claim.declared_at}: no rule makes {name}{suggestion(name, self.makers)}")
@@ -226,9 +236,9 @@ class Paper:
                     with about(step.where):
                         self._files.add_given(name, may_be_view=True)
 
-    def _check_mark(self, figure: Figure) -> None:
+    def _check_mark(self, figure: Figure, illustrating: dict[Step, str]) -> None:
         drawn = [
-            call.program.name for step in self.chain(figure.files) for call in step.calls if call.program.illustration
+            illustrating[step] for step in self.chain(figure.files if illustrating else ()) if step in illustrating
         ]
         if drawn and figure.mark != "NR":
             raise RsfError(f"{figure.name} uses {drawn[0]}, so it is an illustration: mark it NR")

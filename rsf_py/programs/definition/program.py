@@ -6,7 +6,7 @@ from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints, overload
 
@@ -218,6 +218,7 @@ def _program(
     return register
 
 
+@cache
 def _signature_of(function: Callable[..., Any]) -> Signature:
     docstring = parse_docstring(function)
     docs = docstring.parameters

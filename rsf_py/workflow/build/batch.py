@@ -155,7 +155,7 @@ def _temporary_files(step: Step) -> set[str]:
 def _attempt(step: Step, ledger: Ledger, pool: Pool) -> Outcome:
     source, target, said = Path(step.job.sources[0]), Path(step.job.targets[0]), list[str]()
     try:
-        guessed = step.named_inputs(lambda path: False)
+        guessed = step.named_inputs(lambda name: False)
         ledger.recall(step)
         if not ledger.why_stale(step, guessed):
             return Outcome(source, target, "kept", "")

@@ -167,7 +167,7 @@ def run_split(job: Job, run_here: Callable[[Job], None]) -> None:
     for number in split.sources:
         if (found := _size_of(job.sources[number], split.axis)) != (split.size or size):
             raise RsfError(f"split= is for n{split.axis}={split.size or size}, but {job.sources[number]} has {found}")
-    inputs = [*step.inputs, *step.named_inputs(lambda path: False), *map(str, step.executables().values())]
+    inputs = [*step.inputs, *step.named_inputs(lambda name: False), *map(str, step.executables().values())]
     work = step.text, step.code(), _digests(inputs), bearing_on_results(job)
     with kept_parts.folder_for(job.targets[0], "split", *work) as place:
         _split_in(place, job, split, size, run_here)

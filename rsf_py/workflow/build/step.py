@@ -75,7 +75,7 @@ class Step:
     def pipes(self) -> list[Pipe]:
         return self.job.pipes(early=True)
 
-    @property
+    @cached_property
     def folder(self) -> Path:
         return Path(self.job.folder)
 
@@ -156,7 +156,9 @@ class Step:
         if self.function:
             survey.read_python_text(self.function.outline)
         for command in self.commands:
-            survey.read_command(command.text)
+            # Every stage of Madagascar's projects is a command, and `_mentioned` has the files of a plain one.
+            if not (self.job.dialect and command.is_plain_program):
+                survey.read_command(command.text)
         for pipe in self.pipes:
             if pipe.source and isinstance(first := pipe.stages[0], Call) and first.program.name == "drawing":
                 survey.read_python(os.path.normpath(pipe.source))
@@ -181,17 +183,17 @@ class Step:
     def _mentioned(self) -> list[str]:
         return _distinct([path for command in self.commands for path in command.mentioned_files()])
 
-    def guessed_inputs(self, is_built: Callable[[Path], bool]) -> list[str]:
+    def guessed_inputs(self, is_built: Callable[[str], bool]) -> list[str]:
         """Return the `named_inputs`, and the other files that its last run was seen to read and that no rule makes.
 
         Results that it was seen to read are left out. They would change the digests in a CR lock, which have to be the
         same in a clone that has run nothing.
         """
         observed = (name for name in self.observed.files if not self.declared.ignores(name))
-        given = (name for name in observed if not is_built(self.folder / name.removesuffix("@")))
+        given = (name for name in observed if not is_built(name.removesuffix("@")))
         return sorted({*self.named_inputs(is_built), *(name for name in given if os.path.isfile(self.folder / name))})
 
-    def named_inputs(self, is_built: Callable[[Path], bool]) -> list[str]:
+    def named_inputs(self, is_built: Callable[[str], bool]) -> list[str]:
         """Return what it reads beside its inputs, as far as its commands, its scripts and Depends tell before a run.
 
         A file that a rule makes counts only if the flow itself mentions it, or once it is declared. A script that
@@ -199,9 +201,9 @@ class Step:
         """
         survey, folder = self.survey, self.folder
         mentioned = set(self._mentioned) - (survey.written - survey.patterns)
-        found = {name for name in mentioned if os.path.isfile(folder / name) or is_built(folder / name)}
+        found = {name for name in mentioned if is_built(name) or os.path.isfile(os.path.join(self.job.folder, name))}
         within = {name for top in self.declared.folders for name in files_under(top, folder)}
-        found |= {name for name in survey.files | within if not is_built(folder / name.removesuffix("@"))}
+        found |= {name for name in survey.files | within if not is_built(name.removesuffix("@"))}
         found = {name for name in found | self.declared.files if not self.declared.ignores(name)}
         return sorted(found - {*self.inputs, *self.outputs, *(f"{name}@" for name in self.outputs)})
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rsf_py.core.errors import RsfError, suggestion
+from rsf_py.core.sources.names import is_pattern
 from rsf_py.madagascar.programs.installation import find_command, is_a_program, written_out
 from rsf_py.madagascar.programs.namesakes import SHELL_WORDS, in_rsf_style, is_system_command
 from rsf_py.programs.catalogue import all_programs, find_program
@@ -38,6 +39,13 @@ class Outside:
     @property
     def singles(self) -> tuple["Outside", ...]:
         return self.members or (self,)
+
+    @property
+    def is_plain_program(self) -> bool:
+        """Return whether it is one of Madagascar's programs, with no word that a shell or another program fills in."""
+        patterns = (word for word in self.words if "=" not in word and is_pattern(word))
+        starts_another = self.operator and not self.operator.is_madagascar
+        return self.is_madagascar and not (starts_another or any(patterns) or re.search(r"[$`]", self.text))
 
     @property
     def operators(self) -> list["Outside"]:

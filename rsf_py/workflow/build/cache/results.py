@@ -43,7 +43,7 @@ class SharedResults:
     def key(self, step: Step) -> Key | None:
         """Return a step's key. Call this for every step in its turn, since later keys are built from earlier ones."""
         with suppress(OSError, RsfError):
-            named = step.named_inputs(lambda path: os.path.relpath(path, step.folder) in self._makers)
+            named = step.named_inputs(lambda name: os.path.relpath(step.folder / name, step.folder) in self._makers)
             return self._keys.of(step, named)
         return None
 
