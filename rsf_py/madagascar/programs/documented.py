@@ -9,7 +9,7 @@ _STACK = "scale axis rms norm min max prod"
 _TABLE = {
     **dict.fromkeys(("add", "mul", "div"), _ADD),
     **dict.fromkeys(("stack", "min", "max", "prod"), _STACK),
-    **dict.fromkeys(("pow", "tpow"), "tpow xpow pow#"),
+    **dict.fromkeys(("pow", "tpow"), "tpow pow#"),
     **dict.fromkeys(("cmplx", "real", "imag"), ""),
     **dict.fromkeys(("cat", "merge", "rcat"), "order space axis nspace o d"),
     "agc": "repeat rect#",

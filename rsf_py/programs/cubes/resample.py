@@ -1,5 +1,6 @@
 """These programs resample axis 1."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from rsf_py.core.errors import RsfError, warn
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.definition.program import Parts, Values, program
 
+Order = Annotated[int, Bounds(at_least=1, at_most=12)]
 _TRACES_AT_ONCE = 64  # for a spline, which holds four doubles for each sample
 
 
@@ -56,7 +58,7 @@ def remap1(
     *,
     sampling: Sampling = Sampling(),
     pattern: Cube | None = None,
-    order: Annotated[int, Bounds(at_least=1, at_most=12)] = 3,
+    order: Order = 3,
 ) -> Cube:
     """Resample axis 1 with polynomials that avoid jumps (ENO). Nothing is filtered, so a coarser step may alias.
 
@@ -72,6 +74,13 @@ def remap1(
     rsf math n1=50 d1=0.04 output='1.5+x1^2' > coarse.rsf
     rsf remap1 n1=491 d1=0.004 < coarse.rsf > fine.rsf
     """
+    return remapped(data, sampling, pattern, order, lambda given, output: (output.values - given.o) / given.d)
+
+
+def remapped(
+    data: Cube, sampling: Sampling, pattern: Cube | None, order: int, places: Callable[[Axis, Axis], Array]
+) -> Cube:
+    """Do the work of `remap1`. From the axes of input and output, `places` finds the output's places in samples."""
     from rsf_py.numerics.curves import eno
 
     given = data.axes[0]
@@ -81,7 +90,7 @@ def remap1(
     axes = [output, *data.axes[1:]]
     require_room(axes, 96)
     _warn_outside(output, given.values)
-    result = eno(data.floats().reshape(-1, given.n), (output.values - given.o) / given.d, order)
+    result = eno(data.floats().reshape(-1, given.n), places(given, output), order)
     return replace(data, data=result.astype(np.float32).reshape(shape_of(axes)), axes=axes)
 
 

@@ -18,8 +18,16 @@ def _wavenumbers(axis: Axis) -> Array:
     return np.where(np.abs(axis.values) < 1e-3 * abs(axis.d), 0, axis.values)
 
 
-def _ramp(values: Array, start: float, end: float) -> Array:
+def ramp(values: Array, start: float, end: float) -> Array:
     return (np.clip(values, start, end) - start) / (end - start) if end > start else 1.0 * (values >= end)
+
+
+def rising_gate(gate: list[float], is_of_angles: bool) -> list[float]:
+    name = "ang" if is_of_angles else "v"
+    for k in range(3):
+        if gate[k] > gate[k + 1]:
+            raise RsfError(f"{name}{k + 1}={gate[k]:g} is above {name}{k + 2}={gate[k + 1]:g}; the four must rise")
+    return gate
 
 
 @program(
@@ -83,10 +91,7 @@ def dipfilter(
     rsf 'spike n1=500 n2=48 d2=0.01 nsp=2 k1=200,20 p2=0,5 | ricker1 frequency=12' > shot.rsf
     rsf 'fft1 | fft3 | dipfilter v1=-1.2 v2=-0.7 v3=0.7 v4=1.2 pass=n | fft3 inv=y | fft1 inv=y' < shot.rsf > fast.rsf
     """
-    gate, name = ([ang1, ang2, ang3, ang4], "ang") if angle else ([v1, v2, v3, v4], "v")
-    for k in range(3):
-        if gate[k] > gate[k + 1]:
-            raise RsfError(f"{name}{k + 1}={gate[k]:g} is above {name}{k + 2}={gate[k + 1]:g}; the four must rise")
+    gate = rising_gate([ang1, ang2, ang3, ang4] if angle else [v1, v2, v3, v4], angle)
     if not np.iscomplexobj(data.data):
         raise RsfError("the samples are real; use fft1 and fft3 first, or fanfilter, which needs no transforms")
     whole = data.with_rank(max(len(data.axes), dim))
@@ -100,6 +105,6 @@ def dipfilter(
         wavenumbers = np.hypot(wavenumbers, _wavenumbers(whole.axes[2])[:, None, None])
     flat = np.where(frequency.values == 0, 0, np.inf)
     velocities = np.where(wavenumbers == 0, flat, frequency.values / np.where(wavenumbers == 0, 1, wavenumbers))
-    inside = np.minimum(_ramp(velocities, gate[0], gate[1]), _ramp(-velocities, -gate[3], -gate[2]))
+    inside = np.minimum(ramp(velocities, gate[0], gate[1]), ramp(-velocities, -gate[3], -gate[2]))
     rejecting = np.sin(np.pi / 2 * (1 - inside)).astype(np.float32)
     return data.with_samples((whole.numbers() * (1 - rejecting if pass_ else rejecting)).reshape(data.data.shape))

@@ -132,10 +132,15 @@ def ricker1(data: Cube, *, frequency: Frequency | None = None, freq: Positive = 
     rsf spike n1=500 nsp=2 k1=125,300 mag=1,-0.5 > reflectivity.rsf
     rsf ricker1 frequency=25 < reflectivity.rsf > trace.rsf
     """
+    return with_ricker(data, frequency, freq, deriv)
+
+
+def with_ricker(data: Cube, frequency: float | None, freq: float, deriv: bool, is_damped: bool = False) -> Cube:
+    """Do the work of `ricker1`. A half derivative that `is_damped` has one step of frequency added to its iω."""
     length = even_length(data.axes[0].n, True)
     cycles = np.fft.rfftfreq(length)
     ratio = (cycles / (freq / 2 if frequency is None else frequency * abs(_step(data)))) ** 2
-    response = ratio * np.exp(1 - ratio) * (np.sqrt(2j * np.pi * cycles) if deriv else 1)
+    response = ratio * np.exp(1 - ratio) * (np.sqrt(2j * np.pi * cycles + is_damped * 2 * np.pi / length) if deriv else 1)
     return data.with_samples(_filtered(data, length, response))
 
 
@@ -158,11 +163,14 @@ def envelope(data: Cube, *, hilb: bool = False, phase: float = 90.0) -> Cube:
     """
     length = even_length(2 * data.axes[0].n, True)
     samples, turned = data.floats(), _filtered(data, length, np.full(length // 2 + 1, -1j))
+    return data.with_samples(envelope_or_turned(samples, turned, hilb, phase))
+
+
+def envelope_or_turned(samples: Array, transformed: Array, hilb: bool, phase: float) -> Array:
+    """Return the result of `envelope`, from the samples and their Hilbert transform."""
     if not hilb:
-        return data.with_samples(np.hypot(samples, turned))
-    return data.with_samples(
-        samples * np.float32(np.cos(np.radians(phase))) + turned * np.float32(np.sin(np.radians(phase)))
-    )
+        return np.hypot(samples, transformed)
+    return samples * np.float32(np.cos(np.radians(phase))) + transformed * np.float32(np.sin(np.radians(phase)))
 
 
 def _reciprocal(axis: Axis, count: int, origin: float, step: float, label: str) -> Axis:
