@@ -10,9 +10,11 @@ from rsf_py.madagascar.matching.table import version
 from rsf_py.programs.cubes import resample
 from rsf_py.programs.cubes.resample import Order, Sampling
 
+_AS_GIVEN = Sampling()
+
 
 @version("remap1")
-def remap1(data: Cube, *, sampling: Sampling = Sampling(), pattern: Cube | None = None, order: Order = 3) -> Cube:
+def remap1(data: Cube, *, sampling: Sampling = _AS_GIVEN, pattern: Cube | None = None, order: Order = 3) -> Cube:
     """Lower the order to what a short trace allows."""
     notify_unless_floats(data)
     return resample.remapped(data, sampling, pattern, min(order, max(data.axis(1).n, 2)), _rounded_places)
@@ -28,14 +30,16 @@ def _rounded_places(given: Axis, output: Axis) -> Array:
 def spline(
     data: Cube,
     *,
-    sampling: Sampling = Sampling(),
+    sampling: Sampling = _AS_GIVEN,
     pattern: Cube | None = None,
     fp: tuple[float, ...] = (),
     sort: bool = False,
 ) -> Cube:
     """Keep the input's names, and leave one sample of the axis along which pairs lay. Traces ignore fp=."""
     given, has_pairs = data.axis(1), data.axis(1).n == 2
-    result = resample.spline(data, sampling=sampling, pattern=pattern, fp=fp if has_pairs else (), sort=sort or not has_pairs)
+    result = resample.spline(
+        data, sampling=sampling, pattern=pattern, fp=fp if has_pairs else (), sort=sort or not has_pairs
+    )
     others = [replace(data.axis(2), n=1), *data.axes[2:]] if has_pairs else data.axes[1:]
     axes = [replace(result.axes[0], label=given.label, unit=given.unit), *others]
     return replace(result, data=result.data.reshape(shape_of(axes)), axes=axes)

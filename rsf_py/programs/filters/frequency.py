@@ -140,7 +140,9 @@ def with_ricker(data: Cube, frequency: float | None, freq: float, deriv: bool, i
     length = even_length(data.axes[0].n, True)
     cycles = np.fft.rfftfreq(length)
     ratio = (cycles / (freq / 2 if frequency is None else frequency * abs(_step(data)))) ** 2
-    response = ratio * np.exp(1 - ratio) * (np.sqrt(2j * np.pi * cycles + is_damped * 2 * np.pi / length) if deriv else 1)
+    response = (
+        ratio * np.exp(1 - ratio) * (np.sqrt(2j * np.pi * cycles + is_damped * 2 * np.pi / length) if deriv else 1)
+    )
     return data.with_samples(_filtered(data, length, response))
 
 
