@@ -10,7 +10,7 @@ from typing import Any
 
 from rsf_py import proj
 from rsf_py.core.errors import RsfError, one_line
-from rsf_py.madagascar import choice, flows, reading
+from rsf_py.madagascar import choice, combinations, flows, reading
 from rsf_py.madagascar.dialect import AsInMadagascar
 from rsf_py.madagascar.ignored import Ignored
 from rsf_py.madagascar.programs.installation import find_command
@@ -118,15 +118,37 @@ class Declared:
         return [maker for maker in makers if maker and maker.is_picture]
 
     def _for_vppen(self) -> set[Rule]:
-        """Return the pictures that Madagascar must draw: those that its pens read, or that overlay one of its own."""
-        overlays = [{rule, *self._parts(rule)} for rule in self._rules if rule.combines and "Overlay" in rule.flow]
-        in_vplot = {rule for overlay in overlays for rule in overlay if not rule.combines and self._ends_outside(rule)}
+        """Return the pictures that Madagascar must draw.
+
+        These are the ones that its pens read, overlays that hold one of its own or are beyond us, and their parts.
+        """
+        groups = {rule: {rule, *self._parts(rule)} for rule in self._rules if rule.combines}
+        overlays = {rule: group for rule, group in groups.items() if "Overlay" in rule.flow}
+        parts = {rule for group in overlays.values() for rule in group}
+        in_vplot = {rule for rule in parts if not rule.combines and self._ends_outside(rule)}
         in_vplot |= {
             part for rule in self._rules if not rule.combines for part in self._parts(rule) if _PENS.search(rule.flow)
         }
-        while joining := [overlay for overlay in overlays if overlay & in_vplot and not overlay <= in_vplot]:
+        if self._usual.programs != "rsf":
+            in_vplot |= {rule for rule in groups if self._is_beyond_us(rule)}
+        while joining := [
+            group
+            for rule, group in groups.items()
+            if (rule in in_vplot or (rule in overlays and group & in_vplot)) and not group <= in_vplot
+        ]:
             in_vplot = in_vplot.union(*joining)
         return in_vplot
+
+    def _is_beyond_us(self, rule: Rule) -> bool:
+        """Return whether a combination turns its parts, or lays something over a grid of pictures."""
+        is_over_a_grid = "Overlay" in rule.flow and len(rule.sources) > 1 and self._has_grid(rule, ())
+        return is_over_a_grid or "rotate=" in f"{rule.flow} {rule.options.get('vppen')}"
+
+    def _has_grid(self, rule: Rule, within: tuple[Rule, ...]) -> bool:
+        if not rule.combines or rule in within:
+            return False
+        is_grid = rule.flow.split()[0] not in ("Overlay", "Movie")
+        return is_grid or any(self._has_grid(part, (*within, rule)) for part in self._parts(rule))
 
     def _ends_outside(self, rule: Rule) -> bool:
         with suppress(RsfError):  # the error is reported when the rule is declared
@@ -177,7 +199,11 @@ class Declared:
         options = {key: value for key, value in rule.options.items() if key not in ("prefix", "rsfflow")}
         sources = [self._source(name) for name in rule.sources]
         if rule.combines:
-            flow = self._combination(rule.flow, options.pop("vppen", None) or "")
+            name, *words = [*rule.flow.split(), *(options.pop("vppen", None) or "").split()]
+            if dialect.theirs and dialect.programs != "rsf":
+                flow, options["stdin"] = combinations.by_vppen(name, words, len(sources)), 0
+            else:
+                flow = combinations.by_us(name, words, self.ignored, dialect.programs != "rsf")
         else:
             flow = (job := self._job(rule, dialect)).flow
             if rule.kind == "Flow" and _may_write_its_target(job):
@@ -202,19 +228,6 @@ class Declared:
             proj.Result([name.removeprefix("Fig/")], files, flow, **taken)
         else:
             proj.Plot([name], files, flow, **taken)
-
-    def _combination(self, flow: str, vppen: str) -> str:
-        """Return our flow for a combination of pictures.
-
-        Of vppen's options, only the grid is followed. The rest move and scale the parts, which our layout does itself.
-        """
-        name, *words = [*flow.split(), *vppen.split()]
-        for word in words:
-            if (grid := re.fullmatch(r"gridnum=([1-9]\d*),\d+", word)) and name not in ("Overlay", "Movie"):
-                name = f"Panels columns={grid[1]}"
-            else:
-                self.ignored.only_here(f"vppen's {word.partition('=')[0]}=")
-        return name if name in ("Overlay", "Movie") else f"{name} letters=n"
 
 
 def _may_write_its_target(job: Job) -> bool:

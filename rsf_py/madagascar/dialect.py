@@ -14,7 +14,7 @@ from rsf_py.madagascar.programs.installation import find_command, python_path_fo
 from rsf_py.madagascar.stages.dialect import Dialect, Verdict
 from rsf_py.madagascar.words import Translation
 from rsf_py.programs.calling.call import UnknownWord
-from rsf_py.programs.catalogue import find_program
+from rsf_py.programs.catalogue import find_program, our_program
 from rsf_py.programs.definition.program import Program
 
 CHOICES = ("madagascar", "ours", "rsf")
@@ -49,7 +49,7 @@ class AsInMadagascar(Dialect):
         return not program.is_equivalent and bool(find_command(f"sf{program.name}"))
 
     def translated(self, program: Program, words: Sequence[str]) -> tuple[Program, Sequence[str]]:
-        if not program.is_equivalent:
+        if not program.is_equivalent and program is not our_program("Overlay"):
             return program, words
         translation = self.translation(program, words, Ignored())
         return translation.program, translation.words

@@ -29,10 +29,11 @@ _GREEK = str.maketrans("abgdezhqiklmnxprstufcywGDQLXPSFYW", "αβγδεζηθι�
 _FLATTEST, _TALLEST = 0.16, 9.0  # shapes that a picture of the usual width can have
 
 
-def drawn_alike(program: Program, given: dict[str, str], ignored: Ignored) -> dict[str, str]:
+def drawn_alike(program: Program, given: dict[str, str], ignored: Ignored, is_matched: bool) -> dict[str, str]:
     """Return the parameters for our plot, without the styles that it lacks.
 
     An unknown parameter stays only if it changes which data are shown, so that Madagascar draws the plot.
+    If it `is_matched`, the program is our version for Madagascar's projects, which takes more of its parameters.
     """
     name, words = program.name, dict(given)
     with suppress(KeyError, ValueError, ZeroDivisionError):
@@ -47,17 +48,17 @@ def drawn_alike(program: Program, given: dict[str, str], ignored: Ignored) -> di
     for key in ("clip", "pclip", "dc", "nc"):  # zero leaves the choice to the program
         if re.fullmatch(r"0*\.?0*", words.get(key, "1")):
             del words[key]
-    if re.fullmatch(r"0*\.?0*|-.*", words.get("gpow", "1")):
+    if not is_matched and re.fullmatch(r"0*\.?0*|-.*", words.get("gpow", "1")):
         ignored.only_here("gpow=0, which would choose a power")
         del words["gpow"]
-    if name == "contour" and "c" not in words:
+    if not is_matched and name == "contour" and "c" not in words:
         words.setdefault("nc", "50")
     for key in ("dots", "connect") * (name == "dots"):
         if words.get(key, "")[:1] in ("y", "n"):
             words[key] = "1" if words[key][0] == "y" else "0"
     kept = {}
     for key, value in words.items():
-        is_supported = _has(program, key) and key not in _NOT_OF_THE_COLOURS.get(name, ())
+        is_supported = _has(program, key) and (is_matched or key not in _NOT_OF_THE_COLOURS.get(name, ()))
         if is_supported or (is_of_the_data(name, key) and value not in ("n", "0")):
             kept[key] = plain_text(value) if re.fullmatch(r"title|(bar)?(label|unit)[\ds]?", key) else value
         elif key in given:

@@ -36,7 +36,7 @@ class Translation:
         files, given = self._files_and_values(typed)
         self._formula = given.get("output", "")
         if program.name in plots.PLOTS:
-            given = plots.drawn_alike(self.program, given, ignored)
+            given = plots.drawn_alike(self.program, given, ignored, is_matched)
         else:
             given = {key: value for key, value in given.items() if self._is_used(key, value)}
         values = {key: read for key, value in given.items() if (read := self._as_read(key, value)) is not None}

@@ -10,7 +10,7 @@ from rsf_py.plot.canvas import Canvas, picture_of_canvas
 from rsf_py.plot.frame import require_drawable
 from rsf_py.plot.picture import Layer, Panel
 
-_MARGINS = (0.8, 0.3, 0.35, 0.55)  # inches at the left, top, right and bottom
+MARGINS = (0.8, 0.3, 0.35, 0.55)  # inches at the left, top, right and bottom
 _DIGIT = 0.08  # inches
 
 
@@ -47,7 +47,7 @@ def cube_panel(
     `shares` are the fractions of the height and of the width that the front face takes. Points are complex numbers,
     in inches from the top left corner.
     """
-    canvas, (left, top, right, bottom) = Canvas(*size), _MARGINS
+    canvas, (left, top, right, bottom) = Canvas(*size), MARGINS
     width, height = max(size[0] - left - right, 0.2), max(size[1] - top - bottom, 0.2)
     down, across = 1j * height * shares[0], width * shares[1] + 0j
     corner, up, aside = left + 1j * (top + height) - down, down - 1j * height, width - across

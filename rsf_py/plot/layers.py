@@ -7,7 +7,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.transforms import Affine2D
 
 from rsf_py.core.cube import Array
@@ -38,7 +38,8 @@ def _line_styles(layer: Layer) -> dict[str, Any]:
 
 def _shades(axes: Axes, layer: Layer, values: Array, extent: tuple[float, ...]) -> Any:
     style = layer.style
-    table = matplotlib.colormaps[style["table"]]
+    name = style["table"]  # or else the table's colours, evenly spaced
+    table = LinearSegmentedColormap.from_list("", name.split()) if name[0] == "#" else matplotlib.colormaps[name]
     table = table.reversed() if style["reversed"] else table
     if "power" in style:
         table = ListedColormap(table(powered(np.linspace(0, 1, 1025), *style["power"])))
@@ -115,7 +116,9 @@ def _errors(axes: Axes, layer: Layer) -> None:
 
 def _wiggle(axes: Axes, layer: Layer) -> None:
     style, times = layer.style, layer.axes[0].values
-    swings = np.clip(np.nan_to_num(_shown(layer)) / style["high"], -1, 1) * style["swing"]
+    reach = style.get("reach", 1)  # in clips: where a swing is cut off
+    swings = np.clip(np.nan_to_num(_shown(layer)) / style["high"], -reach, reach) * style["swing"]
+    side = np.sign(style["swing"]) * style.get("lobes", 1)  # on which the lobes are filled
     lines, lobes = [], []
     for position, swing in zip(style["positions"], swings, strict=True):
         lines.append(np.column_stack(_placed(layer, times, position + swing)))
@@ -124,7 +127,7 @@ def _wiggle(axes: Axes, layer: Layer) -> None:
             before = np.flatnonzero(swing[:-1] * swing[1:] < 0)
             crossings = times[before] + layer.axes[0].d * swing[before] / (swing[before] - swing[before + 1])
             along = np.r_[times[0], np.insert(times, before + 1, crossings), times[-1]]
-            across = np.r_[0, np.insert(np.maximum(swing, 0), before + 1, 0), 0]
+            across = np.r_[0, np.insert(np.where(side * swing > 0, swing, 0), before + 1, 0), 0]
             lobes.append(np.column_stack(_placed(layer, along, position + across)))
     heavy = swings.size > 200_000  # as vectors, these would make a PDF of many megabytes
     axes.add_collection(PolyCollection(lobes, facecolors=style["colour"], edgecolors="none", rasterized=heavy))

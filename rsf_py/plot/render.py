@@ -5,20 +5,25 @@ import string
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import product
-from typing import Any
+from dataclasses import replace
+from itertools import groupby, product
+from typing import Any, cast
 
 import matplotlib
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.plot.combine import cell_sizes
 from rsf_py.plot.drawn.items import DPI, image_of, is_drawn
+from rsf_py.plot.insets import INSET_KEYS, frame_of
 from rsf_py.plot.layers import DRAW
-from rsf_py.plot.picture import Panel, Picture, Scale
+from rsf_py.plot.picture import Layer, Panel, Picture, Scale
 from rsf_py.plot.ticks import set_ticks
 
 STYLE: dict[Any, Any] = {
@@ -183,15 +188,18 @@ def _add_bars(figure: Figure, beside: list[Axes], bars: list[Bar], mathtext: boo
             bar = figure.colorbar(described, ax=beside, pad=0.02, aspect=28)
         if described.get_gid() == "counts":
             bar.set_ticks(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        if described.get_gid() == "reversed":
+            bar.ax.invert_yaxis()
         bar.set_label(label, parse_math=mathtext)
 
 
 def _draw_panel(axes: Axes, panel: Panel, letter: str) -> list[Bar]:
     bars = []
-    for layer in panel.layers:
-        described = DRAW[layer.kind](axes, layer)
-        if layer.style.get("bar") is not None:
-            bars.append((described, layer.style["bar"]))
+    for (box, *_), group in groupby(panel.layers, lambda layer: [layer.style.get(key) for key in INSET_KEYS]):
+        if box:
+            bars += _draw_inset(axes, panel, tuple(group))
+        else:
+            bars += [bar for layer in group for bar in _draw_layer(axes, layer)]
     _set_scale(axes, "x", panel.x, panel.mathtext)
     _set_scale(axes, "y", panel.y, panel.mathtext)
     set_ticks(axes, panel)
@@ -206,6 +214,34 @@ def _draw_panel(axes: Axes, panel: Panel, letter: str) -> list[Bar]:
         axes.set_axis_off()
     _add_legend(axes, panel)
     return bars
+
+
+def _draw_layer(axes: Axes, layer: Layer) -> list[Bar]:
+    described, style = DRAW[layer.kind](axes, layer), layer.style
+    if style.get("bar") is None:
+        return []
+    if "bar_ends" in style:  # the bar has a range of its own, and may list the samples that its values stand for
+        shades = described.to_rgba(np.array(style.get("bar_samples", np.linspace(*style["bar_ends"], 256))))
+        low, high = style["bar_ends"]
+        described = AxesImage(axes, cmap=ListedColormap(shades[:: 1 if low < high else -1]))
+        described.set(clim=sorted((low, high)), gid="reversed" if style["bar_reversed"] != (low > high) else None)
+    return [(described, style["bar"])]
+
+
+def _draw_inset(axes: Axes, panel: Panel, layers: tuple[Layer, ...]) -> list[Bar]:
+    """Draw layers in their own frame. Return their scale bars, unless there is room for those beside that frame."""
+    (left, bottom, right, top), sides = layers[0].style["inset"], layers[0].style["inset_sides"]
+    inset = axes.inset_axes((left, bottom, right - left, top - bottom), facecolor="none")
+    plain = tuple(replace(layer, style={**layer.style, "inset": None}) for layer in layers)
+    bars = _draw_panel(inset, replace(frame_of(layers[0], panel), layers=plain), "")
+    for ruler, usual, opposite in ((inset.xaxis, "bottom", "top"), (inset.yaxis, "left", "right")):
+        ruler.set_visible(usual in sides or opposite in sides)
+        if opposite in sides:
+            ruler.set(ticks_position=opposite, label_position=opposite)
+    if any("inset" not in layer.style for layer in panel.layers):
+        return bars
+    _add_bars(cast(Figure, axes.figure), [inset], bars, False, True)
+    return []
 
 
 def _set_scale(axes: Axes, direction: str, scale: Scale, mathtext: bool) -> None:

@@ -53,16 +53,26 @@ def install(name, text=""):
         ("sfnmo mute=3 velocity=v.rsf", "nmo CDPtype=0 mute=3 velocity=v.rsf"),
         ("window n1=3 label1='Two words' > w.rsf", "window n1=3 | put label1='Two words'"),
         ("merge axis=2 ${SOURCES[0:1]} | | real |", "cat space=y axis=2 a.rsf | real"),
-        ("grey transp=0 min1=1 screenht=3 screenwd=12 xll=2", "grey transp=n min1=1 screenratio=0.25"),
-        ("grey minval=0 maxval=9 clip=2 color=q", "grey clip=2"),
-        ("wiggle clip=0 polyneg=n plotcol=12 grid1=y grid2=y", "wiggle grid=y"),
-        ("contour c0=1", "contour allpos=y c0=1 nc=50"),
-        ("byte bar=bar.rsf title=A | cubeplot bar=bar.rsf pclip=5 frame1=2", "byte | grey3 frame1=2"),
+        ("grey minval=0 clip=0 labelsz=3 xll=2 gpow=0", "grey minval=0 xll=2 gpow=0"),
         (r'graph title="P(\F10 w\F3 ,k\s60 \_x\^\s100 )"', "graph title=P(ω,k_x)"),
     ],
 )
 def test_our_program_gets_what_madagascars_would_use(typed, meant):
     assert read(typed) == meant
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("grey transp=0 min1=1 screenht=3 screenwd=12 xll=2", "grey transp=n min1=1 screenratio=0.25"),
+        ("grey minval=0 maxval=9 clip=2 color=q", "grey clip=2"),
+        ("wiggle clip=0 polyneg=n plotcol=12 grid1=y grid2=y", "wiggle grid=y"),
+        ("contour c0=1", "contour allpos=y c0=1 nc=50"),
+        ("byte bar=bar.rsf title=A | cubeplot bar=bar.rsf pclip=5 frame1=2", "byte | grey3 frame1=2"),
+    ],
+)
+def test_our_unmatched_plots_get_only_the_words_that_they_can_draw(typed, meant):
+    assert read(typed, programs="rsf") == meant
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def program_digests(module: str, function: str) -> dict[str, str]:
     path = _path_of(module)
     assert path is not None
     others = {match["name"]: match[0] for match in _PROGRAM.finditer(_text_of(path))}
-    text = _PROGRAM.sub("", _text_of(path)) + others.pop(function)
+    text = _PROGRAM.sub("", _text_of(path)) + others.pop(function, "")  # a version for Madagascar is not cut out
     while called := [name for name in others if re.search(rf"(?<![\w.]){name}\(", text)]:
         text += others.pop(called[0])
     return {f"{module}.{function}": _digest(text), **_closure(_imports(text))}

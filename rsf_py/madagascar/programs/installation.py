@@ -12,8 +12,9 @@ PLOT_PROGRAMS = """bargraph box contour contour3 cubeplot dots graph graph3 grey
                    wiggle""".split()
 # The first word of these that is not a parameter names another program, which they start.
 TAKING_A_PROGRAM = "conjgrad cconjgrad conjgradmpi cconjgradmpi dottest cdottest dottestmpi cdottestmpi omp mpi".split()
-# These turn vplot into pixels, and are tried in this order.
-CONVERTERS = ("vpconvert", "pngpen", "ppmpen", "tiffpen", "jpegpen")
+# These turn vplot into pixels, and are tried in this order. The last two may leave out scale bars, and all but
+# the first part of a combined figure.
+CONVERTERS = ("tiffpen", "ppmpen", "jpegpen", "vpconvert", "pngpen")
 # This environment variable lists the Madagascar programs that we have started. One of them may be a script that
 # calls `rsf`, which must then not start that script again.
 RUNNING = "_RSF_RUNNING"

@@ -9,6 +9,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array, Axis
 from rsf_py.plot.colours import powered
+from rsf_py.plot.insets import frame_of
 from rsf_py.plot.picture import Layer, Panel, Scale
 
 _NARROWEST = 2.5e-4  # of its largest value: a narrower range would blow up the last bits of single precision
@@ -19,6 +20,7 @@ _LEVEL = 0.1  # the share that the step from one contour to the next counts for
 
 def displayed(layer: Layer, panel: Panel) -> Iterator[tuple[str, Array]]:
     """Yield each displayed array with its name, in two dimensions. Samples outside the panel's limits are left out."""
+    panel = frame_of(layer, panel)
     for name, shares in _shares(layer, panel):
         if layer.weight is not None:
             shares = np.where(layer.weight > 0, shares, 0) * layer.weight

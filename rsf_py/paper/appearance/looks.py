@@ -72,6 +72,8 @@ def _slack(key: str, locked: Look, tolerance: float) -> float:
     share = max(_FOLLOWS_THE_DATA, 2 * tolerance)
     if key in ("low", "high"):
         return float(share * (locked["high"] - locked["low"]))
+    if key in ("bar_ends", "inset_x", "inset_y") and key in locked:
+        return float(share * np.ptp(locked[key]))
     if key == "levels" and len(levels := locked[key]) > 1:
         return float(5 * share * np.diff(levels).min())
     return share * abs(locked[key][0]) if key == "levels" else 0.0

@@ -1,7 +1,8 @@
 """The program dots draws traces as dots on strings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,15 @@ from rsf_py.plot.picture import Layer, Picture, picture_of
 from rsf_py.programs.definition.program import program
 from rsf_py.programs.plots.sections import graph
 from rsf_py.programs.plots.swept_axes import counted, named_ticks
+
+
+class Marks(NamedTuple):
+    """Where each kind of mark lies across the strips, for each sample. NaN leaves one out, and None leaves out all."""
+
+    zeros: Array | None
+    line: Array | None
+    strings: Array | None
+    dots: Array | None
 
 
 @program(
@@ -73,36 +83,55 @@ def dots(
     rsf dots labels=Near:Far title=Wavelets < wavelets.rsf > wavelets.plot
     """
     panel, _ = first_panel(data, None, 0)
-    samples, (time, across) = panel.floats(), counted(panel).axes
-    names = labels.split(":") if labels else list(panel.axes[1].names) if listing_on(panel.axes[1]) else []
+    samples, (time, across) = panel.floats(), panel.axes
+    names = labels.split(":") if labels else list(across.names) if listing_on(across) else []
     if len(names) > across.n:
         raise RsfError(f"labels= has {len(names)} names for {across.n} traces")
     peaks = np.abs(samples).max(axis=1 if gaineach else None, keepdims=True) if clip is None else np.array(clip)
     bases = np.arange(1, across.n + 1, dtype=np.float32)[:, None] + 0 * samples
-    tips = bases + np.clip(samples / np.where(peaks > 0, peaks, 1), -1, 1) * overlap / 2
+    # Reversing the order of the strips must not turn the traces over.
+    sign = -1 if (frame.xreverse if frame.transp else frame.yreverse) else 1
+    tips = bases + sign * np.clip(samples / np.where(peaks > 0, peaks, 1), -1, 1) * overlap / 2
     limits = {
         "min2": 0.4 if frame.min2 is None else frame.min2,
         "max2": across.n + 0.6 if frame.max2 is None else frame.max2,
     }
-    strip_frame = replace(frame, label2=frame.label2 or "Trace", **limits)  # type: ignore[arg-type]
+    few = time.n <= 130
+    marks = Marks(
+        zeros=bases if seemean else None,
+        line=tips if connect else None,
+        strings=tips if (few if strings is None else strings) else None,
+        dots=tips if (few if dots is None else dots) else None,
+    )
+    if all(mark is None for mark in marks):
+        marks = marks._replace(line=tips)
+    return strips(panel, bases, marks, names, replace(frame, label2=frame.label2 or "Trace", **limits))  # type: ignore[arg-type]
+
+
+def strips(panel: Cube, bases: Array, marks: Marks, names: Sequence[str], frame: Frame) -> Picture:
+    """Draw the marks of a panel's traces, whose zeros lie at `bases` across the strips."""
+    time, across = counted(panel).axes
+    named = replace(frame, label1=frame.label(1, time.label, time.unit), unit1="")
 
     def curves(values: Array, colour: str, fat: int, symbol: str = "", repeat: int = 1) -> Picture:
         points = Cube(
-            (time.values.repeat(repeat) + 1j * values).astype(np.complex64),
+            (time.values.repeat(repeat) + 1j * np.nan_to_num(values)).astype(np.complex64),
             [Axis(time.n * repeat), across],
-            data.header,
+            panel.header,
         )
-        named = replace(strip_frame, label1=strip_frame.label(1, time.label, time.unit), unit1="")
-        return graph(points, plotcol=(colour,), plotfat=(fat,), symbol=symbol, symbolsz=7, frame=named)
+        (drawn,) = graph(points, plotcol=(colour,), plotfat=(fat,), symbol=symbol, symbolsz=7, frame=named).panels()
+        weight = np.isfinite(values).astype(np.float32) if np.isnan(values).any() else None
+        return picture_of(replace(drawn, layers=(replace(drawn.layers[0], weight=weight),)))
 
-    few, colour = time.n <= 130, LINE_COLOURS[0]
-    parts = [curves(bases, "grey", 0)] * seemean + [curves(tips, colour, 2)] * connect
-    if few if strings is None else strings:
-        parts.append(curves(np.stack([bases, tips, bases], -1).reshape(across.n, -1), "grey", 1, repeat=3))
-    if few if dots is None else dots:
-        parts.append(curves(tips, colour, 2, "."))
-    (drawn,) = combine.overlay(parts or [curves(tips, colour, 2)]).panels()
-    ticks = {"transposed": strip_frame.is_transposed(False), "names": tuple(names or map(str, range(1, across.n + 1)))}
-    strips = [Layer("names", bases[:, 0], (), ticks)] if names or across.n <= 20 else []
-    listed = named_ticks(panel.axes[:1], strip_frame.is_transposed(False))
-    return picture_of(replace(drawn, layers=(*drawn.layers, *strips, *listed)))
+    parts = [] if marks.zeros is None else [curves(marks.zeros, "grey", 0)]
+    if marks.line is not None:
+        parts.append(curves(marks.line, LINE_COLOURS[0], 2))
+    if marks.strings is not None:
+        parts.append(curves(np.stack([bases, marks.strings, bases], -1).reshape(across.n, -1), "grey", 1, repeat=3))
+    if marks.dots is not None:
+        parts.append(curves(marks.dots, LINE_COLOURS[0], 2, "."))
+    (drawn,) = combine.overlay(parts or [curves(bases, "grey", 0)]).panels()
+    ticks = {"transposed": frame.is_transposed(False), "names": tuple(names or map(str, range(1, across.n + 1)))}
+    numbered = [Layer("names", bases[:, 0].astype(np.float32), (), ticks)] if names or across.n <= 20 else []
+    listed = named_ticks(panel.axes[:1], frame.is_transposed(False))
+    return picture_of(replace(drawn, layers=(*drawn.layers, *numbered, *listed)))

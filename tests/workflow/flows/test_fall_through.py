@@ -183,7 +183,7 @@ def test_vplot_is_converted_locked_and_tested(install):
         Image.new("RGB", (40, 30), colour).save(f"{name}.png")
     install("sfgraph3", "echo $1")
     write_paper("Flow('a', None, 'spike n1=3')\nResult('a', 'graph3 ' + ARGUMENTS.get('is', 'one'))")
-    assert "cannot convert it: none of vpconvert" in shell("scons -Q").stderr
+    assert "cannot convert it: none of tiffpen" in shell("scons -Q").stderr
     install("vpconvert", f"cp {Path.cwd()}/$(cat drawing.vpl).png drawing.png")
     succeed("scons -Q lock test")
     middle = np.asarray(image := Image.open("Fig/a.png").convert("RGB"))[image.height // 2, image.width // 2]
