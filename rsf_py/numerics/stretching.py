@@ -9,7 +9,7 @@ import numpy as np
 from rsf_py._kernels.jit import kernel
 from rsf_py.core.cube import Array
 from rsf_py.numerics.solvers import solve_banded
-from rsf_py.numerics.splines import PAD, spline_at, spline_coefficients
+from rsf_py.numerics.splines import PAD, between, spline_coefficients
 
 _EXTENSION = 4  # samples beyond either end
 _SPLINE_SLOPES = (2 / 3, -1 / 8, -1 / 5, -1 / 120)  # the autocorrelation of a cubic B-spline's derivative
@@ -24,44 +24,52 @@ def extended_splines(traces: Array) -> Array:
             side[:, k] = (7 * side[:, k + 1] - 5 * side[:, k + 2] + side[:, k + 3]) / 3
     # The next coefficient is zero, which an odd reflection brings about, and the factor keeps a constant constant.
     longer[:, [0, -1]] *= 5 / 6
-    longer = np.pad(np.pad(longer, ((0, 0), (1, 1))), ((0, 0), (PAD - _EXTENSION - 1,) * 2), "reflect", reflect_type="odd")
+    longer = np.pad(
+        np.pad(longer, ((0, 0), (1, 1))), ((0, 0), (PAD - _EXTENSION - 1,) * 2), "reflect", reflect_type="odd"
+    )
     return np.ascontiguousarray(spline_coefficients(longer)[:, PAD:-PAD])
 
 
-def read_at(coefficients: Array, places: Array, least_step: float = 0.0, mute: int = 0) -> Array:
+def read_at(coefficients: Array, places: Array, least_step: float = 0.0, mute: int = 0, margin: int = 0) -> Array:
     """Return the splines' values at the places.
 
-    A value is zero if its place is NaN, outside the trace, or less than `least_step` from the one before. The `mute`
-    values on either side of it fade.
+    A value is zero if its place is NaN, over `margin` samples outside the trace, or less than `least_step` from a
+    previous place that is not negative. The `mute` values on either side of a run of such zeros fade.
     """
-    count = places.shape[1]
-    fade = np.sin(np.pi / 2 * np.r_[: min(mute, count) + 1, mute + 1] / (mute + 1)) ** 2
+    fade = np.sin(np.pi / 2 * np.arange(1, min(mute, places.shape[1]) + 1) / (mute + 1)) ** 2
     result = np.empty(places.shape, np.float32)
-    _read(coefficients, np.ascontiguousarray(places, np.float32), float(np.float32(least_step)), fade, result)
+    places = np.ascontiguousarray(places, np.float32)
+    _read(coefficients, places, float(np.float32(least_step)), fade, margin, result)
     return result
 
 
 @kernel
-def _read(coefficients: Array, places: Array, least_step: float, fade: Array, result: Array) -> None:
-    end, count, faded = coefficients.shape[1] - 2 * PAD, places.shape[1], len(fade) - 1
+def _read(coefficients: Array, places: Array, least_step: float, fade: Array, margin: int, result: Array) -> None:
+    end, count = coefficients.shape[1] - 2 * PAD + margin, places.shape[1]
     kept = np.empty(count, np.uint8)
     for row in range(len(result)):
         at, trace, values = places[row], coefficients[row], result[row]
-        since = faded
         for k in range(count):
-            kept[k] = 0 <= at[k] < end and not (k > 0 and abs(at[k] - at[k - 1]) < least_step)
-            since = min(since + 1, faded) if kept[k] else 0
-            values[k] = spline_at(trace, np.float64(at[k])) * fade[since] if kept[k] else 0.0
-        since = faded
-        for k in range(count - 1, -1, -1):
-            since = min(since + 1, faded) if kept[k] else 0
-            values[k] *= fade[since]
+            kept[k] = -margin <= at[k] < end and not (k > 0 and at[k - 1] >= 0 and abs(at[k] - at[k - 1]) < least_step)
+            place = np.float64(at[k]) if kept[k] else 0.0
+            whole = int(place)  # towards zero, so before the trace a cubic serves beyond its own interval
+            i = whole + PAD
+            values[k] = between(trace[i - 1], trace[i], trace[i + 1], trace[i + 2], place - whole) * kept[k] + 0.0
+        for k in range(1, count):
+            if kept[k] > kept[k - 1]:
+                for lag in range(min(len(fade), count - k)):
+                    if not kept[k + lag]:  # only a fade out goes on across another run of zeros
+                        break
+                    values[k + lag] *= fade[lag]
+            elif kept[k] < kept[k - 1]:
+                for lag in range(min(len(fade), k)):
+                    values[k - 1 - lag] *= fade[lag]
 
 
 def fitted_lines(traces: Array, places: Array, count: int, roughness: float) -> Array:
     """Return `count` samples whose linear interpolation fits the traces at their places, with little slope."""
-    is_used = (places > -1) & (places < count - 1)
-    share, whole = np.modf(np.where(is_used, places, 0).astype(float))  # the first line also reaches a sample back
+    is_used = (places >= 0) & (places < count - 1)
+    whole, share = np.divmod(np.where(is_used, places, 0).astype(float), 1)
     penalty = np.array([[roughness], [-roughness / 2]]) * np.ones(count)
     penalty[0, [0, -1]] /= 2
     return _fitted(traces, whole.astype(int), np.stack([1 - share, share]) * is_used, penalty)
@@ -75,9 +83,13 @@ def fitted_splines(traces: Array, places: Array, count: int, roughness: float) -
     near = np.stack([share, 1 - share])
     weights = np.stack([near[1] ** 3 / 6, *((near / 2 - 1) * near**2 + 2 / 3), share**3 / 6])
     coefficients = _fitted(traces, first, weights * is_used, penalty)
-    low = first.min(axis=1, where=is_used, initial=count, keepdims=True)
-    high = first.max(axis=1, where=is_used, initial=-4, keepdims=True) + 3
-    is_reached = (low <= np.arange(count)) & (np.arange(count) <= high)
+    # A weight counts as reaching a coefficient if single precision would feel it beside the penalty. The
+    # result goes on for three samples after the last such one.
+    is_felt = is_used & (weights**2 > np.spacing(np.float32(penalty[0, 0])) / 2)
+    unknowns = first + np.arange(4)[:, None, None]
+    low = unknowns.min(axis=(0, 2), where=is_felt, initial=count)
+    high = unknowns.max(axis=(0, 2), where=is_felt, initial=-4) + 3
+    is_reached = (low[:, None] <= np.arange(count)) & (np.arange(count) <= high[:, None])
     padded = np.pad(coefficients * is_reached, ((0, 0), (1, 1)))
     return (padded[:, :-2] + 4 * padded[:, 1:-1] + padded[:, 2:]) / 6 * is_reached
 
@@ -94,7 +106,9 @@ def _fitted(traces: Array, first: Array, weights: Array, penalty: Array) -> Arra
     unknowns = np.clip(unknowns, 0, count - 1) + count * np.arange(len(traces))[:, None]
     bands = np.tile(penalty * (np.arange(count) + lags < count), len(traces))
     for lag in range(width):
-        bands[lag] += np.bincount(unknowns[: width - lag].ravel(), (weights[: width - lag] * weights[lag:]).ravel(), size)
+        bands[lag] += np.bincount(
+            unknowns[: width - lag].ravel(), (weights[: width - lag] * weights[lag:]).ravel(), size
+        )
     bands[0] += 1e-12 * bands[0] + 1e-30  # so that a trace without any sample in its range gives zeros
     right = np.bincount(unknowns.ravel(), (weights * traces).ravel(), size)
     return solve_banded(bands, right).reshape(-1, count)

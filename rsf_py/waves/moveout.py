@@ -13,6 +13,7 @@ from rsf_py.core.cube import Array, Axis
 from rsf_py.numerics.splines import PAD, basis, between, spline_at
 
 _U = np.uint64
+_STRONG = 0.05  # of a trace's largest sample
 
 
 @lru_cache(maxsize=4)
@@ -139,6 +140,29 @@ def uncorrected(coefficients: Array, time: Axis, squares: Array, slownesses: Arr
     result = np.zeros((len(coefficients), time.n), np.float32)
     _uncorrect(coefficients, time.values, time.d, squares, _by_trace(slownesses), result)
     return result
+
+
+def loses_events(coefficients: Array, time: Axis, squares: Array, slownesses: Array) -> bool:
+    """Tell whether `uncorrected` leaves out a sample that is strong for its trace, as a later hyperbola overtakes it."""
+    shares = np.zeros(len(coefficients))
+    _overtaken(coefficients, time.values, time.d, squares, _by_trace(slownesses), shares)
+    return bool((shares > _STRONG).any())
+
+
+@kernel
+def _overtaken(
+    coefficients: Array, times: Array, step: float, squares: Array, slownesses: Array, shares: Array
+) -> None:
+    """Find each trace's largest overtaken sample, as a share of its largest of all. Times are squared."""
+    for row in range(len(shares)):
+        slowness, trace = slownesses[row * len(slownesses) // len(shares)], coefficients[row, PAD - 1 :]
+        earliest, end, lost, largest = np.inf, (times[-1] + step) ** 2, 0.0, 1e-300
+        for k in range(len(times) - 1, -1, -1):
+            square, size = times[k] ** 2 + squares[row] * slowness[k], abs(trace[k] + 4 * trace[k + 1] + trace[k + 2])
+            if times[k] >= 0 and earliest < square < end:
+                lost = max(lost, size)
+            earliest, largest = min(earliest, square) if square >= 0 else earliest, max(largest, size)
+        shares[row] = lost / largest
 
 
 @kernel

@@ -133,7 +133,7 @@ def test_the_report_tells_their_slips_from_what_we_cannot_do():
     ignored = Ignored("SConstruct:3")
     Translation(our_program("smooth"), ["rct1=3", "rect2=2x"], ignored)
     Translation(our_program("grey"), ["labelsz=3", "title=A"], ignored)
-    Translation(our_program("pick"), [], ignored)
+    Translation(our_program("pick"), [], ignored, is_matched=False)
     assert ignored.report() == [
         "ignored, as in Madagascar: smooth rct1= (SConstruct:3), smooth rect2=2x (read as 2) (SConstruct:3)",
         "no effect here: labelsz=",

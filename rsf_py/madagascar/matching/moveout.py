@@ -6,7 +6,7 @@ import numpy as np
 
 from rsf_py.core.bounds import Count, NonNegative, Positive, Whole
 from rsf_py.core.cube import Array, Axis, Cube, size_of
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, notify
 from rsf_py.madagascar.matching.by_sample import (
     AS_GIVEN,
     Single,
@@ -16,13 +16,19 @@ from rsf_py.madagascar.matching.by_sample import (
     places_on,
     velocity_traces,
 )
-from rsf_py.madagascar.matching.table import differs, version
+from rsf_py.madagascar.matching.table import Words, differs, rewording, version
 from rsf_py.programs.moveout.offsets import Stagger, trace_values
 
 Text = str  # `str` is also the name of a parameter
 
 differs("nmo", has_other_extension)
 differs("vscan", has_other_extension)
+
+
+@rewording("inmo", "mutter", "vscan")
+def _stagger_from_the_header(words: Words) -> Words:
+    """Of Madagascar's programs, only nmo takes CDPtype= as a parameter."""
+    return words | {"CDPtype": "0"}
 
 
 def _for_each_trace(data: Cube, values: Array) -> Array:
@@ -42,10 +48,9 @@ def _is_live(data: Cube, mask: Cube | None) -> Array:
     return _for_each_trace(data, np.ones(1) if mask is None else trace_values(data, mask, "mask=")) != 0
 
 
-def _arrivals(time: Axis, squares: Array, velocities: Array, slowness: bool) -> Array:
-    """Return the places of hyperbolas, as trace × time, or NaN for none. The offsets and velocities are squared."""
-    delays = squares[:, None] * velocities if slowness else squares[:, None] / velocities
-    return places_on(time, np.sqrt(coordinates(time) ** 2 + delays))
+def _squared_times(time: Axis, squares: Array, velocities: Array, slowness: bool) -> Array:
+    """Return the squares of the times along hyperbolas, as trace × time. The offsets and velocities are squared."""
+    return coordinates(time) ** 2 + (squares[:, None] * velocities if slowness else squares[:, None] / velocities)
 
 
 @version("nmo", **AS_GIVEN)
@@ -62,7 +67,9 @@ def nmo(
     velocities = velocity_traces(velocity, time, size_of(data.axes[2:])) ** (1 if squared else 2)
 
     def move(traces: Array, rows: Array) -> Array:
-        places = _arrivals(time, squares[rows], velocities[rows // fold], slowness)
+        times = _squared_times(time, squares[rows], velocities[rows // fold], slowness)
+        # Madagascar takes a negative square as the time itself, which mostly precedes the record.
+        places = places_on(time, np.where(times > 0, np.sqrt(times), times))
         return np.where(is_live[rows, None], read_at(extended_splines(traces), places, str, mute), traces)
 
     return moved(data, time, move)
@@ -81,7 +88,7 @@ def inmo(
     velocities = velocity_traces(velocity, time, size_of(data.axes[2:])) ** 2
 
     def move(traces: Array, rows: Array) -> Array:
-        places = _arrivals(time, squares[rows], velocities[rows // fold], slowness)
+        places = places_on(time, np.sqrt(_squared_times(time, squares[rows], velocities[rows // fold], slowness)))
         return np.where(is_live[rows, None], fitted_splines(traces, places, time.n, eps), traces)
 
     return moved(data, time, move)
@@ -91,7 +98,7 @@ def inmo(
 def vscan(
     data: Cube, *, v0: float, dv: float, nv: Count, offset: Cube | None = None, mask: Cube | None = None,
     semblance: bool = False, avosemblance: bool = False, type: Text | None = None, nb: Whole = 2, weight: bool = True,
-    half: bool = True, slowness: bool = False, squared: bool = False, v1: float | None = None, mute: Whole = 12,
+    half: bool = True, slowness: bool = False, squared: bool = False, mute: Whole = 12,
     str: NonNegative = 0.5, stagger: Stagger = Stagger(),
 ) -> Cube:  # fmt: skip
     """Scan stacking velocities, by the stack, the semblance or the AB semblance along hyperbolas."""
@@ -99,7 +106,7 @@ def vscan(
     from rsf_py.numerics.memory import require_room
     from rsf_py.numerics.stretching import extended_splines, read_at
 
-    kind = type[:1] if type else "a" if avosemblance else "s" if semblance else "p"
+    kind = type[:1] if type else "s" if semblance else "a" if avosemblance else "p"
     if kind not in "asp":
         raise RsfError(f"type={type} needs Madagascar; we have power, semblance and avo")
     time, across = data.axes[0], data.axis(2)
@@ -109,20 +116,22 @@ def vscan(
     require_room(axes)
     gathers = data.floats().reshape(-1, across.n, time.n)
     offsets, is_live = (x.reshape(-1, across.n) for x in (_offsets(data, offset, half, stagger), _is_live(data, mask)))
-    with np.errstate(all="ignore"):
-        factors = coordinates(trials) ** (1 if slowness else -1)
-        slownesses = factors ** (1 if squared else 2)
-        if v1 is not None:
-            slownesses = slownesses - Single(v1) ** ((1 if slowness else -1) * (1 if squared else 2))
+    values, times = coordinates(trials), coordinates(time)
+    if weight and not slowness and not values.all():
+        notify("a velocity of 0 gives zeros here, and NaN in Madagascar")
+    if offset is None and len(gathers) > 1 and across.d / (2 - half) / (data.axis(3).d or np.inf) <= -1.5:
+        notify("d2 and d3 have opposite signs, for which Madagascar staggers the gathers' offsets, and we do not")
     result = np.zeros((len(gathers), nv, time.n), Single)
 
     def scan(k: int) -> None:
         splines, live = extended_splines(gathers[k, is_live[k]]), offsets[k, is_live[k]]
-        for trial in range(nv):
-            with np.errstate(all="ignore"):
-                flat = read_at(splines, _arrivals(time, live**2, slownesses[trial], True), str, mute)
-            if weight and flat.any():
-                flat *= np.abs(live * factors[trial])[:, None]
+        for trial in np.flatnonzero(values) if not slowness else range(nv):
+            delays = live[:, None] * values[trial] if slowness else live[:, None] / values[trial]
+            with np.errstate(invalid="ignore"):  # a negative square has no arrival
+                arrivals = np.sqrt(times**2 + live[:, None] * delays) if squared else np.hypot(times, delays)
+            flat = read_at(splines, places_on(time, arrivals), str, mute)
+            if weight:
+                flat *= np.abs(delays)
             result[k, trial] = _coherence(flat, live, kind, nb, across.n)
 
     map_threads(scan, list(np.flatnonzero(is_live.any(axis=1))), "scan")
@@ -164,7 +173,10 @@ def mutter(
     first = 1 / Single(v0) if slope0 is None else Single(slope0)
     last = first if slopep is None else Single(slopep)
     time = data.axes[0]
-    x, t = _offsets(data, offset, half, stagger) - Single(x0) * (1 + half), coordinates(replace(time, o=Single(time.o) - Single(t0)))
+    x, t = (
+        _offsets(data, offset, half, stagger) - Single(x0) * (1 + half),
+        coordinates(replace(time, o=Single(time.o) - Single(t0))),
+    )
     if hyper:
         x, t, first, last = x**2, t**2, first**2, last**2
     x, sign = np.abs(x) if abs else x, -1 if inner else 1

@@ -1,12 +1,13 @@
 """Static shifts, the conversion between time and depth, and layered models."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from rsf_py.core.bounds import Count, NonNegative, Positive, Whole
 from rsf_py.core.cube import Array, Axis, Cube, size_of
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, notify
 from rsf_py.madagascar.matching.by_sample import (
     AS_GIVEN,
     Single,
@@ -18,6 +19,9 @@ from rsf_py.madagascar.matching.by_sample import (
 )
 from rsf_py.madagascar.matching.table import differs, version
 from rsf_py.programs.modelling import interfaces
+
+_MARGIN = 3  # samples beyond a trace's ends that time2depth extrapolates; after them it holds the last one
+_DRIFTING = 600  # samples without data, over which single precision may move a held value by 0.1%
 
 differs("datstretch", has_other_extension)
 differs("time2depth", has_other_extension)
@@ -39,12 +43,42 @@ def datstretch(data: Cube, *, datum: Cube, inv: bool = False, mute: Whole = 0, m
     return moved(data, time, move)
 
 
-def _integrals(axis: Axis, rates: Array) -> Array:
-    """Integrate from zero to each sample. A rate holds until the next sample, and the first one from zero on."""
-    if not np.isfinite(rates).all():
+def _integrals(axis: Axis, values: Array, of_inverses: bool) -> Array:
+    """Integrate from zero to each sample. A value holds until the next sample, and the first one from zero on."""
+    if of_inverses and not values.all():
         raise RsfError("velocity= must not have zeros")
-    steps = np.concatenate([rates[:, :1] * Single(axis.o / axis.d), rates[:, :-1]], axis=1)
-    return np.cumsum(steps, axis=1) * Single(axis.d)
+    origin, step, first = Single(axis.o), Single(axis.d), values[:, :1]
+    if not of_inverses:
+        return np.cumsum(np.hstack([origin * first / step, values[:, :-1]]), axis=1) * step
+    sums = np.empty(values.shape[::-1], Single)
+    sums[0] = origin / (first[:, 0] * step)
+    for k, inverses in enumerate(1 / values.T[:-1].astype(float)):  # only the sums are rounded
+        sums[k + 1] = sums[k] + inverses
+    return sums.T * step
+
+
+def _fitted_to(axis: Axis, data: Cube, arrivals: Callable[[Array], Array], eps: float) -> Cube:
+    """Fit traces on the axis to the data, whose samples lie at the `arrivals` that the traces' numbers give."""
+    from rsf_py.numerics.stretching import fitted_lines
+
+    doubts = set()
+
+    def move(traces: Array, rows: Array) -> Array:
+        places = places_on(axis, arrivals(rows))
+        fitted, is_used = fitted_lines(traces, places, axis.n, eps), (places >= 0) & (places < axis.n - 1)
+        if not is_used.any(axis=1).all():
+            doubts.add("a trace lies wholly outside the output, which gives zeros here, and NaN in Madagascar")
+        before = places.min(axis=1, where=is_used, initial=axis.n)
+        after = axis.n - places.max(axis=1, where=is_used, initial=0)
+        drifts = (np.stack([before, after], axis=1) / _DRIFTING) ** 1.5 * np.abs(fitted[:, [0, -1]])
+        if drifts.max() > np.abs(fitted).max():
+            doubts.add("the output goes on far beyond the input, where rounding makes Madagascar's values drift")
+        return fitted
+
+    result = moved(data, axis, move)
+    for doubt in sorted(doubts):
+        notify(doubt)
+    return result
 
 
 def _with_step(axis: Axis, name: str) -> Axis:
@@ -59,17 +93,11 @@ def depth2time(
     slow: bool = False, eps: Positive = 0.01,
 ) -> Cube:  # fmt: skip
     """Stretch traces from depth to vertical time. Beyond its ends, a trace keeps its first and last values."""
-    from rsf_py.numerics.stretching import fitted_lines
-
     depth = _with_step(data.axes[0], "the input")
     time = replace(depth, n=nt or depth.n, o=t0, d=depth.d if dt is None else dt)
     velocities = velocity_traces(velocity, depth, size_of(data.axes[1:]))
 
-    def move(traces: Array, rows: Array) -> Array:
-        times = 2 * _integrals(depth, velocities[rows] if slow else 1 / velocities[rows])
-        return fitted_lines(traces, places_on(time, times), time.n, eps)
-
-    return moved(data, time, move)
+    return _fitted_to(time, data, lambda rows: 2 * _integrals(depth, velocities[rows], not slow), eps)
 
 
 @version("time2depth", **AS_GIVEN)
@@ -78,20 +106,23 @@ def time2depth(
     z0: float = 0.0, slow: bool = False, twoway: bool = True, eps: Positive = 0.01,
 ) -> Cube:  # fmt: skip
     """Stretch traces from vertical time to depth. A velocity in depth gives the depths, whatever nz=, dz= and z0=."""
-    from rsf_py.numerics.stretching import extended_splines, fitted_lines, read_at
+    from rsf_py.numerics.stretching import extended_splines, read_at
 
     time = _with_step(data.axes[0], "the input")
     if intime:
         depth = replace(time, n=nz or time.n, o=z0, d=time.d if dz is None else dz)
     else:
         depth = replace(_with_step(velocity.axes[0], "velocity="), label=time.label, unit=time.unit)
-    velocities = velocity_traces(velocity, time if intime else depth, size_of(data.axes[1:]))
+    count, along = size_of(data.axes[1:]), time if intime else depth
+    velocities = velocity_traces(velocity, along, count if size_of(velocity.axes[1:]) > 1 else 1)
+    velocities = np.broadcast_to(velocities, (count, along.n))
+    if intime:
+        return _fitted_to(depth, data, lambda rows: _integrals(time, velocities[rows], slow) / (1 + twoway), eps)
 
     def move(traces: Array, rows: Array) -> Array:
-        rates = 1 / velocities[rows] if slow == intime else velocities[rows]
-        if intime:
-            return fitted_lines(traces, places_on(depth, _integrals(time, rates) / (1 + twoway)), depth.n, eps)
-        return read_at(extended_splines(traces), places_on(time, _integrals(depth, rates) * (1 + twoway)))
+        places = places_on(time, _integrals(depth, velocities[rows], not slow) * (1 + twoway))
+        inside = read_at(extended_splines(traces), places, margin=_MARGIN)
+        return np.where(places < time.n + _MARGIN, inside, traces[:, -1:])
 
     return moved(data, depth, move)
 
@@ -104,7 +135,10 @@ def unif2(
 ) -> Cube:  # fmt: skip
     """Fill the layers between interfaces. Values beyond the last layer are not read."""
     layers = size_of(surfaces.axes[1:]) + 1
-    return interfaces.unif2(
-        surfaces, n1=n1, d1=d1, o1=o1, v00=v00[:layers] or tuple(1500.0 + 500 * k for k in range(layers)),
+    tops = np.floor(places_on(Axis(n1, o1, d1), surfaces.floats()) + 0.5).astype(float)
+    model = interfaces.unif2(
+        surfaces.with_samples(o1 + d1 * tops), n1=n1, d1=d1, o1=o1, v00=v00[:layers] or tuple(1500.0 + 500 * k for k in range(layers)),
         dvdx=dvdx[:layers], dvdz=dvdz[:layers], x0=x0[:layers], z0=z0[:layers], label1=label1, unit1=unit1,
     )  # fmt: skip
+    further = [replace(axis, n=1) for axis in (*surfaces.axes, *surfaces.beyond)[1:]]
+    return replace(model, beyond=(*further, Axis(1)))

@@ -39,11 +39,13 @@ def along_paths(panels: Array, paths: Array) -> Array:
 
 
 def _least(values: Array, last: Array) -> tuple[Array, Array]:
-    """Return the least value along the last dimension and its place, both refined by a parabola if that stays near."""
+    """Return the least of the values up to `last` and its place, from a parabola if that is near and above 0."""
     best = values.argmin(axis=-1)
     middle = np.clip(best, 1, last - 1)
     before, at, after = (np.take_along_axis(values, (middle + k)[..., None], -1)[..., 0] for k in (-1, 0, 1))
     curvature, slope = before + after - 2 * at, (after - before) / 2
-    is_refined = np.abs(slope) < curvature
-    shift = -slope / np.where(is_refined, curvature, 1)
-    return np.where(is_refined, at + shift * slope / 2, values.min(axis=-1)), np.where(is_refined, middle + shift, best)
+    is_near = np.abs(slope) < curvature
+    shift = -slope / np.where(is_near, curvature, 1)
+    vertex = at + shift * slope / 2
+    is_refined = is_near & (vertex > 0)
+    return np.where(is_refined, vertex, values.min(axis=-1)), np.where(is_refined, middle + shift, best)

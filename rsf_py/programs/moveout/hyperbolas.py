@@ -240,6 +240,8 @@ def inmo(
 ) -> Cube:
     """Put normal moveout back: the inverse of nmo, for the same kinds of input.
 
+    Where hyperbolas cross, only the event of the later zero-offset time is kept, and a warning says so.
+
     Parameters
     ----------
     velocity
@@ -257,9 +259,14 @@ def inmo(
     rsf spike n1=500 n2=24 d2=50 nsp=2 k1=125,250 > flat.rsf
     rsf inmo half=n times=0,2 velocities=1500,2500 < flat.rsf > gather.rsf
     """
-    from rsf_py.waves.moveout import uncorrected
+    from rsf_py.waves.moveout import loses_events, uncorrected
 
     def move(coefficients: Array, squares: Array, slownesses: Array) -> Array:
+        if loses_events(coefficients, data.axes[0], squares, slownesses):
+            warn(
+                "the velocity rises so fast that hyperbolas cross, and there the events of the earlier zero-offset "
+                "times are left out; mute them first, as nmo's str= does, or use shorter offsets"
+            )
         return uncorrected(coefficients, data.axes[0], squares, slownesses)
 
     return _moved(data, move, velocity, pairs, units, h0, offset, None, tfile, position_keys)

@@ -1,5 +1,7 @@
 """With tfile=, the moveout programs give traces in any order what they give the same traces as gathers."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -66,6 +68,18 @@ def test_headers_with_only_cdp_and_offset():
 def test_inmo_undoes_nmo():
     flat = sf.nmo(GATHERS, velocity=VELOCITY, str=0)
     assert relative_error(sf.inmo(flat, velocity=VELOCITY).data, GATHERS.data) < 0.005
+
+
+@pytest.mark.parametrize("by_headers", [False, True])
+@pytest.mark.parametrize("start", [0.04, 0.1, 0.16, 0.4, 0.5, 0.6])
+def test_inmo_keeps_an_event_or_says_that_it_does_not(start, by_headers):
+    """At this offset the hyperbolas cross before 0.24 s."""
+    flat = Cube(np.float32(ricker(TIME.values - start, 40))[None], [TIME, Axis(1, 350)])
+    headers = {"tfile": header_table(1, "m", sx=[0], gx=[700])} if by_headers else {}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        peak = sf.inmo(flat, times=(0, 1), velocities=(1500, 4000), **headers).data.max()
+    assert any("hyperbolas cross" in str(warning.message) for warning in caught) == (peak < 0.5) == (start < 0.24)
 
 
 def test_the_kernel_of_inmo():
