@@ -143,7 +143,7 @@ def uncorrected(coefficients: Array, time: Axis, squares: Array, slownesses: Arr
 
 
 def loses_events(coefficients: Array, time: Axis, squares: Array, slownesses: Array) -> bool:
-    """Tell whether `uncorrected` leaves out a sample that is strong for its trace, as a later hyperbola overtakes it."""
+    """Tell whether `uncorrected` leaves out a strong sample, because a later hyperbola overtakes it."""
     shares = np.zeros(len(coefficients))
     _overtaken(coefficients, time.values, time.d, squares, _by_trace(slownesses), shares)
     return bool((shares > _STRONG).any())

@@ -1,6 +1,6 @@
 """What the programs that move samples in time share: files are paired by sample, and coordinates are single precision.
 
-Rounding decides whether a sample on the edge of a mute or of a record is kept, so it has to be the same as Madagascar's.
+Rounding decides whether a sample on the edge of a mute or of a record is kept, so it must be Madagascar's.
 """
 
 from collections.abc import Callable
@@ -39,8 +39,11 @@ def places_on(axis: Axis, values: Array) -> Array:
 def velocity_traces(velocity: Cube, axis: Axis, count: int) -> Array:
     """Return `count` traces of the axis's length from the start of the file, whatever its header says.
 
-    Madagascar stops at a file that is too short for that. We then go by its coordinates, and let one trace serve all.
+    Madagascar stops at a file that is too short for that. We then let one trace serve all, and go by its coordinates
+    if it has another length.
     """
+    if velocity.data.size == axis.n:
+        return np.broadcast_to(velocity.floats().ravel(), (count, axis.n))
     if velocity.data.size < count * axis.n:
         return np.broadcast_to(velocity_of_each(velocity, Pairs(), axis, count).astype(Single), (count, axis.n))
     if count > 1 and velocity.axis(1).n not in (1, axis.n, count * axis.n):

@@ -20,6 +20,7 @@ from rsf_py.madagascar.matching.table import Words, differs, rewording, version
 from rsf_py.programs.moveout.offsets import Stagger, trace_values
 
 Text = str  # `str` is also the name of a parameter
+_STAGGER = Stagger()
 
 differs("nmo", has_other_extension)
 differs("vscan", has_other_extension)
@@ -57,7 +58,7 @@ def _squared_times(time: Axis, squares: Array, velocities: Array, slowness: bool
 def nmo(
     data: Cube, *, velocity: Cube, offset: Cube | None = None, mask: Cube | None = None, half: bool = True,
     str: NonNegative = 0.5, mute: Whole = 12, slowness: bool = False, squared: bool = False, h0: float = 0.0,
-    stagger: Stagger = Stagger(),
+    stagger: Stagger = _STAGGER,
 ) -> Cube:  # fmt: skip
     """Correct for normal moveout."""
     from rsf_py.numerics.stretching import extended_splines, read_at
@@ -78,7 +79,7 @@ def nmo(
 @version("inmo", **AS_GIVEN)
 def inmo(
     data: Cube, *, velocity: Cube, offset: Cube | None = None, mask: Cube | None = None, half: bool = True,
-    slowness: bool = False, h0: float = 0.0, eps: Positive = 0.01, stagger: Stagger = Stagger(),
+    slowness: bool = False, h0: float = 0.0, eps: Positive = 0.01, stagger: Stagger = _STAGGER,
 ) -> Cube:  # fmt: skip
     """Put normal moveout back, by fitting a spline to the moved samples. Events that cross are averaged."""
     from rsf_py.numerics.stretching import fitted_splines
@@ -99,7 +100,7 @@ def vscan(
     data: Cube, *, v0: float, dv: float, nv: Count, offset: Cube | None = None, mask: Cube | None = None,
     semblance: bool = False, avosemblance: bool = False, type: Text | None = None, nb: Whole = 2, weight: bool = True,
     half: bool = True, slowness: bool = False, squared: bool = False, mute: Whole = 12,
-    str: NonNegative = 0.5, stagger: Stagger = Stagger(),
+    str: NonNegative = 0.5, stagger: Stagger = _STAGGER,
 ) -> Cube:  # fmt: skip
     """Scan stacking velocities, by the stack, the semblance or the AB semblance along hyperbolas."""
     from rsf_py.core.threads import map_threads
@@ -165,7 +166,7 @@ def _coherence(flat: Array, offsets: Array, kind: Text, half_window: int, fold: 
 def mutter(
     data: Cube, *, offset: Cube | None = None, half: bool = True, nan: bool = False, tp: float = 0.15, t0: float = 0.0,
     v0: float = 1.45, slope0: float | None = None, slopep: float | None = None, x0: float = 0.0, abs: bool = True,
-    inner: bool = False, hyper: bool = False, stagger: Stagger = Stagger(),
+    inner: bool = False, hyper: bool = False, stagger: Stagger = _STAGGER,
 ) -> Cube:  # fmt: skip
     """Mute gathers above a line in time and offset, and fade in below it."""
     if slope0 is None and not v0:
@@ -184,6 +185,8 @@ def mutter(
     def mute(traces: Array, rows: Array) -> Array:
         past = sign * (t - x[rows, None] * first)
         left = sign * (Single(tp) + x[rows, None] * last - t)
+        if ((past == 0) & (left == 0)).any():
+            notify("a sample on the edge of a mute without a fade is kept here, and is NaN in Madagascar")
         gains = np.where(left > 0, np.sin(np.pi / 2 * past / (past + left)) ** 2, 1)
         return np.where(past < 0, np.nan if nan else 0, traces * gains)
 

@@ -136,9 +136,10 @@ def unif2(
     """Fill the layers between interfaces. Values beyond the last layer are not read."""
     layers = size_of(surfaces.axes[1:]) + 1
     tops = np.floor(places_on(Axis(n1, o1, d1), surfaces.floats()) + 0.5).astype(float)
+    v00 = v00 or tuple(1500.0 + 500 * k for k in range(layers))
     model = interfaces.unif2(
-        surfaces.with_samples(o1 + d1 * tops), n1=n1, d1=d1, o1=o1, v00=v00[:layers] or tuple(1500.0 + 500 * k for k in range(layers)),
-        dvdx=dvdx[:layers], dvdz=dvdz[:layers], x0=x0[:layers], z0=z0[:layers], label1=label1, unit1=unit1,
+        surfaces.with_samples(o1 + d1 * tops), n1=n1, d1=d1, o1=o1, v00=v00[:layers], dvdx=dvdx[:layers],
+        dvdz=dvdz[:layers], x0=x0[:layers], z0=z0[:layers], label1=label1, unit1=unit1,
     )  # fmt: skip
     further = [replace(axis, n=1) for axis in (*surfaces.axes, *surfaces.beyond)[1:]]
     return replace(model, beyond=(*further, Axis(1)))
