@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, shape_of
+from rsf_py.core.errors import notify
 from rsf_py.madagascar.matching.filters import notify_unless_floats
 from rsf_py.madagascar.matching.table import version
 from rsf_py.programs.cubes import resample
 from rsf_py.programs.cubes.resample import Order, Sampling
 
 _AS_GIVEN = Sampling()
+_FAR_ORIGIN = 4000  # intervals; single precision then misplaces a point by up to 0.05% of one
 
 
 @version("remap1")
@@ -40,6 +42,9 @@ def spline(
     result = resample.spline(
         data, sampling=sampling, pattern=pattern, fp=fp if has_pairs else (), sort=sort or not has_pairs
     )
+    knots = data.floats()[..., 0] if has_pairs else given.values
+    if np.abs(knots).max() > _FAR_ORIGIN * np.abs(np.diff(np.sort(knots))).mean():
+        notify("the points lie so far from zero that Madagascar's rounding of coordinates may differ by over 0.1%")
     others = [replace(data.axis(2), n=1), *data.axes[2:]] if has_pairs else data.axes[1:]
     axes = [replace(result.axes[0], label=given.label, unit=given.unit), *others]
     return replace(result, data=result.data.reshape(shape_of(axes)), axes=axes)
