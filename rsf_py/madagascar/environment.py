@@ -42,6 +42,7 @@ class Project(SCons.Environment.Base):
         self.resdir, self.figdir, self.view, self.lock = "Fig", "figures", list[Any](), list[Any]()
         self.Replace(**{"LIBS": ["m"], **_settings(), "PROGSUFFIX": ".exe", **settings})
         if root := installation_root():
+            self.SetDefault(RSFROOT=str(root))
             has_library = any(root.glob("lib/librsf.*"))
             self.Prepend(CPPPATH=[str(root / "include")], LIBPATH=[str(root / "lib")], LIBS=["rsf"] * has_library)
         else:

@@ -42,7 +42,7 @@ def drawn_alike(program: Program, given: dict[str, str], ignored: Ignored, is_ma
         if not _FLATTEST <= (ratio := float(words["screenratio"])) <= _TALLEST:
             words["screenratio"] = f"{min(max(ratio, _FLATTEST), _TALLEST):g}"
     for both, first, second in (("grid", "grid1", "grid2"), ("wantaxis", "wantaxis1", "wantaxis2")):
-        if first in words and words[first][:1] == words.get(second, "")[:1]:
+        if first in words and second in words and words[first][:1] == words[second][:1]:
             words[both] = words.pop(first)
             del words[second]
     for key in ("clip", "pclip", "dc", "nc"):  # zero leaves the choice to the program

@@ -79,7 +79,7 @@ def _shown(file: str) -> str:
 
     An installed recipe goes by its base name, which is the same on every machine.
     """
-    is_recipe = f"{os.sep}rsf{os.sep}recipes{os.sep}" in file
+    is_recipe = any(part in file for part in ("/rsf/recipes/", "-packages/rsf/"))
     return os.path.basename(file) if is_recipe else os.path.relpath(file, build.environment().Dir("#").abspath)
 
 

@@ -58,6 +58,11 @@ Flow("bytes", "a", "byte")
     assert Path("ran").exists()
 
 
+def test_the_projects_environment_knows_the_installation(install):
+    project("assert project.get('RSFROOT') == Get('RSFROOT') == RSFROOT != ''")
+    succeed("rsf scons -Q")
+
+
 def test_their_last_program_may_seek_and_leaves_nothing_if_it_fails(install):
     install("sfdip", "test -f /dev/stdout && rsf spike n1=2")
     install("sfpwd", "echo n1=2; false")

@@ -68,6 +68,7 @@ def test_our_program_gets_what_madagascars_would_use(typed, meant):
         ("grey minval=0 maxval=9 clip=2 color=q", "grey clip=2"),
         ("wiggle clip=0 polyneg=n plotcol=12 grid1=y grid2=y", "wiggle grid=y"),
         ("contour c0=1", "contour allpos=y c0=1 nc=50"),
+        ("graph wantaxis1= grid1=", "graph"),
         ("byte bar=bar.rsf title=A | cubeplot bar=bar.rsf pclip=5 frame1=2", "byte | grey3 frame1=2"),
     ],
 )

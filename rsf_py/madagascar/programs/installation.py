@@ -21,6 +21,7 @@ RUNNING = "_RSF_RUNNING"
 
 _WRITTEN_OUT = re.compile(r"\$(?:RSFROOT|\{RSFROOT\})/+bin/(sf[\w.-]+)")
 _DOCUMENTATION_SECONDS = 60
+_found: dict[tuple[str, str], str | None] = {}  # by name and path: a project asks for the same few thousands of times
 
 
 @cache
@@ -83,7 +84,12 @@ def find_command(word: str) -> str | None:
         return sys.executable
     if name := written_out(word):
         return shutil.which(os.path.join(root, "bin", name)) if (root := os.environ.get("RSFROOT")) else None
-    return None if "\0" in word else shutil.which(word, path=search_path())
+    if "\0" in word or os.sep in word:
+        return None if "\0" in word else shutil.which(word)
+    key = word, search_path()
+    if not (found := _found.get(key)) or not os.access(found, os.X_OK):
+        found = _found[key] = shutil.which(word, path=key[1])
+    return found
 
 
 def is_running(command: str) -> bool:
