@@ -1,7 +1,7 @@
 """Moving traces' samples to other places: by reading a spline there, or by a regularised fit to the moved samples.
 
 The ends of the traces are treated so that the results are Madagascar's. Places are in samples, as trace × sample. The
-fits are those of Fomel (2000, Inverse B-spline interpolation, SEP report 105).
+fits are by least squares, with a penalty on the slope.
 """
 
 import numpy as np

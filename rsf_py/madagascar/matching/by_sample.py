@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, size_of
-from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.errors import RsfError, notify, warn
 from rsf_py.programs.moveout.given_velocity import Pairs, velocity_of_each
 
 Single = np.float32
@@ -51,13 +51,22 @@ def velocity_traces(velocity: Cube, axis: Axis, count: int) -> Array:
     return velocity.floats().ravel()[: count * axis.n].reshape(count, axis.n)
 
 
-def moved(data: Cube, axis: Axis, move: Callable[[Array, Array], Array]) -> Cube:
+def samples_of(data: Cube, is_extended: bool = False) -> Array:
+    """Return the samples as floats, with a notice for those that Madagascar misreads or cannot extend."""
+    if data.data.dtype.kind in "iu":
+        notify("the integers are converted here, and Madagascar reads their bits as floats")
+    if is_extended and data.axes[0].n < 3:
+        notify("traces of fewer than three samples are extended in another way than in Madagascar")
+    return data.floats()
+
+
+def moved(data: Cube, axis: Axis, move: Callable[[Array, Array], Array], is_extended: bool = False) -> Cube:
     """Return the data with `axis` as axis 1. `move` gets a few traces and their numbers, and returns them moved."""
     from rsf_py.numerics.memory import require_room
 
     axes = [axis, *data.axes[1:]]
     require_room(axes)
-    traces, count = data.floats().reshape(-1, data.axes[0].n), size_of(data.axes[1:])
+    traces, count = samples_of(data, is_extended).reshape(-1, data.axes[0].n), size_of(data.axes[1:])
     result, step = np.empty((count, axis.n), Single), max(_SAMPLES_AT_ONCE // max(axis.n, data.axes[0].n), 1)
     for first in range(0, count, step):
         rows = np.arange(first, min(first + step, count))

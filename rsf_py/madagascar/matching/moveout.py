@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsf_py.core.bounds import Count, NonNegative, Positive, Whole
+from rsf_py.core.bounds import Count, Fraction, Positive, Whole
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, notify
 from rsf_py.madagascar.matching.by_sample import (
@@ -14,6 +14,7 @@ from rsf_py.madagascar.matching.by_sample import (
     has_other_extension,
     moved,
     places_on,
+    samples_of,
     velocity_traces,
 )
 from rsf_py.madagascar.matching.table import Words, differs, rewording, version
@@ -21,6 +22,7 @@ from rsf_py.programs.moveout.offsets import Stagger, trace_values
 
 Text = str  # `str` is also the name of a parameter
 _STAGGER = Stagger()
+_FAINT = 1e-41
 
 differs("nmo", has_other_extension)
 differs("vscan", has_other_extension)
@@ -57,7 +59,7 @@ def _squared_times(time: Axis, squares: Array, velocities: Array, slowness: bool
 @version("nmo", **AS_GIVEN)
 def nmo(
     data: Cube, *, velocity: Cube, offset: Cube | None = None, mask: Cube | None = None, half: bool = True,
-    str: NonNegative = 0.5, mute: Whole = 12, slowness: bool = False, squared: bool = False, h0: float = 0.0,
+    str: Fraction = 0.5, mute: Whole = 12, slowness: bool = False, squared: bool = False, h0: float = 0.0,
     stagger: Stagger = _STAGGER,
 ) -> Cube:  # fmt: skip
     """Correct for normal moveout."""
@@ -73,7 +75,7 @@ def nmo(
         places = places_on(time, np.where(times > 0, np.sqrt(times), times))
         return np.where(is_live[rows, None], read_at(extended_splines(traces), places, str, mute), traces)
 
-    return moved(data, time, move)
+    return moved(data, time, move, is_extended=True)
 
 
 @version("inmo", **AS_GIVEN)
@@ -100,7 +102,7 @@ def vscan(
     data: Cube, *, v0: float, dv: float, nv: Count, offset: Cube | None = None, mask: Cube | None = None,
     semblance: bool = False, avosemblance: bool = False, type: Text | None = None, nb: Whole = 2, weight: bool = True,
     half: bool = True, slowness: bool = False, squared: bool = False, mute: Whole = 12,
-    str: NonNegative = 0.5, stagger: Stagger = _STAGGER,
+    str: Fraction = 0.5, stagger: Stagger = _STAGGER,
 ) -> Cube:  # fmt: skip
     """Scan stacking velocities, by the stack, the semblance or the AB semblance along hyperbolas."""
     from rsf_py.core.threads import map_threads
@@ -115,7 +117,7 @@ def vscan(
     trials = Axis(nv, v0, dv, "Slowness" if slowness else "Velocity", "/".join(units) if all(units) else across.unit)
     axes = [time, trials, *data.axes[2:]]
     require_room(axes)
-    gathers = data.floats().reshape(-1, across.n, time.n)
+    gathers = samples_of(data, is_extended=True).reshape(-1, across.n, time.n)
     offsets, is_live = (x.reshape(-1, across.n) for x in (_offsets(data, offset, half, stagger), _is_live(data, mask)))
     values, times = coordinates(trials), coordinates(time)
     if weight and not slowness and not values.all():
@@ -123,6 +125,7 @@ def vscan(
     if offset is None and len(gathers) > 1 and across.d / (2 - half) / (data.axis(3).d or np.inf) <= -1.5:
         notify("d2 and d3 have opposite signs, for which Madagascar staggers the gathers' offsets, and we do not")
     result = np.zeros((len(gathers), nv, time.n), Single)
+    is_faint = np.zeros(result.shape[:2], bool)
 
     def scan(k: int) -> None:
         splines, live = extended_splines(gathers[k, is_live[k]]), offsets[k, is_live[k]]
@@ -133,33 +136,39 @@ def vscan(
             flat = read_at(splines, places_on(time, arrivals), str, mute)
             if weight:
                 flat *= np.abs(delays)
-            result[k, trial] = _coherence(flat, live, kind, nb, across.n)
+            result[k, trial], is_faint[k, trial] = _coherence(flat, live, kind, nb, across.n)
 
     map_threads(scan, list(np.flatnonzero(is_live.any(axis=1))), "scan")
+    if is_faint.any():
+        notify("where the data die away to about 1e-19, rounding makes a few semblances differ from Madagascar's")
     panels = data.with_samples(result.reshape([axis.n for axis in axes[::-1]]), axes)
     if offset is not None:
         return panels
     return replace(panels, header={**panels.header, "nh": f"{across.n}", "h0": f"{across.o:g}", "dh": f"{across.d:g}"})
 
 
-def _coherence(flat: Array, offsets: Array, kind: Text, half_window: int, fold: int) -> Array:
+def _coherence(flat: Array, offsets: Array, kind: Text, half_window: int, fold: int) -> tuple[Array, bool]:
     """Return the (p)ower, (s)emblance or (a)vo semblance of a corrected gather. `fold` counts masked traces too.
 
-    The last is the correlation with a linear trend in offset (Fomel, 2009, Geophysical Prospecting 57, equation 7).
+    The last is the correlation with a linear trend in offset (Fomel, 2009, Geophysical Prospecting 57).
+    Also tell whether some window's energy is so faint that single precision has few digits left.
     """
-    count, stack = flat.shape[1], flat.sum(axis=0, dtype=float)
+    count, flat = flat.shape[1], flat / Single(flat.shape[1] * fold)
+    stack = flat.sum(axis=0)
     if kind == "p":
-        return stack / (count * fold)
-    energy = np.einsum("ij,ij->j", flat, flat, dtype=float)
+        return stack, False
+    # Far from any event of noiseless data, the semblance is that of the splines' tails, until their squares underflow.
+    energy = np.square(flat).sum(axis=0).astype(float)
     above, below = stack**2, fold * energy
     if kind == "a":
         x = offsets.astype(float)
         moment = x @ flat
-        above = above * (x @ x) - 2 * stack * moment * x.sum() + fold * moment**2
+        above = stack.astype(float) ** 2 * (x @ x) - 2 * moment * stack * x.sum() + fold * moment**2
         below = energy * (fold * (x @ x) - x.sum() ** 2)
     reach = min(half_window, count)
-    above, below = (np.convolve(sums, np.ones(2 * reach + 1))[reach : reach + count] for sums in (above, below))
-    return np.divide(above, below, out=np.zeros(count), where=below > 0)
+    window = np.ones(2 * reach + 1)
+    above, below, energy = (np.convolve(sums, window)[reach : reach + count] for sums in (above, below, energy))
+    return np.divide(above, below, out=np.zeros(count), where=below > 0), bool(((energy > 0) & (energy < _FAINT)).any())
 
 
 @version("mutter", steps=None, conditions=(), not_finite="accept")

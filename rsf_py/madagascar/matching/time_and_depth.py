@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsf_py.core.bounds import Count, NonNegative, Positive, Whole
+from rsf_py.core.bounds import Count, Fraction, Positive, Whole
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, notify
 from rsf_py.madagascar.matching.by_sample import (
@@ -28,7 +28,7 @@ differs("time2depth", has_other_extension)
 
 
 @version("datstretch", **AS_GIVEN | {"ignores": frozenset({"extend", "eps", "verb"})})
-def datstretch(data: Cube, *, datum: Cube, inv: bool = False, mute: Whole = 0, maxstr: NonNegative = 0.0) -> Cube:
+def datstretch(data: Cube, *, datum: Cube, inv: bool = False, mute: Whole = 0, maxstr: Fraction = 0.0) -> Cube:
     """Shift each trace in time by its own amount."""
     from rsf_py.numerics.stretching import extended_splines, read_at
 
@@ -40,7 +40,7 @@ def datstretch(data: Cube, *, datum: Cube, inv: bool = False, mute: Whole = 0, m
     def move(traces: Array, rows: Array) -> Array:
         return read_at(extended_splines(traces), places_on(time, coordinates(time) + delays[rows, None]), maxstr, mute)
 
-    return moved(data, time, move)
+    return moved(data, time, move, is_extended=True)
 
 
 def _integrals(axis: Axis, values: Array, of_inverses: bool) -> Array:
@@ -124,7 +124,7 @@ def time2depth(
         inside = read_at(extended_splines(traces), places, margin=_MARGIN)
         return np.where(places < time.n + _MARGIN, inside, traces[:, -1:])
 
-    return moved(data, depth, move)
+    return moved(data, depth, move, is_extended=True)
 
 
 @version("unif2", conditions=())

@@ -10,6 +10,7 @@ import numpy as np
 from rsf_py.core.bounds import Bounds, Count, Positive, Whole
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, notify
+from rsf_py.madagascar.matching.by_sample import samples_of
 from rsf_py.madagascar.matching.table import version
 from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
 from rsf_py.programs.moveout.depth import Intervals
@@ -42,7 +43,7 @@ def _normalised(weights: Array, name: str) -> Array:
 @version("dix", steps=None, alone=None, ignores=frozenset({"ncycle"}))
 def dix(rms: Cube, *, weight: Cube | None = None, rect: PerAxis[Count] = NO_AXES, niter: Whole = 100) -> Intervals:
     """Fit the squares of the RMS velocities with running means. A negative square gives the root of its size."""
-    squares, counts = np.square(rms.floats(), dtype=float), np.arange(1, rms.axes[0].n + 1)
+    squares, counts = np.square(samples_of(rms), dtype=float), np.arange(1, rms.axes[0].n + 1)
     given = np.ones(squares.size) if weight is None else weight.floats().ravel()
     if given.size < squares.size and given.size != len(counts):
         raise RsfError(f"weight= has {given.size} samples, and the input {squares.size}")
