@@ -138,7 +138,7 @@ def vscan(
                 flat *= np.abs(delays)
             result[k, trial], is_faint[k, trial] = _coherence(flat, live, kind, nb, across.n)
 
-    map_threads(scan, list(np.flatnonzero(is_live.any(axis=1))), "scan")
+    map_threads(scan, np.flatnonzero(is_live.any(axis=1)).tolist(), "scan")
     if is_faint.any():
         notify("where the data die away to about 1e-19, rounding makes a few semblances differ from Madagascar's")
     panels = data.with_samples(result.reshape([axis.n for axis in axes[::-1]]), axes)
@@ -185,7 +185,7 @@ def mutter(
     time = data.axes[0]
     x, t = (
         _offsets(data, offset, half, stagger) - Single(x0) * (1 + half),
-        coordinates(replace(time, o=Single(time.o) - Single(t0))),
+        coordinates(replace(time, o=float(Single(time.o) - Single(t0)))),
     )
     if hyper:
         x, t, first, last = x**2, t**2, first**2, last**2
