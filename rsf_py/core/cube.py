@@ -154,6 +154,8 @@ class Cube:
     history: tuple[str, ...] = ()
     beyond: tuple[Axis, ...] = ()
     form: Form = NATIVE
+    # The keys such as o2 and d2 that the header lacks, or None if that is not known. Madagascar's programs ask.
+    _unstated: frozenset[str] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         data = np.atleast_1d(np.asanyarray(self.data))
@@ -294,7 +296,7 @@ class Cube:
         """Return a cube of other samples with the same header, and on the same axes unless others are given."""
         if axes is None:
             return replace(self, data=data)
-        return replace(self, data=data, axes=axes, beyond=())
+        return replace(self, data=data, axes=axes, beyond=(), _unstated=None)
 
     def with_rank(self, rank: int) -> "Cube":
         """Return the same samples with exactly `rank` axes, by adding or dropping trailing axes of length one."""

@@ -46,7 +46,8 @@ class LazyCube(Cube):
         return super().with_rank(rank) if rank <= self.ndim else settled(self).with_rank(rank)
 
     def with_samples(self, data: Array, axes: Sequence[Axis] | None = None) -> Cube:
-        return Cube(self.data, self.axes, self.header, self.history, self.beyond).with_samples(data, axes)
+        plain = Cube(self.data, self.axes, self.header, self.history, self.beyond, _unstated=self._unstated)
+        return plain.with_samples(data, axes)
 
 
 def lazy(like: Cube, axes: Sequence[Axis], dtype: Any, make: Callable[[slice], Array], weight: int = 0) -> Cube:
@@ -73,7 +74,8 @@ def slab_of(cube: Cube, part: slice) -> Cube:
         release_pages(cube.data)  # the earlier slabs are no longer needed
         samples = np.ascontiguousarray(cube.data[part]).view()
         samples.flags.writeable = False
-    return Cube(samples.reshape(shape_of(axes)), axes, cube.header, cube.history, cube.beyond)
+    samples = samples.reshape(shape_of(axes))
+    return Cube(samples, axes, cube.header, cube.history, cube.beyond, _unstated=cube._unstated)
 
 
 def over_slabs(cube: Cube, work: Callable[[Cube], T], size: int | None = None) -> Iterator[T]:

@@ -50,6 +50,10 @@ class Header:
         rank = max(k for k in range(1, MAX_AXES + 1) if f"n{k}" in self.keys)
         return [axis_from_keys(self.keys, k, Axis(1)) for k in range(1, rank + 1)]
 
+    def unstated(self) -> frozenset[str]:
+        """Return the keys of the origins and steps that are left to their defaults."""
+        return frozenset(f"{key}{k}" for key in "od" for k in range(1, len(self.axes()) + 1)).difference(self.keys)
+
     def other_keys(self) -> dict[str, str]:
         others = {key: value for key, value in self.keys.items() if not is_reserved(key)}
         return from_a_file(others, self.axes(), not _MOVING_TRACES.isdisjoint(self.history))
@@ -136,6 +140,13 @@ def axis_keys(axes: Sequence[Axis]) -> dict[str, str]:
     }
 
 
+def stated_sampling(cube: Cube, number: int) -> dict[str, float]:
+    """Return an axis' `o` and `d`, except for one that was left to its default in the cube's header and still is."""
+    axis, unstated = cube.axis(number), cube._unstated or ()
+    sampling = (("o", axis.o, 0), ("d", axis.d, 1))
+    return {key: value for key, value, default in sampling if value != default or f"{key}{number}" not in unstated}
+
+
 def parse_header(text: str) -> Header:
     keys = dict(assignments(text))
     steps = [value for key, value in keys.items() if _HISTORY_KEY.fullmatch(key)]
@@ -155,7 +166,8 @@ def format_header(cube: Cube, data_format: str, item_size: int, samples_name: st
     for number, axis in enumerate((*cube.axes, *cube.beyond), 1):
         if not math.isfinite(axis.o) or not math.isfinite(axis.d):
             raise RsfError(f"o{number}={axis.o} d{number}={axis.d}: both must be finite")
-        lines += [f"n{number}={axis.n}", f"o{number}={number_text(axis.o)}", f"d{number}={number_text(axis.d)}"]
+        lines.append(f"n{number}={axis.n}")
+        lines += [f"{key}{number}={number_text(value)}" for key, value in stated_sampling(cube, number).items()]
         names = {"label": axis.label, "unit": axis.unit}
         lines += [f"{key}{number}={_quoted(name)}" for key, name in names.items() if name]
     lines += [f'data_format="{data_format}"', f"esize={item_size}", f"in={_quoted(samples_name)}"]

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO, BinaryIO
@@ -80,7 +81,8 @@ def read_stream(stream: BinaryIO, path: Path | None) -> Cube:
                 samples = ascii.parse_samples(raw, dtype, count, before_header=raw == text)
             else:
                 samples = _mapped_samples(file, 0, dtype, count)
-    return Cube(samples.reshape(shape_of(axes)), axes, header.other_keys(), header.history).trimmed()
+    samples = samples.reshape(shape_of(axes))
+    return Cube(samples, axes, header.other_keys(), header.history, _unstated=header.unstated()).trimmed()
 
 
 def _warn_of_ambiguous_samples(named: str) -> None:
@@ -195,6 +197,7 @@ def write(path: str | os.PathLike[str], cube: Cube | Array) -> None:
             if type(cube) is not np.ndarray and np.ma.is_masked(cube):
                 raise RsfError("RSF has no masks; choose a value for the masked samples, as in array.filled(0)")
             cube = Cube(np.asarray(cube))
+        cube = replace(cube, _unstated=None)
         # Only samples that their header has left are suspect, so rewriting many files does not read their folder.
         if path.name and not depends_on(path, samples := samples_place(path)[0]):
             Neighbours().spare(samples, path, "this")

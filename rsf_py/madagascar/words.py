@@ -112,8 +112,8 @@ class Translation:
         kind = parameter.kind.name.partition(",")[0]
         read: str | None = value
         if kind == "y/n":
-            read = "y" if value[:1] in ("y", "Y", "1") else "n" if value[:1] in ("n", "N", "0") else None
-            if read:
+            read = "y" if value[:1] in ("y", "Y", "1") else "n" if value else None
+            if value[:1] in tuple("yY1nN0"):
                 return read
         elif kind in _LEADING and not re.fullmatch(_LEADING[kind] + r"(\.0*)?" * (kind == "integer"), value):
             read = start[0] if (start := re.match(_LEADING[kind], value)) else value or None

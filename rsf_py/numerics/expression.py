@@ -39,6 +39,7 @@ OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "/": np.divide,
     "^": np.power,
     "&": np.arctan2,
+    "%": np.fmod,
 }
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)|(?P<name>[A-Za-z_]\w*)|(?P<sign>\*\*|\S))", re.ASCII
@@ -70,9 +71,12 @@ class Expression:
         return stack[0]
 
 
-def parse_expression(text: str) -> Expression:
-    """Parse a formula. Powers bind tightest and group to the right, then come signs, then * / &, and last + -."""
-    parser = _Parser(text)
+def parse_expression(text: str, from_left: bool = False) -> Expression:
+    """Parse a formula. Powers bind tightest and group to the right, then come signs, then * / &, and last + -.
+
+    With `from_left`, as in Madagascar, & binds as tightly as a power, both group to the left, and % is the remainder.
+    """
+    parser = _Parser(text, from_left)
     parser.sum(0)
     if parser.next:
         raise parser.unexpected("an operator")
@@ -80,7 +84,8 @@ def parse_expression(text: str) -> Expression:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, from_left: bool) -> None:
+        self.from_left = from_left
         self.tokens = list(_TOKEN.finditer(text))[::-1]
         self.steps: list[Any] = []
 
@@ -101,7 +106,8 @@ class _Parser:
         )
 
     def sum(self, depth: int) -> None:
-        self.chain(("+", "-"), lambda: self.chain(("*", "/", "&"), lambda: self.factor(depth)))
+        products = ("*", "/", "%" if self.from_left else "&")
+        self.chain(("+", "-"), lambda: self.chain(products, lambda: self.factor(depth)))
 
     def chain(self, signs: tuple[str, ...], operand: Callable[[], None]) -> None:
         operand()
@@ -120,10 +126,10 @@ class _Parser:
                 self.steps.append((negated, 1))
             return
         self.operand(depth)
-        if self.next == "^":
-            self.take()
-            self.factor(depth + 1)
-            self.steps.append((OPERATORS["^"], 2))
+        while self.next == "^" or (self.from_left and self.next == "&"):
+            sign = self.take()
+            (self.operand if self.from_left and self.next not in ("+", "-") else self.factor)(depth + 1)
+            self.steps.append((OPERATORS[sign], 2))
 
     def operand(self, depth: int) -> None:
         if self.next == "(":

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -9,10 +10,10 @@ import numpy as np
 
 from rsf_py.core.bounds import Count
 from rsf_py.core.conditions import OTHER_KEYS, Case, Setting, only_with
-from rsf_py.core.cube import MAX_AXES, Array, Cube, require_same_size, shape_of, size_of
+from rsf_py.core.cube import MAX_AXES, Array, Axis, Cube, require_same_size, shape_of, size_of
 from rsf_py.core.errors import RsfError, about, suggestion, warn
 from rsf_py.core.place_changes import with_same_traces
-from rsf_py.numerics.expression import parse_expression
+from rsf_py.numerics.expression import Expression, parse_expression
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.cubes.generate import described_axis, samples_keys
 from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
@@ -138,23 +139,37 @@ def formula(
 
     has_complex = "I" in expression.variables - set(cubes) or any(np.iscomplexobj(c.data) for c in cubes.values())
     number_type = np.complex128 if has_complex or type == "complex" else np.float64
+    kind = np.float32 if type == "float" or number_type is np.float64 else np.complex64
+    result = evaluated(expression, cubes, axes, number_type, kind)
+    made = replace(model.with_samples(result, axes), header={**model.header, **samples_keys(label=label, unit=unit)})
+    return with_same_traces(model, made, "math")
+
+
+def evaluated(
+    expression: Expression, cubes: Mapping[str, Cube], axes: Sequence[Axis], number_type: type, kind: type
+) -> Array:
+    """Return the samples of a formula as `kind`. It and the coordinates are computed in `number_type`'s precision."""
     require_room(axes, 5 + 16 * max(axis.n for axis in axes) / size_of(axes))  # with the coordinates
-    result = np.empty(shape_of(axes), np.float32 if type == "float" or number_type is np.float64 else np.complex64)
-    grids = dict(zip((f"x{k}" for k in range(rank, 0, -1)), np.ix_(*(a.values for a in axes[::-1])), strict=True))
+    result = np.empty(shape_of(axes), kind)
+    is_single = number_type in (np.float32, np.complex64)
+    coordinates = [
+        np.float32(axis.o) + np.float32(axis.d) * np.arange(axis.n, dtype=np.float32) if is_single else axis.values
+        for axis in reversed(axes)
+    ]
+    grids = dict(zip((f"x{k}" for k in range(len(axes), 0, -1)), np.ix_(*coordinates), strict=True))
     arrays = grids | {name: cube.data.reshape(result.shape) for name, cube in cubes.items()}
     for block in _blocks(result.shape):
         variables = {
             name: _part(arrays[name], block).astype(number_type) for name in expression.variables & set(arrays)
         }
-        values = expression.evaluate({"I": np.complex128(1j)} | variables, number_type)
+        values = expression.evaluate({"I": np.result_type(number_type, np.complex64).type(1j)} | variables, number_type)
         if result.dtype == np.float32 and np.any(np.imag(values)):
             raise RsfError("type=float, but the result is complex: use real(), imag() or abs()")
         with np.errstate(over="ignore"):
             result[block] = np.real(values) if result.dtype == np.float32 else values
     if bad := result.size - np.count_nonzero(np.isfinite(result)):
         warn(f"{bad} of {result.size} results are not finite")
-    made = replace(model.with_samples(result, axes), header={**model.header, **samples_keys(label=label, unit=unit)})
-    return with_same_traces(model, made, "math")
+    return result
 
 
 def _blocks(shape: tuple[int, ...]) -> list[tuple[slice, ...]]:

@@ -1,10 +1,10 @@
 """In Madagascar a header is a copy of the input's with some keys changed, so an axis that was once stated stays so.
 
-Its programs ask for n3= or n4= by name, even where it is 1. Only its projects get this rule, since a locked figure
-records the second axis even of a single trace.
+Its programs ask for n3= or n4= by name, even where it is 1, and some treat a missing o3= or d3= in a way of their own.
+Only its projects get these rules, since a locked figure records the second axis even of a single trace.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +12,32 @@ from rsf_py.core.cube import Cube
 
 
 def with_inherited_axes(positional: Sequence[Any], result: Any) -> Any:
-    """Give each result the first input's axes that lie past its own, with one sample on each."""
-    given = next(((*cube.axes, *cube.beyond) for cube in positional if isinstance(cube, Cube)), ())
+    """Give each result the first input's axes that lie past its own, with one sample on each.
 
-    def completed(made: Any) -> Any:
-        if not isinstance(made, Cube) or not (further := given[len(made.axes) + len(made.beyond) :]):
-            return made
-        return replace(made, beyond=(*made.beyond, *(replace(axis, n=1) for axis in further)))
+    An axis that comes from the input also lacks the keys that it lacked there, unless the program has seen to that.
+    """
+    data = next((cube for cube in positional if isinstance(cube, Cube)), None)
+    if data is None:
+        return result
 
-    return type(result)(*map(completed, result)) if hasattr(result, "_fields") else completed(result)
+    def completed(made: Cube) -> Cube:
+        rank = len(made.axes) + len(made.beyond)
+        beyond = (*made.beyond, *(replace(axis, n=1) for axis in (*data.axes, *data.beyond)[rank:]))
+        unstated = made._unstated
+        if unstated is None:
+            numbers = {key: int(key[1]) for key in data._unstated or ()}
+            unstated = frozenset(key for key, k in numbers.items() if k > rank or made.axis(k) == data.axis(k))
+        return replace(made, beyond=beyond, _unstated=unstated)
+
+    return _for_each_cube(result, completed)
+
+
+def fully_stated(result: Any) -> Any:
+    """Return results whose headers will have an origin and a step for every axis."""
+    return _for_each_cube(result, lambda made: replace(made, _unstated=None) if made._unstated else made)
+
+
+def _for_each_cube(result: Any, change: Callable[[Cube], Cube]) -> Any:
+    if hasattr(result, "_fields"):
+        return type(result)(*(_for_each_cube(made, change) for made in result))
+    return change(result) if isinstance(result, Cube) else result

@@ -12,7 +12,7 @@ from rsf_py.core.quantities import SPEEDS
 from rsf_py.core.shares import WHOLE
 from rsf_py.core.slabs import LazyCube, is_large, lazy, settled, slab_of, weight_of
 from rsf_py.programs.calling.guard import Apply, Guard, Key, cubes_among
-from rsf_py.programs.calling.inherited_axes import with_inherited_axes
+from rsf_py.programs.calling.inherited_axes import fully_stated, with_inherited_axes
 from rsf_py.programs.calling.places import with_places
 from rsf_py.programs.calling.seeds import with_drawn_seed
 from rsf_py.programs.calling.units.call_units import prepared
@@ -28,7 +28,7 @@ def result_of(
     result = with_places(
         program, positional, arguments, _checked(program, values, positional, arguments, apply, source)
     )
-    return with_inherited_axes(positional, result) if program.inherits_axes else result
+    return with_inherited_axes(positional, result) if program.inherits_axes else fully_stated(result)
 
 
 def _checked(
@@ -130,4 +130,5 @@ def _streamed(
     if not isinstance(trial, Cube) or (trial := trial.trimmed()).axes[-1].n != 2 or trial.axes[-1].d != data.axes[-1].d:
         return None
     result = lazy(trial, [*trial.axes[:-1], data.axes[-1]], trial.data.dtype, make, weight_of(data))
+    result = replace(result, _unstated=trial._unstated)
     return replace(result, finite=guard.checks_results) if isinstance(result, LazyCube) else result

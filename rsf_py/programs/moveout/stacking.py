@@ -53,11 +53,11 @@ def _check_stack(values: Values) -> None:
         raise RsfError("with tfile= the traces are stacked by midpoint, so axis= and scale= do not apply")
 
 
-_PAST_THE_AXIS = Parts(lambda values: (values.get("axis", 2) or 9) + 1, halo_of_headers)
+PAST_THE_AXIS = Parts(lambda values: (values.get("axis", 2) or 9) + 1, halo_of_headers)
 
 
 @program(
-    parts=_PAST_THE_AXIS,
+    parts=PAST_THE_AXIS,
     first=("axis", "tfile"),
     check=_check_stack,
     streams=True,
@@ -153,7 +153,7 @@ def _by_midpoint(data: Cube, tfile: Cube, bins: LineOrGridBins, reduction: _Redu
     return placed(data.with_samples(result.samples().reshape(shape_of(axes)), axes), traces, data)
 
 
-@program(name="min", parts=_PAST_THE_AXIS, check=_check_stack, streams=True)
+@program(name="min", parts=PAST_THE_AXIS, check=_check_stack, streams=True)
 def least(data: Cube, *, axis: Whole = 2) -> Cube:
     """Give the least sample along an axis, as stack does with min=y.
 
@@ -170,7 +170,7 @@ def least(data: Cube, *, axis: Whole = 2) -> Cube:
     return stack(data, axis=axis, min=True)
 
 
-@program(name="max", parts=_PAST_THE_AXIS, check=_check_stack, streams=True)
+@program(name="max", parts=PAST_THE_AXIS, check=_check_stack, streams=True)
 def greatest(data: Cube, *, axis: Whole = 2) -> Cube:
     """Give the greatest sample along an axis, as stack does with max=y.
 
