@@ -48,7 +48,7 @@ def test_text_is_laid_out_as_madagascars(flow, printed):
 )
 def test_a_streamed_cube_gets_the_same_axes_and_samples(flow, monkeypatch):
     whole, _ = cases.by_us(f"{BARE} | {flow} | transp plane=13")
-    monkeypatch.setenv("RSF_SLAB", "500")
+    monkeypatch.setenv("RSF_SLAB_BYTES", "500")
     streamed, _ = cases.by_us(f"{BARE} | {flow} | transp plane=13")
     assert differences(whole, streamed) == differences(streamed, whole) == []
 

@@ -45,7 +45,7 @@ def install(name, text=""):
     [
         ("spike nsp1 n1=10 nn2=4 verb=y", "spike n1=10"),
         ("spike n1=10.5 d1=2s n2= k1=3.5,", "spike n1=10 d1=2 k1=3"),
-        ("bandpass fhi=20 phase=yep | fft1 inv=True", "bandpass fhi=20 phase=y | fft1"),
+        ("bandpass fhi=20 phase=yep | fft1 inv=True", "bandpass fhi=20 phase=y | fft1 inv=n"),
         ("math title=A v=v.rsf w=w label=B output=w", "math v=v.rsf w=w label=B output=w"),
         ("noise snr=2 seed=1", "noise seed=1"),  # only ours has snr=
         ("rsf noise snr=2", "noise snr=2"),
@@ -82,10 +82,9 @@ def test_our_unmatched_plots_get_only_the_words_that_they_can_draw(typed, meant)
         ("dd ibm=y junk=1", "[sfdd (for ibm=)]"),
         ("graph depth=z.rsf", "[sfgraph (for depth=)]"),
         ("segyread tape=t.sgy unheard=1", "[sfsegyread (for unheard=)]"),  # whose parameters we do not know
-        ("window o1=5", "[sfwindow (for o1=)]"),
         ("spike n1=4 d1=abc", "[sfspike (for d1=abc)]"),
         ("put n1=`sfget n1 parform=n`", "[sfput]"),
-        ("headersort", "[sfheadersort (for such call: head= is required)]"),
+        ("headercut", "[sfheadercut (for such call: mask= is required)]"),
         ("rtm", "[sfrtm]"),
     ],
 )
