@@ -74,7 +74,8 @@ class Expression:
 def parse_expression(text: str, from_left: bool = False) -> Expression:
     """Parse a formula. Powers bind tightest and group to the right, then come signs, then * / &, and last + -.
 
-    With `from_left`, as in Madagascar, & binds as tightly as a power, both group to the left, and % is the remainder.
+    With `from_left`, as in Madagascar, & binds as tightly as a power, and both group to the left. A sign then
+    applies to a whole product, and % is the remainder.
     """
     parser = _Parser(text, from_left)
     parser.sum(0)
@@ -106,8 +107,13 @@ class _Parser:
         )
 
     def sum(self, depth: int) -> None:
-        products = ("*", "/", "%" if self.from_left else "&")
-        self.chain(("+", "-"), lambda: self.chain(products, lambda: self.factor(depth)))
+        self.chain(("+", "-"), lambda: self.product(depth))
+
+    def product(self, depth: int) -> None:
+        sign = self.take() if self.from_left and self.next == "-" else ""
+        self.chain(("*", "/", "%" if self.from_left else "&"), lambda: self.factor(depth))
+        if sign:
+            self.steps.append((negated, 1))
 
     def chain(self, signs: tuple[str, ...], operand: Callable[[], None]) -> None:
         operand()

@@ -162,7 +162,7 @@ def segyheader(
 ) -> Cube:
     """Make trace headers, on the input's axes. They are zero but for ns, dt and delrt, and no unit is converted."""
     if any(given.dtype.kind not in "iu" for given in keys.values()):  # which they refuse
-        return making.segyheader(data, tfile=tfile, **keys)
+        return making.segyheader(data, tfile=tfile, place=False, n1=None, d1=None, o1=None, **keys)
     time, count = {"o": o1, "d": d1} | keys_of(data)[0], size_of(data.axes[1:])
     if tfile is None:
         axes = [replace(data.axes[0], n=len(KEYS)), *data.axes[1:]]

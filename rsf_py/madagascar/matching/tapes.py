@@ -124,7 +124,7 @@ def suwrite(
 ) -> tapes.Written:
     """Write a Seismic Unix file. The axes do not go into the floats d1, f1, d2 and f2 of the headers of tfile=."""
     if tfile is None:
-        return tapes.suwrite(data, suxdr=suxdr, wanted=wanted, **keys)
+        return tapes.suwrite(data, tfile=None, suxdr=suxdr, wanted=wanted, **keys)
     fields = segy_writing.segy_fields(data.axes[0], columns_for(data, tfile))
     order: Endian = "big" if suxdr else "little"
     blocks = Blocks(segy_writing.trace_records(data, tfile, IEEE, order, fields, given_places(keys)))
