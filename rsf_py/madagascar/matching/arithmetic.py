@@ -15,6 +15,8 @@ from rsf_py.programs.catalogue import our_program
 from rsf_py.programs.definition.program import Values
 from rsf_py.programs.moveout import stacking
 
+_MOST_SCALED = 99  # samples in a stack; a longer one ignores scale=
+
 differs("dd", lambda words: words.get("type") == "char")  # which they read as complex
 
 
@@ -86,7 +88,7 @@ def _stacked(data: Cube, axis: int, scale: tuple[float, ...], **how: bool) -> Cu
     count = data.axis(axis).n if axis else data.size
     if how.get("rms") and not how["prod"] and np.iscomplexobj(data.data):
         notify("rms=y of complex samples is that of their moduli, which Madagascar's is not")
-    result = our_program("stack").function(data, axis=axis, scale=scale[:count], **how)
+    result = our_program("stack").function(data, axis=axis, scale=scale[:count] if count <= _MOST_SCALED else (), **how)
     if not axis:
         return with_keys(result, [keys | {"n": 1} for keys in keys_of(data, data.ndim + 1)])
     stated = keys_of(data, axis)

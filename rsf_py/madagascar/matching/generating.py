@@ -1,7 +1,7 @@
 """The programs spike and math, which make samples on the axes of an input or of their parameters."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from rsf_py.core.cube import MAX_AXES, Array, Axis, Cube, require_same_size, sha
 from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.matching.axis_keys import Keys, keys_of, rewritten, with_keys
 from rsf_py.madagascar.matching.table import version
-from rsf_py.numerics.expression import Expression, negated, parse_expression
+from rsf_py.numerics.expression import FUNCTIONS, Expression, negated, parse_expression
 from rsf_py.numerics.memory import require_room
 from rsf_py.programs.arithmetic.formula import evaluated
 from rsf_py.programs.cubes.generate import samples_keys
@@ -20,14 +20,32 @@ from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
 
 
 def _quotient(a: Array, b: Array) -> Array:
-    """Divide. NumPy rounds a complex quotient twice, which a large phase would show."""
-    return np.divide(a, b, dtype=np.complex128).astype(np.complex64) if np.iscomplexobj(b) else np.divide(a, b)
+    """Divide as C does. NumPy rounds a complex quotient twice, and gives its zero part another sign."""
+    if not np.iscomplexobj(b):
+        return np.divide(a, b)
+    wide = np.asarray(b, np.complex128)
+    product, norm = np.asarray(a * wide.conj()), wide.real**2 + wide.imag**2
+    product.real /= norm
+    product.imag /= norm
+    return np.where(np.isfinite(product), product, a / b).astype(np.complex64)
 
 
+def _power(a: Array, b: Array) -> Array:
+    """Raise to a power as C does, so that the square of a negative complex number is not quite real."""
+    return np.exp(b * np.log(a)) if np.iscomplexobj(a) else np.power(a, b)
+
+
+def _keeping_the_type(function: Callable[[Array], Any]) -> Callable[[Array], Array]:
+    return lambda x: np.asarray(function(x), x.dtype)
+
+
+# On the negative axis, the sign of an imaginary part that is all but zero decides the branch of a root.
 _THEIR_FUNCTIONS: dict[Any, Any] = {
     np.sign: lambda x: np.where(x >= 0, 1, -1).astype(x.dtype),
-    negated: np.negative,  # the sign of a complex number's zero part decides the branch of its root
+    negated: np.negative,
     np.divide: _quotient,
+    np.power: _power,
+    **{FUNCTIONS[name]: _keeping_the_type(FUNCTIONS[name]) for name in ("real", "imag", "abs", "arg")},
 }
 
 
