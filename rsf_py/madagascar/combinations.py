@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from rsf_py.madagascar.ignored import Ignored
 
 _MOVES = re.compile(r"([xy]?scale|[xy]center|[xy]shift)=[-+.\deE]+")
+# Their row or column fills the page however many parts it has, where ours would become a thin strip.
+_WHOLE_PAGE = {"SideBySideAniso": " screenratio=0.6", "OverUnderAniso": " width=8 screenratio=1"}
 
 
 def by_us(name: str, words: Sequence[str], ignored: Ignored, is_matched: bool) -> str:
@@ -21,7 +23,9 @@ def by_us(name: str, words: Sequence[str], ignored: Ignored, is_matched: bool) -
             moves.append(word)
         else:
             ignored.only_here(f"vppen's {word.partition('=')[0]}=")
-    return " ".join([name, *moves]) if name in ("Overlay", "Movie") else f"{name} letters=n"
+    if name in ("Overlay", "Movie"):
+        return " ".join([name, *moves])
+    return f"{name} letters=n" + _WHOLE_PAGE.get(name, "") * is_matched
 
 
 def by_vppen(name: str, words: Sequence[str], count: int) -> str:

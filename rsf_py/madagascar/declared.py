@@ -118,29 +118,34 @@ class Declared:
         return [maker for maker in makers if maker and maker.is_picture]
 
     def _for_vppen(self) -> set[Rule]:
-        """Return the pictures that Madagascar must draw.
+        """Return the pictures that Madagascar must draw, with all their parts.
 
-        These are the ones that its pens read, overlays that hold one of its own or are beyond us, and their parts.
+        They are those that its pens read, overlays that hold a drawing of its own, grids that hold nothing else, and
+        combinations that are beyond us.
         """
-        groups = {rule: {rule, *self._parts(rule)} for rule in self._rules if rule.combines}
-        overlays = {rule: group for rule, group in groups.items() if "Overlay" in rule.flow}
-        parts = {rule for group in overlays.values() for rule in group}
-        in_vplot = {rule for rule in parts if not rule.combines and self._ends_outside(rule)}
+        combined = {rule: set(self._parts(rule)) for rule in self._rules if rule.combines}
+        if self._usual.programs == "rsf":  # its locks are of grids that we laid out
+            combined = {rule: parts for rule, parts in combined.items() if "Overlay" in rule.flow}
+        in_vplot = {part for part in set().union(*combined.values()) if not part.combines and self._ends_outside(part)}
         in_vplot |= {
             part for rule in self._rules if not rule.combines for part in self._parts(rule) if _PENS.search(rule.flow)
         }
-        if self._usual.programs != "rsf":
-            in_vplot |= {rule for rule in groups if self._is_beyond_us(rule)}
-        while joining := [
-            group
-            for rule, group in groups.items()
-            if (rule in in_vplot or (rule in overlays and group & in_vplot)) and not group <= in_vplot
-        ]:
+        in_vplot |= {rule for rule in combined if self._usual.programs != "rsf" and self._is_beyond_us(rule)}
+
+        def joins(rule: Rule, parts: set[Rule]) -> bool:
+            if rule in in_vplot:
+                return not parts <= in_vplot
+            held = parts & in_vplot
+            return bool(held) and ("Overlay" in rule.flow or len(held) == len(set(rule.sources)))
+
+        while joining := [{rule, *parts} for rule, parts in combined.items() if joins(rule, parts)]:
             in_vplot = in_vplot.union(*joining)
         return in_vplot
 
     def _is_beyond_us(self, rule: Rule) -> bool:
-        """Return whether a combination turns its parts, or lays something over a grid of pictures."""
+        """Return whether a combination turns its parts, takes a movie apart, or lays something over a grid."""
+        if "Movie" not in rule.flow and any(part.combines and "Movie" in part.flow for part in self._parts(rule)):
+            return True
         is_over_a_grid = "Overlay" in rule.flow and len(rule.sources) > 1 and self._has_grid(rule, ())
         return is_over_a_grid or "rotate=" in f"{rule.flow} {rule.options.get('vppen')}"
 
@@ -199,7 +204,7 @@ class Declared:
         options = {key: value for key, value in rule.options.items() if key not in ("prefix", "rsfflow")}
         sources = [self._source(name) for name in rule.sources]
         if rule.combines:
-            name, *words = [*rule.flow.split(), *(options.pop("vppen", None) or "").split()]
+            name, *words = f"{rule.flow} {options.pop('vppen', None) or ''}".split()
             if dialect.theirs and dialect.programs != "rsf":
                 flow, options["stdin"] = combinations.by_vppen(name, words, len(sources)), 0
             else:

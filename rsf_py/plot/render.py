@@ -221,8 +221,8 @@ def _draw_layer(axes: Axes, layer: Layer) -> list[Bar]:
     if style.get("bar") is None:
         return []
     if "bar_ends" in style:  # the bar has a range of its own, and may list the samples that its values stand for
-        shades = described.to_rgba(np.array(style.get("bar_samples", np.linspace(*style["bar_ends"], 256))))
         low, high = style["bar_ends"]
+        shades = described.to_rgba(np.array(style.get("bar_samples", np.linspace(low, high, 256))))
         described = AxesImage(axes, cmap=ListedColormap(shades[:: 1 if low < high else -1]))
         described.set(clim=sorted((low, high)), gid="reversed" if style["bar_reversed"] != (low > high) else None)
     return [(described, style["bar"])]

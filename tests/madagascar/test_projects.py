@@ -115,15 +115,22 @@ def test_what_shares_an_overlay_with_a_drawing_of_madagascars_is_drawn_by_it_too
         Path("../root/bin", name).chmod(0o755)
     write("""
 Flow("a", None, "spike n1=4 n2=4")
-for name in ("under", "alone"):
+for name in ("under", "alone", "in_row", "to_turn"):
     Plot(name, "a", "grey labelsz=3")
 Plot("label", None, "box label=A")
 Plot("both", "under label", "Overlay")
+Plot("labels", "label both", "SideBySideIso", vppen="fat=2")
+Plot("row", "in_row in_row", "SideBySideAniso")
+Plot("over_row", "row under", "Overlay")
+Plot("turned", "to_turn", "Overlay", vppen="rotate=90")
 """)
     succeed("scons -Q")
     assert Path("under.plot").read_text() == "sfgrey labelsz=3\n"
     assert Path("both.plot").read_text().startswith("vppen")
     assert Path("alone.plot").read_bytes().startswith(b"rsf_py")
+    assert Path("labels.plot").read_text() == "vppen vpstyle=n size=r gridnum=2,1 fat=2 label.plot both.plot\n"
+    assert Path("in_row.plot").read_text().startswith("sfgrey")
+    assert Path("turned.plot").read_text() == "vppen vpstyle=n erase=o rotate=90 to_turn.plot\n"
 
 
 def test_a_missing_recipe_is_one_line_and_can_be_caught():

@@ -32,7 +32,7 @@ def _first_panel(data: Cube) -> Array:
 
 def _for_each(values: Sequence[T], count: int) -> tuple[T, ...]:
     """Return a value for each curve. A list that runs out repeats its last value."""
-    return (*values[:count], *values[-1:] * (count - len(values)))
+    return (*values[:count], *tuple(values[-1:]) * (count - len(values)))
 
 
 def _dash(dash: float) -> int:
@@ -144,12 +144,15 @@ def contour(
     least, most = extent(samples)
     drawn = [number for number, level in enumerate(levels) if least <= level <= most and (level > 0 or not allpos)]
     colours = {levels[number]: line_of(_for_each(plotcol, number + 1)[-1]) for number in drawn if plotcol}
+    frame = page.limited(ends_of(data.axis(1), 0), ends_of(data.axis(2), 0))
+    if min(samples.shape) < 2:  # a single trace has no contours, so the frame is drawn empty
+        return placed(sections.contour(Cube(np.zeros((2, 2), np.float32)), c=(1,), frame=frame), page.box)
     picture = sections.contour(
         data,
         c=tuple(levels[number] for number in drawn) or (most + abs(most) + 1,),
         plotfat=_fat(plotfat[0], 2),
         dash=_dash(dash[0]),
-        frame=page.limited(ends_of(data.axis(1), 0), ends_of(data.axis(2), 0)),
+        frame=frame,
     )
     style = {"colour": tuple(line_colour(colours[level]) for level in sorted(colours))} if colours else {}
     if allpos and least < 0:
@@ -159,7 +162,7 @@ def contour(
     return placed(picture, page.box, **style)
 
 
-@version("dots", conditions=())
+@version("dots", conditions=(), not_finite="accept")
 def dots(
     data: Cube,
     *,

@@ -5,22 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from rsf_py.core.cube import Array, Axis, Cube
+from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import RsfError, notify
 from rsf_py.formats.rsf import read
 from rsf_py.formats.text import number_text
 from rsf_py.madagascar.matching.table import version
 from rsf_py.madagascar.pictures.colours import table_of
-from rsf_py.madagascar.pictures.gain import BAR_BYTES, Gain, Level, joined_bars
+from rsf_py.madagascar.pictures.gain import BAR_BYTES, Gain, Level, read_bar
 from rsf_py.madagascar.pictures.limits import Ends, ends_of, extent
 from rsf_py.madagascar.pictures.page import Page, placed
+from rsf_py.madagascar.plots import plain_text
 from rsf_py.plot.cube_view import MARGINS
 from rsf_py.plot.picture import Picture, picture_of
 from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
 from rsf_py.programs.plots import sections, volumes
 from rsf_py.programs.plots.shading import Clipping, bar_label
 
-# In a picture's own flow, byte passes its scale bar on in this key, because many rules may name one bar= file.
+# In a picture's own flow, byte passes one scale bar for all panels on in this key: many rules may name one bar= file.
 _BAR_KEY = "bar_bytes"
 _ALL_BYTES = Clipping(minval=0, maxval=255)
 
@@ -52,21 +53,21 @@ class Colours(BarEnds):
         style = {"table": table, "reversed": is_reversed != polarity}
         if ends is None or (ends := self.given_or(ends))[0] == ends[1]:
             return style
-        label = bar_label(data, self.barlabel, self.barunit)
+        label = plain_text(bar_label(data, self.barlabel, self.barunit))
         return style | {"bar": label, "bar_ends": ends, "bar_reversed": self.barreverse}
 
-    def style_of_bytes(self, data: Cube, has_bar: bool, panels: int | None) -> dict[str, Any]:
-        """Return the style of bytes, with a scale bar that spans so many panels, or else all."""
+    def style_of_bytes(self, data: Cube, has_bar: bool, panel: int) -> dict[str, Any]:
+        """Return the style of bytes, with the scale bar of a panel, counted from 0."""
         file = self.bar or data.header.get("bar", "")
-        if has_bar and _BAR_KEY in data.header:
-            ends, shades = joined_bars(np.frombuffer(bytes.fromhex(data.header[_BAR_KEY]), np.uint8)[None], False)
+        if has_bar and data.header.get(_BAR_KEY):
+            ends, shades = read_bar(np.frombuffer(bytes.fromhex(data.header[_BAR_KEY]), np.uint8))
         elif has_bar and (bars := _bars_in(file)) is not None:
-            ends, shades = joined_bars(bars[:panels], self.barreverse)
+            ends, shades = read_bar(bars[min(panel, len(bars) - 1)], self.barreverse)
         else:
             if has_bar:
                 notify(f"the scale bar is left out, since bar={file} names no file that byte has written for it")
             return self.style(data, False, None)
-        return self.style(data, False, ends) | {"bar_samples": tuple(shades.tolist())}
+        return self.style(data, False, ends) | {"bar_samples": tuple(map(float, shades))}
 
 
 def _bars_in(file: str) -> Array | None:
@@ -94,6 +95,8 @@ def byte(data: Cube, *, gain: Gain = Gain(), ends: BarEnds = BarEnds()) -> volum
     if not all(level.clip for level in levels):
         notify("the clip would be zero, so the peak is taken; Madagascar's byte gives other numbers")
         levels = [_usable(level, panels) for level in levels]
+    if gain.clip and gain.gpow <= 0 and gain.gainpanel[:1] == "a" and len(panels) > 1:
+        notify("for all panels and a given clip, Madagascar's byte chooses another gpow=, and gives other numbers")
     pairs = list(zip(panels, levels, strict=True))
     samples = np.stack([gain.bytes_of(panel, level) for panel, level in pairs]).reshape(data.data.shape)
     bars = np.stack([gain.bar_of(*ends.given_or(extent(panel)), level, ends.barreverse) for panel, level in pairs])
@@ -109,7 +112,7 @@ def grey(data: Cube, *, gain: Gain = Gain(), colours: Colours = Colours(), page:
     frame = page.limited(ends_of(data.axis(1), 0.5), ends_of(data.axis(2), 0.5))
     if data.data.dtype == np.uint8:
         picture = sections.grey(_as_floats(data), clipping=_ALL_BYTES, frame=frame)
-        return placed(picture, page.box, **colours.style_of_bytes(data, page.has_bar, 1))
+        return placed(picture, page.box, **colours.style_of_bytes(data, page.has_bar, 0))
     panels = _panels(data)
     bias, clip, power = _usable(gain.levels(panels, 1)[0], panels[0])
     clipping = Clipping(clip=clip, bias=bias, allpos=gain.allpos, gpow=1.0 if gain.allpos else power)
@@ -137,14 +140,17 @@ def grey3(
     """Show three slices of a cube. A slice beyond the end of its axis is taken at that end."""
     if data.data.dtype != np.uint8:
         data = byte(data, gain=Gain(gainpanel="a")).samples
-    axes: list[Axis] = [data.axis(number) for number in (1, 2, 3)]
+    axes = [
+        replace(axis, d=axis.d or 1.0, label=plain_text(axis.label), unit=plain_text(axis.unit))
+        for axis in map(data.axis, (1, 2, 3))
+    ]
     cubes = data.data.reshape(-1, *(axis.n for axis in axes[::-1]))
     if len(cubes) > 1:
         notify(f"only the first of {len(cubes)} cubes is drawn; choose one with window")
     header = {key: value for key, value in data.header.items() if key not in ("minval", "maxval")}
     labels, units = (page.label1, page.label2, label3), (page.unit1, page.unit2, unit3)
     (panel,) = volumes.grey3(
-        Cube(cubes[0], [replace(axis, d=axis.d or 1.0) for axis in axes], header),
+        Cube(cubes[0], axes, header),
         frame={k: min(max(index, 0), axes[k - 1].n - 1) for k, index in frame.items() if k <= 3},
         flat=flat,
         point1=min(max(point1, 0.05), 0.95),
@@ -158,7 +164,7 @@ def grey3(
         wantaxis=page.wantaxis,
         wanttitle=page.wanttitle,
     ).panels()
-    style = colours.style_of_bytes(data, page.has_bar, None)
+    style = colours.style_of_bytes(data, page.has_bar, max(frame.get(3, 0), 0))
     styles = [style, *[{key: value for key, value in style.items() if key in ("table", "reversed")}] * 2]
     faces = [replace(face, style={**face.style, **own}) for face, own in zip(panel.layers, styles, strict=False)]
     # Our panel has margins around the cube, which itself fills Madagascar's frame.

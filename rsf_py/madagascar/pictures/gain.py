@@ -61,23 +61,23 @@ class Gain:
         return [self._estimated(panels[int(self.gainpanel) - 1])] * count
 
     def _estimated(self, traces: Array) -> Level:
-        """Return the level of a panel, or of several. A percentile of several is that of their own percentiles."""
+        """Return the level of a panel, or of several. That of several is a percentile of their own levels."""
         length = traces.shape[-1]
         step = min(self.gainstep or max(int(0.5 + length / 256), 1), length)
         taken = traces.reshape(-1, *traces.shape[-2:])[..., : length // step * step : step]
         if not (is_finite := np.isfinite(taken)).any():
             return Level(self.bias, self.clip or 0.0, 1.0)
         bias = float(taken.mean(dtype=np.float64, where=is_finite)) if self.mean else self.bias
+        sizes = (np.abs(panel[kept] - np.float32(bias)) for panel, kept in zip(taken, is_finite, strict=True))
+        clips, powers = np.transpose([self._clip_and_power(size) for size in sizes if size.size])
+        return Level(bias, ranked(clips, self.pclip), ranked(powers, self.phalf))
 
-        def percentile(percent: float) -> float:
-            sizes = (np.abs(panel[kept] - np.float32(bias)) for panel, kept in zip(taken, is_finite, strict=True))
-            return ranked(np.array([ranked(size, percent) for size in sizes if size.size]), percent)
-
-        clip, power = self.clip or percentile(self.pclip), self.gpow
-        if power <= 0:  # the percentile phalf= is to lie halfway up the scale
-            share = percentile(self.phalf) / clip if clip else 1.0
-            power = 1.0 if share == 1 or share < 1e-3 else float(np.clip(np.log(0.5) / np.log(share), 0.1, 10))
-        return Level(bias, clip, power)
+    def _clip_and_power(self, sizes: Array) -> tuple[float, float]:
+        clip = self.clip or ranked(sizes, self.pclip)
+        if self.gpow > 0:
+            return clip, self.gpow
+        share = ranked(sizes, self.phalf) / clip if clip else 1.0  # which the power is to put halfway up the scale
+        return clip, 1.0 if share == 1 or share < 1e-3 else float(np.clip(np.log(0.5) / np.log(share), 0.1, 10))
 
     def bytes_of(self, samples: Array, level: Level) -> Array:
         zero = 0 if self.allpos else _STEPS // 2
@@ -102,10 +102,7 @@ class Gain:
         return np.concatenate([np.array([low, high], np.float32).view(np.uint8), shades[:: -1 if reverse else 1]])
 
 
-def joined_bars(bars: Array, reverse: bool) -> tuple[tuple[float, float], Array]:
-    """Return the ends and the bytes of one scale bar that spans those of several panels."""
-    ends = np.ascontiguousarray(bars[:, :8]).view(np.float32).astype(np.float64)
-    values = np.linspace(ends[:, 0], ends[:, 1], 256, axis=1).ravel()
-    order, shades = np.argsort(values), bars[:, 8:][:, :: -1 if reverse else 1].ravel()
-    low, high = float(values.min()), float(values.max())
-    return (low, high), np.rint(np.interp(np.linspace(low, high, 256), values[order], shades[order])).astype(int)
+def read_bar(bar: Array, reverse: bool = False) -> tuple[tuple[float, float], list[int]]:
+    """Return the two ends of a panel's scale bar, and the bytes from the one to the other."""
+    low, high = np.frombuffer(bar[:8].tobytes(), np.float32).tolist()
+    return (low, high), bar[8:][:: -1 if reverse else 1].tolist()

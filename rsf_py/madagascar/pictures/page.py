@@ -9,6 +9,7 @@ import numpy as np
 
 from rsf_py.core.bounds import Positive
 from rsf_py.madagascar.pictures.limits import Ends, framed
+from rsf_py.madagascar.plots import plain_text
 from rsf_py.plot.frame import Frame
 from rsf_py.plot.insets import INSET_KEYS, drawn_ends, frame_of, inset_style
 from rsf_py.plot.picture import Panel, Picture, Scale, picture_of
@@ -71,10 +72,14 @@ def _span(page: float, side: float, share: float, start: float | None, end: floa
 
 
 def placed(picture: Picture, box: Box, **style: Any) -> Picture:
-    """Return a picture of one panel with its place on the page, and with changes to the style of its layers."""
+    """Return a picture of one panel with its place on the page, and with changes to the style of its layers.
+
+    Its labels lose vplot's escapes, which they may have brought from the header.
+    """
     (panel,) = picture.panels()
     layers = (replace(layer, style={**layer.style, **style, "page": box}) for layer in panel.layers)
-    return picture_of(replace(panel, layers=tuple(layers)))
+    x, y = (replace(scale, label=plain_text(scale.label)) for scale in (panel.x, panel.y))
+    return picture_of(replace(panel, layers=tuple(layers), x=x, y=y, title=plain_text(panel.title)))
 
 
 class Part(NamedTuple):
@@ -96,13 +101,13 @@ def parts_of(picture: Picture) -> Iterator[Part]:
         plain = (
             replace(layer, style={k: v for k, v in layer.style.items() if k not in INSET_KEYS}) for layer in layers
         )
-        yield Part(box, replace(frame_of(layers[0], panel), layers=tuple(plain)))  # type: ignore[arg-type]
+        yield Part(box, replace(frame_of(layers[0], panel), layers=tuple(plain)))
 
 
 def overlaid(parts: Sequence[Part]) -> Picture:
     """Draw the parts where they lie on the page. One that is not in the first one's coordinates becomes an inset."""
     corners = np.array([part.box for part in parts]).reshape(-1, 2)
-    whole: Box = (*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())  # type: ignore[assignment]
+    whole: Box = (*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
     box, host = parts[0]
     are_apart = _misfit(whole, box) > _BEYOND
     if are_apart:

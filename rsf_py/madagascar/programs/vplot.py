@@ -13,7 +13,7 @@ from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.programs.installation import CONVERTERS, find_command, search_path
 from rsf_py.plot.picture import Layer, Panel, Picture, Scale, picture_of
 
-_OPTIONS = ("bgcolor=white", "n1=1600", "n2=1200")
+_OPTIONS = ("bgcolor=white", "n1=1600", "n2=1200", "fat=2")  # thinner lines fade when a panel is shrunk
 _WIDTH = 8.0  # inches, so that a pixel of the converted image is about one pixel of our figure
 
 

@@ -74,6 +74,8 @@ def _slack(key: str, locked: Look, tolerance: float) -> float:
         return float(share * (locked["high"] - locked["low"]))
     if key in ("bar_ends", "inset_x", "inset_y") and key in locked:
         return float(share * np.ptp(locked[key]))
+    if key == "bar_samples":  # bytes, which rounding may move by one
+        return 1.0 + 255 * share
     if key == "levels" and len(levels := locked[key]) > 1:
         return float(5 * share * np.diff(levels).min())
     return share * abs(locked[key][0]) if key == "levels" else 0.0
