@@ -11,6 +11,7 @@ class Ignored:
     _by_both: dict[str, str] = field(default_factory=dict)  # what Madagascar ignores too, with its first place
     _by_us: set[str] = field(default_factory=set)
     _differing: set[str] = field(default_factory=set)
+    _unmatched: set[str] = field(default_factory=set)
     _left: dict[str, str] = field(default_factory=dict)  # why a rule is left to Madagascar, by its place
 
     def as_in_madagascar(self, what: str) -> None:
@@ -22,6 +23,9 @@ class Ignored:
     def other_numbers(self, program: str) -> None:
         self._differing.add(program)
 
+    def unmatched(self, program: str) -> None:
+        self._unmatched.add(program)
+
     def left_whole(self, where: str, reason: str) -> None:
         self._left.setdefault(where, reason)
 
@@ -32,6 +36,7 @@ class Ignored:
             "ignored, as in Madagascar": ", ".join(slips[:_MOST_SHOWN]) + more,
             "no effect here": ", ".join(sorted(self._by_us)),
             "our programs give other numbers than Madagascar's": ", ".join(sorted(self._differing)),
+            "with programs=rsf, these may differ from Madagascar's": ", ".join(sorted(self._unmatched)),
             "only Madagascar can run": ", ".join(f"{where} ({reason})" for where, reason in self._left.items()),
         }
         return [f"{heading}: {listed}" for heading, listed in lists.items() if listed]

@@ -47,8 +47,10 @@ class Translation:
         values = {key: value for key, value in defaults.items() if key not in values} | values
         reworded = known.reword(dict(values)) if known.reword else values
         is_left_unmatched = not is_matched and (known.version or reworded != values)
-        if is_left_unmatched or (known.differs and known.differs(values)):
+        if known.differs and known.differs(values):
             ignored.other_numbers(program.name)
+        elif is_left_unmatched and program.name not in plots.PLOTS:
+            ignored.unmatched(program.name)
         self.words = [*(f"{key}={value}" for key, value in (reworded if is_matched else values).items()), *files]
         if has_par:  # the last value wins, also against one in a par= file, so the order stays
             places = {_key_or_word(word): place for place, word in enumerate(typed)}

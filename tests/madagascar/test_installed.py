@@ -39,6 +39,18 @@ def test_a_lock_of_our_programs_passes_with_the_option_that_a_failure_names(inst
     assert "programs=our: it must be one of madagascar, ours, rsf" in refused("rsf scons -Q programs=our")
 
 
+def test_the_review_and_the_archive_take_the_installation_for_no_file_of_the_papers(install, monkeypatch):
+    install("sfscale")
+    (package := Path("../root/lib/python3.8/site-packages/rsf").resolve()).mkdir(parents=True)
+    for name in ("__init__.py", "proj.py"):
+        (package / name).touch()
+    monkeypatch.setenv("PYTHONPATH", str(package.parent))
+    project('Flow("a", None, "spike n1=4 k1=2 | scale")\nResult("a", "graph width=2")')
+    said = succeed("rsf scons -Q lock review archive")
+    assert "Run by Madagascar, which a stranger has to install: sfscale\n" in said
+    assert "could not rebuild from it: SConstruct\n" in said
+
+
 def test_our_own_rules_keep_our_programs(install):
     install("sfscale", "false")
     write_paper("Flow('a', None, 'spike n1=4 | scale dscale=2')")

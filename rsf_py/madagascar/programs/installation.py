@@ -42,6 +42,18 @@ def python_folders() -> list[str]:
     return [str(folder) for pattern in patterns for folder in sorted(top.glob(pattern), reverse=True)] if top else []
 
 
+def is_of_the_installation(path: Path) -> bool:
+    """Return whether a file is one of Madagascar's programs or Python modules, and so no file of a paper's."""
+    if (top := installation_root()) and path.parent == top / "bin":
+        return path.name.startswith(("sf", "vp", *CONVERTERS))
+    return any(path.is_relative_to(folder) for folder in _packages())
+
+
+@cache
+def _packages() -> list[str]:
+    return [folder for folder in python_folders() if os.path.isfile(os.path.join(folder, "rsf", "__init__.py"))]
+
+
 @cache
 def python_path_for_scripts() -> str:
     """Return the folder to add to a command's PYTHONPATH, if any, so that a script can import `rsf.api` or `m8r`."""
@@ -49,8 +61,7 @@ def python_path_for_scripts() -> str:
 
     if any((found := PathFinder.find_spec(name)) and found.loader for name in ("rsf", "m8r")):
         return ""
-    theirs = (folder for folder in python_folders() if os.path.isfile(os.path.join(folder, "rsf", "api.py")))
-    return next(theirs, str(Path(__file__).parents[1] / "stand_ins"))
+    return next(iter(_packages()), str(Path(__file__).parents[1] / "stand_ins"))
 
 
 def is_a_program(name: str) -> bool:

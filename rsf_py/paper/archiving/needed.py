@@ -10,6 +10,7 @@ from rsf_py.core.sources import names as source_names
 from rsf_py.core.sources.survey import Survey, language_of
 from rsf_py.formats.network import fetching
 from rsf_py.formats.rsf import samples_file
+from rsf_py.madagascar.programs.installation import is_of_the_installation
 from rsf_py.paper.archiving.given_data import GivenData, why_withheld
 from rsf_py.paper.clone.inputs import with_samples
 from rsf_py.paper.clone.repository import is_installed
@@ -83,7 +84,8 @@ class Needed:
                 self._add(name, step.where, for_cr)
             for name, path in step.executables().items():
                 if not (for_cr and name in self._readers_programs) and not _is_of_the_system(path):
-                    if language_of(path) or path.is_relative_to(self._paper.folder):
+                    is_script = language_of(path) and not is_of_the_installation(path)
+                    if is_script or path.is_relative_to(self._paper.folder):
                         self._add(path, step.where, for_cr)
                     else:
                         self.programs.add(name)
@@ -109,6 +111,8 @@ class Needed:
         path = self._paper.path(name)
         is_result = path in self._built or Path(str(path).removesuffix("@")) in self._built
         if is_result or (for_cr and self.is_supplied_by_reader(path)) or _is_of_the_system(path) or not path.is_file():
+            return
+        if is_of_the_installation(path):
             return
         self.files.setdefault(path, reader)
         with about(name):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from rsf_py.madagascar.programs.installation import is_of_the_installation
 from rsf_py.paper.clone.inputs import checksums, with_samples
 from rsf_py.paper.clone.repository import Repository, is_installed
 from rsf_py.paper.locked.store import Locks
@@ -41,6 +42,7 @@ def origins(paper: Paper, steps: Sequence[Step], repository: Repository, used: I
     files |= {path for step in steps for path in step.executables().values()}
     files |= {*_checked_files(paper), *workflow_files(paper)}
     files = {path for path in files if os.path.exists(path) and not is_installed(path)} | set(used)
+    files -= (of_madagascar := set(filter(is_of_the_installation, files)))
     lock_folder = Locks.of(paper.folder).folder
     locks = {path for path in lock_folder.glob("*") if repository.root and path.name not in _LOCKS_NOT_REVIEWED}
     files -= {lock_folder / name for name in _LOCKS_NOT_REVIEWED}
@@ -66,6 +68,7 @@ def origins(paper: Paper, steps: Sequence[Step], repository: Repository, used: I
         "unpushed": names(repository.unpushed),
         "not_in_workflow": list(workflow_lacks(paper, steps, repository)),
         "unchecked_fetches": [call.values["places"][0] for call in fetches if "sha256" not in call.values],
+        "madagascar": sorted(path.name for path in of_madagascar if path.parent.name == "bin"),
         "variables": sorted({name for step in steps for name in step.variables() if name in os.environ}),
     }
 

@@ -90,6 +90,7 @@ def _remarks(paper: Entry) -> list[str]:
         "not_in_workflow": "Missing from the workflow for GitHub",
         "unchecked_fetches": "Fetched without a checksum, so a stranger may get other data",
         "variables": "Taken from the environment, which a clone does not bring",
+        "madagascar": "Run by Madagascar, which a stranger has to install",
         "left_behind": "Ignored by git, and so left out of the rebuild",
     }
     remarks = [

@@ -17,6 +17,7 @@ from PIL import Image
 
 from rsf_py.core.errors import RsfError, about
 from rsf_py.core.sources.survey import Survey
+from rsf_py.madagascar.programs.installation import is_of_the_installation
 from rsf_py.paper.claim import Measurement, Statement
 from rsf_py.paper.clone.inputs import checksums
 from rsf_py.paper.clone.repository import Repository, is_installed
@@ -283,4 +284,4 @@ def _code_of(paper: Paper) -> set[Path]:
     names = {*survey.modules, *paper.given_files(paper.steps)}
     paths = (paper.path(name) for name in names if name.endswith(".py"))
     code = beside | {path for path in paths if path.is_file() and not is_installed(path)}
-    return code - {paper.folder / name for name in paper.makers}
+    return code - {*filter(is_of_the_installation, code)} - {paper.folder / name for name in paper.makers}
