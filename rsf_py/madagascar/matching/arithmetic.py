@@ -8,7 +8,7 @@ import numpy as np
 from rsf_py.core.bounds import Whole
 from rsf_py.core.cube import Array, Cube, size_of
 from rsf_py.core.errors import RsfError, notify
-from rsf_py.madagascar.matching.axis_keys import keys_of, rewritten, with_keys
+from rsf_py.madagascar.matching.axis_keys import keys_of, rewritten, tell_of_a_gap, with_keys
 from rsf_py.madagascar.matching.table import Words, differs, rewording, version
 from rsf_py.programs.arithmetic import samples
 from rsf_py.programs.catalogue import our_program
@@ -91,6 +91,7 @@ def _stacked(data: Cube, axis: int, scale: tuple[float, ...], **how: bool) -> Cu
     result = our_program("stack").function(data, axis=axis, scale=scale[:count] if count <= _MOST_SCALED else (), **how)
     if not axis:
         return with_keys(result, [keys | {"n": 1} for keys in keys_of(data, data.ndim + 1)])
+    tell_of_a_gap(data, axis + 1)
     stated = keys_of(data, axis)
     for place in range(axis, len(stated)):
         stated[place - 1] |= rewritten(stated[place])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rsf_py.core.cube import MAX_AXES, Axis, Cube, shape_of
+from rsf_py.core.errors import notify
 from rsf_py.core.slabs import LazyCube
 from rsf_py.formats.header import stated_sampling
 
@@ -36,3 +37,13 @@ def rewritten(keys: Keys | None = None, **given: Any) -> Keys:
     """Return keys as a program writes them anew, with six digits of an origin or a step. None is no value."""
     merged = (keys or {}) | {key: value for key, value in given.items() if value is not None}
     return {key: float(f"{np.float32(value):g}") if key in ("o", "d") else value for key, value in merged.items()}
+
+
+def tell_of_a_gap(cube: Cube, first: int) -> None:
+    """Give a notice if an axis from the number `first` on may have had no size, as after `cat axis=3` of traces.
+
+    Madagascar's spike, spray and stack then lose the axes after it.
+    """
+    for number, keys in enumerate(keys_of(cube)[: cube.ndim], 1):
+        if number >= max(first, 2) and keys == {"n": 1}:
+            notify(f"if its header lacked n{number}=, Madagascar would drop the later axes, which are kept here")

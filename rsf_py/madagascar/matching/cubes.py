@@ -9,7 +9,7 @@ from rsf_py.core.bounds import AxisNumber, Count, Whole
 from rsf_py.core.cube import MAX_AXES, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError
 from rsf_py.formats.header import AXIS_KEY, axis_from_keys
-from rsf_py.madagascar.matching.axis_keys import Keys, keys_of, rewritten, with_keys
+from rsf_py.madagascar.matching.axis_keys import Keys, keys_of, rewritten, tell_of_a_gap, with_keys
 from rsf_py.madagascar.matching.table import Words, differs, rewording, version
 from rsf_py.programs.cubes import arrange
 from rsf_py.programs.definition.parameters import NO_AXES, PerAxis
@@ -208,6 +208,7 @@ def spray(
     unit: str | None = None,
 ) -> Cube:
     """Repeat a cube along a new axis, which by default has the keys of the axis that was in its place."""
+    tell_of_a_gap(data, axis)
     old = keys_of(data)
     stated = keys_of(data, max(len(old) + 2, axis + 1))
     for place in range(axis, len(old) + 1):

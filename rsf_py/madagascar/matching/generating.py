@@ -10,7 +10,7 @@ import numpy as np
 from rsf_py.core.bounds import Count, Whole
 from rsf_py.core.cube import MAX_AXES, Array, Axis, Cube, require_same_size, shape_of
 from rsf_py.core.errors import RsfError
-from rsf_py.madagascar.matching.axis_keys import Keys, keys_of, rewritten, with_keys
+from rsf_py.madagascar.matching.axis_keys import Keys, keys_of, rewritten, tell_of_a_gap, with_keys
 from rsf_py.madagascar.matching.table import version
 from rsf_py.numerics.expression import FUNCTIONS, Expression, negated, parse_expression
 from rsf_py.numerics.memory import require_room
@@ -104,6 +104,8 @@ def spike(
     title: str | None = None,
 ) -> Cube:
     """Make spikes, boxes, planes or a constant. l#= counts only with k#=, and a slope cannot enter from above."""
+    if like:
+        tell_of_a_gap(like, 2)
     time, distance = {"o": 0, "d": 0.004, "label": "Time", "unit": "s"}, {"o": 0, "d": 0.1, "label": "Distance"}
     given: dict[str, Any] = {"n": n, "o": o, "d": d, "label": label, "unit": unit}
     stated = _described(keys_of(like) if like else [], time, distance | {"unit": "km"}, **given)
