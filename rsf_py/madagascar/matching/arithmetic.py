@@ -12,7 +12,7 @@ from rsf_py.madagascar.matching.axis_keys import keys_of, rewritten, tell_of_a_g
 from rsf_py.madagascar.matching.table import Words, differs, rewording, version
 from rsf_py.programs.arithmetic import samples
 from rsf_py.programs.catalogue import our_program
-from rsf_py.programs.definition.program import Values
+from rsf_py.programs.definition.program import Parts, Values
 from rsf_py.programs.moveout import stacking
 
 _MOST_SCALED = 99  # samples in a stack; a longer one ignores scale=
@@ -84,19 +84,30 @@ def mask(data: Cube, *, min: float | None = None, max: float | None = None) -> C
 
 
 def _stacked(data: Cube, axis: int, scale: tuple[float, ...], **how: bool) -> Cube:
-    """Stack, and move the later axes down. The last one also stays in its place, with one sample."""
     count = data.axis(axis).n if axis else data.size
     if how.get("rms") and not how["prod"] and np.iscomplexobj(data.data):
         notify("rms=y of complex samples is that of their moduli, which Madagascar's is not")
     result = our_program("stack").function(data, axis=axis, scale=scale[:count] if count <= _MOST_SCALED else (), **how)
     if not axis:
         return with_keys(result, [keys | {"n": 1} for keys in keys_of(data, data.ndim + 1)])
+    return _without_axis(result, data, axis)
+
+
+def _without_axis(result: Cube, data: Cube, axis: int) -> Cube:
+    """Give a result the input's axes with the later ones moved down. The last also stays in place, with one sample."""
     tell_of_a_gap(data, axis + 1)
     stated = keys_of(data, axis)
     for place in range(axis, len(stated)):
         stated[place - 1] |= rewritten(stated[place])
     stated[-1]["n"] = 1
     return with_keys(result, stated)
+
+
+@version("rtoc", parts=Parts(2, needs_whole=lambda values, data: "pair" in values))
+def rtoc(data: Cube, *, pair: bool = False) -> Cube:
+    """Make real samples complex. An axis that holds just one pair is taken away."""
+    result = samples.rtoc(data, pair=pair)
+    return _without_axis(result, data, 1) if pair and result.axes[0].n == 1 else result
 
 
 def _lacks_keys(values: Values, data: Cube) -> bool:
