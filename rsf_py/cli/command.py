@@ -1,5 +1,6 @@
 """The `rsf` command."""
 
+import atexit
 import gc
 import os
 import shlex
@@ -10,6 +11,7 @@ from typing import NoReturn
 
 from rsf_py import __version__
 from rsf_py.core.errors import RsfError, about, one_line, suggestion
+from rsf_py.core.importing import importing
 from rsf_py.formats.disk.files import path_of_descriptor
 from rsf_py.formats.disk.standard_output import print_whole, redirected_to
 from rsf_py.madagascar.programs.installation import find_command, is_a_program
@@ -37,8 +39,10 @@ Before all else, --programs FILE.py adds programs of your own, and --cluster ADD
 
 def main() -> NoReturn:
     if sys.argv[1:2] == ["scons"]:
-        from rsf_py.cli.scons_command import scons_command
+        with importing():
+            from rsf_py.cli.scons_command import scons_command
 
+        atexit.register(gc.freeze)
         scons_command(sys.argv[2:])
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))  # so that partial files are removed
     try:

@@ -1,10 +1,11 @@
 """This module turns a picture into PNG, PDF or SVG. No display is needed, and equal pictures give equal bytes."""
 
+import hashlib
 import io
 import string
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from itertools import groupby, product
 from typing import Any, cast
@@ -24,6 +25,7 @@ from rsf_py.plot.drawn.items import DPI, image_of, is_drawn
 from rsf_py.plot.insets import INSET_KEYS, frame_of
 from rsf_py.plot.layers import DRAW
 from rsf_py.plot.picture import Layer, Panel, Picture, Scale
+from rsf_py.plot.storage import picture_bytes
 from rsf_py.plot.ticks import set_ticks
 
 STYLE: dict[Any, Any] = {
@@ -48,20 +50,23 @@ SAVE_OPTIONS: dict[str, dict[str, Any]] = {
 _MORE_PASSES = 6
 _TOO_SMALL = "a panel is too small for its labels and symbols, so they may overlap"
 
+_last_png: dict[tuple[bytes, float], Figure] = {}
+
 Bar = tuple[Any, str]  # what a scale bar describes, and its label
 
 
 def render(picture: Picture, image_format: str, dpi: float) -> bytes:
     if is_drawn(picture):
         return _finished_image(picture, image_format, dpi)
+    fonts = _without_shaping_tables() if image_format == "pdf" else nullcontext()
     # "default" sets aside the user's own matplotlibrc, so that a figure is the same for everyone.
-    with matplotlib.style.context(["default", STYLE]), layout_reported("a larger width="):
+    with matplotlib.style.context(["default", STYLE]), layout_reported("a larger width="), fonts:
         image = io.BytesIO()
         try:
             if picture.movie:
                 _save_movie(picture, image, image_format, dpi)
             else:
-                _laid_out(picture, dpi).savefig(image, format=image_format, dpi=dpi, **SAVE_OPTIONS[image_format])
+                _save(picture, image, image_format, dpi)
         except OverflowError as error:
             if "cell block limit" not in str(error):
                 raise
@@ -71,6 +76,38 @@ def render(picture: Picture, image_format: str, dpi: float) -> bytes:
                 raise
             raise RsfError(f"a label's mathematics cannot be read: {' '.join(str(error).split())}") from None
     return image.getvalue()
+
+
+def _save(picture: Picture, file: io.BytesIO, image_format: str, dpi: float) -> None:
+    """Write one image. A build asks for a figure's PDF right after its PNG, so the PNG's layout is kept for it."""
+    key = hashlib.sha256(picture_bytes(picture)).digest(), dpi
+    figure = (_last_png.pop(key, None) if image_format == "pdf" else None) or _laid_out(picture, dpi)
+    _last_png.clear()
+    figure.savefig(file, format=image_format, dpi=dpi, **SAVE_OPTIONS[image_format])
+    if image_format == "png":
+        _last_png[key] = figure
+
+
+@contextmanager
+def _without_shaping_tables() -> Iterator[None]:
+    """Leave a font's tables of ligatures and kerning out of a PDF, whose glyphs have been chosen and placed already.
+
+    Reading them takes half the time of a PDF, and matplotlib has no option for it.
+    """
+    from fontTools import subset
+
+    usual = subset.Options
+
+    class Slim(subset.Options):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options)
+            self.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
+
+    subset.Options = Slim
+    try:
+        yield
+    finally:
+        subset.Options = usual
 
 
 def _finished_image(picture: Picture, image_format: str, dpi: float) -> bytes:

@@ -173,7 +173,9 @@ def stand_in(name, script):
 def test_what_ours_refuses_in_the_data_is_not_tried_again(installed):
     write('Flow("a", None, "spike n1=4")\nFlow("b", "a", "math output=1/x1 | smooth rect1=2")')
     stand_in("sfsmooth", "cat")
-    assert "smooth: " in refused("scons -Q programs=ours b.rsf")
+    done = shell("scons -Q programs=ours b.rsf")
+    assert (done.returncode, Path("b.rsf").exists()) == (2, False)
+    assert "scons: *** [b.rsf] smooth: " in done.stderr
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import numpy as np
 
 from rsf_py.core.bounds import Bounds, Positive
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.importing import importing
 from rsf_py.core.sources.bytecode import forget_namesakes
 from rsf_py.core.sources.digests import scripts_beside
 from rsf_py.plot.canvas import Canvas, picture_of_canvas
@@ -98,6 +99,7 @@ def pen(
     rsf 'spike n1=500 n2=24 k1=125 | ricker1 frequency=25 | grey' > shot.plot
     rsf pen format=pdf dpi=100 < shot.plot > shot.pdf
     """
-    from rsf_py.plot.render import render
+    with importing():
+        from rsf_py.plot.render import render
 
     return render(picture, format, dpi)

@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from rsf_py.core.errors import RsfError, one_line
+from rsf_py.core.importing import importing
 from rsf_py.core.shares import EmptyShare
 from rsf_py.formats.disk.files import discard_unfinished, write_whole
 from rsf_py.programs.catalogue import all_programs
@@ -38,7 +39,8 @@ def main(request_pipe: int, answer_pipe: int) -> None:
     requests: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(request_pipe, requests), daemon=True).start()
     adopt_orphans()
-    all_programs()  # now, so that the first job is not charged for it
+    with importing():
+        all_programs()  # now, so that the first job is not charged for it
     with open(answer_pipe, "w") as answers:
 
         def send(**message: Any) -> None:

@@ -1,3 +1,5 @@
 """Our module under the name of Madagascar's."""
 
-from rsf_py.m8r import *  # noqa: F403
+from rsf_py.m8r import Input, Output, Par
+
+__all__ = ["Input", "Output", "Par"]
