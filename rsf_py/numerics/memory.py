@@ -1,18 +1,16 @@
-"""Check how much memory the machine has, and allocate aligned arrays."""
+"""Check that there is memory for a piece of work, and allocate aligned arrays."""
 
 import ctypes
 import math
-import os
-import resource
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from rsf_py.core.cube import Array, Axis, shape_of, sizes_text
 from rsf_py.core.errors import OutOfRange
+from rsf_py.numerics.memory_limits import bytes_left, physical_bytes
 
 _CACHE_LINE = 64  # bytes
 _ALWAYS_AVAILABLE = 1 << 26  # bytes
@@ -27,31 +25,31 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
 
 
 def memory_gigabytes() -> float:
-    physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    try:
-        return min(physical, int(Path("/sys/fs/cgroup/memory.max").read_text())) / 1e9
-    except (OSError, ValueError):  # no container, or no limit
-        return physical / 1e9
+    """Return the memory of the machine, or of the container or batch job. To size arrays, use `memory_left`."""
+    return physical_bytes() / 1e9
 
 
-def _address_space_left() -> float:
-    """Return the bytes of address space that `ulimit -v` still allows."""
-    granted, used = resource.getrlimit(resource.RLIMIT_AS)[0], 0
-    with suppress(OSError):
-        used = int(Path("/proc/self/statm").read_text().split()[0]) * os.sysconf("SC_PAGE_SIZE")
-    return math.inf if granted == resource.RLIM_INFINITY else granted - used
+def memory_left() -> float:
+    """Return how many more bytes this process may take without swapping, under every limit that is set.
+
+    A program that can work in smaller blocks takes their size from this, and requires memory only for the smallest.
+    """
+    return max(min(bytes_left(swap=False).values()), 0)
 
 
 def require_memory(size: float, purpose: str) -> None:
-    """Raise an error if `size` bytes are not available. The system would grant them, and later kill a process.
+    """Raise an error if `size` more bytes are not available. The system would grant them, and later kill a process.
 
-    Call it wherever a parameter or an axis sets the size of an array, with the peak of that step's needs.
+    Call it wherever a parameter or an axis sets the size of an array. A heavy program calls it once before its work,
+    with all that it will hold at its peak beyond what it holds already. Count only what is certain, so that no run is
+    refused that would have worked. `tests/programs/test_memory_needs.py` compares such needs with measured peaks.
     """
     if size <= _ALWAYS_AVAILABLE:
         return
-    limit = min(1e9 * memory_gigabytes(), _address_space_left())
-    if not size <= limit:
-        raise OutOfRange(f"not enough memory: {purpose} would need {size / 1e9:.3g} GB of {limit / 1e9:.3g}")
+    where, left = min(bytes_left(swap=True).items(), key=lambda limit: limit[1])
+    if not size <= left:
+        room = f"{max(left, 0) / 1e9:.3g} are left {where}"
+        raise OutOfRange(f"not enough memory: {purpose} would need {size / 1e9:.3g} GB, and {room}")
 
 
 def require_room(axes: Sequence[Axis], bytes_each: float = 4) -> None:

@@ -201,7 +201,7 @@ def test_crs_sends_an_area_to_crs3():
 def test_what_does_not_fit_in_memory_is_refused_before_the_search(monkeypatch):
     patch = small(PLANE)
     monkeypatch.setattr(memory, "_ALWAYS_AVAILABLE", 0)
-    monkeypatch.setattr(memory, "memory_gigabytes", lambda: 1e-3)
+    monkeypatch.setattr(memory, "bytes_left", lambda swap: {"here": 1e6})
     monkeypatch.setattr(pipeline, "find_operators", None)
     with pytest.raises(RsfError, match=r"not enough memory: 4 by 4 bins, and the traces within xmax="):
         crs.stack_volume(patch.traces(), v0=V0, tfile=patch.headers(), **patch.grid())
