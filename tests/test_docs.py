@@ -113,7 +113,7 @@ def test_python_batches_and_clusters():
 
 def test_scripts_and_programs_of_ones_own():
     Path("programs.py").write_text(block("docs/authors.md", "python", "@program"))
-    Path("lift.py").write_text(block("docs/madagascar.md", "python", "m8r.Par"))
+    Path("lift.py").write_text(block("docs/python.md", "python", "m8r.Par"))
     write_paper('Flow("in", None, "spike n1=2 | lift by=2")\nFlow("out", "in lift.py", "python ${SOURCES[1]} add=1")')
     succeed("scons")
     assert rsf_py.read("out.rsf").data.tolist() == [4, 4]

@@ -10,7 +10,7 @@ from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.dialect import AsInMadagascar, has_command
 from rsf_py.madagascar.ignored import Ignored
 from rsf_py.madagascar.programs import documented
-from rsf_py.madagascar.programs.installation import TAKING_A_PROGRAM, find_command, is_a_program
+from rsf_py.madagascar.programs.installation import TAKING_A_PROGRAM, find_command, installation_root, is_a_program
 from rsf_py.madagascar.programs.namesakes import means_system_command
 from rsf_py.madagascar.stages.resolving import Resolver
 from rsf_py.programs.calling.call import Call
@@ -108,7 +108,8 @@ def _stage(segment: Segment, targets: Sequence[str], shows_bytes: bool, dialect:
 def _with_prefix(segment: Segment, prefix: str) -> str:
     """Return a stage of a rule whose prefix is not `sf`. There, a plain name never means an RSF program."""
     first = "".join(segment.words[:1])
-    if prefix and find_command(prefix + first):
+    is_absent_plot = prefix == "vp" and first.isidentifier() and not installation_root()  # to be listed as missing
+    if is_absent_plot or (prefix and find_command(prefix + first)):
         return prefix + segment.text
     is_plain = re.fullmatch(r"(?!sf|rsf$)\w+", first) and (find_program(first) or find_command(first))
     return f"command {segment.text}" if is_plain else segment.text

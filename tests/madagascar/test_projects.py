@@ -175,7 +175,7 @@ def test_what_ours_refuses_in_the_data_is_not_tried_again(installed):
     stand_in("sfsmooth", "cat")
     done = shell("scons -Q programs=ours b.rsf")
     assert (done.returncode, Path("b.rsf").exists()) == (2, False)
-    assert "scons: *** [b.rsf] smooth: " in done.stderr
+    assert "SConstruct:3: smooth: " in done.stderr
 
 
 @pytest.mark.parametrize(

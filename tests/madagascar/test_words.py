@@ -121,6 +121,7 @@ def test_a_shared_par_file_may_hold_other_programs_keys():
 
 def test_without_the_prefix_commands_are_the_systems_and_files_have_attributes():
     assert read("cat a.txt", prefix="") == "[command]"
+    assert read("sort", prefix="vp") == "[vpsort]"
     assert (
         flows.translated_flow(
             "${SOURCES[1].abspath} ${TARGET.base}", ["a", "lib/b.exe"], ["c.rsf"], "sf", AsInMadagascar()
