@@ -1,6 +1,5 @@
 """The sum over bounce points on a grid of stations: M(s, g) = Σ_a left(s, a) right(a, g), at each frequency."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +11,8 @@ from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.threads import map_threads
 from rsf_py.numerics import fourier
+from rsf_py.numerics.memory import require_memory
+from rsf_py.numerics.scratch import ScratchArray
 
 # A cell holds the real parts of some frequencies, and then their imaginary parts.
 _CELL = 2 * LANES
@@ -58,62 +59,79 @@ class Bounces:
         shares = np.clip((np.arange(1, self.aperture + 1) / (reach[:, None] + 1) - _WHOLE) / (1 - _WHOLE), 0, 1)
         return np.where(shares < 1, np.cos(np.pi / 2 * shares) ** 2, 0).astype(np.float32)
 
-    def flat_product_with(self, right: Array) -> Callable[[Array], Array]:
-        """Return the product with `right` for gather × distance × time, taking each gather for flat layers."""
-        products = [self.product_with(gather[None]) for gather in right]
-        return lambda left: np.concatenate(
-            [product(gather[None]) for product, gather in zip(products, left, strict=True)]
-        )
 
-    def product_with(self, right: Array) -> Callable[[Array], Array]:
-        """Return a function that convolves a grid with `right`, and sums over the bounce points."""
-        distances, frequencies = right.shape[1], self.frequencies
-        weights = [
-            self.weights(frequencies[k : k + LANES].mean(), distances) for k in range(0, len(frequencies), LANES)
-        ]
-        seconds = self._cells(right)
+class Product:
+    """This convolves a left grid with a right one, and sums over the bounce points. At first both are the same.
 
-        def product(left: Array) -> Array:
-            result = np.empty(left.shape, np.float32)
-            for start in range(0, len(left), _STATIONS_AT_ONCE):
-                block = result[start : start + _STATIONS_AT_ONCE]
-                # Beyond the line's ends its end is repeated.
-                near = np.clip(np.arange(start - self.aperture, start + len(block) + distances), 0, len(left) - 1)
-                part = slice(near[0], near[-1] + 1)
-                firsts = seconds[:, part] if left is right else self._cells(left[part])
-                self._to_traces(_sums(firsts, seconds[:, part], near - near[0], weights, len(block)), block)
-            return result
+    After `sum`, `traces` gives the product at some stations, and `set_left` may then replace the left grid there. It
+    must do so everywhere before the next `sum`, since the product and the left grid share their room.
 
-        return product
+    The spectra are kept as group of frequencies × station × distance × cell, so the sum holds one group at a time, and
+    the transforms a few stations. With `flat`, each station is taken for a line of its own over flat layers.
+    """
 
-    def _cells(self, grid: Array) -> Array:
-        """Return a grid's spectra as group of frequencies × station × distance × cell, faded at the far offsets."""
-        (count, distances), used = grid.shape[:2], len(self.frequencies)
-        cells, faded = np.empty((-(-used // LANES), count, distances, _CELL), np.float32), round(_FADED * distances)
-        fade = np.r_[np.ones(distances - faded), np.cos(np.pi / 2 * np.arange(1, faded + 1) / (faded + 1)) ** 2]
-
-        def transform(station: int) -> None:
-            _into_cells(fourier.rfft(grid[station], self.length), used, fade.astype(np.float32), cells, station)
-
-        map_threads(transform, range(count), "spectra")
-        return cells
-
-    def _to_traces(self, cells: Array, grid: Array) -> None:
+    def __init__(self, bounces: Bounces, right: ScratchArray, flat: bool = False) -> None:
+        count, distances = right.shape[:2]
+        require_memory(8 * distances * bounces.length, "a gather's spectra, from time zero,")
+        frequencies, faded = bounces.frequencies, round(_FADED * distances)
+        self._bounces, self._flat = bounces, flat
+        self._middles = [frequencies[k : k + LANES].mean() for k in range(0, len(frequencies), LANES)]
+        fade = np.cos(np.pi / 2 * np.arange(1, faded + 1) / (faded + 1)) ** 2
+        self._fade = np.r_[np.ones(distances - faded), fade].astype(np.float32)
         # Each factor's clock started at the first sample, and so must the result's.
-        delay = np.exp(-2j * np.pi * self.frequencies * self.time.o).astype(np.complex64)
+        self._delay = np.exp(-2j * np.pi * frequencies * bounces.time.o).astype(np.complex64)
+        self._left = self._right = ScratchArray(len(self._middles), count, distances, _CELL)
+        map_threads(lambda part: self.set_left(part, right[part]), right.parts(), "spectra")
+        self._sums = ScratchArray(*self._right.shape)
 
-        def transform(station: int) -> None:
-            spectra = np.zeros((grid.shape[1], self.length // 2 + 1), np.complex64)
-            _from_cells(cells, station, delay, spectra)
-            grid[station] = fourier.irfft(spectra, self.length)[:, : self.time.n]
+    def set_left(self, part: slice, traces: Array) -> None:
+        cells = np.empty((len(self._middles), len(traces), len(self._fade), _CELL), np.float32)
+        for station, gather in enumerate(traces):
+            _into_cells(fourier.rfft(gather, self._bounces.length), len(self._delay), self._fade, cells, station)
+        self._left[:, part] = cells
 
-        map_threads(transform, range(len(grid)), "traces")
+    def sum(self, places: tuple[Array, Array]) -> Array:
+        """Find the product, and return its traces at these stations and distances."""
+        cells = np.array(
+            map_threads(lambda group: self._sum_group(group, places), range(len(self._sums)), "prediction")
+        )
+        self._left = self._sums
+        return self._traces_of(cells[:, None])[0]
 
+    def traces(self, part: slice) -> Array:
+        return self._traces_of(np.ascontiguousarray(self._sums[:, part]))
 
-def _sums(left: Array, right: Array, stations: Array, weights: list[Array], count: int) -> Array:
-    sums, starts = np.empty((len(left), count, *left.shape[2:]), np.float32), stations * left.shape[2] * _CELL
-    map_threads(lambda k: _sum_bounces(left[k], right[k], starts, weights[k], sums[k]), range(len(sums)), "prediction")
-    return sums
+    def _sum_group(self, group: int, places: tuple[Array, Array]) -> Array:
+        (count, distances), aperture = self._sums.shape[1:3], self._bounces.aperture
+        weights = self._bounces.weights(self._middles[group], distances)
+        step = 1 if self._flat else max(_STATIONS_AT_ONCE, aperture)
+        picked = np.empty((len(places[0]), _CELL), np.float32)
+        # The sums overwrite the left grid, so each block waits until the next has read its aperture.
+        waiting = slice(0), np.empty((0, distances, _CELL), np.float32)
+        for start in range(0, count, step):
+            stop = min(start + step, count)
+            # Beyond the line's ends its end is repeated.
+            ends = (start, start) if self._flat else (0, count - 1)
+            near = np.arange(start - aperture, stop + distances).clip(*ends)
+            right = self._right[group, near[0] : near[-1] + 1]
+            left = right if self._left is self._right else self._left[group, near[0] : near[-1] + 1]
+            sums = np.empty((stop - start, distances, _CELL), np.float32)
+            _sum_bounces(left, right, (near - near[0]) * distances * _CELL, weights, sums)
+            inside = (places[0] >= start) & (places[0] < stop)
+            picked[inside] = sums[places[0][inside] - start, places[1][inside]]
+            self._sums[group, waiting[0]] = waiting[1]
+            waiting = slice(start, stop), sums
+        self._sums[group, waiting[0]] = waiting[1]
+        return picked
+
+    def _traces_of(self, cells: Array) -> Array:
+        length, samples = self._bounces.length, self._bounces.time.n
+        traces = np.empty((*cells.shape[1:3], samples), np.float32)
+        for station, gather in enumerate(traces):
+            spectra = np.zeros((len(gather), length // 2 + 1), np.complex64)
+            _from_cells(cells, station, self._delay, spectra)
+            gather[:] = fourier.irfft(spectra, length)[:, :samples]
+        return traces
 
 
 @kernel

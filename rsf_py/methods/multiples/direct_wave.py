@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis
-from rsf_py.methods.multiples.stations import Layout
+from rsf_py.methods.multiples.stations import Layout, mean_trace, scale_grid
 from rsf_py.numerics.peaks import vertex
+from rsf_py.numerics.scratch import ScratchArray
 from rsf_py.numerics.smoothing import triangle
 
 # The first arrival must reach this share of the strongest amplitude, and this multiple of the noise, which is the
@@ -27,17 +28,15 @@ _LATEST_START = 3
 _CLEARANCE, _LONGEST_MUTE = 1.5, 8
 
 
-def mute_direct_wave(grid: Array, time: Axis, layout: Layout, slowness: float, period: float) -> None:
+def mute_direct_wave(grid: ScratchArray, time: Axis, layout: Layout, slowness: float, period: float) -> None:
     """Mute the first arrival in place if it is straight, as far out as it stays clear of the first reflection."""
     # The arrival is tracked over 5 or more near distances, from 4 steps out, where its moveout is clear.
     first, samples = max(layout.recorded.start, 4), max(round(period / time.d), 2)
     steps = np.arange(first, min(max(2 * first, first + 8) + 1, layout.recorded.stop))
     if len(steps) < 5:
         return
-    mean = grid[:, steps].mean(axis=0, dtype=np.float64)  # the direct wave is the same all along the line
-    strength = np.sqrt(
-        np.maximum(triangle(np.mean(np.square(grid[:, first], dtype=np.float64), axis=0), samples, 0), 0)
-    )
+    mean = np.array([mean_trace(grid, k) for k in steps])  # the direct wave is the same all along the line
+    strength = np.sqrt(np.maximum(triangle(mean_trace(grid, first, power=2), samples, 0), 0))
     envelope = np.sqrt(np.maximum(triangle(mean[0] ** 2, samples, 0), 0))
     peak = _first_peak(envelope, max(_FAINTEST * strength.max(), _OVER_NOISE * np.percentile(envelope, 10)))
     if peak is None:
@@ -49,12 +48,14 @@ def mute_direct_wave(grid: Array, time: Axis, layout: Layout, slowness: float, p
         return
     later = strength * (np.arange(time.n) > peak + 2 * samples)
     reflection = time.values[np.argmax(later > _REFLECTION * later.max())]
+    mutes = np.ones(grid.shape[1:])
     for k in layout.recorded:
         direct = times[0] + near * (k * layout.step - distances[0])
         clear = np.sqrt(max(reflection**2 + near**2 * ((k * layout.step) ** 2 - distances[0] ** 2), 0)) - direct
         if clear > _CLEARANCE * period:
             end = direct + min(clear - _CLEARANCE / 2 * period, _LONGEST_MUTE * period)
-            grid[:, k] *= np.sin(np.pi / 2 * np.clip(2 * (time.values - end) / period + 1, 0, 1)) ** 2
+            mutes[k] = np.sin(np.pi / 2 * np.clip(2 * (time.values - end) / period + 1, 0, 1)) ** 2
+    scale_grid(grid, mutes)
 
 
 def _first_peak(envelope: Array, least: float) -> int | None:

@@ -10,19 +10,20 @@ The numbers in this module are empirical. The comments say what each is for, but
 evidence for that is the result on modelled lines.
 """
 
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsf_py.core.bounds import NonNegative, Positive
-from rsf_py.core.cube import Array, Cube
+from rsf_py.core.cube import Array, Cube, release_pages
 from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.slabs import Rows
 from rsf_py.core.threads import blas_threads, map_threads
-from rsf_py.methods.multiples.bounces import Bounces
+from rsf_py.methods.multiples.bounces import Bounces, Product
 from rsf_py.methods.multiples.inputs import GainPower, Predictions, checked_ends
 from rsf_py.methods.multiples.line_ends import extend_line
-from rsf_py.methods.multiples.preparation import Line, prepare_line
+from rsf_py.methods.multiples.preparation import Line, Recorded, prepare_line
 from rsf_py.methods.multiples.shaping import (
     FittedTraces,
     best_predicted,
@@ -32,9 +33,10 @@ from rsf_py.methods.multiples.shaping import (
     residual_norm,
     robust_taps,
 )
-from rsf_py.methods.multiples.stations import Side, from_grid
+from rsf_py.methods.multiples.stations import Side, from_grid, scale_grid
 from rsf_py.methods.multiples.subtraction import Filters, local_energy, matcher, residual_weights
 from rsf_py.numerics.arguments import checked_arguments
+from rsf_py.numerics.scratch import ScratchArray
 
 # The default aperture, as a share of the longest offset. A wider one catches steeper bounces, and costs more.
 _APERTURE = 0.4
@@ -120,7 +122,8 @@ def remove_surface_multiples(
     >>> print(np.linalg.norm(left) < 0.3 * np.linalg.norm(recorded.data - primaries))
     True
     """
-    return primaries_and_multiples(data, *checked_ends(data, sources, receivers), niter, aperture, fmax, tpow)[0]
+    primaries = primaries_and_multiples(data, *checked_ends(data, sources, receivers), niter, aperture, fmax, tpow)[0]
+    return primaries.with_samples(np.require(primaries.data, requirements="WE"))  # in memory, and so writable
 
 
 def primaries_and_multiples(
@@ -128,18 +131,23 @@ def primaries_and_multiples(
     fmax: float | None, tpow: float | None,
 ) -> list[Cube]:  # fmt: skip
     """Return the result of `remove_surface_multiples`, and what was removed."""
-    traces = data.floats().reshape(-1, data.axes[0].n)
-    line = prepare_line(traces, data.axes[0], sources, receivers, live)
+    recorded = Recorded(data, sources, receivers, live)
+    line = prepare_line(recorded)
     if fmax and fmax * line.period < 0.5:
         raise RsfError(f"fmax={fmax:g} is under half of the data's dominant frequency, {1 / line.period:.3g} Hz")
-    multiples, power = multiples_of(line, traces, niter, aperture, fmax, tpow)
-    used = np.concatenate([side.rows for side in line.layout.sides])
+    multiples, power = multiples_of(line, recorded, niter, aperture, fmax, tpow)
     del line  # to free its grid
-    removed, whole = (np.einsum("ij,ij->i", part, part, dtype=np.float64)[used].sum() for part in (multiples, traces))
+    primaries, energies = Rows(multiples.shape), np.empty((2, len(multiples)))
+    for part in recorded.parts:
+        release_pages(multiples)
+        taken, traces = multiples[part], recorded.traces(part)
+        primaries.put(np.r_[part], traces - taken)
+        energies[:, part] = [np.einsum("ij,ij->i", values, values, dtype=np.float64) for values in (taken, traces)]
+    removed, whole = energies[:, np.concatenate([side.rows for side in recorded.layout.sides])].sum(axis=1)
     if removed < _LEAST_REMOVED * whole:
         warn("almost nothing was removed: the traces have no multiples that they can predict, or the geometry is wrong")
     header = {**data.header, "tpow": f"{power:g}"}
-    return [Cube(part.reshape(data.data.shape), data.axes, header) for part in (traces - multiples, multiples)]
+    return [Cube(part.reshape(data.data.shape), data.axes, header) for part in (primaries.samples(), multiples)]
 
 
 def _cosines(line: Line, distances: int) -> Array:
@@ -152,34 +160,35 @@ def _cosines(line: Line, distances: int) -> Array:
 
 
 def _iterated(
-    line: Line,
-    data: Array,
-    product: Callable[[Array], Array],
-    fitted: FittedTraces,
-    iterations: int | None,
-    lenient: bool,
-    oblique: bool,
-) -> Array:
-    """Return the multiples. `product` takes primaries to their product with the data."""
-    primaries, known = data, data[fitted.places]
+    line: Line, data: ScratchArray, product: Product, fitted: FittedTraces, iterations: int | None, lenient: bool,
+    oblique: bool, overwrite: bool = False,
+) -> Array:  # fmt: skip
+    """Return the multiples in the fitted traces. With `overwrite`, all of the data are replaced by their multiples."""
+    known, most = data[fitted.places], iterations or _MOST_ITERATIONS
     before = np.zeros_like(known)
-    cosines = _cosines(line, data.shape[1]) if oblique else None
-    for _ in range(iterations or _MOST_ITERATIONS):
-        primaries = product(primaries)
-        if cosines is not None:
-            primaries *= cosines
-        taps = robust_taps(line, primaries[fitted.places], known, known - before, fitted.weights, lenient)
+    cosines = _cosines(line, data.shape[1]) if oblique else np.ones((data.shape[1], 1), np.float32)
 
-        def subtract(row: int, values: Array = primaries, taps: Array = taps) -> None:
-            values[row] = data[row] - filtered(values[row], taps)
+    def subtract(taps: Array, is_last: bool, part: slice) -> None:
+        recorded, primaries = data[part], product.traces(part)
+        for gather, values in zip(recorded, primaries, strict=True):
+            np.subtract(gather, filtered(values * cosines if oblique else values, taps), out=values)
+        if is_last:
+            data[part] = recorded - primaries
+        else:
+            product.set_left(part, primaries)
 
-        map_threads(subtract, range(len(data)), "subtraction")
-        multiples = known - primaries[fitted.places]
+    for iteration in range(1, most + 1):
+        predicted = product.sum(fitted.places) * cosines[fitted.places[1]]
+        taps = robust_taps(line, predicted, known, known - before, fitted.weights, lenient)
+        multiples = known - (known - filtered(predicted, taps))  # rounded as the whole line's will be
         change, size = (np.linalg.norm(values * fitted.weights) for values in (multiples - before, multiples))
-        if not iterations and change <= _SETTLED * size:
+        is_last = iteration == most or bool(not iterations and change <= _SETTLED * size)
+        if overwrite or not is_last:
+            map_threads(partial(subtract, taps, is_last), data.parts(), "subtraction")
+        if is_last:
             break
         before = multiples
-    return np.subtract(data, primaries, out=primaries)
+    return multiples
 
 
 def _gain(line: Line, power: float) -> Array:
@@ -200,12 +209,10 @@ class Trials:
 
     def multiples(self, power: float, lenient: bool = False, oblique: bool = False) -> Array:
         if (key := (power, lenient, oblique)) not in self._found:
-            gain = _gain(self.line, power)
-            data = self.gathers * gain
-            found = _iterated(
-                self.line, data, self.bounces.flat_product_with(data), self.fitted, None, lenient, oblique
-            )
-            self._found[key] = found[self.fitted.places] / gain
+            gain, data = _gain(self.line, power), ScratchArray(*self.gathers.shape)
+            data[:] = self.gathers * gain
+            product = Product(self.bounces, data, flat=True)
+            self._found[key] = _iterated(self.line, data, product, self.fitted, None, lenient, oblique) / gain
         return self._found[key]
 
     def lack_ghosts(self, power: float) -> bool:
@@ -254,13 +261,13 @@ def _first_slopes(line: Line, count: int) -> Array:
 
 def multiples_of(
     line: Line,
-    traces: Array,
+    recorded: Recorded,
     iterations: int | None = None,
     aperture: float | None = None,
     highest: float | None = None,
     power: float | None = None,
 ) -> tuple[Array, float]:
-    """Return the multiples in the `traces` that the line was made of, and the power of time that predicted them.
+    """Return the multiples in the traces that the line was made of, and the power of time that predicted them.
 
     This overwrites the line's grid.
     """
@@ -269,7 +276,7 @@ def multiples_of(
     bounces = Bounces(line.time, highest or _HIGHEST / line.period, stations, _first_slopes(line, count + stations))
     length = 2 * max(round(samples / 4), 1) + 1  # half a period, which can turn a phase and cannot reach another event
     local = Filters((1, length), (_LOCAL_TRACES, round(_LOCAL_PERIODS * samples)), _LOCAL_EPSILON, _LOCAL_DAMPING)
-    fitted, result = best_predicted(line), np.zeros(traces.shape, np.float32)
+    fitted, result = best_predicted(line), Rows((recorded.parts[-1].stop, recorded.time.n))
     with blas_threads(1):
         trials = Trials(line, bounces, fitted)
         lenient = trials.lack_higher_orders(power or 0.0)
@@ -277,22 +284,23 @@ def multiples_of(
             power = 0.0 if lenient else trials.best_power()
         oblique, gain = not lenient and trials.lack_ghosts(power), _gain(line, power)
 
-        def predict(part: Array, fitted_traces: FittedTraces, count: int | None = 1) -> Array:
-            return _iterated(line, part, bounces.product_with(part), fitted_traces, count, lenient, oblique)
+        def predict(part: ScratchArray, fitted_traces: FittedTraces) -> Array:
+            return _iterated(line, part, Product(bounces, part), fitted_traces, 1, lenient, oblique)
 
-        data = np.multiply(line.grid, gain, out=line.grid)
+        if power:
+            scale_grid(line.grid, gain)
         extend_line(line, predict)
-        grid = predict(data, fitted, iterations)
-        gain = gain[: traces.shape[1]]
+        _iterated(line, line.grid, Product(bounces, line.grid), fitted, iterations, lenient, oblique, overwrite=True)
+        gain = gain[: recorded.time.n]
 
         def match(side: Side) -> None:
-            recorded = traces[side.rows] / line.scale * gain
-            predicted = from_grid(grid, line.time, layout, side, line.slowness)[:, : len(gain)]
+            traces = recorded.traces(side.rows) / line.scale * gain
+            predicted = from_grid(line.grid, line.time, layout, side, line.slowness)[:, : len(gain)]
             if lenient:
-                predicted *= presence(recorded, predicted, samples)
-            rest = recorded - predicted
+                predicted *= presence(traces, predicted, samples)
+            rest = traces - predicted
             predicted += matcher(predicted, local, weights=residual_weights(rest, 2 * samples, _LOCAL_FLOOR))(rest)
-            result[side.rows] = predicted * presence(recorded, predicted, samples) / gain * line.scale
+            result.put(side.rows, predicted * presence(traces, predicted, samples) / gain * line.scale)
 
         map_threads(match, layout.sides, "local filters")
-    return result, power
+    return result.samples(), power

@@ -19,6 +19,7 @@ from rsf_py.methods.multiples.shaping import FittedTraces, fitted_at, residual_n
 from rsf_py.methods.multiples.subtraction import local_energy
 from rsf_py.numerics import fourier
 from rsf_py.numerics.peaks import vertex
+from rsf_py.numerics.scratch import ScratchArray
 from rsf_py.numerics.splines import resample, spline_coefficients
 
 
@@ -39,14 +40,17 @@ _BETTER = 0.99
 _LEVEL = 0.02
 
 
-def extend_line(line: Line, predict: Callable[[Array, FittedTraces], Array]) -> None:
-    """Extrapolate the line's grid in place. `predict` gives the multiples of a part of it, fitted on some traces."""
+Predict = Callable[[ScratchArray, FittedTraces], Array]  # the multiples in some traces of a part of the grid
+
+
+def extend_line(line: Line, predict: Predict) -> None:
+    """Extrapolate the line's grid in place."""
     for sign in (-1, 1):
         if extension := _best_extension(line, sign, predict):
             _follow_dips(line, line.grid, 0, sign, extension)
 
 
-def _best_extension(line: Line, sign: int, predict: Callable[[Array, FittedTraces], Array]) -> _Extension | None:
+def _best_extension(line: Line, sign: int, predict: Predict) -> _Extension | None:
     """Return the extension that best predicts the multiples at an end, or None if a level earth does as well.
 
     `sign` is −1 for the line's low end, and 1 for its high end.
@@ -61,31 +65,38 @@ def _best_extension(line: Line, sign: int, predict: Callable[[Array, FittedTrace
         return None
     some = np.random.default_rng(0).permutation(np.count_nonzero(at_end))[:_TRACES]
     rows, steps = rows[at_end][some], steps[at_end][some]
-    first, last = max(rows.min() - count // 2, 0), (rows + steps).max() + count // 2
-    level, fitted = line.grid[first:last, :count], fitted_at(line, rows - first, steps)
+    first, last = max(rows.min() - count // 2, 0), min((rows + steps).max() + count // 2, len(line.grid))
+    fitted, recorded = fitted_at(line, rows - first, steps), line.grid[rows, steps]
 
-    def left(grid: Array) -> float:
-        return residual_norm(level[fitted.places], predict(grid, fitted)[fitted.places], fitted)
+    def level() -> ScratchArray:
+        grid = ScratchArray(last - first, count, line.time.n)
+        for part in grid.parts():
+            grid[part] = line.grid[first + part.start : first + part.stop, :count]
+        return grid
+
+    def left(grid: ScratchArray) -> float:
+        return residual_norm(recorded, predict(grid, fitted), fitted)
 
     tried = {
         extension: left(grid)
         for extension in _EXTENSIONS
-        if _follow_dips(line, grid := level.copy(), first, sign, extension)
+        if _follow_dips(line, grid := level(), first, sign, extension)
     }
     best = min(tried, key=tried.__getitem__, default=None)
-    return best if best and tried[best] < _BETTER * left(level) else None
+    return best if best and tried[best] < _BETTER * left(level()) else None
 
 
-def _follow_dips(line: Line, grid: Array, first: int, sign: int, extension: _Extension) -> bool:
+def _follow_dips(line: Line, grid: ScratchArray, first: int, sign: int, extension: _Extension) -> bool:
     """Continue the events in a part of the line's grid that starts at station `first`. Return whether any moved."""
     layout = line.layout
+    inwards = np.arange(len(grid))[::-sign]
     measured, followed = (share * layout.recorded.stop for share in extension)
 
     def section(k: int) -> bool:
         low, high = layout.known[k] - first
-        traces, end = (grid[::-1, k], len(grid) - 1 - high) if sign > 0 else (grid[:, k], low)
+        end = len(grid) - 1 - high if sign > 0 else low
         start = int(np.ceil(end - 1e-3))
-        known = traces[start : min(start + max(round(measured), 4), int(end + high - low + 1e-3) + 1)]
+        known = grid[inwards[start : min(start + max(round(measured), 4), int(end + high - low + 1e-3) + 1)], k]
         if start <= 0 or len(known) < 3:
             return False
         events, slopes = _events(known, line.time, line.slowness * layout.step, line.period)
@@ -93,7 +104,7 @@ def _follow_dips(line: Line, grid: Array, first: int, sign: int, extension: _Ext
         energy = np.bincount(events, np.square(known[0]))
         if np.abs(shifts[0]) @ energy <= _LEVEL * line.period * energy.sum():
             return False
-        traces[:start] = _shifted_copies(traces[start - 1], shifts[:, events] / line.time.d)
+        grid[inwards[:start], k] = _shifted_copies(grid[inwards[start - 1], k], shifts[:, events] / line.time.d)
         return True
 
     return any(map_threads(section, range(grid.shape[1]), "line ends"))

@@ -4,12 +4,15 @@ The numbers in this module are empirical. The comments say what each is for, but
 evidence for that is the result on modelled lines.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.threads import map_threads
-from rsf_py.methods.multiples.stations import Layout, interpolate_traces
+from rsf_py.methods.multiples.stations import Layout, interpolate_section
 from rsf_py.numerics.peaks import vertex
+from rsf_py.numerics.scratch import ScratchArray, slices
 from rsf_py.numerics.smoothing import triangle
 from rsf_py.numerics.splines import spline_coefficients
 from rsf_py.waves.moveout import corrected
@@ -31,7 +34,7 @@ _MOST_TRIALS = 80
 _BLOCK = 48
 
 
-def commonest_slowness(traces: Array, time: Axis, layout: Layout) -> float:
+def commonest_slowness(read: Callable[[Array], Array], time: Axis, layout: Layout) -> float:
     """Return the slowness of the hyperbolas that stack the near traces best. At sea it is about the water's."""
     longest = max(len(side.rows) for side in layout.sides)
     sides = [side for side in layout.sides if 2 * len(side.rows) > longest]
@@ -40,7 +43,7 @@ def commonest_slowness(traces: Array, time: Axis, layout: Layout) -> float:
     for side in sides[:: -(-len(sides) // _GATHERS)]:
         count = min(max(len(side.rows) // 4, _NEAR_TRACES), len(side.rows))
         picked = np.unique(np.linspace(0, count - 1, _NEAR_TRACES).round().astype(int))
-        splines, squares = spline_coefficients(traces[side.rows[picked]]), side.distances[picked] ** 2
+        splines, squares = spline_coefficients(read(side.rows[picked])), side.distances[picked] ** 2
         for k, slowness in enumerate(trials):
             # Relative to the first trace, so that no trial gains by stretching it.
             flat = corrected(splines, time, squares - squares[0], np.full(time.n, slowness**2), 0, 0).astype(float)
@@ -48,7 +51,7 @@ def commonest_slowness(traces: Array, time: Axis, layout: Layout) -> float:
     return float(trials[np.argmax(power)])
 
 
-def fill_near_offsets(grid: Array, time: Axis, layout: Layout, slowness: float, period: float) -> None:
+def fill_near_offsets(grid: ScratchArray, time: Axis, layout: Layout, slowness: float, period: float) -> None:
     """Fill the missing near distances of the grid in place.
 
     A CMP gather is an even function of the distance h. So its events are flattened, and a + b h² is fitted at each
@@ -60,14 +63,15 @@ def fill_near_offsets(grid: Array, time: Axis, layout: Layout, slowness: float, 
     last = min(max(round(_FURTHEST * first), first + 3), layout.recorded.stop - 1)
     used = np.unique(np.linspace(first, last, 8).round().astype(int))
     squares, stations = (used * layout.step) ** 2, layout.stations.values
-    gathers = np.stack([interpolate_traces(grid[:, k], layout.midpoints(k), stations) for k in used], axis=1)
+    at_stations = ScratchArray(len(grid), first, time.n)  # these have their midpoints there
     fit = np.linalg.pinv(np.column_stack([np.ones(len(used)), squares]))
 
     def fill(start: int) -> None:
-        splines = spline_coefficients(gathers[start : start + _BLOCK].reshape(-1, time.n))
-        count = len(splines) // len(used)
+        block = slice(start, start + _BLOCK)
+        gathers = np.stack([interpolate_section(grid, k, layout.midpoints(k), stations[block]) for k in used], axis=1)
+        splines, count = spline_coefficients(gathers.reshape(-1, time.n)), len(gathers)
         curvatures = _curvatures(splines, time, squares, slowness, period)
-        slownesses, nearest = 2 * time.values * curvatures, np.abs(gathers[start : start + count, 0])
+        slownesses, nearest = 2 * time.values * curvatures, np.abs(gathers[:, 0])
         breaks = time.values[np.argmax(nearest >= _FIRST_BREAK * nearest.max(axis=1, keepdims=True), axis=1)]
         for k in range(first):
             square = (k * layout.step) ** 2
@@ -76,11 +80,12 @@ def fill_near_offsets(grid: Array, time: Axis, layout: Layout, slowness: float, 
             # Above the first reflection, a steep enough trial reads that reflection a second time. So the
             # traces are muted above it, allowing for 1.5 times the commonest squared slowness.
             top = np.sqrt(np.maximum(breaks**2 - 1.5 * slowness**2 * (squares[0] - square), 0))
-            grid[start : start + count, k] = traces * np.clip(2 * (time.values - top[:, None]) / period + 2, 0, 1)
+            at_stations[block, k] = traces * np.clip(2 * (time.values - top[:, None]) / period + 2, 0, 1)
 
     map_threads(fill, range(0, len(grid), _BLOCK), "near offsets")
-    for k in range(1, first):
-        grid[:, k] = interpolate_traces(grid[:, k], stations, layout.midpoints(k))
+    for k in range(first):
+        for part in slices(len(grid), 4 * time.n):
+            grid[part, k] = interpolate_section(at_stations, k, stations, layout.midpoints(k)[part])
 
 
 def _curvatures(splines: Array, time: Axis, squares: Array, slowness: float, period: float) -> Array:
@@ -101,7 +106,7 @@ def _curvatures(splines: Array, time: Axis, squares: Array, slowness: float, per
         scores[k] = triangle(np.square(flat.sum(axis=1)), radius, 1)
     allowed = (trials[:, None] >= 0) & (trials[:, None] <= most + step)
     allowed[-1] = False
-    best = np.where(allowed[:, None], scores, -1).argmax(axis=0)[None]
+    best = np.array([[np.where(allowed, scores[:, number], -1).argmax(axis=0) for number in range(count)]])
     before, peak, after = (np.take_along_axis(scores, best + side, 0)[0].astype(float) for side in (-1, 0, 1))
     picks = trials[best[0]] + step * vertex(before, peak, after)
     weights = (peak / max(peak.max(), 1e-30)) ** 2 + 1e-12

@@ -1,9 +1,11 @@
 """A line's traces are moved to a grid of stations, and back again.
 
 The grid is station × distance × time: trace [i, k] runs between stations i and i + k. By reciprocity it does not
-matter which end is the source, so the grid holds split-spread gathers at every station.
+matter which end is the source, so the grid holds split-spread gathers at every station. A long line's grid lies in a
+scratch file, so all work on it goes piece by piece.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +15,7 @@ from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
 from rsf_py.core.threads import map_threads
 from rsf_py.numerics.kriging import kriging_weights
-from rsf_py.numerics.memory import require_memory
+from rsf_py.numerics.scratch import ScratchArray, slices
 from rsf_py.numerics.splines import spline_coefficients
 from rsf_py.waves.moveout import corrected
 
@@ -110,8 +112,33 @@ def layout_of(sources: Array, receivers: Array, live: Array) -> Layout:
 
 def interpolate_traces(traces: Array, nodes: Array, targets: Array) -> Array:
     """Interpolate traces from the positions `nodes` to the `targets`. Their events must dip gently."""
+    return _weighted_sums(traces, *kriging_weights(nodes, targets))
+
+
+def interpolate_section(stored: ScratchArray, k: int, nodes: Array, targets: Array, rows: Array | None = None) -> Array:
+    """Interpolate the traces `stored[rows, k]` as `interpolate_traces` does, reading only those near the targets."""
     indices, weights = kriging_weights(nodes, targets)
-    result = np.zeros((len(targets), traces.shape[1]), np.float32)
+    near = slice(indices.min(), indices.max() + 1)
+    return _weighted_sums(stored[near if rows is None else rows[near], k], indices - near.start, weights)
+
+
+def mean_trace(grid: ScratchArray, k: int, power: int = 1) -> Array:
+    """Return the mean over all stations of the traces at one distance, or of a power of them."""
+    parts = slices(len(grid), 8 * grid.shape[2])
+    return sum((grid[part, k].astype(np.float64) ** power).sum(axis=0) for part in parts) / np.float64(len(grid))
+
+
+def scale_grid(grid: ScratchArray, factors: Array) -> None:
+    """Multiply every station's traces by the factors."""
+
+    def scale(part: slice) -> None:
+        grid[part] *= factors
+
+    map_threads(scale, grid.parts(), "scaling")
+
+
+def _weighted_sums(traces: Array, indices: Array, weights: Array) -> Array:
+    result = np.zeros((len(indices), traces.shape[1]), np.float32)
     for neighbours, shares in zip(indices.T, weights.T.astype(np.float32), strict=True):
         used = np.flatnonzero(shares)
         result[used] += shares[used, None] * traces[neighbours[used]]
@@ -142,32 +169,37 @@ def _by_distance(layout: Layout, spans: list[range], k: int) -> tuple[Array, Arr
     return numbers[order], midpoints[order]
 
 
-def to_grid(traces: Array, time: Axis, layout: Layout, slowness: float) -> Array:
+def to_grid(read: Callable[[Array], Array], time: Axis, layout: Layout, slowness: float) -> ScratchArray:
     """Interpolate the traces to the grid, first within each shot and then from shot to shot at each distance.
 
-    Beyond the line's ends its last traces are repeated. The distances before `layout.recorded` are left zero.
+    `read` gives traces by their numbers. Beyond the line's ends its last traces are repeated. The distances before
+    `layout.recorded` are left zero.
     """
     spans = [layout.reached(side) for side in layout.sides]
-    shape = (layout.stations.n, layout.recorded.stop, time.n)
-    require_memory(4.0 * (4 * np.prod(shape, dtype=float) + traces.size), "the line on a grid of stations")
+    firsts = np.cumsum([0, *map(len, spans)])
+    gathers = ScratchArray(int(firsts[-1]), 1, time.n)
+    grid = ScratchArray(layout.stations.n, layout.recorded.stop, time.n)
+    firsts = firsts[:-1] - [span.start for span in spans]  # where each side's distance 0 would be
 
-    def regular(number: int) -> Array:
-        side = layout.sides[number]
-        return along_hyperbolas(traces[side.rows], time, side.distances, layout.step * np.r_[spans[number]], slowness)
-
-    gathers, grid = map_threads(regular, range(len(spans)), "regular offsets"), np.zeros(shape, np.float32)
+    def regular(number: int) -> None:
+        side, steps = layout.sides[number], np.r_[spans[number]]
+        gather = along_hyperbolas(read(side.rows), time, side.distances, layout.step * steps, slowness)
+        gathers[firsts[number] + steps, 0] = gather
 
     def section(k: int) -> None:
         numbers, midpoints = _by_distance(layout, spans, k)
         if numbers.size:
-            known = np.array([gathers[number][k - spans[number].start] for number in numbers])
-            grid[:, k] = interpolate_traces(known, midpoints, layout.midpoints(k))
+            for part in slices(len(grid), 4 * time.n):
+                grid[part, k] = interpolate_section(
+                    gathers, 0, midpoints, layout.midpoints(k)[part], firsts[numbers] + k
+                )
 
+    map_threads(regular, range(len(spans)), "regular offsets")
     map_threads(section, layout.recorded, "regular shots")
     return grid
 
 
-def from_grid(grid: Array, time: Axis, layout: Layout, side: Side, slowness: float) -> Array:
+def from_grid(grid: ScratchArray, time: Axis, layout: Layout, side: Side, slowness: float) -> Array:
     """Interpolate the grid back to the traces of one side."""
     span = layout.reached(side)
     steps = np.arange(max(span.start - 3, 0), min(span.stop + 3, grid.shape[1]))

@@ -7,6 +7,7 @@ from rsf_py import Axis, Cube, RsfError, read, sf
 from rsf_py.formats.trace_headers import header_table
 from rsf_py.methods.multiples import bounces, line_ends
 from rsf_py.numerics.kriging import kriging_weights
+from rsf_py.numerics.scratch import ScratchArray
 from tests.helpers import reference, relative_error, run
 from tests.methods.marchenko.flat_layers import reflectivity
 
@@ -84,6 +85,16 @@ def test_a_dipping_line_loses_its_multiples_up_to_its_ends(dip, side, apart, mon
     assert min(removed(result[end], recorded.data[end], primaries.data[end]) for end in (0, -1)) > 10
     monkeypatch.setattr(line_ends, "_EXTENSIONS", ())
     assert removed(sf.srme(recorded).data, recorded.data, primaries.data) < 10
+
+
+def test_a_line_in_scratch_files_gives_the_same(monkeypatch):
+    axes = [Axis(120, 0, 0.008), Axis(16, -112, -25), Axis(12, 0, 37.5)]
+    recorded = over_planes([(250, 4, 0.45)], axes, 3)
+    in_memory = sf.srme(recorded).data, sf.fillshots(recorded).data
+    monkeypatch.setenv("RSF_SLAB_BYTES", "2000")
+    monkeypatch.setattr(bounces, "_STATIONS_AT_ONCE", 5)
+    assert relative_error(sf.srme(recorded).data, in_memory[0]) < 1e-4
+    assert relative_error(sf.fillshots(recorded).data, in_memory[1]) < 1e-6
 
 
 def plane_waves(thicknesses, source, axes):
@@ -225,7 +236,13 @@ def test_the_sum_over_bounces_is_the_plain_one(start, at_once, monkeypatch):
             one, other = (np.clip(min(end, bounce), 0, 11) for end in (source, receiver))
             product = np.convolve(left[one, legs[0]], right[other, legs[1]])[: 20 - late]
             wanted[source, k, late:] += product * (weights[k, beyond - 1] if beyond > 0 else 1)
-    assert relative_error(summing.product_with(right)(left), wanted) < 1e-5
+    grid, places = ScratchArray(*right.shape), (np.array([0, 11, 5]), np.array([5, 0, 2]))
+    grid[:] = right
+    convolved = bounces.Product(summing, grid)
+    convolved.sum(places)
+    convolved.set_left(slice(0, 12), left)
+    assert relative_error(convolved.sum(places), wanted[places]) < 1e-5
+    assert relative_error(convolved.traces(slice(0, 12)), wanted) < 1e-5
 
 
 def test_kriging_is_exact_at_nodes_and_does_not_amplify_noise():
