@@ -108,6 +108,27 @@ def load_like(_: Any, like: Any, place: Any, offset: Any) -> Any:
     return like(like, _FLOAT_POINTER, types.intp), generate
 
 
+@intrinsic(prefer_literal=True)
+def load_beside(_: Any, like: Any, place: Any, offset: Any) -> Any:
+    """Load as `load_like` does, a constant few floats before or after a place that is aligned for the vector.
+
+    Sixteen lanes would straddle two cache lines, which is slow. So they are cut from those two, which must be readable.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def load(at: int) -> Any:
+            return builder.load(_address(builder, values[1], _INT(at), like), align=4)
+
+        shift = offset.literal_value % like.lanes
+        if like.lanes == LANES or not shift:
+            return load(offset.literal_value)
+        line = offset.literal_value - shift
+        lanes = ir.Constant(ir.VectorType(_INT, like.lanes), list(range(shift, shift + like.lanes)))
+        return builder.shuffle_vector(load(line), load(line + like.lanes), lanes)
+
+    return (like(like, _FLOAT_POINTER, offset), generate) if isinstance(offset, types.IntegerLiteral) else None
+
+
 @intrinsic
 def store_lanes(_: Any, place: Any, offset: Any, vector: Any, first: Any, end: Any) -> Any:
     """Store the lanes from `first` to before `end`, and write the others back as they were.

@@ -60,19 +60,22 @@ def _load_four_columns(like: Array, first: Array, step: int) -> Four:
 
 
 @leaf
-def _downwards(like: Array, w: Numbers, before: Array) -> Array:
-    """Return the difference half way between the cell `before` and the one under it."""
-    a, b, c = simd.load_like(like, before, -3), simd.load_like(like, before, -2), simd.load_like(like, before, -1)
-    d, e, f = simd.load_like(like, before, 0), simd.load_like(like, before, 1), simd.load_like(like, before, 2)
-    return _difference(w, a, b, c, d, e, f, simd.load_like(like, before, 3), simd.load_like(like, before, 4))
+def _downwards(like: Array, w: Numbers, cell: Array, above: bool) -> Array:
+    """Return the difference half a cell under `cell`, or else `above` it."""
+    b, c, d = simd.load_beside(like, cell, -3), simd.load_beside(like, cell, -2), simd.load_beside(like, cell, -1)
+    e, f = simd.load_beside(like, cell, 0), simd.load_beside(like, cell, 1)
+    g, h = simd.load_beside(like, cell, 2), simd.load_beside(like, cell, 3)
+    if above:
+        return _difference(w, simd.load_beside(like, cell, -4), b, c, d, e, f, g, h)
+    return _difference(w, b, c, d, e, f, g, h, simd.load_beside(like, cell, 4))
 
 
 @leaf
-def _along_z(like: Array, w: Numbers, before: Array, across: int) -> Four:
-    """Return the differences under the cell `before`, and under those in the next three columns."""
-    one, second = _downwards(like, w, before), simd.place(before, across)
-    two, third = _downwards(like, w, second), simd.place(second, across)
-    return one, two, _downwards(like, w, third), _downwards(like, w, simd.place(third, across))
+def _along_z(like: Array, w: Numbers, cell: Array, above: bool, across: int) -> Four:
+    """Return the differences under or `above` a cell, and those in the next three columns."""
+    one, second = _downwards(like, w, cell, above), simd.place(cell, across)
+    two, third = _downwards(like, w, second, above), simd.place(second, across)
+    return one, two, _downwards(like, w, third, above), _downwards(like, w, simd.place(third, across), above)
 
 
 @leaf
@@ -95,7 +98,7 @@ def advance_velocity(like: Array, grid: Grid, column: int, top: int, bottom: int
     upper, lower = grid.plain_z[0], (grid.plain_z[1] - lanes) * plain
     for row in range(top & -lanes, bottom, lanes):
         here, first, end = simd.place(grid.planes, column * across + row), top - row, bottom - row
-        by_x, by_z = _along_x(like, w, simd.place(here, -3 * across), across), _along_z(like, w, here, across)
+        by_x, by_z = _along_x(like, w, simd.place(here, -3 * across), across), _along_z(like, w, here, False, across)
         if upper <= row < lower:
             for k in range(GROUP):
                 vx = simd.load_like(like, here, VX * rows) + simd.load_like(like, here, PUSH_X * rows) * by_x[k]
@@ -126,7 +129,7 @@ def _advance_plain(like: Array, grid: Grid, column: int, top: int, bottom: int) 
     for row in range(top & -lanes, bottom, lanes):
         here, first, end = simd.place(grid.planes, column * across + row), top - row, bottom - row
         by_x = _along_x(like, w, simd.place(here, VX * rows - 4 * across), across)
-        by_z = _along_z(like, w, simd.place(here, VZ * rows - 1), across)
+        by_z = _along_z(like, w, simd.place(here, VZ * rows), True, across)
         for k in range(GROUP):
             change = simd.load_like(like, here, MODULUS * rows) * (gain_x * by_x[k] + gain_z * by_z[k])
             simd.store_lanes(here, 0, simd.load_like(like, here, 0) + change + w[4] - w[4], first, end)
@@ -142,7 +145,7 @@ def _advance_absorbing(like: Array, grid: Grid, column: int, top: int, bottom: i
     for row in range(top & -lanes, bottom, lanes):
         here, first, end = simd.place(grid.planes, column * across + row), top - row, bottom - row
         slopes_x = _along_x(like, w, simd.place(here, VX * rows - 4 * across), across)
-        slopes_z = _along_z(like, w, simd.place(here, VZ * rows - 1), across)
+        slopes_z = _along_z(like, w, simd.place(here, VZ * rows), True, across)
         along_z = simd.place(grid.along_z, row)
         keep_z, gain_z = simd.load_like(like, along_z, KEEP * rows), simd.load_like(like, along_z, GAIN * rows)
         for k in range(GROUP):
