@@ -1,4 +1,7 @@
-"""Time every program on a tiny file, with its kernels already compiled, in units of `python -c "import numpy"`."""
+"""Time every program on a tiny file, with its kernels already compiled, in units of `python -c "import numpy"`.
+
+The first `crs` on a machine, which compiles its kernels, is timed too. The argument `first` times only that.
+"""
 
 import contextlib
 import os
@@ -9,6 +12,7 @@ import tempfile
 from functools import partial
 
 from benchmarks.timing import RSF, best_times, report
+from rsf_py.core.threads import core_count
 from rsf_py.programs.catalogue import all_programs
 from tests.sweep.base_calls import base_calls, write_files
 from tests.sweep.running import command_of
@@ -16,9 +20,11 @@ from tests.sweep.running import command_of
 AIM = 3
 
 
-def _run(command: list[str], source: str | None, target: str) -> None:
+def _run(command: list[str], source: str | None, target: str, **variables: str) -> None:
     with open(source or os.devnull) as given, open(target, "w") as made:
-        done = subprocess.run(command, stdin=given, stdout=made, stderr=subprocess.PIPE, text=True)
+        done = subprocess.run(
+            command, stdin=given, stdout=made, stderr=subprocess.PIPE, text=True, env=os.environ | variables
+        )
     assert not done.returncode, done.stderr
 
 
@@ -34,6 +40,21 @@ def ratio_of(name: str, rounds: int) -> float:
     return program / numpy
 
 
+def first_run(name: str, rounds: int) -> None:
+    """Report a program's time with an empty cache of kernels, on all cores and on one."""
+
+    def from_nothing(threads: int) -> None:
+        with tempfile.TemporaryDirectory() as cache:
+            _run([RSF, *words[1:]], source, target, NUMBA_CACHE_DIR=cache, RSF_THREADS=str(threads))
+
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        words, source, target = command_of(base_calls(all_programs()[name])[0])
+        on_all, on_one = best_times(
+            partial(from_nothing, core_count()), partial(from_nothing, 1), rounds=rounds, before=write_files
+        )
+    report(f"The first `{name}`, which compiles", f"{on_all:.1f} s on {core_count()} cores, and {on_one:.1f} s on one")
+
+
 def main(tiny: bool = False) -> None:
     os.environ["DATAPATH"] = "./"
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -45,7 +66,8 @@ def main(tiny: bool = False) -> None:
     report("`attr`, which has no kernel, and `nmo`", f"{ratios['attr']:.2f} and {ratios['nmo']:.2f}", str(AIM))
     above = [f"`{name}` {ratios[name]:.1f}" for name in ordered if ratios[name] > AIM]
     report("Those above the aim", ", ".join(above) or "None")
+    first_run(*(("attr", 1) if tiny else ("crs", 3)))
 
 
 if __name__ == "__main__":
-    main()
+    first_run("crs", 3) if sys.argv[1:] == ["first"] else main()

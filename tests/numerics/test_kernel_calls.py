@@ -3,6 +3,7 @@
 import sys
 from typing import NamedTuple
 
+import numba
 import numpy as np
 import pytest
 
@@ -72,3 +73,10 @@ def test_compiling_is_announced_once_and_left_out_of_estimates(monkeypatch, caps
 
     assert list(progress.with_progress(work(), 40, "search")) == list(range(40))
     assert capsys.readouterr().err.splitlines() == [f"rsf: {progress.COMPILING}", "search: 75%, about 10 s left"]
+
+
+def test_a_users_numba_code_can_share_what_a_kernel_has_compiled():
+    inner = helper(lambda count: np.ones((count, 2, 1), np.int16))
+    outer = helper(lambda count: inner(count + 1))
+    assert outer(1).shape == (2, 2, 1)
+    assert numba.njit(lambda count: outer(count).sum() + np.ones((count, 2, 1), np.int16).sum())(3) == 14

@@ -7,18 +7,25 @@ A kernel takes arrays, numbers and tuples of these. It returns nothing, numbers,
 import functools
 import os
 import threading
-from collections.abc import Callable, Iterator
-from typing import Any, TypeVar, cast
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
 from rsf_py._kernels.jit import loader, store
 from rsf_py.core.cube import Array
+from rsf_py.core.importing import importing
 from rsf_py.core.progress import compiling
+
+if TYPE_CHECKING:
+    from rsf_py._kernels.jit.ahead import Call, Compilers
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _preparing = threading.RLock()
+_expectations: list["_Expectation"] = []
 
 
 class Compiled:
@@ -53,6 +60,16 @@ class Compiled:
         """Return the numba type of this function, which numba asks for when another kernel calls it."""
         return self._dispatcher._numba_type_
 
+    def machine_code(self, arguments: tuple[Any, ...]) -> bytes:
+        """Compile the function for the types of these arguments, and return the object file."""
+        with importing():  # numba's work is like an import: it makes very many objects, and most stay in use
+            from rsf_py._kernels.jit import compiler
+
+            return compiler.machine_code(self._dispatcher, arguments)
+
+    def is_ready_for(self, types: str) -> bool:
+        return types in self._addresses or store.find(self.function, types) is not None
+
     def _entry_for(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
         if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
             return self.function
@@ -62,18 +79,54 @@ class Compiled:
             self.loaded_from_disk += code is not None
             if code is None:
                 with compiling(self.slow):
-                    from rsf_py._kernels.jit import compiler
-
                     try:
-                        code = compiler.machine_code(self._dispatcher, arguments)
+                        code = _compiled_ahead(self, types) or self.machine_code(arguments)
                     except NotImplementedError:
                         if os.environ.get("RSF_STRICT_KERNELS"):  # the tests require that kernels can be cached
                             raise
-                        return compiler.with_numbas_runtime(self.function)
+                        from rsf_py._kernels.jit.compiler import with_numbas_runtime
+
+                        return with_numbas_runtime(self.function)
                 if self.cached:
                     store.keep(self.function, types, code)
             self._addresses[types] = loader.load(code)
         return loader.callable_at(self._addresses[types], tuple(_classes(arguments)))
+
+
+@dataclass(eq=False)
+class _Expectation:
+    calls: Callable[[], Iterable["Call"]]
+    processes: Callable[[], int]
+    compilers: "Compilers | None" = None
+
+
+@contextmanager
+def expecting(calls: Callable[[], Iterable["Call"]], processes: Callable[[], int]) -> Iterator[None]:
+    """Say which kernels the block will call. Once it has to compile any kernel, other processes start on those.
+
+    The two functions are called only then, so a run whose kernels are cached pays nothing.
+    """
+    _expectations.append(expectation := _Expectation(calls, processes))
+    try:
+        yield
+    finally:
+        _expectations.remove(expectation)
+        if expectation.compilers:
+            expectation.compilers.stop()
+
+
+def _compiled_ahead(needed: Compiled, types: str) -> bytes | None:
+    """Return a kernel's object file if another process has it in hand. Start those processes if that is still to do."""
+    for expectation in _expectations[-1:]:
+        if not expectation.compilers:
+            from rsf_py._kernels.jit.ahead import Compilers
+
+            calls = {(cast(Compiled, call[0]), _type_key(call[1])): call for call in expectation.calls()}
+            calls.pop((needed, types), None)
+            missing = {key: call for key, call in calls.items() if not key[0].is_ready_for(key[1])}
+            expectation.compilers = Compilers(missing, expectation.processes())
+        return expectation.compilers.take((needed, types))
+    return None
 
 
 def _type_key(value: Any) -> str:

@@ -18,29 +18,47 @@ from rsf_py._kernels.jit.loader import ENTRY
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-class _UnoptimisedLibrary(JITCodeLibrary):
-    """This library skips numba's optimising and assembling of each function, which each caller would repeat.
+class _DeferredLibrary(JITCodeLibrary):
+    """This library skips numba's linking, optimising and assembling of each function, which each caller would repeat.
 
-    `machine_code` does both once, for the whole kernel.
+    `machine_code` does them once, for the whole kernel.
     """
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
         return 0
 
+    def _get_module_for_linking(self) -> Any:
+        """Return this library's code with all that it calls. A user's numba code may ask too, for what it shares."""
+        module = self._own_module().clone()
+        # A function is taken only if it is already called, so callers come first.
+        for library in reversed(self._called({})):
+            is_deferred = isinstance(library, _DeferredLibrary)
+            module.link_in(library._own_module() if is_deferred else library._get_module_for_linking(), preserve=True)
+        return module
+
+    def _own_module(self) -> Any:
+        return super()._get_module_for_linking()
+
+    def _called(self, found: dict[Any, None]) -> dict[Any, None]:
+        """Add the libraries that this one needs to `found`, each after those that it needs itself."""
+        for library in self._linking_libraries:
+            if library not in found:
+                if isinstance(library, _DeferredLibrary):
+                    library._called(found)
+                found[library] = None
+        return found
+
 
 @contextmanager
 def _optimisation_deferred(codegen: Any) -> Iterator[None]:
-    """Make numba use `_UnoptimisedLibrary`. Hold numba's lock meanwhile, so that a user's code is not affected."""
-    codegen._library_class, codegen.set_env = _UnoptimisedLibrary, lambda name, environment: None
+    """Make numba use `_DeferredLibrary`. Hold numba's lock meanwhile, so that a user's code is not affected."""
+    codegen._library_class, codegen.set_env = _DeferredLibrary, lambda name, environment: None
     try:
         yield
     finally:
@@ -70,13 +88,16 @@ def machine_code(dispatcher: Any, arguments: tuple[Any, ...]) -> bytes:
         library = codegen.create_library(ENTRY)
     compiled = dispatcher.overloads[types]
     library.add_ir_module(entry_module(context.subtarget(enable_nrt=True), compiled, arguments))
-    library.add_linking_library(compiled.library)
-    library.finalize()
     module = library._final_module
+    module.link_in(compiled.library._get_module_for_linking())
+    module.verify()
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != ENTRY and not value.name.startswith("llvm."):
             value.linkage = "internal"
-    JITCodeLibrary._optimize_functions(library, module)
+    for function in module.functions:
+        if not function.is_declaration:
+            passes, builder = codegen._function_pass_manager()
+            passes.run(function, builder)
     JITCodeLibrary._optimize_final_module(library)
     process = ctypes.CDLL(None)  # the symbols of the C library and of Python
     for value in (*module.functions, *module.global_variables):

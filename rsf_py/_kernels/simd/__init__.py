@@ -23,7 +23,7 @@ def __getattr__(name: str) -> Any:
 
         from rsf_py._kernels.simd import atomics, bilinear, fused, lookups, vectors, wide
 
-        cpu_target.typing_context.refresh()  # the compilation that asks began before they were defined
+        cpu_target.target_context.refresh()  # the compilation that asks began before they were defined
         for module in (vectors, fused, lookups, bilinear, wide, atomics):
             if hasattr(module, name):
                 return getattr(module, name)

@@ -7,7 +7,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from rsf_py._kernels.simd import LANES, TILE
 
@@ -187,14 +187,19 @@ def total(builder: Any, vector: Any) -> Any:
 
 
 def _define_arithmetic(instruction: str, *signs: Any) -> None:
-    compute = _operation(_VECTOR, _VECTOR, _VECTOR)(lambda builder, a, b: getattr(builder, instruction)(a, b))
+    """Emit the instruction in place. As an `overload`, it would be compiled as a function for each pair of types."""
 
-    def choose(a, b):  # type: ignore[no-untyped-def]  # numba wants the same signature as the lambda's
-        if _VECTOR in (a, b):
-            return lambda a, b: compute(a, b)
+    def typer(a: Any, b: Any) -> Any:
+        return _VECTOR if _VECTOR in (a, b) else None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        operands = (_converted(context, builder, *each, _VECTOR) for each in zip(values, signature.args, strict=True))
+        return getattr(builder, instruction)(*operands)
 
     for sign in signs:
-        overload(sign)(choose)
+        type_callable(sign)(lambda _: typer)
+        for pair in ((_VectorType, _VectorType), (_VectorType, types.Any), (types.Any, _VectorType)):
+            lower_builtin(sign, *pair)(generate)
 
 
 _define_arithmetic("fadd", operator.add, operator.iadd)

@@ -17,6 +17,7 @@ from rsf_py.methods.crs.cubes import as_attributes, as_cubes, as_sections, prest
 from rsf_py.methods.crs.diffraction_stack import stack_diffractions
 from rsf_py.methods.crs.final_stack import stack_given_operators
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
+from rsf_py.methods.crs.later_kernels import later_kernels_expected
 from rsf_py.methods.crs.operators import AttributeArrays, Ranges
 from rsf_py.methods.crs.partial_stacks import make_supergathers
 from rsf_py.methods.crs.pipeline import AttributeSearch
@@ -140,7 +141,8 @@ def find_attributes(
         group_from(Optimisation, options),
         group_from(Smoothing, options) if checked("smooth", smooth, bool) else None,
     )
-    return _result(grid, *search.run(grid, ("vsmooth", "vmig") if smooth else ()), options)
+    with later_kernels_expected(search.optimisation.method, smooth, fresnel=False):
+        return _result(grid, *search.run(grid, ("vsmooth", "vmig") if smooth else ()), options)
 
 
 def smooth_attributes(

@@ -58,7 +58,7 @@ def optimise(grid: ZeroOffsetGrid, start: AttributeArrays, ranges: Ranges, setti
     threshold = schedule(settings.threshold, settings.times, grid.line.time.values)
     if settings.method == "pragmatic":
         threshold[:] = np.inf
-    improve = _KERNELS[settings.method]
+    improve = KERNELS[settings.method]
     result = Optimised(start.copy(), *grid.section(2, len(start.angle)))
 
     def at_midpoint(midpoint: int, gather: Gather, nearby: Nearby) -> None:
@@ -193,4 +193,4 @@ def _powell(arguments: tuple[object, ...]) -> tuple[Array, Array]:
     return _by_powell(*arguments)
 
 
-_KERNELS = {"newton": _newton, "spg": _spg, "nelder-mead": _nelder_mead, "powell": _powell, "pragmatic": _newton}
+KERNELS = {"newton": _newton, "spg": _spg, "nelder-mead": _nelder_mead, "powell": _powell, "pragmatic": _newton}

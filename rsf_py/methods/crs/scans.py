@@ -55,7 +55,8 @@ def peaks(semblances: Array, first: Array, stop: Array, count: int, apart: Array
     length = len(first)
     trials, heights = np.zeros((count, length), np.int64), np.zeros((count, length), np.float32)
     for sample in range(length):
-        trials[:, sample] = (first[sample] + stop[sample] - 1) // 2
+        for rank in range(count):
+            trials[rank, sample] = (first[sample] + stop[sample] - 1) // 2
     for rank in range(count):
         for trial in range(len(semblances)):
             row, best = semblances[trial], heights[rank]

@@ -75,10 +75,11 @@ def select(gather: Gather, nearby: Nearby, run: int) -> int:
     table, count, weights = gather.table, 0, 0.0
     per_x, per_h = 1 / nearby.x_reach[run], 1 / nearby.h_reach[run]
     for k in range(len(nearby.starts)):
-        square = (nearby.x[k] * per_x) ** 2 + (nearby.h[k] * per_h) ** 2
+        x, h = nearby.x[k], nearby.h[k]
+        square = (x * per_x) * (x * per_x) + (h * per_h) * (h * per_h)
         if square < 1:
             weight = tapered(square, nearby.taper)
-            table[X, count], table[HH, count], table[WEIGHT, count] = nearby.x[k], nearby.h[k] ** 2, weight
+            table[X, count], table[HH, count], table[WEIGHT, count] = x, h * h, weight
             gather.places[START, count] = nearby.starts[k]
             weights += weight
             count += 1

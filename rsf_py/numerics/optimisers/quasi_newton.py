@@ -28,7 +28,11 @@ def quasi_newton_for(value: Callable[..., float], gradient: Callable[..., None])
         no more than the share `tolerance`.
         """
         size = len(x)
-        inverse, work = np.eye(size) / curvature, np.empty((5, size))
+        # Arithmetic on whole arrays would double the time to compile.
+        inverse, work = np.empty((size, size)), np.empty((5, size))
+        for i in range(size):
+            for j in range(size):
+                inverse[i, j] = (i == j) / curvature
         slope, change, step, trial, bent = work[0], work[1], work[2], work[3], work[4]
         gradient(problem, x, slope)
         evaluations = 1
@@ -65,7 +69,9 @@ def quasi_newton_for(value: Callable[..., float], gradient: Callable[..., None])
                 change[i], slope[i] = change[i] - slope[i], change[i]
                 along += step[i] * change[i]
             if along <= 0:  # no upward curvature yet: go further next time
-                inverse *= 2
+                for i in range(size):
+                    for j in range(size):
+                        inverse[i, j] *= 2
                 continue
             weight = 1.0
             for i in range(size):

@@ -125,9 +125,11 @@ def crs(
     rsf crs v0=2000 tfile=headers.rsf vsmooth=velocity.rsf coherence=coherence.rsf < traces.rsf > stack.rsf
     """
     from rsf_py.methods.crs.cubes import prestack_grid, ranges_of
+    from rsf_py.methods.crs.later_kernels import later_kernels_expected
     from rsf_py.methods.crs.pipeline import AttributeSearch, stack_line
 
     grid = prestack_grid(data, tfile, geometry, aperture)
     ranges = ranges_of(grid.only(share.part(grid.line.output.n)), limits, guide, pairs)
     search = AttributeSearch(ranges, q_search, angle_search, kn_search, optimisation, smoothing if smooth else None)
-    return CrsStack(**stack_line(grid, share, search, stacking, livefold, wanted))
+    with later_kernels_expected(optimisation.method, smooth, bool(stacking.fresnel)):
+        return CrsStack(**stack_line(grid, share, search, stacking, livefold, wanted))
