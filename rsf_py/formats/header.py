@@ -151,7 +151,9 @@ def parse_header(text: str) -> Header:
     keys = dict(assignments(text))
     steps = [value for key, value in keys.items() if _HISTORY_KEY.fullmatch(key)]
     # Of Madagascar's history only the programs' names are kept: the rest is user, host and time.
-    return Header(keys, (*steps, *_MADAGASCAR_STEP.findall(text)))
+    if theirs := _MADAGASCAR_STEP.findall(text):  # some write d2="" for an axis that they drop, and all read that as 0
+        keys |= {key: "0" for key, value in keys.items() if not value and re.fullmatch("[od][1-9]", key)}
+    return Header(keys, (*steps, *theirs))
 
 
 def format_header(cube: Cube, data_format: str, item_size: int, samples_name: str) -> bytes:

@@ -10,7 +10,8 @@ from rsf_py.core.errors import RsfError
 from rsf_py.madagascar import plots
 from rsf_py.madagascar.ignored import Ignored
 from rsf_py.madagascar.programs import documented
-from rsf_py.madagascar.programs.installation import find_command, python_path_for_scripts
+from rsf_py.madagascar.programs.installation import find_command, is_a_program, python_path_for_scripts
+from rsf_py.madagascar.programs.namesakes import is_system_command
 from rsf_py.madagascar.stages.dialect import Dialect, Verdict
 from rsf_py.madagascar.words import Translation
 from rsf_py.programs.calling.call import UnknownWord
@@ -47,6 +48,10 @@ class AsInMadagascar(Dialect):
         if self.has_its_own(program.name) or find_program(f"sf{program.name}") is not program or has_command(words):
             return True
         return not program.is_equivalent and bool(find_command(f"sf{program.name}"))
+
+    def may_mean_madagascars(self, name: str) -> bool:
+        """Return True also for a program that is not installed, such as `make n1=9`, if the system has a namesake."""
+        return super().may_mean_madagascars(name) or (is_a_program(name) and is_system_command(name))
 
     def translated(self, program: Program, words: Sequence[str]) -> tuple[Program, Sequence[str]]:
         if not program.is_equivalent and program is not our_program("Overlay"):

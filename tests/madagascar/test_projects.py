@@ -203,6 +203,23 @@ def test_a_rule_that_only_madagascar_can_run_does_not_stop_the_others(installed,
     assert next(Path().glob("b.*")).read_text() == "theirs\n"
 
 
+@pytest.mark.parametrize("rule", ['None, "make n1=9 n2=3"', '"a", "sort ascmode=n"'])
+def test_a_program_of_theirs_that_is_absent_is_not_taken_for_the_systems(rule):
+    write(f'Flow("a", None, "spike n1=4")\nFlow("b", {rule})')
+    said = refused("scons -Q b.rsf")
+    assert ("Madagascar" in said, "Not built: b.rsf" in said) == (True, True)
+
+
+@pytest.mark.parametrize("key", ["o2", "d2"])
+def test_an_empty_origin_or_step_is_zero_only_if_madagascar_wrote_it(key):
+    text = f'n1=2 n2=1 {key}="" data_format=ascii_float in=a.txt'
+    Path("a.txt").write_text("1 2")
+    Path("theirs.rsf").write_text(f"4.3\tsffindmax1\tstudy:\n\t{text}")
+    Path("typed.rsf").write_text(text)
+    assert getattr(read("theirs.rsf").axis(2), key[0]) == 0
+    assert f"{key}=: a number is needed" in refused("rsf attr < typed.rsf")
+
+
 def test_slips_that_madagascar_lets_pass():
     write("""
 Flow("a", None, "spike n1=3 k1=2,3 mag=4,5 2>/dev/null")

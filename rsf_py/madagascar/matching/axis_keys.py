@@ -3,12 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from rsf_py.core.cube import MAX_AXES, Axis, Cube, shape_of
 from rsf_py.core.errors import notify
 from rsf_py.core.slabs import LazyCube
 from rsf_py.formats.header import stated_sampling
+from rsf_py.programs.calling.madagascar_axes import six_digits
 
 Keys = dict[str, Any]  # those of n, o, d, label and unit that a header states for one axis
 
@@ -36,7 +35,7 @@ def with_keys(cube: Cube, stated: list[Keys]) -> Cube:
 def rewritten(keys: Keys | None = None, **given: Any) -> Keys:
     """Return keys as a program writes them anew, with six digits of an origin or a step. None is no value."""
     merged = (keys or {}) | {key: value for key, value in given.items() if value is not None}
-    return {key: float(f"{np.float32(value):g}") if key in ("o", "d") else value for key, value in merged.items()}
+    return {key: six_digits(value) if key in ("o", "d") else value for key, value in merged.items()}
 
 
 def tell_of_a_gap(cube: Cube, first: int) -> None:

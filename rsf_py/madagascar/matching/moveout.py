@@ -22,7 +22,8 @@ from rsf_py.programs.moveout.offsets import Stagger, trace_values
 
 Text = str  # `str` is also the name of a parameter
 _STAGGER = Stagger()
-_FAINT = 1e-41
+_FAINT = 1e-8  # of the largest energy; under it, the last digits of earlier steps can move a semblance by 0.1%
+_UNDERFLOW = 1e-41  # an energy of which single precision has few digits left
 
 differs("nmo", has_other_extension)
 differs("vscan", has_other_extension)
@@ -140,7 +141,7 @@ def vscan(
 
     map_threads(scan, np.flatnonzero(is_live.any(axis=1)).tolist(), "scan")
     if is_faint.any():
-        notify("where the data die away to about 1e-19, rounding makes a few semblances differ from Madagascar's")
+        notify("where data without noise die away, rounding may make the semblance differ from Madagascar's")
     panels = data.with_samples(result.reshape([axis.n for axis in axes[::-1]]), axes)
     if offset is not None:
         return panels
@@ -151,7 +152,7 @@ def _coherence(flat: Array, offsets: Array, kind: Text, half_window: int, fold: 
     """Return the (p)ower, (s)emblance or (a)vo semblance of a corrected gather. `fold` counts masked traces too.
 
     The last is the correlation with a linear trend in offset (Fomel, 2009, Geophysical Prospecting 57).
-    Also tell whether some window's energy is so faint that single precision has few digits left.
+    Also tell whether some window's energy is so faint that rounding decides its semblance.
     """
     count, flat = flat.shape[1], flat / Single(flat.shape[1] * fold)
     stack = flat.sum(axis=0)
@@ -168,7 +169,8 @@ def _coherence(flat: Array, offsets: Array, kind: Text, half_window: int, fold: 
     reach = min(half_window, count)
     window = np.ones(2 * reach + 1)
     above, below, energy = (np.convolve(sums, window)[reach : reach + count] for sums in (above, below, energy))
-    return np.divide(above, below, out=np.zeros(count), where=below > 0), bool(((energy > 0) & (energy < _FAINT)).any())
+    is_faint = (energy > 0) & (energy < max(_FAINT * energy.max(), _UNDERFLOW))
+    return np.divide(above, below, out=np.zeros(count), where=below > 0), bool(is_faint.any())
 
 
 @version("mutter", steps=None, conditions=(), not_finite="accept")

@@ -26,6 +26,10 @@ class Dialect:
         """Return whether Madagascar's program of the same name runs, on the words as they were typed."""
         return False
 
+    def may_mean_madagascars(self, name: str) -> bool:
+        """Return whether a name that is not ours may stand for Madagascar's program, rather than for a command."""
+        return bool(find_command(f"sf{name}"))
+
     def translated(self, program: Program, words: Sequence[str]) -> tuple[Program, Sequence[str]]:
         """Return the version of our program that runs, and the words to give it."""
         return program, words

@@ -48,7 +48,7 @@ class Resolver:
                 return _for_madagascar(segment, command)
             name = command
         if not (program := find_program(name, self.user_file)):
-            return _other(segment, reads, makes_rsf)
+            return _other(segment, reads, makes_rsf, self.dialect)
         if program.file:
             return bind(program, words, self.folder, self.early)
         if namesakes.means_system_command(name, words):
@@ -100,7 +100,7 @@ def _file_command(program: Program, name: str, words: Sequence[str]) -> Outside 
     return Outside(shlex.join([sys.executable, "-P", "-m", "rsf_py", name, *words]), (sys.executable, *words))
 
 
-def _other(segment: Segment, reads: Content, makes_rsf: bool) -> Outside:
+def _other(segment: Segment, reads: Content, makes_rsf: bool, dialect: Dialect) -> Outside:
     """Choose between Madagascar's `sfNAME` and the command `NAME`, for a name that is not one of our programs."""
     name, *words = segment.words
     if os.path.basename(name).startswith("sf") and name not in ("sfdisk", "sftp"):
@@ -112,7 +112,7 @@ def _other(segment: Segment, reads: Content, makes_rsf: bool) -> Outside:
     if spoils and is_given_header:
         return _for_madagascar(segment, f"sf{name}")
     is_on_text = not namesakes.in_rsf_style(words) or (reads != "header" and not makes_rsf and not words)
-    if find_command(f"sf{name}") and not (is_on_text and namesakes.is_system_command(name)):
+    if dialect.may_mean_madagascars(name) and not (is_on_text and namesakes.is_system_command(name)):
         return _for_madagascar(segment, f"sf{name}")
     return replace(_as_typed(segment), spoils_header=spoils)
 

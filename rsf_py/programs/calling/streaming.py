@@ -12,7 +12,7 @@ from rsf_py.core.quantities import SPEEDS
 from rsf_py.core.shares import WHOLE
 from rsf_py.core.slabs import LazyCube, is_large, lazy, settled, slab_of, weight_of
 from rsf_py.programs.calling.guard import Apply, Guard, Key, cubes_among
-from rsf_py.programs.calling.inherited_axes import fully_stated, with_inherited_axes
+from rsf_py.programs.calling.madagascar_axes import fully_stated, with_inherited_axes, with_rounded_axes
 from rsf_py.programs.calling.places import with_places
 from rsf_py.programs.calling.seeds import with_drawn_seed
 from rsf_py.programs.calling.units.call_units import prepared
@@ -28,7 +28,10 @@ def result_of(
     result = with_places(
         program, positional, arguments, _checked(program, values, positional, arguments, apply, source)
     )
-    return with_inherited_axes(positional, result) if program.inherits_axes else fully_stated(result)
+    if not program.inherits_axes:
+        return fully_stated(result)
+    result = with_inherited_axes(positional, result)
+    return result if program.name == "put" else with_rounded_axes(positional, result)  # put copies text
 
 
 def _checked(

@@ -1,6 +1,7 @@
 """In Madagascar a header is a copy of the input's with some keys changed, so an axis that was once stated stays so.
 
 Its programs ask for n3= or n4= by name, even where it is 1, and some treat a missing o3= or d3= in a way of their own.
+A new origin or step is written with six digits, and the next program computes with those.
 Only its projects get these rules, since a locked figure records the second axis even of a single trace.
 """
 
@@ -8,7 +9,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rsf_py.core.cube import Cube
+import numpy as np
+
+from rsf_py.core.cube import Axis, Cube
 
 
 def with_inherited_axes(positional: Sequence[Any], result: Any) -> Any:
@@ -30,6 +33,24 @@ def with_inherited_axes(positional: Sequence[Any], result: Any) -> Any:
         return replace(made, beyond=beyond, _unstated=unstated)
 
     return _for_each_cube(result, completed)
+
+
+def six_digits(value: float) -> float:
+    return float(f"{np.float32(value):g}")
+
+
+def with_rounded_axes(positional: Sequence[Any], result: Any) -> Any:
+    """Round each origin and step of the results that no input has."""
+    cubes = (cube for cube in positional if isinstance(cube, Cube))
+    copied = {value for cube in cubes for axis in (*cube.axes, *cube.beyond) for value in (axis.o, axis.d)}
+
+    def written(axes: Sequence[Axis]) -> tuple[Axis, ...]:
+        return tuple(replace(axis, o=rounded(axis.o), d=rounded(axis.d)) for axis in axes)
+
+    def rounded(value: float) -> float:
+        return value if value in copied else six_digits(value)
+
+    return _for_each_cube(result, lambda made: replace(made, axes=written(made.axes), beyond=written(made.beyond)))
 
 
 def fully_stated(result: Any) -> Any:
