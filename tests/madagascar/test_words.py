@@ -138,7 +138,7 @@ def test_the_report_tells_their_slips_from_what_we_cannot_do():
     assert ignored.report() == [
         "ignored, as in Madagascar: smooth rct1= (SConstruct:3), smooth rect2=2x (read as 2) (SConstruct:3)",
         "no effect here: labelsz=",
-        "our programs give other numbers than Madagascar's: pick",
+        "with programs=rsf, these may differ from Madagascar's: pick",
     ]
 
 
