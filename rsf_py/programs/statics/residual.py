@@ -85,10 +85,15 @@ def resstatics(
     largest = min(maxshift or max(_USUAL_LARGEST / time_unit(time).size, 1 / frequency), time.n * time.d)
 
     def flattened(rows: Array, delays: Array) -> Array:
-        traces = spline_coefficients(advanced(traces_of(data, live[rows]), delays / time.d))
-        slownesses = field.at_each(positions.midpoints[rows]) ** -2.0
+        traces = traces_of(data, live[rows])
+        traces = spline_coefficients(advanced(traces, delays / time.d) if delays.any() else traces)
+        midpoints, shared = np.unique(positions.midpoints[rows], return_inverse=True)
+        slownesses = 1 / np.square(field.at_each(midpoints))
+        slownesses = slownesses[shared] if len(slownesses) > 1 else slownesses
         fade = time.count(_FADE / frequency)
-        return corrected(traces, time, positions.distances[rows] ** 2, slownesses, str, fade) * window
+        flat = corrected(traces, time, positions.distances[rows] ** 2, slownesses, str, fade)
+        flat[:, ~window] = 0
+        return flat
 
     bins = bin_numbers(positions.midpoints, axis)
     origin = min(positions.sources.min(), positions.receivers.min())

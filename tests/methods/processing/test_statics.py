@@ -3,8 +3,10 @@ import pytest
 
 from rsf_py import Axis, Cube, RsfError, RsfWarning, sf
 from rsf_py.formats.trace_headers import header_table
+from rsf_py.methods.processing import residual_statics, stack_power
 from rsf_py.methods.processing.shifts import advanced
 from rsf_py.numerics.interpolation import sinc_weights
+from rsf_py.numerics.smoothing import plain_triangle
 from rsf_py.waves.wavelets import ricker
 from tests.helpers import relative_error, run
 from tests.methods.processing.land_line import TIME, LandLine
@@ -90,3 +92,45 @@ def test_residual_statics_do_not_depend_on_the_threads_or_on_dead_traces(monkeyp
     np.testing.assert_array_equal(*found)
     assert found[0].any()
     assert not found[0][::9].any()
+
+
+@pytest.mark.parametrize("radius", [1, 7, 40])
+def test_the_balance_is_the_plain_one(radius):
+    traces = np.float32(np.random.default_rng(0).normal(size=(4, 40)) * [[1], [1e20], [0], [1e-20]])
+    traces[:2, :15] = 0
+    unit = traces / np.abs(traces).max(axis=1, keepdims=True).clip(1e-37)
+    power = plain_triangle(unit**2, radius, 1) / plain_triangle(1.0 * (unit != 0), radius, 1).clip(0.1)
+    wanted = unit / np.sqrt(power + 0.01 * power.max(axis=1, keepdims=True) + 1e-20)
+    np.testing.assert_allclose(residual_statics._balanced(traces, radius, 45), np.pad(wanted, [(0, 0), (0, 5)]), 1e-5)
+
+
+def test_the_sums_of_gathers_are_the_plain_ones():
+    traces, bins = np.float32(np.random.default_rng(0).normal(size=(5, 9))), np.array([2, 0, 2, 2, 3])
+    sums = np.zeros((2, 4, 9), np.float32)
+    residual_statics._add_to_gathers(traces, bins, *sums)
+    np.testing.assert_allclose(sums, np.eye(4)[bins].T @ [traces, traces**2], atol=1e-5)
+
+
+def test_stations_move_as_in_plain_numpy():
+    """Station 2 has no traces, station 6 shares no CMP, and the others have several traces in some CMPs."""
+    random, frequencies, lags = np.random.default_rng(0), np.arange(37) * 1.5, np.linspace(-0.02, 0.02, 25)
+    numbers, bins = np.r_[random.choice([0, 1, 3, 4, 5], 60), 6], np.r_[random.integers(0, 12, 60), 20]
+    turns, late = 2j * np.pi * frequencies, np.array([0.001, -0.008, 0, 0.03, 0, 0.004, 0.01])
+    spectra = np.exp(-late[numbers, None] * turns) + 0.3 * random.normal(size=(61, 74)).view(complex)
+    moved, found, wanted = np.complex64(spectra), np.zeros(7), np.zeros(7)
+    stacks = stack_power.Stacks(moved, bins, frequencies, lags)
+    for _ in range(2):
+        stacks.align(stack_power.stations_of(numbers, bins), found)
+        for station in (0, 1, 3, 4, 5):
+            own, delay = numbers == station, wanted[station]
+            pilots = (3 - np.abs(bins[own, None] - bins[~own])).clip(0) @ spectra[~own]
+            cross = np.sum(spectra[own] * pilots.conj(), axis=0)
+            scores = (np.exp((lags[:, None] - delay) * turns) @ cross).real - stacks._search.costs
+            best, near = lags[scores.argmax()], slice(scores.argmax() - 1, scores.argmax() + 2)
+            if abs(best) < lags[-1]:
+                bend, slope, _ = np.polyfit(lags[near], scores[near], 2)
+                best = -slope / (2 * bend)
+            wanted[station] = np.clip(delay + (best - delay) * (1.6 if abs(best - delay) < 0.002 else 1), -0.02, 0.02)
+            spectra[own] *= np.exp((wanted[station] - delay) * turns)
+    np.testing.assert_allclose(found, wanted, atol=1e-7)
+    assert relative_error(moved, spectra) < 1e-4
