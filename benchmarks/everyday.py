@@ -1,4 +1,7 @@
-"""Small programs as whole commands on a large cube, beside a NumPy script that only copies it."""
+"""Small programs as whole commands on a large cube, beside a NumPy script that only copies it.
+
+If RSFROOT names an installation of Madagascar, its programs take their turns too.
+"""
 
 import os
 import shlex
@@ -29,6 +32,7 @@ AIMS = {
     "clip clip=1": None,
     "pow pow1=2": None,
     "envelope": None,
+    "vscan semblance=y v0=1500 dv=50 nv=40": None,
 }
 
 
@@ -42,6 +46,13 @@ def _run(command: list[str], folder: Path) -> None:
 def _clear(folder: Path) -> None:
     """Or each command would pay for freeing the last one's output."""
     (folder / "out.rsf@").unlink(missing_ok=True)
+
+
+def _madagascars(flow: str) -> list[list[str]]:
+    """Its command for this flow, or none without an installation."""
+    name, *words = shlex.split(flow)
+    program = Path(os.environ.get("RSFROOT", ""), "bin", f"sf{name}").absolute()
+    return [[str(program), *words]] if os.environ.get("RSFROOT") and program.exists() else []
 
 
 def _check(flow: str, cube: Cube, velocity: Cube, folder: Path) -> None:
@@ -64,13 +75,16 @@ def main(tiny: bool = False, only: tuple[str, ...] = ()) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         os.environ["DATAPATH"] = "./"
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         write(folder / "cube.rsf", cube)
         write(folder / "velocity.rsf", velocity)
         for flow in (flow for flow in AIMS if not only or flow.split()[0] in only):
-            rivals = [partial(_run, own, folder) for own in ([sys.executable, "-c", COPY], [RSF, *shlex.split(flow)])]
-            copy, ours = best_times(*rivals, rounds=1 if tiny else 6, before=partial(_clear, folder))
+            commands = [[sys.executable, "-c", COPY], *_madagascars(flow), [RSF, *shlex.split(flow)]]
+            rivals, rounds = [partial(_run, own, folder) for own in commands], 2 if flow.startswith("vscan") else 6
+            copy, *theirs, ours = best_times(*rivals, rounds=1 if tiny else rounds, before=partial(_clear, folder))
             _check(flow, cube, velocity, folder)
-            report(f"`{flow}`", f"{ours / copy:.2f} copies of {copy:.2f} s", str(AIMS[flow] or ""))
+            beside = "".join(f"; {seconds / ours:.1f} times as fast as Madagascar" for seconds in theirs)
+            report(f"`{flow}`", f"{ours / copy:.2f} copies of {copy:.2f} s{beside}", str(AIMS[flow] or ""))
 
 
 if __name__ == "__main__":

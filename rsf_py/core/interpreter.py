@@ -1,7 +1,6 @@
 """Make `python` in an outside command mean the Python that is running, whether or not its environment is active."""
 
 import atexit
-import hashlib
 import os
 import shlex
 import sys
@@ -33,6 +32,8 @@ def _is_this_python(command: str | None) -> bool:
 
 
 def _folder_name() -> str:
+    import hashlib
+
     return f"python-{hashlib.sha256(os.fsencode(sys.executable)).hexdigest()[:16]}"
 
 

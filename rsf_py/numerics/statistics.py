@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube, release_pages
-from rsf_py.core.slabs import LazyCube, is_large, over_slabs, weight_of
+from rsf_py.core.slabs import LazyCube, is_large, over_slabs, slab_bytes, weight_of
 
-_BLOCK = 1 << 17  # samples
+_BLOCK = 1 << 18  # samples
+# A sum of squares goes in rows of this length. BLAS would start threads of its own for long rows, and NumPy keeps
+# Python's lock for fewer than 500 rows.
+_ROW = 512
 _WIDEST_SLAB = 1 << 24  # bytes
 
 
@@ -35,7 +38,8 @@ def summary_of(cube: Cube, order: int) -> Summary:
         return _of_samples(cube.data.reshape(-1), order)
     # The last axis is made to count samples, so that each slab's origin is the index of its first sample.
     numbered = replace(cube, axes=[*cube.axes[:-1], Axis(cube.axes[-1].n, 0, cube.data[0].size)])
-    parts = over_slabs(numbered, lambda slab: _of_samples(slab.data.reshape(-1), order, round(slab.axes[-1].o)))
+    size = None if isinstance(cube, LazyCube) else 8 * slab_bytes()  # a file's slabs need not stay in cache
+    parts = over_slabs(numbered, lambda slab: _of_samples(slab.data.reshape(-1), order, round(slab.axes[-1].o)), size)
     return functools.reduce(_merged, parts)
 
 
@@ -43,7 +47,8 @@ def _of_samples(flat: Array, order: int, first: int = 0) -> Summary:
     summary = Summary()
     for start in range(0, flat.size, _BLOCK):
         summary = _merged(summary, _of_block(flat[start : start + _BLOCK], order, first + start))
-        release_pages(flat)
+        if flat.nbytes > _WIDEST_SLAB:  # else it is a slab, and the pages that other threads are reading must stay
+            release_pages(flat)
     return summary
 
 
@@ -60,10 +65,19 @@ def _of_block(block: Array, order: int, first: int) -> Summary:
         return rest._replace(largest=(high, places[top]), smallest=(low, places[bottom]))
     power = 0.0 if order in (0, 2) else np.sum(np.abs(precise) ** order)
     mean = np.einsum("i->", precise) / block.size
-    precise -= mean
-    spread = np.einsum("i,i->", *[precise.view(np.float64)] * 2)
+    of_mean = block.size * abs(mean) ** 2
+    spread = _sum_of_squares(precise) - of_mean
+    if not math.inf > spread >= of_mean:  # the difference has lost digits
+        precise -= mean
+        spread = _sum_of_squares(precise)
     nonzero = int(np.count_nonzero(block != 0))
     return Summary(block.size, nonzero, mean, spread, power, (high, first + int(top)), (low, first + int(bottom)))
+
+
+def _sum_of_squares(samples: Array) -> float:
+    values = samples.view(np.float64)
+    rows, rest = values[len(values) % _ROW :].reshape(-1, _ROW), values[: len(values) % _ROW]
+    return float(np.matmul(rows[:, None], rows[:, :, None]).sum() + rest @ rest)
 
 
 def _merged(first: Summary, second: Summary) -> Summary:

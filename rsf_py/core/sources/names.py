@@ -5,7 +5,6 @@ import os
 import re
 import site
 import sys
-import tempfile
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from functools import cache
@@ -95,4 +94,6 @@ def _installed() -> tuple[str, ...]:
 @cache
 def _public_folders() -> set[str]:
     """Return the folders that hold everybody's files, in which a pattern would find too much."""
+    import tempfile
+
     return {"/", "/home", "/opt", "/tmp", "/usr", "/var", "/var/tmp", tempfile.gettempdir(), os.path.expanduser("~")}

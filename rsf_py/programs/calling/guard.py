@@ -10,7 +10,6 @@ from rsf_py.core.cube import Array, Cube, size_of
 from rsf_py.core.errors import OutOfRange, RsfError, on_behalf_of, warn
 from rsf_py.core.slabs import LazyCube, lazy, slab_of, weight_of
 from rsf_py.formats.trace_headers import KEYS
-from rsf_py.geometry.positions import is_live
 from rsf_py.numerics.finite import first_not_finite, sample_text
 from rsf_py.programs.calling.magnitudes import require_computable, suspects
 from rsf_py.programs.definition.program import Program, Reaction, Values
@@ -78,6 +77,8 @@ class Guard:
         headers = self.cubes.get("tfile")
         if key != 0 or headers is None or headers.axes[0].n < len(KEYS) or not self.program.is_built_in:
             return None
+        from rsf_py.geometry.selection import is_live
+
         codes = headers.data.reshape(-1, headers.axes[0].n)[:, KEYS.index("trid")]
         return is_live(codes) if len(codes) == size_of(self.cubes[0].axes[1:]) else None
 
