@@ -70,6 +70,8 @@ class Watcher:
             if not is_users:
                 if frame.f_code.co_name == "<module>" or frame.f_globals is globals():
                     return  # A library is reading its own settings, or this hook is writing its log.
+                if kind in ("variable", "command") and module not in _ASKING_FOR_THE_USER:
+                    return  # matplotlib reads a variable for each word that it draws, so this must be quick.
                 modules.append(module)
             frame = frame.f_back
         through_rsf_py = any(module.startswith("rsf_py.") for module in modules)
@@ -80,8 +82,6 @@ class Watcher:
         if any(module.startswith(_HOUSEKEEPING) for module in modules):
             return
         if kind == "folder" and (through_rsf_py or by_importer):
-            return
-        if kind in ("variable", "command") and not {*modules} <= _ASKING_FOR_THE_USER:
             return
         if is_import or by_importer:
             self.at_import.add((kind, name))
