@@ -38,9 +38,9 @@ AIMS = {
 
 def _run(command: list[str], folder: Path) -> None:
     with open(folder / "cube.rsf") as source, open(folder / "out.rsf", "w") as target:
-        subprocess.run(
-            command, stdin=source, stdout=target, cwd=folder, env=os.environ | {"DATAPATH": "./"}, check=True
-        )
+        variables = os.environ | {"DATAPATH": "./"}
+        done = subprocess.run(command, stdin=source, stdout=target, stderr=subprocess.PIPE, cwd=folder, env=variables)
+    assert not done.returncode, done.stderr[-500:]
 
 
 def _clear(folder: Path) -> None:
