@@ -144,7 +144,8 @@ def _run_flow(arguments: list[str], user_file: Path | None, cluster: str) -> Non
         from rsf_py.workflow.build.cluster import address_of
         from rsf_py.workflow.build.rounds import on_cluster
 
-        address = address_of(cluster)
+        with about("--cluster"):
+            address = address_of(cluster)
         storage = on_cluster(storage, address)
         calls = [stage for stage in stages_of(pipes) if isinstance(stage, Call)]
         if not user_file and not any(call.program.signature.takes_share for call in calls):

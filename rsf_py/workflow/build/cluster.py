@@ -1,12 +1,13 @@
 """Send jobs to the workers of a Dask scheduler, over a shared file system.
 
 A Dask worker hands each job to one of our workers, since a flow changes its process' folder. Run as a module, this
-starts a cluster on the loopback address, prints that, and ends when its standard input closes.
+starts a cluster on the loopback address, prints that address or why it failed, and ends when its standard input closes.
 """
 
 import atexit
 import logging
 import os
+import ssl
 import subprocess
 import sys
 import threading
@@ -56,16 +57,52 @@ def address_of(cluster: str) -> str:
     """Return a scheduler's address. `local` starts a cluster that lasts as long as this process."""
     if cluster != "local":
         return cluster
-    _distributed()
+    _local_security()  # to refuse wrong settings at once
     command = [sys.executable, "-P", "-m", __name__]
     process = subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, start_new_session=True
     )
     atexit.register(process.communicate)
     assert process.stdout
-    if not (address := process.stdout.readline().strip()):
-        raise RsfError("the local cluster did not start")
-    return address
+    if not (answer := process.stdout.readline().strip()).startswith(("tcp://", "tls://")):
+        raise RsfError(f"the local cluster did not start{answer and f': {answer}'}")
+    return answer
+
+
+def _local_security() -> Any:
+    """Return the TLS settings of a local cluster, or None if Dask's settings do not require encryption.
+
+    A scheduler or a worker that has no certificate of its own takes the client's, since all three are the user's.
+    """
+    security = _distributed().Security()
+    if not security.require_encryption:
+        return None
+    if not (security.tls_ca_file and security.tls_client_cert):
+        names = "DASK_DISTRIBUTED__COMM__TLS__CA_FILE and DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT"
+        raise RsfError(f"Dask's settings require encryption, so a local cluster needs {names}")
+    for role in ("client", "scheduler", "worker"):
+        if not getattr(security, f"tls_{role}_cert"):
+            setattr(security, f"tls_{role}_cert", security.tls_client_cert)
+            setattr(security, f"tls_{role}_key", security.tls_client_key)
+    for caller, listener in (("client", "scheduler"), ("worker", "scheduler"), ("scheduler", "worker")):
+        try:
+            calling, listening = security.get_connection_args(caller), security.get_listen_args(listener)
+            _shake_hands(calling["ssl_context"], listening["ssl_context"])
+        except OSError as error:
+            settings = (security.get_tls_config_for_role(role) for role in (caller, listener))
+            files = dict.fromkeys(some[part] for some in settings for part in ("ca_file", "cert", "key") if some[part])
+            cause = getattr(error, "verify_message", None) or error.strerror
+            names = ", ".join(name for name in files if "\n" not in name)  # a setting may hold the key itself
+            raise RsfError(f"a local {caller} cannot reach its {listener} by TLS with {names}: {cause}") from None
+    return security
+
+
+def _shake_hands(caller: ssl.SSLContext, listener: ssl.SSLContext) -> None:
+    """Try a connection in memory. Dask would retry a refused certificate until its time is up, and hide the cause."""
+    there, back = ssl.MemoryBIO(), ssl.MemoryBIO()
+    for end in 3 * [caller.wrap_bio(back, there), listener.wrap_bio(there, back, server_side=True)]:
+        with suppress(ssl.SSLWantReadError):
+            end.do_handshake()
 
 
 class _Connection:
@@ -217,10 +254,15 @@ def _task(fields: dict[str, Any], digest: str) -> tuple[str | None, str, float]:
 def _serve() -> None:
     count = thread_count()
     os.environ["RSF_THREADS"] = "1"
-    with _distributed().LocalCluster(
-        host="127.0.0.1", n_workers=count, threads_per_worker=1, dashboard_address=None, silence_logs=logging.CRITICAL,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:  # fmt: skip
+    try:
+        cluster = _distributed().LocalCluster(
+            host="127.0.0.1", n_workers=count, threads_per_worker=1, security=_local_security(), dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"}, silence_logs=logging.CRITICAL,
+        )  # fmt: skip
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        print(" ".join(str(error).split())[:200], flush=True)
+        return
+    with cluster:
         print(cluster.scheduler_address, flush=True)
         sys.stdin.read()
 

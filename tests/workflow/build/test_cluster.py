@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -334,6 +335,37 @@ def test_a_local_cluster():
     done = shell("scons -Q cluster=local")
     assert (done.returncode, done.stderr) == (0, "math: warning: 1 of 3 results are not finite\n")
     assert read("a.rsf").data[2] == 0.5
+
+
+@pytest.fixture
+def encryption(monkeypatch):
+    """Apply the manual's settings for a client, and return a function that makes a certificate that signs itself."""
+    if not shutil.which("openssl"):
+        pytest.skip("openssl is needed to make a certificate")
+    prefix = "DASK_DISTRIBUTED__COMM__"
+    monkeypatch.setenv(f"{prefix}REQUIRE_ENCRYPTION", "True")
+
+    def certify(uses):
+        request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
+        succeed(f"{request} -addext extendedKeyUsage={uses} -keyout client.key -out client.pem")
+        for name, file in (("CA_FILE", "client.pem"), ("CLIENT__CERT", "client.pem"), ("CLIENT__KEY", "client.key")):
+            monkeypatch.setenv(f"{prefix}TLS__{name}", file)
+
+    return certify
+
+
+def test_a_local_cluster_is_encrypted_when_that_is_required(encryption):
+    encryption("clientAuth,serverAuth")
+    done = shell("RSF_THREADS=1 rsf --cluster local 'math n1=3 output=x1' > a.rsf")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert read("a.rsf").data[2] == 2
+
+
+def test_a_local_cluster_says_what_its_encryption_lacks(encryption):
+    command = "rsf --cluster local spike n1=3 > a.rsf"
+    assert "needs DASK_DISTRIBUTED__COMM__TLS__CA_FILE" in refused(command)
+    encryption("clientAuth")
+    assert re.search("cannot reach its scheduler by TLS with client.pem, client.key: .* purpose", refused(command))
 
 
 def test_jobs_never_outnumber_the_cores():
