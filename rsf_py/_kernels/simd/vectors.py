@@ -1,7 +1,7 @@
 """Define the vector type, and emit the LLVM code of its basic operations."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from rsf_py._kernels.simd import LANES, TILE
+from rsf_py._kernels.simd import DOUBLE, LANES, TILE
 
 _INT = ir.IntType(32)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
@@ -17,16 +17,19 @@ _INTS = ir.VectorType(_INT, LANES)
 
 
 class _VectorType(types.Type):
-    pass
+    def __init__(self, lanes: int) -> None:
+        super().__init__(f"Vector{lanes}")
+        self.lanes = lanes
 
 
-_VECTOR = _VectorType("Vector8")
+_VECTOR, _DOUBLE = _VectorType(LANES), _VectorType(DOUBLE)
+_EITHER = object()  # stands for a double vector if any argument is one, and otherwise for a vector
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _FLOATS)
+        super().__init__(manager, numba_type, ir.VectorType(ir.FloatType(), numba_type.lanes))
 
 
 def _operation(result: Any, *wanted: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -41,12 +44,14 @@ def _operation(result: Any, *wanted: Any) -> Callable[[Callable[..., Any]], Any]
                 if isinstance(want, types.Array) and (have.dtype != want.dtype or have.layout != "C"):
                     return None
 
+            returned, *taken = (_widest(given) if kind is _EITHER else kind for kind in (result, *wanted))
+
             def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-                arguments = [_converted(context, builder, *each) for each in zip(values, given, wanted, strict=True)]
+                arguments = [_converted(context, builder, *each) for each in zip(values, given, taken, strict=True)]
                 made = emit(builder, *arguments)
                 return context.get_dummy_value() if result is types.none else made
 
-            return result(*given), generate
+            return returned(*given), generate
 
         # numba counts an intrinsic's arguments from its Python signature.
         by_count = (
@@ -63,17 +68,30 @@ def _operation(result: Any, *wanted: Any) -> Callable[[Callable[..., Any]], Any]
     return define
 
 
+def _widest(given: tuple[Any, ...]) -> _VectorType:
+    return _DOUBLE if _DOUBLE in given else _VECTOR
+
+
 def _converted(context: Any, builder: Any, value: Any, have: Any, want: Any) -> Any:
     if isinstance(want, types.Array):
         return context.make_array(have)(context, builder, value).data
-    if want is _VECTOR and have != _VECTOR:
-        return _filled(builder, context.cast(builder, value, have, types.float32))
+    if isinstance(want, _VectorType) and have != want:
+        return _filled(builder, context.cast(builder, value, have, types.float32), want.lanes)
     return context.cast(builder, value, have, want)
 
 
-def _filled(builder: Any, number: Any) -> Any:
-    empty = ir.Constant(ir.VectorType(number.type, LANES), ir.Undefined)
-    return builder.shuffle_vector(builder.insert_element(empty, number, _INT(0)), empty, ir.Constant(_INTS, None))
+def _filled(builder: Any, number: Any, lanes: int = LANES) -> Any:
+    empty = ir.Constant(ir.VectorType(number.type, lanes), ir.Undefined)
+    return _picked(builder, builder.insert_element(empty, number, _INT(0)), empty, [0] * lanes)
+
+
+def _picked(builder: Any, first: Any, second: Any, lanes: Sequence[int]) -> Any:
+    """Return a vector of these lanes of two others. Those of the second are counted after those of the first."""
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INT, len(lanes)), list(lanes)))
+
+
+def _whole_parts(builder: Any, vector: Any) -> Any:
+    return builder.fptosi(vector, ir.VectorType(_INT, vector.type.count))
 
 
 def _at(builder: Any, pointer: Any, start: Any, vector_type: Any) -> Any:
@@ -104,32 +122,33 @@ def load(builder: Any, array: Any, start: Any) -> Any:
     return _load(builder, array, start)
 
 
-@_operation(types.none, _FLOAT_ARRAY, types.intp, _VECTOR)
+@_operation(types.none, _FLOAT_ARRAY, types.intp, _EITHER)
 def store(builder: Any, array: Any, start: Any, vector: Any) -> None:
-    builder.store(vector, _at(builder, array, start, _FLOATS), align=4)
+    builder.store(vector, _at(builder, array, start, vector.type), align=4)
 
 
 def _tiled(builder: Any, whole: Any, stride: Any) -> Any:
     """Return the offset of sample `whole` from the start of a tiled trace. It takes integers or vectors of them."""
 
     def constant(number: int) -> Any:
-        return ir.Constant(_INTS, [number] * LANES) if whole.type == _INTS else whole.type(number)
+        return whole.type([number] * whole.type.count if isinstance(whole.type, ir.VectorType) else number)
 
     tile = builder.lshr(whole, constant(TILE.bit_length() - 1))
     return builder.add(builder.mul(tile, stride), builder.and_(whole, constant(TILE - 1)))
 
 
-@_operation(types.none, _INT_ARRAY, _INT_ARRAY, types.intp, _VECTOR, types.int32)
+@_operation(types.none, _INT_ARRAY, _INT_ARRAY, types.intp, _EITHER, types.int32)
 def store_indices(builder: Any, indices: Any, starts: Any, at: Any, positions: Any, stride: Any) -> None:
-    """Store where the sample before each position lies, for the eight tiled traces whose starts are at `at`."""
-    offsets = _tiled(builder, builder.fptosi(positions, _INTS), _filled(builder, stride))
-    builder.store(builder.add(_load(builder, starts, at, _INTS), offsets), _at(builder, indices, at, _INTS), align=4)
+    """Store where the sample before each position lies, for the tiled traces whose starts are at `at`."""
+    offsets = _tiled(builder, _whole_parts(builder, positions), _filled(builder, stride, positions.type.count))
+    found = builder.add(_load(builder, starts, at, offsets.type), offsets)
+    builder.store(found, _at(builder, indices, at, found.type), align=4)
 
 
-@_operation(_VECTOR, _VECTOR)
+@_operation(_EITHER, _EITHER)
 def fraction(builder: Any, positions: Any) -> Any:
     """Return the fractional parts of positions, which must not be negative."""
-    return builder.fsub(positions, builder.sitofp(builder.fptosi(positions, _INTS), _FLOATS))
+    return builder.fsub(positions, builder.sitofp(_whole_parts(builder, positions), positions.type))
 
 
 @_operation(_VECTOR, _FLOAT_ARRAY, types.intp, _VECTOR, types.intp)
@@ -158,20 +177,20 @@ def interpolate(builder: Any, array: Any, start: Any, positions: Any, stride: An
     return builder.fadd(before, builder.fmul(share, builder.fsub(after, before)))
 
 
-@_operation(_VECTOR, _VECTOR)
+@_operation(_EITHER, _EITHER)
 def sqrt(builder: Any, vector: Any) -> Any:
     function = cgutils.get_or_insert_function(
-        builder.module, ir.FunctionType(_FLOATS, [_FLOATS]), f"llvm.sqrt.v{LANES}f32"
+        builder.module, ir.FunctionType(vector.type, [vector.type]), f"llvm.sqrt.v{vector.type.count}f32"
     )
     return builder.call(function, [vector])
 
 
-@_operation(_VECTOR, _VECTOR, _VECTOR, _VECTOR)
+@_operation(_EITHER, _EITHER, _EITHER, _EITHER)
 def where_positive(builder: Any, test: Any, chosen: Any, otherwise: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", test, ir.Constant(_FLOATS, None)), chosen, otherwise)
+    return builder.select(builder.fcmp_ordered(">", test, test.type(None)), chosen, otherwise)
 
 
-@_operation(_VECTOR, _VECTOR, _VECTOR, _VECTOR)
+@_operation(_EITHER, _EITHER, _EITHER, _EITHER)
 def clip(builder: Any, vector: Any, low: Any, high: Any) -> Any:
     """Clip each lane to a range. NaN becomes `low`, so the result is always safe as an index."""
     vector = builder.select(builder.fcmp_ordered(">", vector, low), vector, low)
@@ -190,10 +209,11 @@ def _define_arithmetic(instruction: str, *signs: Any) -> None:
     """Emit the instruction in place. As an `overload`, it would be compiled as a function for each pair of types."""
 
     def typer(a: Any, b: Any) -> Any:
-        return _VECTOR if _VECTOR in (a, b) else None
+        return _widest((a, b)) if isinstance(a, _VectorType) or isinstance(b, _VectorType) else None
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        operands = (_converted(context, builder, *each, _VECTOR) for each in zip(values, signature.args, strict=True))
+        given = zip(values, signature.args, strict=True)
+        operands = (_converted(context, builder, *each, signature.return_type) for each in given)
         return getattr(builder, instruction)(*operands)
 
     for sign in signs:

@@ -5,7 +5,8 @@ Times are in samples. With x the distance from the central midpoint and h the ha
 With the weights w of the taper, and u the traces interpolated linearly over a window about T, the semblance is
     S = Σ_window (Σ w u)² / (Σ w × Σ_window Σ w u²).
 
-A first pass finds all traveltimes, eight traces at a time. A second holds the window in one or two vectors.
+A first pass finds all traveltimes, 16 traces at a time. A second holds the window in a double vector, or the short
+windows of two traces.
 """
 
 import math
@@ -15,9 +16,10 @@ import numpy as np
 
 from rsf_py._kernels import simd
 from rsf_py._kernels.jit import leaf
-from rsf_py._kernels.simd import LANES
+from rsf_py._kernels.simd import DOUBLE, LANES
 from rsf_py.core.cube import Array
 from rsf_py.methods.crs.tiles import Tiles, window_lanes
+from rsf_py.numerics.memory import aligned_zeros
 
 RUN = LANES  # zero-offset samples that share one aperture
 
@@ -57,7 +59,8 @@ class Gather(NamedTuple):
 def new_gather(tiles: Tiles, traces: int, first_time: float, rows: int = ROWS) -> Gather:
     lanes = np.zeros((2, window_lanes(tiles.half_window)), np.float32)
     lanes[IN_WINDOW, : 2 * tiles.half_window + 1] = 1
-    table, places = np.zeros((rows, traces + LANES), np.float32), np.zeros((2, traces + LANES), np.int32)
+    room = DOUBLE * math.ceil((traces + LANES) / DOUBLE)  # so that every row starts on a cache line
+    table, places = aligned_zeros((rows, room), np.float32), aligned_zeros((2, room), np.int32)
     shape = (float(first_time), tiles.length, tiles.half_window, tiles.padding)
     return Gather(tiles.samples.reshape(-1), tiles.samples[0].size, table, places, lanes, np.zeros(4), *shape)
 
@@ -98,21 +101,15 @@ def place_windows(gather: Gather, t0: float, a: float, b: float, c: float, lead:
     """
     table, places = gather.table, gather.places
     shift = gather.padding - gather.first_time - lead
-    for k in range(0, int(gather.sums[COUNT]), LANES):
-        x = simd.load(table[X], k)
+    for k in range(0, int(gather.sums[COUNT]), DOUBLE):
+        x = simd.load_double(table[X], k)
         linear = t0 + a * x
-        square = simd.where_positive(linear, linear * linear + b * x * x + c * simd.load(table[HH], k), 0)
+        square = simd.where_positive(linear, linear * linear + b * x * x + c * simd.load_double(table[HH], k), 0)
         time = simd.sqrt(simd.clip(square, 1e-6, 1e30))
         position = simd.where_positive(square, simd.clip(time + shift, 0, gather.padding + gather.length), 0)
         simd.store_indices(places[INDEX], places[START], k, position, gather.stride)
         simd.store(table[FRACTION], k, simd.fraction(position))
         simd.store(table[TIME], k, time)
-
-
-@leaf
-def _window(samples: Array, index: int, fraction: float) -> Array:
-    before = simd.load(samples, index)
-    return before + fraction * (simd.load(samples, index + 1) - before)
 
 
 @leaf
@@ -131,32 +128,42 @@ def semblance_of_windows(gather: Gather) -> float:
         gather.places[INDEX],
     )
     count, lanes = np.uint64(gather.sums[COUNT]), gather.lanes.shape[1]
+    # A window has an odd length, so its last lane is spare, and one load holds the samples on both sides of each time.
+    # Shifting them is quicker than a second load only if a double vector is one register.
+    shifts = simd.width(simd.widest()) == DOUBLE
     power = energy = simd.filled(0)
-    for lane in range(0, lanes, 2 * LANES):
-        stack = squares = other_stack = other_squares = simd.filled(0)
-        paired = lane + LANES < lanes
-        if paired:  # two parts of each window
+    for lane in range(0, lanes, DOUBLE):
+        stacks = squares = simd.joined(0, 0)
+        if lane + LANES < lanes:  # two parts of each window
             for k in range(count):
-                u, v = (
-                    _window(samples, index[k] + lane, fraction[k]),
-                    _window(samples, index[k] + lane + LANES, fraction[k]),
-                )
-                stack, squares = stack + weight[k] * u, squares + weight[k] * u * u
-                other_stack, other_squares = other_stack + weight[k] * v, other_squares + weight[k] * v * v
+                at = index[k] + lane
+                before = simd.load_double(samples, at)
+                after = simd.next_lanes(before) if shifts and lanes == DOUBLE else simd.load_double(samples, at + 1)
+                u = before + fraction[k] * (after - before)
+                stacks, squares = stacks + weight[k] * u, squares + weight[k] * u * u
+            stack, square = simd.upper_half(stacks), simd.upper_half(squares)
             inside = simd.load(gather.lanes[IN_WINDOW], lane + LANES)
-            simd.store(gather.lanes[STACK], lane + LANES, other_stack * inside)
-            power, energy = power + other_stack * other_stack * inside, energy + other_squares * inside
-        else:  # one part of two traces, so that the additions need not wait for each other
+            simd.store(gather.lanes[STACK], lane + LANES, stack * inside)
+            power, energy = power + stack * stack * inside, energy + square * inside
+            stack, square = simd.lower_half(stacks), simd.lower_half(squares)
+        else:  # the last part of two traces' windows, each with sums of its own
             one = np.uint64(1)
             for pair in range((count + one) >> one):
-                k, m = pair + pair, pair + pair + one
-                u, v = (_window(samples, index[k] + lane, fraction[k]), _window(samples, index[m] + lane, fraction[m]))
-                stack, squares = stack + weight[k] * u, squares + weight[k] * u * u
-                other_stack, other_squares = other_stack + weight[m] * v, other_squares + weight[m] * v * v
-            stack, squares = stack + other_stack, squares + other_squares
+                k = pair + pair
+                first, second = index[k] + lane, index[k + one] + lane
+                before = simd.joined(simd.load(samples, first), simd.load(samples, second))
+                if shifts:
+                    after = simd.next_lanes(before)
+                else:
+                    after = simd.joined(simd.load(samples, first + 1), simd.load(samples, second + 1))
+                u = before + simd.load_halves(fraction, k) * (after - before)
+                weighted = simd.load_halves(weight, k) * u
+                stacks, squares = stacks + weighted, squares + weighted * u
+            stack = simd.lower_half(stacks) + simd.upper_half(stacks)
+            square = simd.lower_half(squares) + simd.upper_half(squares)
         inside = simd.load(gather.lanes[IN_WINDOW], lane)
         simd.store(gather.lanes[STACK], lane, stack * inside)
-        power, energy = power + stack * stack * inside, energy + squares * inside
+        power, energy = power + stack * stack * inside, energy + square * inside
     sums = gather.sums
     sums[POWER], sums[ENERGY] = simd.total(power), simd.total(energy)
     return min(sums[POWER] / (sums[WEIGHTS] * sums[ENERGY]), 1.0) if sums[ENERGY] > 1e-30 else 0.0
