@@ -10,10 +10,11 @@ from numpy.typing import DTypeLike
 
 from rsf_py.core.cube import Array, Axis, shape_of, sizes_text
 from rsf_py.core.errors import OutOfRange
-from rsf_py.numerics.memory_limits import bytes_left, physical_bytes
+from rsf_py.numerics.memory_limits import address_limit, bytes_left, physical_bytes
 
 _CACHE_LINE = 64  # bytes
 _ALWAYS_AVAILABLE = 1 << 26  # bytes
+_LARGEST_LIBRARY = 2e8  # bytes of addresses, which is about what LLVM takes
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
@@ -57,12 +58,20 @@ def require_room(axes: Sequence[Axis], bytes_each: float = 4) -> None:
     require_memory(bytes_each * math.prod(shape_of(axes)), f"{sizes_text(axes)} samples")
 
 
+def is_short_of_addresses() -> bool:
+    """Tell whether `ulimit -v` leaves so little that it may be why a library or a thread failed to start."""
+    return address_limit() < math.inf and bytes_left(swap=True)["under ulimit -v"] < _LARGEST_LIBRARY
+
+
 def keep_freed_memory() -> None:
     """Make glibc reuse freed arrays.
 
-    It would otherwise return each slab's pages to the system and fault them in again.
+    It would otherwise return each slab's pages to the system and fault them in again. Under `ulimit -v` all threads
+    share one heap, since a heap of its own would take 64 MB of addresses from each.
     """
     with suppress(OSError, AttributeError):  # another C library
-        trim_threshold, mmap_threshold, mallopt = -1, -3, ctypes.CDLL(None).mallopt
+        trim_threshold, mmap_threshold, most_heaps, mallopt = -1, -3, -8, ctypes.CDLL(None).mallopt
         mallopt(trim_threshold, 32 << 20)
         mallopt(mmap_threshold, 16 << 20)
+        if address_limit() < math.inf:
+            mallopt(most_heaps, 1)

@@ -27,9 +27,14 @@ def bytes_left(swap: bool) -> dict[str, float]:
     return {
         "on this machine": _machine_bytes() + machine_swap - held,
         "in this job's cgroup": min(in_cgroup, _cgroup_limit("memory.memsw.limit_in_bytes")) - held,
-        "under ulimit -v": _ulimit(resource.RLIMIT_AS) - used.get("VmSize", 0),
+        "under ulimit -v": address_limit() - used.get("VmSize", 0),
         "under ulimit -d": _ulimit(resource.RLIMIT_DATA) - used.get("VmData", 0),
     }
+
+
+def address_limit() -> float:
+    """Return the bytes that `ulimit -v` allows, which may be infinite."""
+    return _ulimit(resource.RLIMIT_AS)
 
 
 def _machine_bytes() -> int:

@@ -196,7 +196,7 @@ class PrestackKirchhoff(Operator):
         across, along = offset_bins(traces, half is not False, oh, dh, nh), bins.axis(traces.grid)
         if across.n * along.n > max(_MOST_BINS_PER_TRACE * count, 1 << 16):
             raise OutOfRange(f"{across.n} offsets by {along.n} positions are too many for {count} traces")
-        require_room([time, along], 64)
+        require_room([time, along], 64 if size_of(velocity.axes[1:]) > 1 else 8)  # with the rays, or one image
         numbers = np.where(_kept(mask, count)[traces.rows], bins_of(np.abs(traces.offsets) / halves, across), -1)
         weights, sections = np.zeros(count, np.float32), []
         for centre, own in zip(across.values, members(numbers, across.n), strict=True):

@@ -19,7 +19,7 @@ from rsf_py.core.bounds import NonNegative, Positive
 from rsf_py.core.cube import Array, Cube, release_pages
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.slabs import Rows
-from rsf_py.core.threads import blas_threads, map_threads
+from rsf_py.core.threads import blas_threads, map_threads, thread_count
 from rsf_py.methods.multiples.bounces import Bounces, Product
 from rsf_py.methods.multiples.inputs import GainPower, Predictions, checked_ends
 from rsf_py.methods.multiples.line_ends import extend_line
@@ -36,6 +36,7 @@ from rsf_py.methods.multiples.shaping import (
 from rsf_py.methods.multiples.stations import Side, from_grid, scale_grid
 from rsf_py.methods.multiples.subtraction import Filters, local_energy, matcher, residual_weights
 from rsf_py.numerics.arguments import checked_arguments
+from rsf_py.numerics.memory import require_memory
 from rsf_py.numerics.scratch import ScratchArray
 
 # The default aperture, as a share of the longest offset. A wider one catches steeper bounces, and costs more.
@@ -67,6 +68,8 @@ _LOCAL_EPSILON, _LOCAL_DAMPING = 3, 0.1
 _LOCAL_FLOOR = 0.03
 # The user is warned if the multiples have under this share of the data's energy.
 _LEAST_REMOVED = 1e-3
+# The local filters take at least this much for each sample of a shot, which is more than any other stage takes.
+_BYTES_TO_MATCH = 100
 
 
 @checked_arguments
@@ -132,6 +135,8 @@ def primaries_and_multiples(
 ) -> list[Cube]:  # fmt: skip
     """Return the result of `remove_surface_multiples`, and what was removed."""
     recorded = Recorded(data, sources, receivers, live)
+    at_once = sorted(len(side.rows) for side in recorded.layout.sides)[-thread_count() :]
+    require_memory(_BYTES_TO_MATCH * sum(at_once) * recorded.time.n, "the filters of one shot for each thread")
     line = prepare_line(recorded)
     if fmax and fmax * line.period < 0.5:
         raise RsfError(f"fmax={fmax:g} is under half of the data's dominant frequency, {1 / line.period:.3g} Hz")

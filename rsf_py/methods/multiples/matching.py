@@ -15,6 +15,7 @@ from rsf_py.methods.multiples.filter_sizes import mean_period, second_pass_filte
 from rsf_py.methods.multiples.inputs import FilterDamping, FilterSmoothing
 from rsf_py.methods.multiples.subtraction import Filters, matcher, residual_weights
 from rsf_py.numerics.arguments import checked_arguments
+from rsf_py.numerics.memory import require_memory
 
 # A plain fit has these settings unless others are given. They are empirical, and users' results depend on them.
 _PLAIN_DEFAULTS = {"nf1": 11, "nf2": 3, "patch1": 30, "patch2": 30, "eps": 3.0, "damp": 0.03}
@@ -104,6 +105,9 @@ def subtract_in_panels(
         raise RsfError("prediction= has other origins or steps than the data")
     given = _given_filters(settings)
     panels, predicted = (cube.floats().reshape(-1, data.axis(2).n, data.axis(1).n) for cube in (data, prediction))
+    # Doubles hold a panel and its fits. By default there are several fits at once, with weights.
+    each = 40 if given or robust else 350
+    require_memory(12 * panels.size + each * panels[0].size, "the results, and the fit of one panel,")
     results = np.empty((3, *panels.shape), np.float32)
     with blas_threads(1):  # the products are small, and threads that wait for a busy core slow them a hundredfold
         for number in with_progress(range(len(panels)), len(panels), "subtraction"):

@@ -84,32 +84,39 @@ def predict(shots: Array, time: Axis, offsets: Axis, positions: Axis) -> Array:
         )
     ratio, first = round(ratio), round(first)
     at_once = min(len(shots), _SHOTS_AT_ONCE)
-    require_memory(4 * at_once * offsets.n * (2 * time.n + abs(time.o / time.d)), "the spectra, from time zero,")
+    sampled = shots[:: -(-len(shots) // 8)]
+    require_memory(4 * sampled[..., 0].size * (2 * time.n + abs(time.o / time.d)), "the spectra, from time zero,")
     require_memory(16 * at_once**2 * abs(ratio), "the shots on a grid of the offsets' step")
     if abs(first) > MOST_SAMPLES:
         raise OutOfRange(f"the first offset, {offsets.o:g}, is too many steps from zero")
     length = fourier.next_fast_len(2 * time.n + abs(round(time.o / time.d)), True)
-    amplitudes = np.abs(fourier.rfft(shots[:: -(-len(shots) // 8)], length)).max(axis=(0, 1))
+    amplitudes = np.abs(fourier.rfft(sampled, length)).max(axis=(0, 1))
     if not np.isfinite(amplitudes).all():
         raise OutOfRange("the spectra overflow single precision")
     used = int(np.flatnonzero(amplitudes >= _QUIET * amplitudes.max())[-1]) + 1
     delay = np.exp(-2j * np.pi * np.arange(used) * time.o / (length * time.d)).astype(np.complex64)
     reach = max(abs(first), abs(first + offsets.n - 1)) // abs(ratio)  # shots
+    most = min(at_once + 2 * reach, len(shots))  # that one block needs
+    size = 4 * shots.size + 8 * used * offsets.n * (most + at_once)
+    require_memory(size, f"the prediction, and the spectra of {most} shots,")
     result = np.empty(shots.shape, np.float32)
+    spectra, predicted = (np.empty((used, count, offsets.n), np.complex64) for count in (most, at_once))
     starts = range(0, len(shots), _SHOTS_AT_ONCE)
     for start in with_progress(starts, len(starts), "prediction"):
         block = np.arange(start, min(start + _SHOTS_AT_ONCE, len(shots)))
         near = np.arange(max(start - reach, 0), min(block[-1] + reach + 1, len(shots)))
-        spectra = np.stack([fourier.rfft(shots[number], length)[:, :used].T for number in near], axis=1)
+        for row, shot in enumerate(near):
+            spectra[:, row] = fourier.rfft(shots[shot], length)[:, :used].T
         # Each trace's receiver, counted in offset steps from the first of them all.
         receiver = ratio * near[:, None] + first + np.arange(offsets.n)
         at_shot, receiver = ratio * near - receiver.min(), receiver - receiver.min()
-        rows, predicted = block - near[0], np.empty((used, len(block), offsets.n), np.complex64)
+        rows = block - near[0]
         matrix = np.zeros((len(near), receiver.max() + 2), np.complex64)  # the last column stays zero
         at_shot = np.where((at_shot >= 0) & (at_shot <= receiver.max()), at_shot, -1)
         for number in range(used):
-            np.put_along_axis(matrix, receiver, spectra[number], axis=1)
-            predicted[number] = np.take_along_axis(matrix[rows][:, at_shot] @ matrix, receiver[rows], axis=1)
+            np.put_along_axis(matrix, receiver, spectra[number, : len(near)], axis=1)
+            products = matrix[rows][:, at_shot] @ matrix
+            predicted[number, : len(block)] = np.take_along_axis(products, receiver[rows], axis=1)
         for row, shot in enumerate(block):
             result[shot] = fourier.irfft(predicted[:, row].T * delay, length)[:, : time.n]
     return result
@@ -171,6 +178,7 @@ def bin_shots(traces: Array, sources: Array, receivers: Array, live: Array) -> t
     )
     if across.n * along.n > _SPARSEST * len(rows):
         raise RsfError(f"a grid of {along.n} shots by {across.n} offsets would be almost empty; check sx and gx")
+    require_room([Axis(traces.shape[1]), across, along])
     result, fold = (
         np.zeros((along.n, across.n, traces.shape[1]), np.float32),
         np.zeros((along.n, across.n, 1), np.float32),

@@ -135,7 +135,8 @@ def split_spread_shots(data: Cube, sources: Array, receivers: Array, live: Array
     first, last = (round((recorded.layout.sides[end].source - stations.o) / stations.d) for end in (0, -1))
     steps, shot_stations = np.arange(1 - count, count), range(first, last + 1)
     require_memory(4.0 * len(shot_stations) * len(steps) * samples, "the split-spread shots")
-    line, shots = prepare_line(recorded), np.empty((len(shot_stations), len(steps), samples), np.float32)
+    shots = np.empty((len(shot_stations), len(steps), samples), np.float32)
+    line = prepare_line(recorded)
     for shot, station in zip(shots, shot_stations, strict=True):
         shot[:] = line.grid[np.maximum(station + np.minimum(steps, 0), 0), np.abs(steps)][:, :samples] * line.scale
     offsets = Axis(len(steps), steps[0] * stations.d, stations.d, "Offset", unit)

@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import warn
+from rsf_py.numerics.memory import require_memory
 from rsf_py.numerics.smoothing import triangle
 from rsf_py.numerics.solvers import conjugate_gradients
 
@@ -62,7 +63,10 @@ class FilterBank:
 
     def normal_blocks(self, weights: Array | None = None) -> Array:
         """Return MᵀM or MᵀWM, as one block for each patch."""
-        return self._products(self._shifted if weights is None else self._shifted * weights[..., None, None])
+        if weights is None:
+            return self._products(self._shifted)
+        require_memory(self._shifted.nbytes, "a weighted copy of a panel for each of the filter's coefficients")
+        return self._products(self._shifted * weights[..., None, None])
 
     def _products(self, values: Array) -> Array:
         return np.concatenate(

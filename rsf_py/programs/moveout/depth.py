@@ -128,6 +128,7 @@ def dix(
     if vmin and vmax and vmin >= vmax:
         raise RsfError(f"vmin={vmin:g} must be below vmax={vmax:g}")
     rms = _picks(rms, pairs, nt, dt)
+    require_room(rms.axes, 40)  # the picks, their weights and their sums are doubles
     time, speeds, weights = rms.axis(1), rms.floats().astype(float), _weights(weight, rms)
     if time.d <= 0 or _is_length(time):
         raise RsfError("the input's axis 1 must be rising time")

@@ -13,6 +13,7 @@ from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.place_keys import numbers_in
 from rsf_py.core.units import SECOND, time_unit
 from rsf_py.formats.disk.files import Blocks
+from rsf_py.numerics.memory import require_memory
 from rsf_py.programs.calling.zeros import is_zero
 from rsf_py.programs.definition.program import program
 
@@ -108,6 +109,8 @@ def pick(
         raise RsfError("the scan is zero throughout")
     if vel0 is not None and not -1 <= (vel0 - trials.o) / trials.d <= trials.n:
         raise RsfError(f"vel0={vel0:g} is outside the scan, which runs from {trials.o:g} to {trials.last:g}")
+    picks_each = 48 if smooth else 32  # bytes: the picks and their weights are doubles, and are copied
+    require_memory(picks_each * (panels.size // trials.n), "the picks and their weights")
     rows = scan.axis(4)
     is_area = rows.n > 1 and (rect3 is not None or sorted(numbers_in(scan) or ()) == [3, 4])
     is_slowness = trials.label.startswith("Slowness")

@@ -101,13 +101,16 @@ class Summation:
         self, time: Axis, along: Axis, velocity: Array, sections: Sequence[Section], reach: Reach, bend: bool
     ) -> None:
         self._time, self._along, self._reach, self._velocity = time, along, reach, velocity
+        require_memory((60 if bend else 36) * velocity.size, "the rays of every position")
         self._rays, self._nodes = rays_of(velocity, time, abs(along.d), bend)
         self._steepest = float(self._rays.slownesses.max())
         self._depths, self._widths = self._extents()
         self._groups = [list(self._groups_of(*numbered)) for numbered in enumerate(sections)]
         copies = max((group.settings.copies for groups in self._groups for group in groups), default=2)
-        each = 4 * time.n * (LANES * _BLOCK * copies + 3 * along.n)
-        require_memory(each * thread_count() + 800 * time.n * copies, "the filtered copies of the traces")
+        reached = [group.positions.stop - group.positions.start for groups in self._groups for group in groups]
+        each = 4 * time.n * (LANES * _BLOCK * copies + max(reached, default=0))
+        size = each * min(thread_count(), len(reached)) + time.n * (800 * copies + 4 * along.n)
+        require_memory(size, "an image, and the filtered copies of the traces,")
         self._filters = copy_filters(time.n, copies)
 
     def migrated(self, read: Callable[[Array], Array], numbers: range) -> Iterator[Array]:

@@ -15,7 +15,7 @@ from rsf_py.core.shares import EmptyShare
 from rsf_py.formats import rsf
 from rsf_py.formats.disk.identity import is_lost_with
 from rsf_py.formats.disk.standard_output import has_reader, standard_output
-from rsf_py.numerics.memory import keep_freed_memory
+from rsf_py.numerics.memory import is_short_of_addresses, keep_freed_memory
 from rsf_py.programs.calling.call import PACKED, Call
 from rsf_py.workflow.flows.calls import run_call
 from rsf_py.workflow.flows.files import check_flow
@@ -116,12 +116,17 @@ def reporting(name: str) -> Iterator[None]:
             raise SystemExit(141) from None  # the next command has ended, and reports its own error
         except MemoryError as error:
             raise RsfError(f"not enough memory{f': {error}' if str(error) else ''}") from error
-        except (RsfError, OSError, EmptyShare):
+        except (RsfError, EmptyShare):
             raise
         except Exception as error:
-            if os.environ.get("RSF_TRACEBACK"):
-                raise
             cause = " ".join(str(error).split())[:300]
+            # The system's loader and Python's threads fail with no error number, and do not name the limit.
+            is_unexplained = isinstance(error, (ImportError, RuntimeError, OSError)) and not getattr(error, "errno", 0)
+            if is_unexplained and is_short_of_addresses():
+                advice = "raise it, or lower RSF_THREADS and OPENBLAS_NUM_THREADS"
+                raise RsfError(f"probably not enough memory under ulimit -v; {advice} ({cause[:60]})") from error
+            if isinstance(error, OSError) or os.environ.get("RSF_TRACEBACK"):
+                raise
             raise RsfError(f"unexpected {type(error).__name__}: {cause} (RSF_TRACEBACK=1 shows where)") from error
 
 
