@@ -87,6 +87,7 @@ class Declared:
                 self._declare(rule, dialects[rule])
                 for step in steps[before : before + 1]:
                     flows.note_ignored(step.job, dialects[rule], self.ignored)
+            self._warn_of_overwriting(rule)
         self._project.dialect = ""
         self._project.paper.advice_on_failure = choice.advice(self._usual.programs)
         place = "" if self._folder == Path(build.environment().Dir("#").abspath) else f"[{self._folder.name}] "
@@ -98,6 +99,13 @@ class Declared:
         if not self._project.ended:
             with of_madagascar(""):
                 proj.End()
+
+    def _warn_of_overwriting(self, rule: Rule) -> None:
+        """Warn of a flow that keeps something in another rule's target, since then the order of the build matters."""
+        for name in re.findall(r">\s*([\w./-]+\.rsf)\b", rule.flow):
+            if (maker := self._makers.get(os.path.normpath(name), rule)) is not rule:
+                said = f"{rule.where} overwrites {name}, which the rule at {maker.where} makes; give one another name"
+                print(f"scons: warning: {said}", file=sys.stderr)
 
     def _build_all_by_default(self) -> None:
         """Make every file a default, as Madagascar does, but for pictures for the screen and what only CR needs."""

@@ -15,6 +15,7 @@ _OF_PARALLEL_RUNS = ["split", "reduce", "np", "local", "noderotate", "wall", "jo
 _OF_OUR_RESULTS = ["mark", "figure", "caption", "needs", "credit", "tolerance"]
 # Such a flow writes its first target by name, and nothing to standard output.
 _ENDS_IN_A_TAPE = re.compile(r"(segy|su)write\s[^|;&]*\btape=\$(TARGET|\{TARGET(S\[0\])?\})(\s[^|;&]*)?$")
+_ENDS_IN_MATPLOTLIB = re.compile(r"(^|\|)\s*(sf)?matplotlib\s[^|]*$")  # a program of theirs that writes no vplot
 _COMBINING = "SideBySideAniso SideBySideIso OverUnderAniso OverUnderIso TwoRows TwoColumns Overlay Movie".split()
 
 
@@ -77,6 +78,12 @@ def _picture(rule: str, target: Any, source: Any, flow: str | None, options: dic
         combines = _text(flow).split()[0] in _COMBINING
         sources = _files(source, options.pop("src_suffix", ".vpl" if combines else ".rsf"), folder)
         further = _files(others, suffix, folder)
+        if suffix == ".vpl" and _ENDS_IN_MATPLOTLIB.search(_text(flow)):
+            stem, made = "Fig/" * (rule == "Result") + name, []
+            for kind in ("png", "pdf")[: 1 + (rule == "Result")]:
+                drawing = Rule("Flow", where, [f"{stem}.{kind}"], sources, f"{flow} format={kind}", options, rule)
+                made += declared_here().add(drawing)
+            return made
         if suffix != ".vpl":  # a script draws it, in a format of its own
             file = "Fig/" * (rule == "Result") + name.removesuffix(suffix) + suffix
             return declared_here().add(Rule("Flow", where, [file, *further], sources, _text(flow), options, rule))

@@ -220,6 +220,18 @@ def test_an_empty_origin_or_step_is_zero_only_if_madagascar_wrote_it(key):
     assert f"{key}=: a number is needed" in refused("rsf attr < typed.rsf")
 
 
+def test_a_flow_that_overwrites_another_rules_target_gets_a_warning():
+    write('Flow("a", None, "spike n1=4")\nFlow("b", None, "spike n1=2 > a.rsf && < a.rsf window")')
+    assert "warning: SConstruct:3 overwrites a.rsf, which the rule at SConstruct:2 makes" in shell("scons -Q").stderr
+
+
+def test_their_matplotlib_program_writes_the_images_itself(installed):
+    stand_in("sfmatplotlib", 'echo "$@"')
+    write('Flow("a", None, "rsf spike n1=4")\nResult("a", "matplotlib plot")')
+    succeed("scons -Q")
+    assert [Path(f"Fig/a.{kind}").read_text() for kind in ("png", "pdf")] == ["plot format=png\n", "plot format=pdf\n"]
+
+
 def test_slips_that_madagascar_lets_pass():
     write("""
 Flow("a", None, "spike n1=3 k1=2,3 mag=4,5 2>/dev/null")

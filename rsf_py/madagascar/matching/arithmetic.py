@@ -9,6 +9,7 @@ from rsf_py.core.bounds import Whole
 from rsf_py.core.cube import Array, Cube, size_of
 from rsf_py.core.errors import RsfError, notify
 from rsf_py.madagascar.matching.axis_keys import keys_of, rewritten, tell_of_a_gap, with_keys
+from rsf_py.madagascar.matching.rounding import tell_if_rounding_decides
 from rsf_py.madagascar.matching.table import Words, differs, rewording, version
 from rsf_py.programs.arithmetic import samples
 from rsf_py.programs.catalogue import our_program
@@ -80,7 +81,9 @@ def mask(data: Cube, *, min: float | None = None, max: float | None = None) -> C
     """Give 1 where a sample lies between two values. For integers, these lose their fractions."""
     if data.dtype.kind in "iu":
         min, max = (limit and int(limit) for limit in (min, max))
-    return samples.mask(data, min=min, max=max)
+    result = samples.mask(data, min=min, max=max)
+    tell_if_rounding_decides(lambda cubes: samples.mask(cubes[""], min=min, max=max).data, {"": data}, result.data)
+    return result
 
 
 def _stacked(data: Cube, axis: int, scale: tuple[float, ...], **how: bool) -> Cube:

@@ -11,6 +11,7 @@ from rsf_py.core.bounds import Count, Whole
 from rsf_py.core.cube import MAX_AXES, Array, Axis, Cube, require_same_size, shape_of
 from rsf_py.core.errors import RsfError
 from rsf_py.madagascar.matching.axis_keys import Keys, keys_of, rewritten, tell_of_a_gap, with_keys
+from rsf_py.madagascar.matching.rounding import tell_if_rounding_decides
 from rsf_py.madagascar.matching.table import version
 from rsf_py.numerics.expression import FUNCTIONS, Expression, negated, parse_expression
 from rsf_py.numerics.memory import require_room
@@ -159,6 +160,7 @@ def formula(
     named = [int(name[1:]) for name in expression.variables - {"I", *cubes}]
     axes = [Axis(**keys) for keys in stated] + [Axis(1)] * (max(named, default=0) - len(stated))
     samples, names = evaluated(expression, cubes, axes, kind, kind), samples_keys(label=label, unit=unit)
+    tell_if_rounding_decides(lambda nudged: evaluated(expression, nudged, axes, kind, kind), cubes, samples)
     if model is None:
         return with_keys(Cube(samples, axes, names), [rewritten(keys) for keys in stated])
     return replace(model.with_samples(samples.reshape(model.shape)), header={**model.header, **names})
