@@ -34,7 +34,7 @@ def write_line(folder: Path, shots: int, channels: int, time: Axis) -> tuple[Arr
     write(folder / "traces.rsf", Cube(traces.reshape(-1, time.n), [time, Axis(len(sx), label="Trace")]))
     write(folder / "headers.rsf", header_table(len(sx), "m", sx=sx, gx=gx, offset=gx - sx, trid=1))
     velocity = np.outer(1 + 0.01 * np.cos(np.arange(9)), 1800 + 700 * time.values)
-    write(folder / "velocity.rsf", Cube(np.float32(velocity), [time, Axis(9, 0, gx.max() / 8, "Midpoint", "m")]))
+    write(folder / "velocity.rsf", Cube(velocity.astype("f4"), [time, Axis(9, 0, gx.max() / 8, "Midpoint", "m")]))
     return delays, stations
 
 

@@ -35,7 +35,7 @@ def mute_direct_wave(grid: ScratchArray, time: Axis, layout: Layout, slowness: f
     steps = np.arange(first, min(max(2 * first, first + 8) + 1, layout.recorded.stop))
     if len(steps) < 5:
         return
-    mean = np.array([mean_trace(grid, k) for k in steps])  # the direct wave is the same all along the line
+    mean = np.array([mean_trace(grid, int(k)) for k in steps])  # the direct wave is the same all along the line
     strength = np.sqrt(np.maximum(triangle(mean_trace(grid, first, power=2), samples, 0), 0))
     envelope = np.sqrt(np.maximum(triangle(mean[0] ** 2, samples, 0), 0))
     peak = _first_peak(envelope, max(_FAINTEST * strength.max(), _OVER_NOISE * np.percentile(envelope, 10)))

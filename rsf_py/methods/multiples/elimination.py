@@ -126,7 +126,7 @@ def remove_surface_multiples(
     True
     """
     primaries = primaries_and_multiples(data, *checked_ends(data, sources, receivers), niter, aperture, fmax, tpow)[0]
-    return primaries.with_samples(np.require(primaries.data, requirements="WE"))  # in memory, and so writable
+    return primaries if primaries.data.flags.writeable else primaries.with_samples(np.array(primaries.data))
 
 
 def primaries_and_multiples(

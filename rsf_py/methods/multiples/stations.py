@@ -125,7 +125,7 @@ def interpolate_section(stored: ScratchArray, k: int, nodes: Array, targets: Arr
 def mean_trace(grid: ScratchArray, k: int, power: int = 1) -> Array:
     """Return the mean over all stations of the traces at one distance, or of a power of them."""
     parts = slices(len(grid), 8 * grid.shape[2])
-    return sum((grid[part, k].astype(np.float64) ** power).sum(axis=0) for part in parts) / np.float64(len(grid))
+    return np.sum([(grid[part, k].astype(np.float64) ** power).sum(axis=0) for part in parts], axis=0) / len(grid)
 
 
 def scale_grid(grid: ScratchArray, factors: Array) -> None:
