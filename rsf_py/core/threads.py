@@ -1,6 +1,7 @@
 """This module runs independent pieces of work on threads, with a progress bar when they take long."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+_this_thread = threading.local()
 
 
 def thread_count() -> int:
@@ -39,6 +42,7 @@ def thread_pool() -> "ThreadPoolExecutor":
     modes, handler = np.geterr(), np.geterrcall()
 
     def start() -> None:
+        _this_thread.is_in_a_pool = True
         np.seterrcall(handler)
         np.seterr(**modes)
 
@@ -54,6 +58,18 @@ def map_threads(work: Callable[[T], R], items: Sequence[T], title: str) -> list[
         return list(with_progress(pool.map(work, items), len(items), title))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_ranges(work: Callable[[int, int], None], count: int, most: int) -> None:
+    """Call `work(first, end)` on at most `most` even parts of a range, one to a thread.
+
+    A thread of a pool does the whole range itself, since the other cores have their own work.
+    """
+    parts = 1 if hasattr(_this_thread, "is_in_a_pool") else min(most, count, thread_count())
+    if parts <= 1:
+        return work(0, count)
+    with thread_pool() as pool:
+        list(pool.map(lambda k: work(count * k // parts, count * (k + 1) // parts), range(parts)))
 
 
 def in_order(work: Callable[[T], R], items: Sequence[T], title: str, ahead: int = 2) -> Iterator[R]:

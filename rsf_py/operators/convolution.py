@@ -12,14 +12,14 @@ from rsf_py.core.bounds import Positive
 from rsf_py.core.cube import Array, Axis, Cube, release_pages, shape_of
 from rsf_py.core.errors import OutOfRange, RsfError, about
 from rsf_py.core.mixed_units import refusing_mixed_units
-from rsf_py.core.threads import map_threads
+from rsf_py.core.threads import in_ranges, map_threads
 from rsf_py.core.units import units_differ
 from rsf_py.numerics import fourier
 from rsf_py.numerics.arguments import Grid, checked_arguments
 from rsf_py.numerics.memory import require_memory
 from rsf_py.operators.base import Function, Operator
-from rsf_py.operators.elementary import reversal
 from rsf_py.operators.grids import complex_grid, require_band, require_seconds
+from rsf_py.operators.matrix_kernels import FEWEST_COLUMNS, ROWS, WORTH_A_THREAD, as_pairs, at_least, multiply
 from rsf_py.operators.spectra import Spectrum, spectrum_for
 
 
@@ -126,24 +126,36 @@ def convolution(kernel: Array, *columns: int) -> Operator:
 
     It is planned for frequency × position × `columns`. Its unchecked functions take any dimensions after position.
     """
+    return _products(kernel, False, columns)
+
+
+def correlation(kernel: Array, *columns: int) -> Operator:
+    """Return R*, the convolution with the kernel reversed in time."""
+    return _products(kernel, True, columns)
+
+
+def _products(kernel: Array, conjugated: bool, columns: tuple[int, ...]) -> Operator:
     count, outputs, inputs = kernel.shape
     return Operator(
-        partial(_product, kernel),
-        partial(_adjoint_product, kernel),
+        partial(_product, kernel, conjugated),
+        partial(_product, kernel.swapaxes(1, 2), not conjugated),
         complex_grid(count, inputs, *columns),
         complex_grid(count, outputs, *columns),
     )
 
 
-def _product(matrices: Array, x: Array) -> Array:
-    return (matrices @ x.reshape(*x.shape[:2], -1)).reshape(*matrices.shape[:2], *x.shape[2:])
+def _product(matrices: Array, conjugated: bool, x: Array) -> Array:
+    """Multiply fields by the matrices or their conjugates. NumPy is as quick for a single field, or tiny matrices."""
+    fields, (count, outputs, _) = x.reshape(*x.shape[:2], -1), matrices.shape
+    if (width := fields.shape[2]) == 1 or outputs < ROWS:
+        result = (matrices @ fields.conj()).conj() if conjugated else matrices @ fields
+        return result.reshape(count, outputs, *x.shape[2:])
+    fields, transposed = at_least(FEWEST_COLUMNS, fields), not matrices.flags.c_contiguous
+    stored, given = as_pairs(matrices.swapaxes(1, 2) if transposed else matrices), as_pairs(fields)
+    result = np.empty((count, outputs, fields.shape[2]), np.complex64)
 
+    def work(first: int, end: int) -> None:
+        multiply(stored[first:end], transposed, conjugated, given[first:end], result[first:end].view(np.float32))
 
-def _adjoint_product(matrices: Array, y: Array) -> Array:
-    return _product(matrices.swapaxes(1, 2), y.conj()).conj()
-
-
-def correlation(kernel: Array, *columns: int) -> Operator:
-    """Return R*, the convolution with the kernel reversed in time."""
-    R = convolution(kernel, *columns)
-    return reversal(R.data_axes) @ R @ reversal(R.model_axes)
+    in_ranges(work, count, 4 * matrices.size * fields.shape[2] // WORTH_A_THREAD)
+    return result[..., :width].reshape(count, outputs, *x.shape[2:])

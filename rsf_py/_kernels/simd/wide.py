@@ -1,4 +1,4 @@
-"""These vectors are as wide as the processor allows. Their lanes never mix, so the width changes no result.
+"""These vectors are as wide as the processor allows. No sum mixes their lanes, so the width changes no result.
 
 Each operation takes its width from a vector that it is given. So a kernel is written once, and starts from `widest()`.
 """
@@ -8,6 +8,7 @@ from typing import Any
 
 from llvmlite import binding, ir
 from numba import config, types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from rsf_py._kernels.simd import LANES, MOST_LANES
@@ -101,6 +102,20 @@ def place(_: Any, within: Any, offset: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, place: Any) -> Any:
+    """Start to bring a place into the second-level cache. Any address is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.VoidType(), [values[0].type, _INT, _INT, _INT])
+        to_read, level, of_data = _INT(0), _INT(2), _INT(1)
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(fetch, [values[0], to_read, level, of_data])
+        return context.get_dummy_value()
+
+    return types.none(_FLOAT_POINTER), generate
+
+
+@intrinsic
 def load_like(_: Any, like: Any, place: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(builder, values[1], values[2], like), align=4)
@@ -147,6 +162,41 @@ def store_lanes(_: Any, place: Any, offset: Any, vector: Any, first: Any, end: A
         return context.get_dummy_value()
 
     return types.none(_FLOAT_POINTER, types.intp, vector, types.intp, types.intp), generate
+
+
+@intrinsic
+def multiply_add(_: Any, place: Any, offset: Any, vector: Any, total: Any) -> Any:
+    """Return total + place[offset] × vector. It is fused where the processor can, so its rounding depends on that."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        number = builder.load(builder.gep(values[0], [values[1]], inbounds=True))
+        kind = ir.FunctionType(vector.code, [vector.code] * 3)
+        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{vector.lanes}f32")
+        return builder.call(fused, [_broadcast(builder, number, vector.lanes), *values[2:]])
+
+    return vector(_FLOAT_POINTER, types.intp, vector, vector), generate
+
+
+def _reordered(wide: Any, order: list[int]) -> Any:
+    """Type an operation that gives the lanes of two vectors in this order, as two vectors."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        picks = (ir.Constant(ir.VectorType(_INT, wide.lanes), order[at : at + wide.lanes]) for at in (0, wide.lanes))
+        return context.make_tuple(builder, signature.return_type, [builder.shuffle_vector(*values, p) for p in picks])
+
+    return types.UniTuple(wide, 2)(wide, wide), generate
+
+
+@intrinsic
+def zipped(_: Any, re: Any, im: Any) -> Any:
+    """Return the lanes of two vectors in turn, as complex numbers lie in memory."""
+    return _reordered(re, [lane + part for lane in range(re.lanes) for part in (0, re.lanes)])
+
+
+@intrinsic
+def unzipped(_: Any, first: Any, second: Any) -> Any:
+    """Undo `zipped`."""
+    return _reordered(first, [*range(0, 2 * first.lanes, 2), *range(1, 2 * first.lanes, 2)])
 
 
 @intrinsic

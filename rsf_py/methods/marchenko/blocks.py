@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
+from rsf_py.core.cube import Array
 from rsf_py.core.errors import OutOfRange
 from rsf_py.core.progress import with_progress
 from rsf_py.core.threads import blas_threads, map_threads, thread_count
@@ -40,3 +43,14 @@ class Budget:
             else:
                 for block in with_progress(blocks, number, title):
                     work(block)
+
+
+def transposed(fields: Array, out: Array | None = None) -> Array:
+    """Copy a block's fields from column × position × time to time × position × column, or back, in float32.
+
+    Position by position, what is read stays in cache.
+    """
+    out = np.empty(fields.shape[::-1], np.float32) if out is None else out
+    for position in range(fields.shape[1]):
+        out[:, position] = fields[:, position].T
+    return out

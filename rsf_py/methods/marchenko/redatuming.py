@@ -11,7 +11,7 @@ from rsf_py.core.cube import Array, Cube, release_pages, shape_of
 from rsf_py.core.errors import RsfError, about, warn
 from rsf_py.core.shares import WHOLE, Share
 from rsf_py.methods.marchenko import schemes, windows
-from rsf_py.methods.marchenko.blocks import Budget
+from rsf_py.methods.marchenko.blocks import Budget, transposed
 from rsf_py.methods.marchenko.inputs import EdgeTaper
 from rsf_py.methods.marchenko.problem import Problem, checked_problem
 from rsf_py.numerics.arguments import checked_arguments
@@ -255,7 +255,7 @@ class Redatuming:
             )
 
     def _spectra(self, cube: Cube, points: slice) -> Array:
-        traces = np.ascontiguousarray(cube.data[points].T, np.float32)
+        traces = transposed(cube.data[points])
         release_pages(cube.data)
         return self.spectrum.analysis(cube.axes[0]).apply(traces)
 
@@ -276,7 +276,7 @@ class Redatuming:
         return self._window(times, min(max(float(times.max()), self.margin), self.spectrum.period / 2))
 
     def solve(self, points: slice) -> dict[str, Array]:
-        """Return the wanted fields of some focal points, each as focal point × position × time."""
+        """Return the wanted fields of some focal points, each as time × position × focal point."""
         problem, settings = self.problem, self.settings
         stopping = schemes.Stopping(settings.niter, settings.tol)
         down = self._spectra(problem.down, points)
@@ -313,9 +313,7 @@ class Redatuming:
             "f0": lambda: F0[:, :, 0] + F0[:, :, 1].conj(),
             "df": lambda: dF[:, :, 0] + dF[:, :, 1].conj(),
         }
-        return {
-            name: self.spectrum.synthesis(self.axes[name][0]).apply(spectra[name]() * size).T for name in self.wanted
-        }
+        return {name: self.spectrum.synthesis(self.axes[name][0]).apply(spectra[name]() * size) for name in self.wanted}
 
     def run(self, share: Share = WHOLE) -> dict[str, Cube]:
         chosen = share.part(self.points.n)
@@ -325,7 +323,7 @@ class Redatuming:
 
         def work(block: slice) -> None:
             for name, fields in self.solve(slice(chosen.start + block.start, chosen.start + block.stop)).items():
-                results[name][block] = fields
+                transposed(fields, results[name][block])
 
         self.budget.run(work, points.n, "redatuming")
         return {name: Cube(results[name], axes[name]) for name in axes}

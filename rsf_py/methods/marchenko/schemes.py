@@ -24,7 +24,12 @@ from rsf_py.operators.least_squares import energies, least_squares
 
 def times_J(A: Operator) -> Operator:
     """Return A J. J exchanges the two fields of a pair, and reverses both in time."""
-    return A @ symmetric(lambda pair: pair[:, :, ::-1].conj(), A.model_axes)
+    return A @ symmetric(_exchanged, A.model_axes)
+
+
+def _exchanged(pair: Array) -> Array:
+    swapped = pair.take([1, 0], axis=2, mode="wrap")  # several times as fast as to conjugate a reversed view
+    return np.conjugate(swapped, out=swapped)
 
 
 def system(R: Operator) -> Operator:
