@@ -164,7 +164,7 @@ def main(tiny: bool = False) -> None:
     small = Contest(90, 60, rival, 1) if tiny else Contest(800, 300, rival, 5)
     large = Contest(120, 70, rival, 1) if tiny else Contest(2000, 1000, rival, 5)
     steps = 20 if tiny else 300
-    small.from_noise(steps, thread_count(), "a shot to each thread", "2 times")
+    small.from_noise(steps, thread_count(), "a shot to each thread", "2.7 times")
     large.from_noise(steps, thread_count(), "a shot to each thread", "3 times")
     large.from_noise(steps, 1, "one shot on all threads")
     # Long enough for a reflection from the bottom.

@@ -101,7 +101,7 @@ def main(tiny: bool = False) -> None:
         "0.215",
     )
     (setting_up,) = best_times(pylops_operator, rounds=2)
-    for count, aim in ((1, "4 times"), (64, "8 times"))[: 1 if tiny else 2]:
+    for count, aim in ((1, "12 times"), (64, "30 times"))[: 1 if tiny else 2]:
         rivals = (*our_runs(count), partial(run_pylops, operator, count, iterations))
         whole, solving, rival = best_times(*rivals, rounds=3 if count == 1 else 1)
         result = f"{rival / solving:.1f} times PyLops from the kernel, and {(rival + setting_up) / whole:.1f} times "

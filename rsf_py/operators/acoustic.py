@@ -26,6 +26,7 @@ from rsf_py.waves.finite_difference.gradient import AdjointState
 from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.shot_settings import ShotSettings
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
+from rsf_py.waves.finite_difference.wavefield import shots_at_once
 from rsf_py.waves.wavelets import source_wavelet
 
 Loss = Callable[[Array, Array], tuple[float, Any]]
@@ -236,12 +237,14 @@ class Acoustic:
 
     @blas_threads(1)
     def _model(self, grid: StaggeredGrid, state: AdjointState) -> Array:
+        sizes = [state.shot_bytes(grid, shot) for shot in self._shots]
+        at_once = shots_at_once(grid, sizes, self._recorded.nbytes, "the traces and the grid of a shot")
         modelled, scheduler = np.zeros_like(self._recorded), ShotScheduler()
 
         def model_shot(number: int) -> None:
             modelled[self._rows(number)] = state.traces(grid, self._shots[number], scheduler)[0]
 
-        scheduler.map(model_shot, range(len(self._shots)), "shots")
+        scheduler.map(model_shot, range(len(self._shots)), "shots", at_once)
         return modelled.reshape(shape_of(self.data_axes))
 
     def _own_loss(self, loss: Loss, modelled: Array) -> tuple[float, Any]:

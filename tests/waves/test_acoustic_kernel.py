@@ -191,6 +191,14 @@ def test_idle_threads_join_the_last_item(monkeypatch):
         assert scheduler.map(work, range(count), "") == [number**2 for number in range(count)]
 
 
+def test_threads_without_room_for_an_item_help_with_every_one(monkeypatch):
+    monkeypatch.setenv("RSF_THREADS", "3")
+    scheduler, all_three = ShotScheduler(), threading.Barrier(3, timeout=PATIENCE)
+    assert scheduler.map(lambda _: scheduler.share(all_three.wait, 3), range(4), "", at_once=1) == [None] * 4
+    with pytest.raises(ZeroDivisionError):
+        scheduler.map(lambda item: 1 / item, [1, 0, 2], "", at_once=1)
+
+
 def test_the_first_failure_is_raised_and_no_thread_is_left_waiting(monkeypatch):
     monkeypatch.setenv("RSF_THREADS", "4")
     for items in ([0], [1, 0, "a"], [1, 0, *["a"] * 20]):

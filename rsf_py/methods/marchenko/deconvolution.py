@@ -108,7 +108,7 @@ def deconvolve(
     lags = replace(time, n=nt or time.n // 2, o=0.0)
     if v and not 0.01 * time.d < abs(points.d) / v < lags.last / 4:
         raise RsfError(f"at v={v:g} a wave takes {abs(points.d) / v:.2g} s between two focal points: check the units")
-    solver = Deconvolution(down.data, time, points, lags, fmax or highest, memory, shots)
+    solver = Deconvolution(down.data, time, points, lags, fmax or highest, memory, shots, domain == "frequency")
     if domain == "time":
         response = solver.iterated(up.floats(), Preconditioners(v if causal else None, fk), niter, tol)
     else:
@@ -140,7 +140,7 @@ class Preconditioners:
 class Deconvolution:
     def __init__(
         self, down: Array, time: Axis, points: Axis, lags: Axis, highest: float, gigabytes: float | None,
-        shots: Axis | None = None,
+        shots: Axis | None = None, all_at_once: bool = False,
     ) -> None:  # fmt: skip
         self.time, self.points, self.lags, self.shots = time, points, lags, points if shots is None else shots
         # The unknowns last as long as the record, or its late events would be put into the lags that are wanted.
@@ -148,7 +148,9 @@ class Deconvolution:
         self.spectrum = spectrum_for(time.n * time.d + self.longest, time.d, highest)
         count, sources = self.spectrum.count, down.shape[1]
         results = 4 * lags.n * points.n * self.shots.n
-        self.budget = Budget(gigabytes, 8 * count * sources * points.n, results, 80 * count * (sources + 2 * points.n))
+        kernel, each = 8 * count * sources * points.n, 80 * count * (sources + 2 * points.n)
+        whole = 8 * self.shots.n * (count * sources + max(time.n * sources, count * points.n))  # what `damped` holds
+        self.budget = Budget(gigabytes, kernel, results, each, whole * all_at_once)
         # Both fields fade at the end of the record, and are scaled alike to about one.
         self.fade = ramp(time.last + time.d - time.values, 0.1 * time.n * time.d) ** 2
         self.kernel = kernel_of(down, time, self.spectrum, np.array(abs(points.d))).swapaxes(1, 2)

@@ -19,7 +19,7 @@ from rsf_py.waves.earth.medium import Medium
 from rsf_py.waves.finite_difference.acoustic_kernel import Snapshots
 from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
-from rsf_py.waves.finite_difference.wavefield import NO_SNAPSHOTS, Wavefield
+from rsf_py.waves.finite_difference.wavefield import NO_SNAPSHOTS, Wavefield, shots_at_once, wavefield_bytes
 from rsf_py.waves.wavelets import Wavelet
 
 _STABILITY_MARGIN = 0.97
@@ -186,6 +186,12 @@ class Modeller:
     def columns(self, grid: StaggeredGrid, shot: Shot) -> slice:
         return columns_under(grid.medium.along, np.r_[shot.sources, shot.receivers].real, self.aperture)
 
+    def shot_bytes(self, grid: StaggeredGrid, shot: Shot) -> int:
+        """Return the memory that `traces` takes. It resamples the recording in double precision."""
+        samples, times = self.readers[0].shape
+        recording = len(shot.receivers) * (8 * samples + max(8 * (samples + times), 24 * times))
+        return wavefield_bytes(grid, self.columns(grid, shot)) + recording
+
     def traces(
         self, grid: StaggeredGrid, shot: Shot, scheduler: ShotScheduler, snapshots: Snapshots = NO_SNAPSHOTS
     ) -> list[Array]:
@@ -225,6 +231,9 @@ def model_shots(
     """
     require_inside(grid.medium, shots)
     modeller, scheduler = Modeller(clock, dipole, with_velocity, aperture, prune), ShotScheduler()
+    kept = 4 * (1 + with_velocity) * len(shots) * len(shots[0].receivers) * clock.record.n
+    sizes = [modeller.shot_bytes(grid, shot) for shot in shots]
+    at_once = shots_at_once(grid, sizes, kept, "the traces and the grid of a shot")
     results = [
         np.zeros((len(shots) * wanted, len(shots[0].receivers), clock.record.n), np.float32)
         for wanted in (True, with_velocity)
@@ -234,7 +243,7 @@ def model_shots(
         for result, traces in zip(results, modeller.traces(grid, shots[number], scheduler), strict=False):
             result[number] = traces
 
-    scheduler.map(model_shot, range(len(shots)), "acoustic")
+    scheduler.map(model_shot, range(len(shots)), "acoustic", at_once)
     return results[0], results[1]
 
 

@@ -12,6 +12,7 @@ This form needs only the change of each field in a step, and holds in the absorb
 The sum over time is taken from snapshots at the Nyquist rate of the wavelet's band, which is enough for a product.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -20,13 +21,12 @@ import numpy as np
 from rsf_py.core.cube import Array
 from rsf_py.core.progress import with_progress
 from rsf_py.core.threads import blas_threads, thread_count
-from rsf_py.numerics.memory import require_memory
 from rsf_py.waves.finite_difference.acoustic import Clock, Modeller, Shot
 from rsf_py.waves.finite_difference.acoustic_kernel import Snapshots
 from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
 from rsf_py.waves.finite_difference.stencils import HALO, KEEP
-from rsf_py.waves.finite_difference.wavefield import NO_SNAPSHOTS, Wavefield
+from rsf_py.waves.finite_difference.wavefield import NO_SNAPSHOTS, Wavefield, shots_at_once
 
 # From a shot's number and its modelled traces, as receiver × time, to a function's derivative with respect to them.
 Derivative = Callable[[int, Array], Array]
@@ -54,13 +54,22 @@ class AdjointState(Modeller):
         columns = self.columns(grid, shot)
         return self.frames, columns.stop - columns.start + 2 * (grid.side - HALO), grid.rows - 2 * HALO
 
+    def _shots_at_once(self, grid: StaggeredGrid, shots: Sequence[Shot], held: int) -> int:
+        """Return how many shots fit in memory, beside the whole gradient and the `held` ones that wait to be added."""
+        sizes, widths = [], []
+        for shot in shots:
+            snapshots, columns = 4 * math.prod(self._frames_shape(grid, shot)), self.columns(grid, shot)
+            back = 20 * grid.cells(columns) + 4 * self.clock.steps * len(shot.receivers)
+            sizes.append(snapshots + self.shot_bytes(grid, shot) + back)
+            widths.append(columns.stop - columns.start)
+        shared = 8 * grid.medium.depth.n * (grid.medium.along.n + min(held, len(shots)) * max(widths))
+        return shots_at_once(grid, sizes, shared, "the snapshots of a shot (see aperture=)")
+
     @blas_threads(1)
     def gradient(self, grid: StaggeredGrid, shots: Sequence[Shot], derivative: Derivative) -> Array:
         """Return the gradient as x × depth. The shots are added in their order, whatever the number of threads."""
-        at_once = min(thread_count(), len(shots))
-        largest = max(np.prod(self._frames_shape(grid, shot), dtype=float) for shot in shots)
-        require_memory(4 * at_once * largest, f"the snapshots of {at_once} shots (see aperture= and RSF_THREADS)")
-        to_strengths, scheduler = self._to_strengths, ShotScheduler()
+        to_strengths, scheduler, size = self._to_strengths, ShotScheduler(), 8 * thread_count()
+        at_once = self._shots_at_once(grid, shots, size)
 
         def of_shot(number: int) -> Array:
             shot = shots[number]
@@ -71,11 +80,10 @@ class AdjointState(Modeller):
             strengths = to_strengths @ (traces / largest).astype(np.float32).T
             return largest * self._back(grid, shot, strengths, snapshots, scheduler)
 
-        total, size = np.zeros(grid.medium.velocity.shape), 8 * thread_count()
-        starts = range(0, len(shots), size)
+        total, starts = np.zeros(grid.medium.velocity.shape), range(0, len(shots), size)
         for start in with_progress(starts, len(starts), "gradient"):
             numbers = range(start, min(start + size, len(shots)))
-            for number, part in zip(numbers, scheduler.map(of_shot, numbers, "shots"), strict=True):
+            for number, part in zip(numbers, scheduler.map(of_shot, numbers, "shots", at_once), strict=True):
                 total[self.columns(grid, shots[number])] += part
         return total
 

@@ -13,12 +13,11 @@ from rsf_py.core.cube import Array
 from rsf_py.core.progress import with_progress
 from rsf_py.core.threads import blas_threads, thread_count
 from rsf_py.geometry.shots import Experiment
-from rsf_py.numerics.memory import require_memory
 from rsf_py.waves.finite_difference.acoustic import Clock, columns_under
 from rsf_py.waves.finite_difference.acoustic_kernel import Snapshots
 from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
-from rsf_py.waves.finite_difference.wavefield import NO_SNAPSHOTS, Wavefield
+from rsf_py.waves.finite_difference.wavefield import NO_SNAPSHOTS, Wavefield, shots_at_once, wavefield_bytes
 
 
 class ReverseTime:
@@ -41,16 +40,30 @@ class ReverseTime:
         field.prune(other + surface, self.steps)
         field.run(self.scheduler, snapshots)
 
+    def _frames_shape(self, columns: slice) -> tuple[int, int, int]:
+        rows = -(-(self.grid.top % LANES + self.grid.medium.depth.n) // LANES) * LANES
+        return max(self.steps // self.every - 1, 0), columns.stop - columns.start, rows
+
+    def _shots_at_once(self, shots: Sequence[Experiment], held: int) -> int:
+        """Return how many shots fit in memory, beside the whole image and the `held` images that wait to be added."""
+        sizes, images = [], [0]
+        for shot in shots:
+            receivers = shot.recorded.positions
+            columns = columns_under(self.grid.medium.along, np.r_[shot.source.positions, receivers], self.aperture)
+            snapshots, strengths = 4 * math.prod(self._frames_shape(columns)), self.steps * len(receivers)
+            sizes.append(snapshots + max(20 * strengths, 4 * strengths + wavefield_bytes(self.grid, columns)))
+            images.append(4 * (columns.stop - columns.start) * self.grid.medium.depth.n)
+        shared = 4 * self.grid.medium.velocity.size + min(held, len(shots)) * max(images)
+        return shots_at_once(self.grid, sizes, shared, "the snapshots of a shot (see aperture=)")
+
     def incident(self, columns: slice, sources: Array, receivers: Array) -> Snapshots:
         """Return the source's pressure after every few steps.
 
         The last snapshot would meet the other field at rest, so it is left out.
         """
         above = self.grid.top // LANES * LANES
-        rows = -(-(self.grid.top + self.grid.medium.depth.n) // LANES) * LANES - above
-        shape = (max(self.steps // self.every - 1, 0), columns.stop - columns.start, rows)
-        require_memory(4 * math.prod(shape), "the snapshots of a shot")
-        snapshots = Snapshots(np.zeros(shape, np.float32), NO_SNAPSHOTS.image, (self.grid.side, above), self.every)
+        frames = np.zeros(self._frames_shape(columns), np.float32)
+        snapshots = Snapshots(frames, NO_SNAPSHOTS.image, (self.grid.side, above), self.every)
         self._propagate(columns, sources, self.wavelet, receivers, snapshots)
         return snapshots
 
@@ -75,10 +88,11 @@ class ReverseTime:
 
     def migrate(self, shots: Sequence[Experiment]) -> Array:
         """Return the image as x × depth. The shots are added in their order, whatever the number of threads."""
-        image, size = np.zeros(self.grid.medium.velocity.shape, np.float32), 8 * thread_count()
-        starts = range(0, len(shots), size)
+        size = 8 * thread_count()
+        at_once, starts = self._shots_at_once(shots, size), range(0, len(shots), size)
+        image = np.zeros(self.grid.medium.velocity.shape, np.float32)
         with blas_threads(1):
             for start in with_progress(starts, len(starts), "migration"):
-                for columns, part in self.scheduler.map(self.image_of, shots[start : start + size], "shots"):
+                for columns, part in self.scheduler.map(self.image_of, shots[start : start + size], "shots", at_once):
                     image[columns] += part
         return image

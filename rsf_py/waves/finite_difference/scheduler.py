@@ -42,15 +42,20 @@ class ShotScheduler:
         finally:
             with self._changed:
                 self._jobs.remove(job)
+                self._changed.wait_for(lambda: job.threads == 1)
+            del job.work  # so that no idle thread keeps its arrays while the next item makes its own
 
-    def map(self, work: Callable[[T], R], items: Sequence[T], title: str) -> list[R]:
-        """Apply `work` to each item, as `map_threads` does, where `work` may call `share`."""
+    def map(self, work: Callable[[T], R], items: Sequence[T], title: str, at_once: int | None = None) -> list[R]:
+        """Apply `work` to each item, as `map_threads` does, where `work` may call `share`.
+
+        No more than `at_once` items are in progress. Any further threads only help with those.
+        """
         waiting, results = list(range(len(items)))[::-1], {}
         failures: dict[int, Exception] = {}
         finished: SimpleQueue[None] = SimpleQueue()
 
-        def serve() -> None:
-            while (number := self._begin(waiting)) is not None:
+        def serve(only_helps: bool) -> None:
+            while not only_helps and (number := self._begin(waiting)) is not None:
                 try:
                     results[number] = work(items[number])
                 except Exception as error:
@@ -62,19 +67,24 @@ class ShotScheduler:
                             waiting.clear()
                         self._changed.notify_all()
                     finished.put(None)
-            while job := self._join():
-                job.work()
-                job.most_threads = 0  # it is done, though its owner may not yet have said so
+            while job := self._join(waiting):
+                try:
+                    job.work()
+                finally:
+                    with self._changed:
+                        job.threads, job.most_threads = job.threads - 1, 0  # it is done, so no more may join
+                        self._changed.notify_all()
 
         with thread_pool() as pool:
             try:
-                futures = [pool.submit(serve) for _ in range(thread_count())]
+                futures = [pool.submit(serve, k >= (at_once or len(items))) for k in range(thread_count())]
                 for _ in with_progress((finished.get() for _ in items), len(items), title):
                     if failures:
                         break
             finally:
                 with self._changed:
                     waiting.clear()
+                    self._changed.notify_all()
         for future in futures:
             future.result()
         if failures:
@@ -86,10 +96,10 @@ class ShotScheduler:
             self._busy += bool(waiting)
             return waiting.pop() if waiting else None
 
-    def _join(self) -> _Job | None:
+    def _join(self, waiting: list[int]) -> _Job | None:
         """Wait for a job that can take another thread. Return the one with the fewest, or None when all are done."""
         with self._changed:
-            while self._busy:
+            while self._busy or waiting:
                 if jobs := [job for job in self._jobs if job.threads < job.most_threads]:
                     job = min(jobs, key=lambda job: job.threads)
                     job.threads += 1

@@ -8,7 +8,7 @@ import numpy as np
 from rsf_py._kernels.simd import LANES, MOST_LANES
 from rsf_py.core.cube import Array
 from rsf_py.numerics.interpolation import SINC_POINTS, sinc_weights
-from rsf_py.numerics.memory import aligned_zeros
+from rsf_py.numerics.memory import aligned_zeros, require_memory
 from rsf_py.waves.earth.medium import Medium
 from rsf_py.waves.finite_difference.acoustic_kernel import Taps
 from rsf_py.waves.finite_difference.stencils import (
@@ -48,6 +48,10 @@ class StaggeredGrid:
         self.pitch = MOST_LANES * (-(-self.rows // MOST_LANES) | 1)
         self._latest: tuple[slice, tuple[Array, Array, Array]] | None = None
 
+    def cells(self, columns: slice) -> int:
+        """Return the size of the grid on some of the model's columns."""
+        return (columns.stop - columns.start + 2 * self.side) * self.pitch
+
     def padded(self, values: Array, columns: slice) -> Array:
         """Return some columns of a property of the medium, extended over the absorbing layers and the halo."""
         spare = -(columns.stop - columns.start + 2 * self.side) % GROUP
@@ -83,7 +87,9 @@ class StaggeredGrid:
 
         It holds across any contrast, and is exact in a homogeneous medium.
         """
-        modulus, *buoyancies = self.materials(slice(0, self.medium.along.n))
+        whole = slice(0, self.medium.along.n)
+        require_memory(60 * self.cells(whole), "the grid")
+        modulus, *buoyancies = self.materials(whole)
         root = np.sqrt(modulus.astype(np.float64))
         largest = 0.0
         for axis, (buoyancy, step) in enumerate(

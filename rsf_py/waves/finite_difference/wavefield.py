@@ -1,16 +1,21 @@
 """Set up one wavefield at rest, with its sources and receivers, and propagate it."""
 
+from collections.abc import Sequence
+from copy import copy
 from functools import partial
 
 import numpy as np
 
 from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
+from rsf_py.core.threads import thread_count
+from rsf_py.numerics.capacity import pieces_at_once
 from rsf_py.waves.finite_difference.acoustic_kernel import Receivers, Snapshots, Sources, Taps, propagate, sweeps_for
 from rsf_py.waves.finite_difference.activity import from_rest
 from rsf_py.waves.finite_difference.deadlines import deadlines
 from rsf_py.waves.finite_difference.scheduler import ShotScheduler
 from rsf_py.waves.finite_difference.staggered_grid import StaggeredGrid
+from rsf_py.waves.finite_difference.stencils import PLANES
 
 # A pressure is negligible below this fraction of a source's first step, divided by the greatest impedance contrast.
 _QUIET = 1e-8
@@ -59,3 +64,21 @@ class Wavefield:
         sweeps, most_threads = sweeps_for(self.fields, len(self.sources.strengths))
         work = partial(propagate, self.fields, self.activity, self.sources, self.receivers, snapshots, sweeps)
         scheduler.share(work, most_threads)
+
+
+def wavefield_bytes(grid: StaggeredGrid, columns: slice) -> int:
+    """Return the memory of a wavefield's planes, of two more while it is set up, and of its own part of the medium."""
+    is_whole = columns == slice(0, grid.medium.along.n)
+    return 4 * (PLANES + 2 + 3 * (not is_whole)) * grid.cells(columns)
+
+
+def shots_at_once(grid: StaggeredGrid, sizes: Sequence[float], shared: float, purpose: str) -> int:
+    """Return how many shots of these sizes in bytes can run beside `shared` bytes. Raise an error if one cannot."""
+
+    def rehearsal() -> None:
+        no_steps = np.zeros((0, 1), np.float32)  # on a copy of the grid, which keeps its own materials
+        Wavefield(copy(grid), slice(0, 1), grid.longest_step, np.zeros(0, complex), False, no_steps).run(
+            ShotScheduler()
+        )
+
+    return pieces_at_once(min(thread_count(), len(sizes)), shared, max(sizes, default=1), purpose, rehearsal)
