@@ -232,6 +232,14 @@ def test_their_matplotlib_program_writes_the_images_itself(installed):
     assert [Path(f"Fig/a.{kind}").read_text() for kind in ("png", "pdf")] == ["plot format=png\n", "plot format=pdf\n"]
 
 
+def test_a_program_of_theirs_may_write_only_its_further_targets(installed):
+    stand_in("sfquiet", 'test -z "$1" || rsf spike n1=2 > "${1#out=}"')
+    write('Flow("a b", None, "quiet out=${TARGETS[1]}")\nFlow("c", None, "quiet")')
+    succeed("scons -Q b.rsf")
+    assert read("b.rsf").data.size == 2
+    assert "ended without writing c.rsf" in shell("scons -Q c.rsf").stderr
+
+
 def test_slips_that_madagascar_lets_pass():
     write("""
 Flow("a", None, "spike n1=3 k1=2,3 mag=4,5 2>/dev/null")

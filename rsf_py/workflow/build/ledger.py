@@ -262,8 +262,11 @@ class Ledger:
 
     def _of_outputs(self, step: Step) -> dict[str, list[str]]:
         outputs = self.of_files(step.outputs)
+        # Some of Madagascar's programs write only to files that they are given by name, and its projects allow that.
+        may_be_empty = step.outputs[:1] if step.job.dialect and step.commands and len(outputs) > 1 else []
         for name, digest in outputs.items():
-            if digest == [MISSING] or (name.endswith(".rsf") and not (self.folder / name).stat().st_size):
+            needs_content = name.endswith(".rsf") and name not in may_be_empty
+            if digest == [MISSING] or (needs_content and not (self.folder / name).stat().st_size):
                 raise RsfError(f"the flow ended without writing {name}")
         return outputs
 
