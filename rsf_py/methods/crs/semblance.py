@@ -77,13 +77,13 @@ def select(gather: Gather, nearby: Nearby, run: int) -> int:
     """Take the traces inside a run's elliptical aperture, and return how many there are."""
     table, count, weights = gather.table, 0, 0.0
     per_x, per_h = 1 / nearby.x_reach[run], 1 / nearby.h_reach[run]
-    for k in range(len(nearby.starts)):
+    for k in range(np.uint64(len(nearby.starts))):
         x, h = nearby.x[k], nearby.h[k]
         square = (x * per_x) * (x * per_x) + (h * per_h) * (h * per_h)
         if square < 1:
-            weight = tapered(square, nearby.taper)
-            table[X, count], table[HH, count], table[WEIGHT, count] = x, h * h, weight
-            gather.places[START, count] = nearby.starts[k]
+            weight, at = tapered(square, nearby.taper), np.uint64(count)
+            table[X, at], table[HH, at], table[WEIGHT, at] = x, h * h, weight
+            gather.places[START, at] = nearby.starts[k]
             weights += weight
             count += 1
     for k in range(count, count + LANES):
@@ -235,8 +235,8 @@ def stacked(gather: Gather) -> tuple[float, float, float]:
     live = squares = 0.0
     for k in range(np.uint64(gather.sums[COUNT])):
         centre = np.uint64(index[k] + gather.half_window)
-        live_weight = weight[k] * ((samples[centre] != 0) | (samples[centre + np.uint64(1)] != 0))
-        live, squares = live + live_weight, squares + live_weight * live_weight
+        if samples[centre] != 0 or samples[centre + np.uint64(1)] != 0:
+            live, squares = live + weight[k], squares + weight[k] * weight[k]
     # A few live traces at the edge of the taper are not raised to full strength.
     mean = gather.lanes[STACK, gather.half_window] / max(live, min(gather.sums[WEIGHTS], 1.0), 1e-30)
     return mean, live / max(gather.sums[WEIGHTS], 1e-30), live * live / max(squares, 1e-60)

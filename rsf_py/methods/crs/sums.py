@@ -64,7 +64,9 @@ def add_sums(
     for parity in range(2):
         whole = close = simd.filled(0)
         whole_weight = close_weight = np.float32(0)
-        for k in range(parity, count, 2):
+        for k in range(np.uint64(parity), np.uint64(count), np.uint64(2)):
+            if weights[ALL, k] == 0:  # outside the Fresnel zone
+                continue
             terms, live = _tap(gather, sinc, k)
             wide, narrow = live * weights[ALL, k], live * weights[NEAR, k]
             whole, close = whole + wide * terms, close + narrow * terms

@@ -53,8 +53,8 @@ def pixels_digest(png: bytes) -> str | None:
 
 
 def for_page(png: bytes) -> bytes:
-    image = _opened(png)
-    return _encoded(_resized(image, _PAGE_PIXELS)) if image.width > _PAGE_PIXELS else png
+    is_too_wide = Image.open(io.BytesIO(png)).width > _PAGE_PIXELS  # this reads only the header
+    return _encoded(_resized(_opened(png), _PAGE_PIXELS)) if is_too_wide else png
 
 
 def side_by_side(locked: bytes, new: bytes) -> bytes:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rsf_py.core.errors import RsfError
+from rsf_py.core.threads import map_threads
 from rsf_py.paper.appearance import images
 from rsf_py.paper.claim import Statement
 from rsf_py.paper.clone.repository import Repository
@@ -54,6 +55,7 @@ def audit(
         tables = [rebuilt.table(table) for table in paper.tables.values()]
         claims = [rebuilt.claim(claim) for claim in paper.claims.values()]
         files = rebuilt.manuscript_files(reading)
+    map_threads(_fit_images_to_page, figures, "pictures for the report")
     with suppress(RsfError):  # bad markup is among the paper's problems
         wordings = Wordings(paper)
         for entry in (*figures, *tables, *claims):
@@ -78,6 +80,15 @@ def audit(
         "not_covered": not_covered,
         "left_behind": rebuilt.left_behind() if rebuilt.fell_short else [],
         **origins(paper, steps, repository, used),
+    }
+
+
+def _fit_images_to_page(figure: Entry) -> None:
+    """Shrink a figure's images, and leave out a locked one that is damaged. The checks have reported that."""
+    figure["images"] = {
+        heading: images.for_page(png)
+        for heading, png in figure["images"].items()
+        if heading != "Locked" or images.pixels_digest(png)
     }
 
 
@@ -155,9 +166,8 @@ class _Rebuilt:
         else:
             outcome, problems = "matches", self.failure(steps) or self._judge(figure, steps, entry)
             self.fell_short |= bool(problems)
-        locked = self.locks.image(figure.name)
-        if locked.is_file() and images.pixels_digest(png := locked.read_bytes()):
-            entry["images"] = {"Locked": images.for_page(png)} | entry["images"]
+        if (locked := self.locks.image(figure.name)).is_file():
+            entry["images"] = {"Locked": locked.read_bytes()} | entry["images"]
         show(self.paper, figure.name, outcome, problems)
         return entry | {"outcome": _outcome(outcome, problems), "problems": problems}
 
@@ -169,7 +179,7 @@ class _Rebuilt:
             "tolerance": result.tolerance,
             "seconds": self.seconds(steps),
             "processor_seconds": seconds,
-            "images": {"Rebuilt": images.for_page((self.folder / figure.file("png")).read_bytes())},
+            "images": {"Rebuilt": (self.folder / figure.file("png")).read_bytes()},
         }
         return result.problems + checks.time_problems(seconds, self.minutes)
 
