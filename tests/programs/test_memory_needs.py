@@ -34,11 +34,29 @@ def streamer(times, shots, channels):
     return sf.spray(shot, axis=3, n=shots, d=10)
 
 
+def patch(times, side, **parameters):
+    """Each of so many by so many sources has four receivers."""
+    y, x, north, east = 25 * np.indices((side, side, 2, 2)).reshape(4, -1)
+    headers = header_table(len(x), "m", sx=x, sy=y, gx=x + 4 * east + 50, gy=y + 4 * north, trid=1)
+    return noise(times, (len(x),)), {"tfile": headers, **parameters}
+
+
+def flat_events():
+    x, t = np.meshgrid(np.arange(0, 3000, 50), [0.4, 0.8, 1.2])
+    table = np.column_stack([x.ravel(), t.ravel(), 0 * x.ravel(), 2000 + 0 * x.ravel()])
+    np.savetxt("picks.csv", table, "%g", ",", header="x,t,angle,velocity", comments="")
+    return noise(400, (60, 0, 50)), {"v0": 2000, "picks": "picks.csv", "smoothing": 1}
+
+
 # Each gives an input and parameters, at a size where the arrays that grow with them outweigh all else.
 CALLS = {
     "adaptsub": lambda: (panel := noise(200, (100,)), {"prediction": panel + 1}),
+    "crs": lambda: (noise(200, (3, 0, 20), (300, 0, 20)), {"v0": 2000, "fdom": 25, "xmax": 50, "tmin": 0.75}),
+    "crs with a high fold": lambda: (noise(200, (99, 0, 2), (40, 0, 20)), {"v0": 2000, "fdom": 25, "tmin": 0.78}),
+    "crs3": lambda: patch(400, 40, v0=2000, fdom=25, xmax=400, tmin=0.5, tmax=0.51, dx=250, dy=250),
     "dix": lambda: (noise(200, (300,)) + 2000, {"rect1": 5}),
     "fillshots": lambda: (streamer(200, 150, 30), {}),
+    "niptomo": flat_events,
     "pick": lambda: (noise(1000, (3, 1500, 200), (60,)), {"rect2": 2}),
     "pretimemig": lambda: survey(200, 300, 4, velocities=2000, aperture=50),
     "resstatics": lambda: survey(200, 100, 80, velocities=2000),

@@ -17,9 +17,9 @@ from rsf_py.core.threads import run_in_batches
 from rsf_py.methods.crs.line import Line
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby, new_gather
 from rsf_py.methods.crs.settings import Aperture, schedule
-from rsf_py.methods.crs.tiles import Tiles, load_tiles
+from rsf_py.methods.crs.tiles import Tiles, load_tiles, tile_layout
 from rsf_py.methods.processing.crs_record import WINDOW_PERIODS, default_hmax, default_xmax
-from rsf_py.numerics.memory import require_room
+from rsf_py.numerics.memory import require_memory, require_room
 
 
 class Midpoint(NamedTuple):
@@ -197,7 +197,7 @@ class ZeroOffsetGrid:
     def _blocks(self, halo: float, choice: Choice | None, binned: bool) -> Iterator[Block]:
         line, positions = self.line, self.line.output.values
         x_reach, h_reach = (reach[::RUN].astype(np.float32) for reach in (self.x_reach, self.h_reach))
-        furthest, size = self.h_reach[self.active].max(), max(_BLOCK, int(halo / line.output.d))
+        require_memory(self._bytes_of_traces(halo), "the traces within xmax= of a few midpoints")
 
         def midpoint_at(tiles: Tiles, number: int) -> Midpoint | None:
             x, h = tiles.midpoints - positions[number], tiles.half_offsets
@@ -208,8 +208,22 @@ class ZeroOffsetGrid:
             nearby = Nearby(tiles.starts[taken], x, h, x_reach, h_reach, float(self.aperture.taper))
             return Midpoint(number, new_gather(tiles, taken.size, line.time.o / line.time.d), nearby)
 
+        for numbers, wanted in self._traces_of_blocks(halo):
+            yield numbers, partial(midpoint_at, load_tiles(line, wanted, self.half_window, by_offset=not binned))
+
+    def bytes_of_traces(self) -> float:
+        """Return the memory that the traces of the fullest block of midpoints take, with the whole aperture."""
+        return self._bytes_of_traces(float(self.x_reach[self.active].max()))
+
+    def _bytes_of_traces(self, halo: float) -> float:
+        traces = max(len(wanted) for _, wanted in self._traces_of_blocks(halo))
+        _, bands, width = tile_layout(self.line, traces, self.half_window)
+        return 4.0 * bands * traces * width
+
+    def _traces_of_blocks(self, halo: float) -> Iterator[tuple[range, Array]]:
+        line, positions = self.line, self.line.output.values
+        furthest, size = self.h_reach[self.active].max(), max(_BLOCK, int(halo / line.output.d))
         for first in range(0, line.output.n, size):
             numbers = range(first, min(first + size, line.output.n))
             near = np.arange(*np.searchsorted(line.midpoints, positions[[numbers[0], numbers[-1]]] + (-halo, halo)))
-            wanted = near[line.half_offsets[near] < furthest]
-            yield numbers, partial(midpoint_at, load_tiles(line, wanted, self.half_window, by_offset=not binned))
+            yield numbers, near[line.half_offsets[near] < furthest]

@@ -141,6 +141,7 @@ def find_attributes(
         group_from(Optimisation, options),
         group_from(Smoothing, options) if checked("smooth", smooth, bool) else None,
     )
+    search.require_memory(grid)
     with later_kernels_expected(search.optimisation.method, smooth, fresnel=False):
         return _result(grid, *search.run(grid, ("vsmooth", "vmig") if smooth else ()), options)
 

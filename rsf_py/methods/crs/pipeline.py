@@ -18,6 +18,7 @@ from rsf_py.methods.crs.searches import search_angle, search_conflicting_knip, s
 from rsf_py.methods.crs.settings import AngleSearch, CmpSearch, CurvatureSearch, Optimisation, Smoothing, Stacking
 from rsf_py.methods.crs.smoothing import operator_spacing, smooth_with_trend, smoothing_halo, trend_halo
 from rsf_py.methods.crs.stacking import PATCH, cmp_stack, mean_stack
+from rsf_py.numerics.memory import require_memory
 
 _LARGEST_RADIUS = 1e9  # stands for the infinite radius of a plane wave
 
@@ -32,6 +33,19 @@ class AttributeSearch:
     kn_search: CurvatureSearch
     optimisation: Optimisation
     smoothing: Smoothing | None
+
+    def require_memory(self, grid: ZeroOffsetGrid, stacks_detail: bool = False) -> None:
+        """Refuse at once a line that would not fit. The working copies of its sections are counted from measurements.
+
+        They are at their most between the passes over the traces, and a pass holds only the attributes and its results.
+        """
+        dips, section = self.angle_search.dips, 4.0 * grid.line.time.n * grid.line.output.n
+        most = 13 + 10 * dips if self.smoothing else 10 + 6 * dips if stacks_detail else 5 + 7 * dips
+        purpose = f"the attributes of {grid.line.output.n} midpoints"
+        require_memory(most * section, purpose)
+        require_memory(
+            (3 + 3 * dips) * section + grid.bytes_of_traces(), f"{purpose}, and the traces within xmax= of a few,"
+        )
 
     def run(
         self, grid: ZeroOffsetGrid, wanted: Collection[str] = (), warns: bool = False
@@ -74,6 +88,7 @@ def stack_line(
     """Return the stack of a share of the line, its attributes and the `wanted` sections, by their names in crs."""
     part, smoothed, judges_noise = share.part(whole.line.output.n), bool(search.smoothing), stacking.fade is not False
     output = whole.only(part)
+    search.require_memory(output, stacks_detail=bool(stacking.fresnel and stacking.detail))
     wider, inner = output.widened(PATCH if stacking.fresnel and stacking.detail else 0)
     around, in_around = output.widened(diffraction_halo(output, search.angle_search.dips))
     # The diffractions read attributes further out. If the line goes on there, they get a search of their own, so that

@@ -10,7 +10,7 @@ from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError
 from rsf_py.core.progress import with_progress
 from rsf_py.methods.tomography.moveout import Events, Prediction, predict
-from rsf_py.methods.tomography.normal_equations import band_of, band_width, factor, gram_band, solve
+from rsf_py.methods.tomography.normal_equations import band_of, band_width, factor, gram_band, gram_work_bytes, solve
 from rsf_py.methods.tomography.picks import Picks, moveout_of, slowness_of
 from rsf_py.methods.tomography.roughness import roughness, roughness_with_depth
 from rsf_py.numerics.memory import require_memory
@@ -129,9 +129,11 @@ class _Linearised:
         self.weighted = root * self.data
         self.matrix, self.pull = roughness(state.update, is_known)
         width = max(band_width(self.rows), band_width(self.matrix))
-        require_memory(8 * (_FOLDS + 5) * width * state.update.size, "the tomography's equations")
         self.folds = [np.flatnonzero(problem.fold == k) for k in range(_FOLDS)]
-        self.grams = [gram_band(self.rows[members], width) for members in self.folds]
+        by_fold, band = [self.rows[members] for members in self.folds], 8.0 * width * state.update.size
+        to_build = band + max(gram_work_bytes(rows, width) for rows in by_fold)
+        require_memory(max(to_build, (_FOLDS + 5) * band), "the tomography's equations")
+        self.grams = [gram_band(rows, width) for rows in by_fold]
         self.gram, self.penalty = sum(self.grams), band_of(self.matrix, width)
 
     def cholesky(self, smoothing: float) -> Array:
@@ -214,6 +216,7 @@ def fit_picks(
             chosen = system.best_smoothing(chosen)
         now = max(chosen, _FIRST_SMOOTHINGS[number]) if number < len(_FIRST_SMOOTHINGS) else chosen
         if (state := system.stepped(now)) is not system.state:
+            del system  # or two sets of equations would be held at once
             system = _Linearised(problem, state, is_known)
     state = system.state
     residuals = np.sqrt(np.maximum(state.moveout, 0) / problem.measured) - 1

@@ -1,5 +1,7 @@
 """Normal equations whose unknowns are sorted along the line. A ray sees only a stretch of it, so they are banded."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import linalg, sparse
 
@@ -29,6 +31,15 @@ def gram_band(rows: sparse.csr_array, width: int) -> Array:
             padded[:count, :count] = dense.T @ dense
             band[first:last] += padded.ravel()[: count * (count + width + 1)].reshape(count, -1)[:, :width]
     return band
+
+
+def gram_work_bytes(rows: sparse.csr_array, width: int) -> float:
+    """Return the work space of `gram_band`. It is large where the picks are sparse, so that a block reaches far."""
+    ends = rows.indptr[[*range(0, rows.shape[0], _BLOCK), -1]]
+    count = max(
+        (int(np.ptp(rows.indices[start:stop])) + 1 for start, stop in pairwise(ends) if stop > start), default=0
+    )
+    return 8.0 * count * (2 * count + width)
 
 
 def band_of(matrix: sparse.csr_array, width: int) -> Array:
