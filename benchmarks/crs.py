@@ -13,16 +13,10 @@ from scipy.ndimage import gaussian_filter1d
 
 from benchmarks.timing import best_times, peak_megabytes, report
 from rsf_py import Axis, Cube, read, sf, write
-from rsf_py.methods.crs.settings import (
-    AngleSearch,
-    Aperture,
-    CmpSearch,
-    CurvatureSearch,
-    Geometry,
-    Limits,
-    Optimisation,
-    Stacking,
-)
+from rsf_py.methods.crs.settings.aperture import Aperture, Geometry
+from rsf_py.methods.crs.settings.limits import Limits
+from rsf_py.methods.crs.settings.searches import AngleSearch, CmpSearch, CurvatureSearch, Optimisation
+from rsf_py.methods.crs.settings.stacking import Stacking
 from rsf_py.programs.crs import stacks
 from rsf_py.programs.crs import stages as crs
 

@@ -21,7 +21,7 @@ from rsf_py.geometry.grids import GridBins
 from rsf_py.methods.crs.areal.grid import areal_grid
 from rsf_py.methods.crs.areal.semblance import Around, select, semblance
 from rsf_py.methods.crs.semblance import Gather
-from rsf_py.methods.crs.settings import ArealAperture
+from rsf_py.methods.crs.settings.areal import ArealAperture
 
 NOISE, FEET = 3, 1 / 0.3048
 # None of these had a part in choosing the defaults.

@@ -11,7 +11,7 @@ from rsf_py.methods.crs.grid import Midpoint, ZeroOffsetGrid
 from rsf_py.methods.crs.line import line_of_gathers
 from rsf_py.methods.crs.scans import search
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby
-from rsf_py.methods.crs.settings import Aperture, Geometry
+from rsf_py.methods.crs.settings.aperture import Aperture, Geometry
 
 TIMES, OFFSETS, SPACING, INTERVAL = 1501, 84, 30.0, 0.004  # the CRS paper's gathers
 EVERYWHERE = (1e6,)

@@ -11,7 +11,8 @@ from rsf_py.geometry.headers import trace_positions
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.line import line_of_gathers, line_of_section, line_of_traces
 from rsf_py.methods.crs.operators import AttributeArrays, Ranges
-from rsf_py.methods.crs.settings import Aperture, Geometry, Guide, Limits
+from rsf_py.methods.crs.settings.aperture import Aperture, Geometry
+from rsf_py.methods.crs.settings.limits import Guide, Limits
 from rsf_py.methods.processing.crs_record import OUTPUT_KEY, SearchRecord
 from rsf_py.waves.earth.time_velocity import field_of_cube, field_of_pairs
 

@@ -19,7 +19,7 @@ from rsf_py.methods.crs.fading import chance_level, independent_samples
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.operators import AttributeArrays, Ranges
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby
-from rsf_py.methods.crs.settings import Stacking
+from rsf_py.methods.crs.settings.stacking import Stacking
 from rsf_py.methods.crs.stacking import fresnel_stack
 from rsf_py.numerics.smoothing import correlated, running_maximum, triangle
 

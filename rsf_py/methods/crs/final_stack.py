@@ -8,7 +8,7 @@ from rsf_py.core.cube import Array
 from rsf_py.methods.crs.fading import Fade, fade_of, is_mostly_noise, warn_of_noise
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.operators import AttributeArrays
-from rsf_py.methods.crs.settings import Stacking
+from rsf_py.methods.crs.settings.stacking import Stacking
 from rsf_py.methods.crs.stacking import MeanStack, fresnel_stack, mean_stack
 
 

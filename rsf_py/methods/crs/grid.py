@@ -16,7 +16,8 @@ from rsf_py.core.errors import RsfError
 from rsf_py.core.threads import run_in_batches
 from rsf_py.methods.crs.line import Line
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby, new_gather
-from rsf_py.methods.crs.settings import Aperture, schedule
+from rsf_py.methods.crs.settings.aperture import Aperture
+from rsf_py.methods.crs.settings.schedules import schedule
 from rsf_py.methods.crs.tiles import Tiles, load_tiles, tile_layout
 from rsf_py.methods.processing.crs_record import WINDOW_PERIODS, default_hmax, default_xmax
 from rsf_py.numerics.memory import require_memory, require_room

@@ -21,20 +21,10 @@ from rsf_py.methods.crs.later_kernels import later_kernels_expected
 from rsf_py.methods.crs.operators import AttributeArrays, Ranges
 from rsf_py.methods.crs.partial_stacks import make_supergathers
 from rsf_py.methods.crs.pipeline import AttributeSearch
-from rsf_py.methods.crs.settings import (
-    AngleSearch,
-    Aperture,
-    CmpSearch,
-    CurvatureSearch,
-    Geometry,
-    Guide,
-    Limits,
-    Optimisation,
-    Smoothing,
-    Stacking,
-    Supergathers,
-    check_guide,
-)
+from rsf_py.methods.crs.settings.aperture import Aperture, Geometry
+from rsf_py.methods.crs.settings.limits import Guide, Limits, check_guide
+from rsf_py.methods.crs.settings.searches import AngleSearch, CmpSearch, CurvatureSearch, Optimisation
+from rsf_py.methods.crs.settings.stacking import Smoothing, Stacking, Supergathers
 from rsf_py.methods.crs.smoothing import smooth_with_trend
 from rsf_py.methods.crs.stacking import mean_stack
 

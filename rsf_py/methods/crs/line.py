@@ -11,7 +11,7 @@ from rsf_py.core.errors import NotReal, RsfError, warn
 from rsf_py.core.units import units_differ
 from rsf_py.geometry.places import binned_along, placed
 from rsf_py.geometry.positions import Positions
-from rsf_py.methods.crs.settings import Geometry
+from rsf_py.methods.crs.settings.aperture import Geometry
 from rsf_py.methods.processing.crs_record import noted_frequency
 from rsf_py.numerics.spectra import dominant_frequency
 

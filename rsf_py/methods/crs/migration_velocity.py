@@ -9,7 +9,7 @@ from rsf_py.core.errors import warn
 from rsf_py.core.units import length_unit, time_unit
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.operators import Ranges
-from rsf_py.methods.crs.settings import Limits
+from rsf_py.methods.crs.settings.limits import Limits
 from rsf_py.methods.processing.dix import fit_layers
 from rsf_py.methods.processing.speed_limits import SpeedLimits, speed_limits
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from rsf_py.core.cube import Array
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
-from rsf_py.methods.crs.settings import Limits
+from rsf_py.methods.crs.settings.limits import Limits
 from rsf_py.waves.earth.time_velocity import VelocityField
 
 A, B, C = range(3)  # the coefficients of crs.semblance

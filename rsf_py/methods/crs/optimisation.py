@@ -19,7 +19,8 @@ from rsf_py.methods.crs.objectives import (
 )
 from rsf_py.methods.crs.operators import AttributeArrays, B, C, Ranges, coefficient_bounds
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby, select, semblance
-from rsf_py.methods.crs.settings import Optimisation, schedule
+from rsf_py.methods.crs.settings.schedules import schedule
+from rsf_py.methods.crs.settings.searches import Optimisation
 
 _WORTH_ANOTHER_TRY = 10  # tolerances by which a neighbour must beat a sample's own solution
 _WIDER_B = 3.0  # an optimiser may take K_N this many times as far as the search does

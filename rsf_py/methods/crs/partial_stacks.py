@@ -11,7 +11,7 @@ from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.line import Line
 from rsf_py.methods.crs.operators import AttributeArrays
 from rsf_py.methods.crs.semblance import Gather, Nearby
-from rsf_py.methods.crs.settings import Supergathers
+from rsf_py.methods.crs.settings.stacking import Supergathers
 from rsf_py.methods.crs.stacking import fresnel_radii, mean_stack
 from rsf_py.methods.crs.sums import SINC, partial_stack
 from rsf_py.numerics.memory import require_room

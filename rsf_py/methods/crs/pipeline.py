@@ -15,7 +15,8 @@ from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.operators import AttributeArrays, Ranges, inverse, stacking_velocity
 from rsf_py.methods.crs.optimisation import optimise
 from rsf_py.methods.crs.searches import search_angle, search_conflicting_knip, search_kn, search_q
-from rsf_py.methods.crs.settings import AngleSearch, CmpSearch, CurvatureSearch, Optimisation, Smoothing, Stacking
+from rsf_py.methods.crs.settings.searches import AngleSearch, CmpSearch, CurvatureSearch, Optimisation
+from rsf_py.methods.crs.settings.stacking import Smoothing, Stacking
 from rsf_py.methods.crs.smoothing import operator_spacing, smooth_with_trend, smoothing_halo, trend_halo
 from rsf_py.methods.crs.stacking import PATCH, cmp_stack, mean_stack
 from rsf_py.numerics.memory import require_memory

@@ -13,7 +13,9 @@ from rsf_py.methods.crs.grid import Midpoint, ZeroOffsetGrid
 from rsf_py.methods.crs.operators import A, AttributeArrays, B, C, Ranges, coefficient_bounds, curvature_factor
 from rsf_py.methods.crs.scans import peaks, search, spectrum
 from rsf_py.methods.crs.semblance import RUN, Gather, Nearby
-from rsf_py.methods.crs.settings import AngleSearch, CmpSearch, CurvatureSearch, Limits, schedule
+from rsf_py.methods.crs.settings.limits import Limits
+from rsf_py.methods.crs.settings.schedules import schedule
+from rsf_py.methods.crs.settings.searches import AngleSearch, CmpSearch, CurvatureSearch
 
 _MOST_TRIALS = 20_000
 _MOST_EVEN_TRIALS = 200_000  # where dips conflict: few samples, and steps that do not widen

@@ -12,7 +12,7 @@ from rsf_py.methods.crs.clustering import NIP, WEIGHT, SmoothingWindow, smooth_o
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.migration_velocity import warn_if_moved, within_limits
 from rsf_py.methods.crs.operators import A, AttributeArrays, B, C, Ranges, curvature_factor, stacking_velocity
-from rsf_py.methods.crs.settings import Smoothing
+from rsf_py.methods.crs.settings.stacking import Smoothing
 from rsf_py.methods.crs.stacking import MeanStack, mean_stack
 from rsf_py.numerics.medians import running_median
 from rsf_py.numerics.smoothing import triangle

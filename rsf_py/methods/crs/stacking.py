@@ -10,7 +10,7 @@ from rsf_py.methods.crs.grid import Work, ZeroOffsetGrid
 from rsf_py.methods.crs.operators import AttributeArrays, B, C
 from rsf_py.methods.crs.scans import stack_along
 from rsf_py.methods.crs.semblance import Gather, Nearby
-from rsf_py.methods.crs.settings import Stacking
+from rsf_py.methods.crs.settings.stacking import Stacking
 from rsf_py.methods.crs.sums import ALL, ALTERNATING, NEAR, SINC, sums_along
 from rsf_py.numerics.shrinkage import OVERLAP, above_noise
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from rsf_py.core.cube import Cube
 from rsf_py.core.shares import WHOLE, Share
 from rsf_py.geometry.grids import GridBins
-from rsf_py.methods.crs.settings import ArealAperture, ArealLimits, ArealStacking, Guide, check_guide
+from rsf_py.methods.crs.settings.areal import ArealAperture, ArealLimits, ArealStacking
+from rsf_py.methods.crs.settings.limits import Guide, check_guide
 from rsf_py.programs.definition.program import Parts, program
 
 

@@ -5,16 +5,9 @@ from typing import NamedTuple
 from rsf_py.core.conditions import Case, only_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import LineVelocities
-from rsf_py.methods.crs.settings import (
-    Aperture,
-    Geometry,
-    Guide,
-    Limits,
-    Smoothing,
-    Stacking,
-    Supergathers,
-    check_guide,
-)
+from rsf_py.methods.crs.settings.aperture import Aperture, Geometry
+from rsf_py.methods.crs.settings.limits import Guide, Limits, check_guide
+from rsf_py.methods.crs.settings.stacking import Smoothing, Stacking, Supergathers
 from rsf_py.programs.crs.sections import LIVEFOLD_NEEDS_COHERENCE, around_midpoints
 from rsf_py.programs.definition.program import program
 

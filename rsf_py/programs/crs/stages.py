@@ -7,17 +7,9 @@ import numpy as np
 from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import LineVelocities
-from rsf_py.methods.crs.settings import (
-    AngleSearch,
-    Aperture,
-    CmpSearch,
-    CurvatureSearch,
-    Geometry,
-    Guide,
-    Limits,
-    Optimisation,
-    check_guide,
-)
+from rsf_py.methods.crs.settings.aperture import Aperture, Geometry
+from rsf_py.methods.crs.settings.limits import Guide, Limits, check_guide
+from rsf_py.methods.crs.settings.searches import AngleSearch, CmpSearch, CurvatureSearch, Optimisation
 from rsf_py.programs.crs.sections import Searched, around_midpoints
 from rsf_py.programs.definition.program import Parts, program
 

@@ -6,19 +6,10 @@ from rsf_py.core.conditions import only_with
 from rsf_py.core.cube import Cube
 from rsf_py.core.quantities import LineVelocities
 from rsf_py.core.shares import WHOLE, Share
-from rsf_py.methods.crs.settings import (
-    AngleSearch,
-    Aperture,
-    CmpSearch,
-    CurvatureSearch,
-    Geometry,
-    Guide,
-    Limits,
-    Optimisation,
-    Smoothing,
-    Stacking,
-    check_guide,
-)
+from rsf_py.methods.crs.settings.aperture import Aperture, Geometry
+from rsf_py.methods.crs.settings.limits import Guide, Limits, check_guide
+from rsf_py.methods.crs.settings.searches import AngleSearch, CmpSearch, CurvatureSearch, Optimisation
+from rsf_py.methods.crs.settings.stacking import Smoothing, Stacking
 from rsf_py.programs.crs.sections import LIVEFOLD_NEEDS_COHERENCE, around_midpoints
 from rsf_py.programs.definition.program import program
 

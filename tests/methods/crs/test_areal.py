@@ -16,7 +16,7 @@ from rsf_py.formats.trace_headers import KEYS
 from rsf_py.geometry.grids import GridBins
 from rsf_py.methods import crs
 from rsf_py.methods.crs.areal import grid, interface, pipeline
-from rsf_py.methods.crs.settings import ArealAperture
+from rsf_py.methods.crs.settings.areal import ArealAperture
 from rsf_py.numerics import memory
 from rsf_py.programs.crs.areal import crs3
 from rsf_py.waves.wavelets import ricker

@@ -10,7 +10,7 @@ from rsf_py.methods.crs.areal.semblance import AREAL_ROWS, Around
 from rsf_py.methods.crs.clustering import SmoothingWindow
 from rsf_py.methods.crs.line import line_of_gathers
 from rsf_py.methods.crs.semblance import new_gather
-from rsf_py.methods.crs.settings import Geometry
+from rsf_py.methods.crs.settings.aperture import Geometry
 from rsf_py.methods.crs.sums import SINC
 from rsf_py.methods.crs.tiles import load_tiles
 

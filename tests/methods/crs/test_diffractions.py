@@ -8,7 +8,7 @@ import pytest
 from rsf_py import Axis, Cube, RsfError, RsfWarning, sf
 from rsf_py.core.shares import Share
 from rsf_py.methods import crs
-from rsf_py.methods.crs.settings import Aperture
+from rsf_py.methods.crs.settings.aperture import Aperture
 from rsf_py.programs.crs import whole
 from rsf_py.waves.wavelets import ricker
 from tests.helpers import relative_error

@@ -11,7 +11,7 @@ from rsf_py.core.errors import RsfWarning
 from rsf_py.core.shares import Share
 from rsf_py.methods.crs.cubes import prestack_grid
 from rsf_py.methods.crs.fading import independent_samples
-from rsf_py.methods.crs.settings import Aperture, Geometry
+from rsf_py.methods.crs.settings.aperture import Aperture, Geometry
 from rsf_py.programs.crs.whole import crs
 from rsf_py.waves.wavelets import ricker
 from tests.helpers import reference, relative_error

@@ -8,7 +8,7 @@ from rsf_py import Axis, Cube, sf
 from rsf_py.methods.crs import diffraction_scan, scans, semblance, sums
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.line import line_of
-from rsf_py.methods.crs.settings import Aperture, Geometry
+from rsf_py.methods.crs.settings.aperture import Aperture, Geometry
 from rsf_py.numerics.interpolation import sinc_weights
 
 RANDOM = np.random.default_rng(5)

@@ -20,7 +20,8 @@ from rsf_py.methods.crs.areal.semblance import AREAL_ROWS, Around
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.line import line_of
 from rsf_py.methods.crs.semblance import RUN, Gather, new_gather
-from rsf_py.methods.crs.settings import Aperture, ArealAperture, Geometry
+from rsf_py.methods.crs.settings.aperture import Aperture, Geometry
+from rsf_py.methods.crs.settings.areal import ArealAperture
 from rsf_py.methods.crs.tiles import Tiles, load_tiles, tile_layout
 
 Work = Callable[[int, int, Gather, Around], None]  # at a row and a column of points

@@ -10,7 +10,8 @@ from rsf_py.core.shares import WHOLE
 from rsf_py.geometry.grids import GridBins
 from rsf_py.geometry.survey import require_finite
 from rsf_py.methods.crs.areal.pipeline import OUTPUTS, stack_survey
-from rsf_py.methods.crs.settings import ArealAperture, ArealLimits, ArealStacking, Guide, check_guide
+from rsf_py.methods.crs.settings.areal import ArealAperture, ArealLimits, ArealStacking
+from rsf_py.methods.crs.settings.limits import Guide, check_guide
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -26,7 +26,8 @@ from rsf_py.methods.crs.cubes import header_of, ranges_of
 from rsf_py.methods.crs.fading import fade_of, is_line_mostly_noise, warn_of_noise
 from rsf_py.methods.crs.operators import Ranges
 from rsf_py.methods.crs.semblance import Gather
-from rsf_py.methods.crs.settings import ArealAperture, ArealLimits, ArealStacking, Guide, Limits
+from rsf_py.methods.crs.settings.areal import ArealAperture, ArealLimits, ArealStacking
+from rsf_py.methods.crs.settings.limits import Guide, Limits
 from rsf_py.methods.crs.stacking import MeanStack, coherence_of, detail_above_noise
 from rsf_py.numerics.memory import require_memory
 
