@@ -1,11 +1,14 @@
 """Shot-profile migration on Marmousi with four reference velocities, beside SciPy's FFTs and a plain NumPy loop."""
 
 import tempfile
+import time
 from typing import Any
 
 import numpy as np
 import scipy.fft
+from scipy.ndimage import zoom
 
+from benchmarks.basins import Basin
 from benchmarks.timing import DATA, best_times, peak_megabytes, report
 from rsf_py import Axis, Cube, read, sf, write
 from rsf_py.core.cube import Array
@@ -93,6 +96,33 @@ def compare(velocity: Cube, count: int, oneway: OneWay, rounds: int, with_plain:
         report("Beside a plain NumPy loop on one thread", f"{theirs / whole:.0f} times", "5 times")
 
 
+def defaults(velocity: Cube, count: int, rounds: int) -> None:
+    """Streamer shots, 50 m apart, with a record of 2.5 s and nothing given but the band."""
+    traces, along = np.random.default_rng(0).standard_normal((count, 96, 626), np.float32), velocity.axes[1]
+    data = Cube(traces, [Axis(626, 0, 0.004), Axis(96, -2475, 25), Axis(count, along.o + 2500, 50)])
+
+    def migrate() -> Cube:
+        return sf.shotmig(data, velocity=velocity, fmax=35)
+
+    work = int(migrate().header["cell_steps"])  # this also compiles
+    seconds = []
+    for _ in range(rounds):
+        start = time.process_time()
+        migrate()
+        seconds.append(time.process_time() - start)
+    report(
+        f"`shotmig` with its defaults, {count} streamer shots over a basin, to 35 Hz",
+        f"{min(seconds):.0f} s of processor time, or {1e9 * min(seconds) / work:.1f} ns for each of its `cell_steps=`",
+    )
+
+
+def basin(step: float) -> Cube:
+    """A basin with lenses and thin beds, 9 by 2.5 km, in cells of this size."""
+    velocity = Basin(1).velocity()
+    axes = [Axis(round(axis.last / step) + 1, 0, step) for axis in velocity.axes]
+    return Cube(zoom(velocity.data, np.divide([axes[1].n, axes[0].n], velocity.data.shape), order=1), axes)
+
+
 def memory() -> None:
     peaks = []
     with tempfile.TemporaryDirectory() as folder:
@@ -107,9 +137,11 @@ def main(tiny: bool = False) -> None:
     if tiny:
         velocity = sf.math(n1=30, d1=12, n2=140, d2=45, output="1500+x1+0.1*x2")
         compare(velocity, 2, OneWay(fmin=10, fmax=20, period=1, aperture=200), rounds=1, with_plain=True)
+        defaults(basin(100), 1, rounds=1)
         return
     for count in (4, 16):
         compare(read(MARMOUSI), count, ONE_WAY, rounds=5, with_plain=count == 4)
+    defaults(basin(10), 131, rounds=2)
     memory()
 
 

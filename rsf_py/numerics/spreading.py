@@ -26,6 +26,11 @@ class Spreading:
         """Interpolate a grid at the points, which is the transpose of `onto_grid`."""
         return _product(self.points, self.cells, self.weights, grid, self.shape[::-1])
 
+    def cropped(self) -> tuple[int, "Spreading"]:
+        """Return the first cell that a point reaches, and the spreading onto the cells from there to the last one."""
+        first, end = (int(self.cells.min()), int(self.cells.max()) + 1) if self.cells.size else (0, 0)
+        return first, Spreading(self.cells - first, self.points, self.weights, (end - first, self.shape[1]))
+
     def on_lines(self, lines: "Spreading") -> "Spreading":
         """Repeat these points on each of several lines of a 2-D grid, which is the Kronecker product."""
         return Spreading(

@@ -19,7 +19,8 @@ from rsf_py.operators.base import Operator
 from rsf_py.operators.grids import placed, require_seconds
 from rsf_py.waves.oneway import imaging
 from rsf_py.waves.oneway.band import Band, band_between
-from rsf_py.waves.oneway.imaging import Deconvolution, Target
+from rsf_py.waves.oneway.deconvolution import Deconvolution
+from rsf_py.waves.oneway.imaging import Target
 from rsf_py.waves.oneway.inputs import References, offset_axis, offset_cells, shots_of_either_kind, stated_period
 from rsf_py.waves.oneway.plan import Plan
 
@@ -47,6 +48,10 @@ class PlannedBorn(Operator):
     def cell_steps(self, experiments: int) -> int:
         """Count the work of modelling or migrating so many experiments, each of which has two fields."""
         return 2 * experiments * len(self.band.frequencies) * (self.plan.medium.depth.n - 1) * self.plan.window.size
+
+    def modelling_bytes(self) -> float:
+        """Return the memory that it takes to model a reflectivity that fills the model."""
+        return imaging.modelling_bytes(self.plan, self.band, reach=np.abs(self._shifts).max())
 
     def migrate(
         self, traces: Array, target: Target, share: Share = WHOLE, multiples_from: int | None = None,
@@ -78,11 +83,10 @@ class PlannedBorn(Operator):
         return np.take(image, self._shifts - self._shifts.min(), axis=1).reshape(self.dims)
 
     def _model(self, reflectivity: Array) -> Array:
-        medium, traces = self.plan.medium, np.zeros(self.dimsd, np.float32)
+        medium = self.plan.medium
         volume = reflectivity.reshape(-1, self.offsets.n, medium.along.n, medium.depth.n)
         layered = np.array(np.moveaxis(volume, -1, 0), np.float32, order="C")
-        imaging.born(self.plan, self.band, layered, self._shifts, traces.reshape(-1, self.data_axes[0].n))
-        return traces
+        return imaging.born(self.plan, self.band, layered, self._shifts).reshape(self.dimsd)
 
 
 class Born(PlannedBorn):

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from rsf_py._kernels import fft, simd
+from rsf_py._kernels import cells, fft, simd
 from rsf_py._kernels.jit import kernel
 from tests.helpers import relative_error
 
@@ -14,6 +14,11 @@ LENGTHS = sorted({fft.fast_length(n) for n in range(1, 2600, 8)})
 @kernel
 def run_stages(stages, adding, twiddles, entries, table, weights, source, work, target):
     simd.run_stages(stages, adding, twiddles, entries, table, weights, source, work, target)
+
+
+@kernel
+def run_cell_stages(stages, adding, twiddles, entries, table, weights, source, work, target):
+    simd.run_cell_stages(stages, adding, twiddles, entries, table, weights, source, work, target)
 
 
 def noise(*shape):
@@ -31,22 +36,24 @@ def test_a_plan_without_weights_takes_any_smooth_length(length):
 
 
 @pytest.mark.parametrize("shape", [*((n,) for n in LENGTHS), (64, 80), (80, 96), (96, 64), (128, 48), (48, 640)])
-def test_every_list_of_stages_against_numpy(shape):
-    plan, size, axes = fft.planned(shape), math.prod(shape), tuple(range(len(shape)))
-    signal, filters, weights = noise(size, 8), noise(2, size, 8), np.float32(RANDOM.random((2, size, 1)))
-    tables = fft.in_lanes(filters)[..., 0, :]
+@pytest.mark.parametrize(("lanes", "runner"), [(8, run_stages), (cells.LANES, run_cell_stages)], ids=["eight", "cells"])
+def test_every_list_of_stages_against_numpy(shape, lanes, runner):
+    plan, size, axes = fft.planned(shape, lanes=lanes), math.prod(shape), tuple(range(len(shape)))
+    signal, filters, weights = noise(size, lanes), noise(2, size, lanes), np.float32(RANDOM.random((2, size, 1)))
+    weights[weights < 0.3] = 0  # such cells are skipped
+    tables = fft.in_lanes(filters, lanes)[..., 0, :]
 
     def filtered(values, k):
-        spectrum = np.fft.fftn(values.reshape(*shape, 8), axes=axes) * filters[k].reshape(*shape, 8)
-        return size * np.fft.ifftn(spectrum, axes=axes).reshape(size, 8)
+        spectrum = np.fft.fftn(values.reshape(*shape, lanes), axes=axes) * filters[k].reshape(*shape, lanes)
+        return size * np.fft.ifftn(spectrum, axes=axes).reshape(size, lanes)
 
     def run(which, k, source, work, target):
-        run_stages(plan.stages[which], k, plan.twiddles, plan.order, tables[k], weights[k], source, work, target)
+        runner(plan.stages[which], k, plan.twiddles, plan.order, tables[k], weights[k], source, work, target)
 
-    def check(cells, wanted):
-        assert relative_error(fft.from_lanes(cells), wanted) < 1e-6
+    def check(found, wanted):
+        assert relative_error(fft.from_lanes(found), wanted) < 1e-6
 
-    first, second, source, work, target = fft.in_lanes(np.array([signal] * 5))[..., 0, :]
+    first, second, source, work, target = fft.in_lanes(np.array([signal] * 5), lanes)[..., 0, :]
     run(fft.FILTER_AND_WEIGH, 0, first, first, first)
     check(first, weights[0] * filtered(signal, 0))
     run(fft.WEIGH_AND_FILTER, 0, second, second, second)

@@ -8,10 +8,11 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import hilbert
 
 from rsf_py import Axis, Cube, RsfError, read, write
+from rsf_py._kernels.cells import LANES
 from rsf_py._kernels.fft import from_lanes, in_lanes
 from rsf_py.waves.angles import slant_stack
+from rsf_py.waves.oneway.deconvolution import Deconvolution, Divider
 from rsf_py.waves.oneway.extrapolation import Extrapolator, Layers, Window
-from rsf_py.waves.oneway.imaging import Deconvolution
 from rsf_py.waves.oneway.imaging_kernels import ImageGrid, correlate
 from rsf_py.waves.oneway.sharing import Sharing
 from rsf_py.waves.wavelets import ricker
@@ -34,16 +35,16 @@ def complex_noise(*shape):
 
 
 def cells(values):
-    return in_lanes(values)[..., 0, :]
+    return in_lanes(values, LANES)[..., 0, :]
 
 
 @pytest.mark.parametrize("medium", ["rough", "two sides", "uniform"])
 @pytest.mark.parametrize(("shape", "model", "starts"), [((64,), (140,), [0, 76, 37]), ((48, 64), (48, 64), [0, 0])])
 def test_a_step_against_plain_numpy_and_its_transpose(shape, model, starts, medium):
-    spacings, frequencies = [12.0, 15.0][-len(shape) :], np.linspace(3, 52, 8)
+    spacings, frequencies = [12.0, 15.0][-len(shape) :], np.linspace(3, 52, LANES)
     speeds = {"rough": RANDOM.uniform(1500, 4000, model), "two sides": 2000 + 900 * (np.arange(model[-1]) > 66)}
     layers = Layers(speeds.get(medium, 2100) + np.zeros((2, *model)), 10.0, spacings, 3)
-    window, (x, y) = Window(layers, shape), complex_noise(2, len(starts), *shape, 8)
+    window, (x, y) = Window(layers, shape), complex_noise(2, len(starts), *shape, LANES)
     extrapolator = Extrapolator(window, np.array(starts))
     extrapolator.tune(frequencies)
     extrapolator.fields[:] = cells(x)
@@ -52,7 +53,7 @@ def test_a_step_against_plain_numpy_and_its_transpose(shape, model, starts, medi
     square = sum(
         k**2 for k in np.ix_(*(2 * np.pi * np.fft.fftfreq(n, d) for n, d in zip(shape, spacings, strict=True)))
     )
-    for row, lane in np.ndindex(len(starts), 8):
+    for row, lane in np.ndindex(len(starts), LANES):
         slowness, wanted = layers.slowness[0, starts[row] : starts[row] + window.size].reshape(shape), 0
         omega = 2 * np.pi * frequencies[lane]
         for reference, unit in zip(references, np.eye(len(references)), strict=True):
@@ -89,7 +90,7 @@ def test_an_impulse_arrives_on_time_in_a_gradient(axes, causal):
 @pytest.mark.parametrize(("stride", "count"), [(1, 75), (3, 25), (1, 1)])
 @pytest.mark.parametrize("offsets", [range(1), range(-18, 19), range(-2, 4)])
 def test_the_imaging_kernel_against_plain_numpy(stride, count, offsets):
-    (left, right), starts = complex_noise(2, 3, 3, 32, 8), np.array([0, 9, 60])
+    (left, right), starts = complex_noise(2, 3, 3, 32, LANES), np.array([0, 9, 60])
     image, wanted = np.ones((2, 2, len(offsets), 76), np.float32)
     pairs = np.column_stack([96 * np.arange(3), 96 * np.arange(3)[::-1], starts])
     fields = (cells(field).reshape(3, 96, -1) for field in (left, right))
@@ -103,10 +104,14 @@ def test_the_imaging_kernel_against_plain_numpy(stride, count, offsets):
 
 @pytest.mark.parametrize("width", [1, 6, 31, 75])
 def test_the_smoothed_power_against_scipy(width):
-    fields = complex_noise(2, 32, 8)
-    power = uniform_filter1d(np.abs(fields) ** 2, width, axis=1)
-    wanted = 1 / (power + 0.01 * power.mean(axis=1, keepdims=True))
-    np.testing.assert_allclose(Deconvolution(width, 0.01).factors(cells(fields)), wanted, rtol=1e-5)
+    """The power falls steeply along x, and one frequency has none."""
+    fields = complex_noise(2, 3, 32, LANES) * np.geomspace(1, 1e-4, 32)[:, None]
+    fields[..., 0], weights = 0, np.float32(RANDOM.random(LANES))
+    power = uniform_filter1d(np.abs(fields) ** 2, width, axis=2)
+    wanted = fields * weights / (power + 1e-6 * power.mean(axis=2, keepdims=True) + 1e-99)
+    given, divided = cells(np.array([fields, fields]).reshape(2, 2, 96, LANES))
+    Divider(Deconvolution(width, 1e-6), 3, 32).divide(given, weights, divided)
+    np.testing.assert_allclose(from_lanes(divided).reshape(fields.shape), wanted, rtol=1e-5)
 
 
 @pytest.mark.parametrize(("threads", "count", "groups"), [(1, 7, 3), (2, 10, 5), (3, 1, 2), (7, 11, 1), (2, 0, 4)])

@@ -4,6 +4,7 @@ The solver holds only images, and each of its rounds is a sum over shots. So the
 are read a few at a time.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,11 +16,13 @@ from rsf_py.core.cube import Array
 from rsf_py.core.progress import with_progress
 from rsf_py.core.shares import Share
 from rsf_py.methods.migration.weighting import Spectrum, weighting
+from rsf_py.numerics.memory import require_memory
 from rsf_py.numerics.smoothing import triangle
 from rsf_py.operators.born import PlannedBorn
 
 _SAMPLES_AT_ONCE = 1 << 23  # of the traces that are held in memory
 _HELD_OUT_SHARE, _MOST_HELD_OUT = 0.05, 2000  # of the traces
+_BYTES_PER_CELL = 48  # of the image: the solver holds five copies in double precision, and two in single
 _LEAST_GAIN = 0.1  # the share by which an iteration must lower the energy of the held-out traces' residual
 _FLOOR = 0.1  # of the usual illumination; darker places are not raised to it
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
@@ -50,14 +53,27 @@ class Problem:
         """Return the rising numbers of the traces that are left out of the fit, to test it."""
         return scattered(len(self.starts), min(int(_HELD_OUT_SHARE * len(self.starts)), _MOST_HELD_OUT))
 
+    def _batches(self, share: Share) -> list[Array]:
+        """Divide one share's shots into batches whose traces are held in memory together."""
+        shots = self.born.plan.experiments
+        chosen = np.arange(len(shots))[share.part(len(shots))]
+        samples = self.spectrum.time.n * sum(len(shots[k].recorded.rows) for k in chosen)
+        return np.array_split(chosen, min(-(-samples // _SAMPLES_AT_ONCE), len(chosen)))
+
+    def bytes_needed(self, share: Share) -> float:
+        """Return the memory of the solver's images and, unless other machines do that, of modelling a batch."""
+        images = _BYTES_PER_CELL * math.prod(self.born.dims)
+        if share.exchange:
+            return images
+        batch = self.born.of_shots(self._batches(share)[0])
+        return images + 4 * math.prod(batch.dimsd) + batch.modelling_bytes()
+
     def response(self, share: Share, whitening: Array, reflectivity: Array | None = None) -> Response:
         """Return one share's part of the response to a reflectivity, or without one to the recorded traces."""
         shots, time, fade = self.born.plan.experiments, self.spectrum.time, 1 / self.spectrum.dominant
         firsts = np.cumsum([0, *(len(shot.recorded.rows) for shot in shots)])
         total = Response(np.zeros(self.born.dims), np.zeros(1), np.zeros((len(self.held_out), time.n), np.float32))
-        chosen = np.arange(len(shots))[share.part(len(shots))]
-        batches = -(-time.n * (firsts[chosen[-1] + 1] - firsts[chosen[0]]) // _SAMPLES_AT_ONCE)
-        for batch in np.array_split(chosen, min(batches, len(chosen))):
+        for batch in self._batches(share):
             numbers = np.arange(firsts[batch[0]], firsts[batch[-1] + 1])
             born, weights = self.born.of_shots(batch), weighting(time, self.starts[numbers], fade, whitening)
             if reflectivity is None:
@@ -86,6 +102,7 @@ def scattered(count: int, most: int) -> Array:
 
 def solve(problem: Problem, iterations: int, stop: bool, share: Share) -> Solution:
     """Iterate from zero. With `stop`, end early when the held-out traces are no longer predicted much better."""
+    require_memory(problem.bytes_needed(share), "the inversion")
     rounds: Iterator[int] = with_progress(range(iterations + 3), iterations + 3, "least-squares migration")
     passes, whitening = 0, problem.spectrum.whitening(problem.born.band)
 

@@ -41,7 +41,7 @@ def measure_focusing(image: Cube) -> float:
 
 def zero_offset_share(image: Array, offsets: Axis) -> float:
     """Return the share of the energy at zero offset, for an image of y × offset × x × depth."""
-    energy = np.square(image, dtype=np.float64).sum(axis=(0, 2, 3))
+    energy = np.einsum("yhxz,yhxz->h", image, image, dtype=np.float64)
     return float(energy[np.abs(offsets.values).argmin()] / energy.sum()) if energy.any() else 0.0
 
 

@@ -15,12 +15,14 @@ from rsf_py.core.threads import blas_threads
 from rsf_py.geometry.shots import Experiment
 from rsf_py.methods.perm.focusing import defocusing
 from rsf_py.methods.perm.parametrisation import SmoothChange
+from rsf_py.numerics.memory import require_memory
 from rsf_py.operators.image_derivative import ImageDerivative
 from rsf_py.waves.earth.medium import Medium
 from rsf_py.waves.earth.regridding import grid_for_waves, on_grid
 from rsf_py.waves.oneway.band import Band, band_between, highest_frequency
 from rsf_py.waves.oneway.imaging import Target
 from rsf_py.waves.oneway.inputs import first_depth
+from rsf_py.waves.oneway.linearised import gradient_bytes
 from rsf_py.waves.oneway.plan import Plan, require_comparable_times, shortest_period
 
 # Energy at a half-offset of this many of the shortest wavelengths counts as half focused.
@@ -96,6 +98,9 @@ def analyse_velocity(
     spacing = max(spacing or max(thickness / 8, 2 * wavelength), grid.depth.d)
     change = SmoothChange(grid, spacing, on_grid(mask, grid.along, grid.depth))
     plan = Plan(grid, experiments, 1, aperture)
+    # While the gradient is found, the image is held once in single precision and twice in double.
+    images = 20 * (grid.depth.n - target.top) * len(target.offsets) * grid.along.n
+    require_memory(images + gradient_bytes(plan, band, np.arange(len(experiments)), target), "the velocity analysis")
     objective = Objective(plan, band, target, change, _FOCUS_WIDTH * wavelength, damping)
 
     trials = best_trials(objective, niter)

@@ -76,10 +76,10 @@ def camig(
     )
     # A point source's wave has half a derivative more than a line source's, which this takes out.
     analysis = (band.analysis(time) * band.weights / np.sqrt(1j * band.frequencies)).astype(np.complex64)
-    require_memory(8 * len(band.frequencies) * rows.size, "the data's spectra")
+    operator = CommonAzimuth(medium, Axis(offsets.n, offsets.o / 2, offsets.d / 2), subsurface, band.frequencies)
+    require_memory(8 * len(band.frequencies) * rows.size + operator.migration_bytes(), "the migration")
     spectra = np.empty((len(band.frequencies), across.n, along.n * offsets.n), np.complex64)
     for number, line in enumerate(lines):
         spectra[:, number] = (line.traces() @ analysis.view(np.float32)).view(np.complex64).T
-    operator = CommonAzimuth(medium, Axis(offsets.n, offsets.o / 2, offsets.d / 2), subsurface, band.frequencies)
     image = operator.migrate(spectra.reshape(-1, *operator.sizes))
     return Cube(image.transpose(1, 3, 2, 0), [medium.depth, medium.along, subsurface, medium.lateral[0]])

@@ -45,7 +45,8 @@ def migrated(
     share: Share = WHOLE,
 ) -> Migrated:
     from rsf_py.operators.born import PlannedBorn
-    from rsf_py.waves.oneway.imaging import Deconvolution, Target
+    from rsf_py.waves.oneway.deconvolution import Deconvolution
+    from rsf_py.waves.oneway.imaging import Target
 
     offsets = offset_axis(imaging.nh, medium.along)
     top, below = first_depth("oz", imaging.oz, medium.depth), first_depth("below", imaging.below, medium.depth)

@@ -228,6 +228,7 @@ def focusscan(
         ).image
         shares.append(zero_offset_share(image.data, image.axes[2]))
         work += int(image.header["cell_steps"])
+        del image  # or two would be held during the next migration
     header = {"label": "Energy at zero offset", "cell_steps": str(work)}
     if max(shares) * imaging.nh < _LEAST_FOCUS:
         warn("no factor of the scan focuses the image, so there is no best=; try others with os= and ns=")

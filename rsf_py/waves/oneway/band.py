@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rsf_py._kernels.cells import LANES
 from rsf_py._kernels.fft import in_lanes
-from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import OutOfRange, RsfError
 from rsf_py.geometry.shots import Gather
@@ -30,7 +30,7 @@ class Band:
 
     @property
     def groups(self) -> list[Array]:
-        """Return the frequencies in groups of eight, which are extrapolated together."""
+        """Return the frequencies in groups that fill a cell, and are extrapolated together."""
         return np.split(self.frequencies, range(LANES, len(self.frequencies), LANES))
 
     def analysis(self, time: Axis) -> Array:
@@ -44,7 +44,7 @@ class Band:
         """
         if (key := (time, power, conjugate)) not in self._matrices:
             matrix = self.analysis(time) * (self.weights**power).astype(np.float32)
-            self._matrices[key] = in_lanes(matrix.conj() if conjugate else matrix)
+            self._matrices[key] = in_lanes(matrix.conj() if conjugate else matrix, LANES)
         return self._matrices[key]
 
 

@@ -83,6 +83,11 @@ class CommonAzimuth:
             field[:] = fftn(in_space, axes=(0, 1, 2), workers=thread_count())
         return True
 
+    def migration_bytes(self) -> float:
+        """Return the memory of `migrate`: the image, a group of fields, and their sum."""
+        image = 4.0 * self.medium.depth.n * math.prod(self.sizes[:2]) * self.to_offsets.shape[1]
+        return image + 8.0 * (len(self._groups()[0]) + 1) * math.prod(self.shape)
+
     def migrate(self, data: Array) -> Array:
         (ny, nx, _), depths = self.sizes, self.medium.depth.n
         image, groups = np.zeros((depths, ny, nx, self.to_offsets.shape[1]), _F), self._groups()

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rsf_py._kernels.cells import LANES
 from rsf_py._kernels.fft import from_lanes, in_lanes
-from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.threads import map_threads, thread_count
 from rsf_py.numerics import fourier
@@ -49,7 +49,7 @@ def extrapolate(
         for first in range(thread * LANES, len(frequencies), threads * LANES):
             group = spectra[..., first : first + LANES]
             extrapolator.tune(frequencies[first : first + LANES])
-            inside[:] = in_lanes(group if causal else group.conj())[..., 0, :]
+            inside[:] = in_lanes(group if causal else group.conj(), LANES)[..., 0, :]
             take_steps(extrapolator.stepper, layer_steps, bool(start > end))
             arrived = from_lanes(inside)[..., : group.shape[-1]]
             group[:] = arrived if causal else arrived.conj()

@@ -5,20 +5,22 @@ The receiver's field starts as the gather laid out at x + h, and goes up causall
 up back in time, which is the conjugate of a causal field.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from rsf_py._kernels import simd
+from rsf_py._kernels.cells import CELL, LANES
 from rsf_py._kernels.fft import in_lanes
 from rsf_py._kernels.jit import kernel
 from rsf_py.core.cube import Array, Axis
+from rsf_py.numerics.memory import require_memory
 from rsf_py.waves.oneway.band import Band
 from rsf_py.waves.oneway.extrapolation import Extrapolator, WholeModel
 from rsf_py.waves.oneway.sharing import Sharing
-from rsf_py.waves.oneway.stepping import Stepper, step
+from rsf_py.waves.oneway.stepping import Stepper, add_cell, step
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +59,19 @@ def explode(
         first, *others = model.layers.steps(range(depth - 1, above - 1, -1)).tolist() or [[0, 0]]
         stops += [(depth, *first), *((-1, *other) for other in others)]
     route = np.array(stops, np.int64).reshape(-1, 3)
+    require_memory(_bytes_to_explode(model, comb, band, times), "the areal shots")
     return [
         surface_field(model, condition, route, comb, codes, band, time)
         for condition, time in zip(conditions, times, strict=True)
     ]
+
+
+def _bytes_to_explode(model: WholeModel, comb: int, band: Band, times: Sequence[Axis]) -> int:
+    """Return the memory for a field on each time axis, and for the wavefields and spectra of the work on one."""
+    sharing = Sharing(np.arange(comb), model.window.rows, len(band.groups))
+    traces = math.prod(part.stop - part.start for part in model.inside)
+    wavefields = sharing.threads * model.window.wavefield_bytes(sharing.largest)
+    return 4 * comb * traces * sum(time.n for time in times) + sharing.spectra_bytes(traces) + wavefields
 
 
 def surface_field(
@@ -68,26 +79,29 @@ def surface_field(
 ) -> Array:
     """Return one condition's field. Each stop of the `route` has a depth that explodes, and the next step."""
     lateral, groups = [part.stop - part.start for part in model.inside], band.groups
+    require_memory(_bytes_to_explode(model, comb, band, [time]), "the modelling")
     result = np.empty((comb, *lateral, time.n), np.float32)
     first_line = condition.first_line + (model.inside[0].start if len(lateral) > 1 else 0)
     centres = model.inside[-1].start + condition.positions
     gathers = Gathers(
         condition.samples, int(condition.top), int(first_line), model.shape[-1], centres, condition.shifts, comb
     )
-    phases = np.ascontiguousarray(in_lanes(codes.T.conj() if condition.backwards else codes.T).swapaxes(0, 1))
+    phases = np.ascontiguousarray(in_lanes(codes.T.conj() if condition.backwards else codes.T, LANES).swapaxes(0, 1))
     synthesis = band.to_cells(time, 1, conjugate=condition.backwards).reshape(time.n, -1).T
 
     def model_block(block: Array, chosen: slice, thread: int) -> Array:
-        extrapolator, spectra = Extrapolator(model.window, np.zeros(len(block), int)), []
-        for frequencies, code in zip(groups[chosen], phases[chosen], strict=True):
+        extrapolator = Extrapolator(model.window, np.zeros(len(block), int))
+        # It is returned with the groups first, but lies in memory as the traces that are made of it.
+        spectra = np.moveaxis(np.empty((len(block), *lateral, len(groups[chosen]), CELL), np.float32), -2, 0)
+        for frequencies, code, spectrum in zip(groups[chosen], phases[chosen], spectra, strict=True):
             extrapolator.tune(frequencies)
             rise(extrapolator.stepper, route, gathers, code, int(block[0]))
-            spectra.append(extrapolator.fields[(slice(None), *model.inside)].copy())
-        return np.array(spectra)
+            spectrum[:] = extrapolator.fields[(slice(None), *model.inside)]
+        return spectra
 
     def record(block: Array, spectra: Array) -> None:
         traces = np.moveaxis(spectra, 0, -2).reshape(-1, len(synthesis))
-        result[block] = (traces @ synthesis).reshape(len(block), *lateral, -1)
+        np.matmul(traces, synthesis, out=result[block[0] : block[-1] + 1].reshape(len(traces), -1))
 
     Sharing(np.arange(comb), model.window.rows, len(groups)).run(model_block, "exploding reflectors", record)
     return result
@@ -119,6 +133,6 @@ def rise(stepper: Stepper, route: Array, gathers: Gathers, codes: Array, first: 
                     centre, strengths = gathers.centres[gather], samples[depth, y, gather]
                     for h in range(len(shifts)):
                         if 0 <= centre + shifts[h] < size:
-                            simd.add_cell(field, line + centre + shifts[h], codes, gather, strengths[h])
+                            add_cell(field, line + centre + shifts[h], codes, gather, strengths[h])
         if route[stop, 2]:
             step(stepper, np.int64(0), len(stepper.fields), route[stop, 1], route[stop, 2], np.bool_(True))

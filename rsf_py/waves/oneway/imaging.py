@@ -12,13 +12,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsf_py._kernels.fft import CELL
+from rsf_py._kernels.cells import CELL, LANES
 from rsf_py.core.cube import Array
 from rsf_py.numerics.memory import aligned_zeros, require_memory
 from rsf_py.waves.oneway.band import Band
+from rsf_py.waves.oneway.deconvolution import Deconvolution, Divider
 from rsf_py.waves.oneway.extrapolation import Extrapolator
 from rsf_py.waves.oneway.imaging_kernels import POINTS, ImageGrid, correlate, image_depths, scatter_depths
-from rsf_py.waves.oneway.plan import Plan
+from rsf_py.waves.oneway.plan import Plan, start_both
 from rsf_py.waves.oneway.sharing import Sharing
 from rsf_py.waves.oneway.stepping import take_steps
 
@@ -33,26 +34,6 @@ class Target:
     positions: range
     offsets: range
     top: int = 0
-
-
-@dataclass(frozen=True)
-class Deconvolution:
-    """This imaging condition divides by the second field's power.
-
-    The power is smoothed over `width` cells, and `floor` times its mean is added.
-    """
-
-    width: int
-    floor: float
-
-    def factors(self, fields: Array) -> Array:
-        """Return the reciprocal of the stabilised power, as … × x × lane, for fields that are … × x × CELL."""
-        real, imaginary = np.split(fields, 2, axis=-1)
-        ends = [*[(0, 0)] * (fields.ndim - 2), (self.width // 2 + 1, (self.width - 1) // 2), (0, 0)]
-        sums = np.cumsum(np.pad(real**2 + imaginary**2, ends, "symmetric"), axis=-2, dtype=np.float64)
-        power = ((sums[..., self.width :, :] - sums[..., : -self.width, :]) / self.width).astype(np.float32)
-        floor = self.floor * power.mean(axis=-2, keepdims=True)
-        return 1 / np.where(floor > 1e-30, power + floor, np.inf)
 
 
 def image_layout(plan: Plan, target: Target) -> tuple[ImageGrid, tuple[int, int, int]]:
@@ -80,12 +61,12 @@ def migrate(
     firsts = np.array([target.top] if multiples_from is None else [target.top, max(multiples_from, target.top)])
     image_grid, cells = image_layout(plan, target)
     shape = (sharing.threads, len(firsts), depths - target.top, *cells)
-    require_memory(4 * math.prod(shape), "the image")
-    sums = np.zeros(shape, np.float32)
     # The weight is shared between the two fields, so that both products carry it once.
     downward = band.to_cells(plan.experiments[0].source.time, 0.5)
     upward = band.to_cells(plan.experiments[0].recorded.time, 0.5, conjugate=True)
-    weights = np.pad(band.weights, (0, -len(band.weights) % (CELL // 2))).astype(np.float32).reshape(len(groups), -1)
+    require_memory(4 * math.prod(shape) + plan.working_bytes(sharing), "the migration")
+    sums = np.zeros(shape, np.float32)
+    weights = np.pad(band.weights, (0, -len(band.weights) % LANES)).astype(np.float32).reshape(len(groups), -1)
     to_top = plan.layers.steps(range(target.top)) if target.top else np.zeros((1, 2), np.int64)
     steps = np.array([*to_top, *((layer, 1) for layer in range(target.top, depths - 1))])
 
@@ -96,19 +77,17 @@ def migrate(
         seconds = (down.rows * extrapolator.pitch, ups)
         pairs = np.array([np.column_stack([ups, second, plan.starts[block]]) for second in seconds])
         for number, frequencies in enumerate(groups[part]):
-            extrapolator.tune(frequencies)
-            for row, field in zip(extrapolator.flat, down.fields + up.fields, strict=True):
-                row[:] = field[:, number]
+            start_both(extrapolator, frequencies, number, down, up)
             if not deconvolution:
                 image_depths(stepper, steps, pairs, firsts, image_grid, sums[thread])
                 continue
-            divided, sides = np.zeros_like(stepper.fields), (slice(len(down.fields)), slice(len(down.fields), None))
+            divider = Divider(deconvolution, plan.window.size // plan.width, plan.width)
+            divided = aligned_zeros(stepper.fields.shape, np.float32)
+            sides = (slice(len(down.fields)), slice(len(down.fields), None))
             for step, depth in zip(steps, steps.sum(axis=1), strict=True):
                 take_steps(stepper, step[None][: step[1]], False)
                 for k in np.flatnonzero(depth >= firsts):
-                    fields = extrapolator.fields[sides[k]]
-                    factors = np.tile(deconvolution.factors(fields) * weights[part][number], 2)
-                    divided[sides[k], : plan.window.size] = (fields * factors).reshape(len(fields), -1, CELL)
+                    divider.divide(stepper.fields[sides[k]], weights[part][number], divided[sides[k]])
                     correlate(stepper.fields, divided, pairs[k], image_grid, sums[thread, k, depth - target.top])
 
     sharing.run(image_block, "migration")
@@ -118,38 +97,70 @@ def migrate(
     return images[0], None if multiples_from is None else images[1]
 
 
-def born(plan: Plan, band: Band, reflectivity: Array, offsets: Array, traces: Array) -> None:
-    """Fill in the experiments' recorded `traces` with single scattering from a reflectivity, depth × y × h × x."""
+def _sharing_of_modelling(plan: Plan, band: Band) -> Sharing:
+    """The sources' fields are stored at all depths, so wider cells make for smaller blocks."""
+    most = plan.window.rows // 2
+    return Sharing(np.arange(len(plan.experiments)), min(most, max(most * 8 // LANES, 4)), len(band.groups))
+
+
+def _stored_cells(plan: Plan, block: Array, extents: Array, reach: int) -> Array:
+    """Return the first and the end cell of each depth at which a block's sources meet a scatterer."""
+    starts = plan.starts[block]
+    kept = np.clip(extents + plan.margin - [starts.max() + reach, starts.min() - reach], 0, plan.width)
+    return kept * (extents[:, 1:] > 0)
+
+
+def modelling_bytes(plan: Plan, band: Band, extents: Array | None = None, reach: int = 0) -> float:
+    """Return the memory of `born`, with its traces.
+
+    At each depth the scatterers lie between the two cells of `extents`, and by default fill the model. Their offsets
+    reach so many cells.
+    """
+    if extents is None:
+        extents = np.tile([0, plan.medium.along.n], (plan.medium.depth.n, 1))
+    sharing, lines = _sharing_of_modelling(plan, band), plan.medium.across.n if plan.medium.across else 1
+    is_layered = plan.layers.uniform.all()  # then a block may have only one source field
+    stored = max(
+        np.diff(_stored_cells(plan, block, extents, reach)).sum() * (1 if is_layered else len(block))
+        for block in sharing.blocks
+    )
+    samples = plan.experiments[0].recorded.samples.size
+    held = 4.0 * (samples + CELL * lines * float(stored) * sharing.threads)
+    return held + plan.working_bytes(sharing, modelling=True)
+
+
+def born(plan: Plan, band: Band, reflectivity: Array, offsets: Array) -> Array:
+    """Model single scattering from a reflectivity, depth × y × h × x. The traces are laid out as the recorded ones."""
     analysis, groups = band.to_cells(plan.experiments[0].source.time), band.groups
-    synthesis = band.to_cells(plan.experiments[0].recorded.time, 1).reshape(traces.shape[1], -1).T
+    recorded = plan.experiments[0].recorded
+    synthesis = band.to_cells(recorded.time, 1).reshape(recorded.time.n, -1).T
     live = np.asarray(reflectivity.any(axis=(1, 2)))
     live = live[: np.flatnonzero(np.any(live, axis=1)).max(initial=-1) + 1]
     extents = np.column_stack([live.argmax(axis=1), live.shape[1] - live[:, ::-1].argmax(axis=1)])
     extents[~live.any(axis=1)] = 0
     image_grid, reach = ImageGrid(plan.first_line, plan.width, plan.margin, 1, live.shape[1], 0), np.abs(offsets).max()
-    sharing = Sharing(np.arange(len(plan.experiments)), plan.window.rows // 2, len(groups))
+    require_memory(modelling_bytes(plan, band, extents, reach), "the modelling")
+    traces = np.zeros(recorded.samples.shape, np.float32)
 
     def model_block(block: Array, part: slice, thread: int) -> Array:
-        down, starts = plan.spectra(block, "source", analysis[:, part]), plan.starts[block]
-        extrapolator = Extrapolator(plan.window, np.r_[starts, down.starts])
-        # The source field is stored for the upward pass only where it meets a scatterer.
-        kept = np.clip(extents + plan.margin - [starts.max() + reach, starts.min() - reach], 0, plan.width)
-        kept[~live.any(axis=1)] = 0
+        down, kept = plan.spectra(block, "source", analysis[:, part]), _stored_cells(plan, block, extents, reach)
         places = np.cumsum([0, *(kept[:, 1] - kept[:, 0]) * reflectivity.shape[1]])
-        require_memory(4.0 * CELL * len(down.fields) * places[-1] * sharing.threads, "the sources' fields")
+        extrapolator = Extrapolator(plan.window, np.r_[plan.starts[block], down.starts])
+        require_memory(4.0 * CELL * len(down.fields) * places[-1], "the sources' fields")
         incident = aligned_zeros((len(down.fields), places[-1], CELL), np.float32)
-        kept, spectra = np.column_stack([kept, places[:-1]]), []
+        kept = np.column_stack([kept, places[:-1]])
+        spectra = np.empty((len(groups[part]), len(block), plan.window.size, CELL), np.float32)
         for number, frequencies in enumerate(groups[part]):
             extrapolator.tune(frequencies)
-            for row, field in zip(extrapolator.flat[len(block) :], down.fields, strict=True):
-                row[:] = field[:, number]
+            down.place(number, extrapolator.flat[len(block) :])
             scatter_depths(extrapolator.stepper, down.rows, reflectivity, extents, offsets, image_grid, kept, incident)
-            spectra.append(extrapolator.flat[: len(block)].copy())
-        return np.array(spectra)
+            spectra[number] = extrapolator.flat[: len(block)]
+        return spectra
 
     def record(block: Array, spectra: Array) -> None:
         for number, field in zip(block, np.moveaxis(spectra, 0, 2), strict=True):
             at_receivers = plan.spreading_of(number, "recorded").at_points(field.reshape(len(field), -1))
             traces[plan.experiments[number].recorded.rows] = at_receivers @ synthesis
 
-    sharing.run(model_block, "Born modelling", record)
+    _sharing_of_modelling(plan, band).run(model_block, "Born modelling", record)
+    return traces

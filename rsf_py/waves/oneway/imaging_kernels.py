@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rsf_py._kernels import simd
+from rsf_py._kernels.cells import LANES
 from rsf_py._kernels.jit import kernel, leaf
 from rsf_py.core.cube import Array
-from rsf_py.waves.oneway.stepping import Stepper, step
+from rsf_py.waves.oneway.stepping import Stepper, add_cell, copy_cells, step
 
 POINTS = 4  # an image's lines are a multiple of this long
 _OFFSETS_AT_ONCE = 16  # so that what they read of a block's fields stays in the first-level cache
@@ -35,7 +36,7 @@ def _correlate(left: Array, right: Array, pairs: Array, grid: ImageGrid, image: 
     for pair in range(len(pairs)):
         low = min(low, (pairs[pair, 2] - grid.first) // grid.stride)
         high = max(high, (pairs[pair, 2] + size - grid.first) // grid.stride + 1)
-    points, lags = (POINTS, 2) if grid.stride == 1 and grid.points > 1 else (1, 8)
+    points, lags = (POINTS, LANES // 4) if grid.stride == 1 and grid.points > 1 else (1, 8)
     for y in range(lines):
         line = (grid.first_line + y) * size
         for block in range(0, offsets, _OFFSETS_AT_ONCE):
@@ -47,8 +48,12 @@ def _correlate(left: Array, right: Array, pairs: Array, grid: ImageGrid, image: 
                         simd.add_products_1_by_8(
                             image, at, pitch, offsets - h, left, right, pairs, len(pairs), line, size, x, lag
                         )
+                    elif offsets - h == 1:
+                        simd.add_products_4_by_1(
+                            image, at, pitch, 1, left, right, pairs, len(pairs), line, size, x, lag
+                        )
                     else:
-                        simd.add_products_4_by_2(
+                        simd.add_products_at_4(
                             image, at, pitch, offsets - h, left, right, pairs, len(pairs), line, size, x, lag
                         )
 
@@ -93,7 +98,7 @@ def scatter_depths(
         for source in range(len(incident)):
             for y in range(lines):
                 line = (grid.first_line + y) * size
-                simd.copy_cells(incident[source], at + y * (high - low), fields[shots + source], line + low, high - low)
+                copy_cells(incident[source], at + y * (high - low), fields[shots + source], line + low, high - low)
     for depth in range(len(kept) - 1, -1, -1):
         low, high, at = kept[depth, 0], kept[depth, 1], kept[depth, 2]
         for row in range(shots):
@@ -104,8 +109,6 @@ def scatter_depths(
                     offset, strengths = offsets[h], reflectivity[depth, y, h]
                     end = min(extents[depth, 1], size - abs(offset) - first)
                     for k in range(max(extents[depth, 0], abs(offset) - first), end):
-                        simd.add_cell(
-                            field, line + k + offset, source_field, held + k - offset, strengths[np.uint64(k)]
-                        )
+                        add_cell(field, line + k + offset, source_field, held + k - offset, strengths[np.uint64(k)])
         if depth:
             step(stepper, np.int64(0), shots, depth - 1, np.int64(1), np.bool_(True))

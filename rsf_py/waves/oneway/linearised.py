@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rsf_py._kernels.fft import CELL
+from rsf_py._kernels.cells import CELL
 from rsf_py.core.cube import Array
 from rsf_py.numerics.memory import aligned_zeros, require_memory
 from rsf_py.waves.oneway.band import Band
@@ -18,11 +18,11 @@ from rsf_py.waves.oneway.extrapolation import Extrapolator, Layers, Window
 from rsf_py.waves.oneway.imaging import Target, image_layout
 from rsf_py.waves.oneway.imaging_kernels import correlate
 from rsf_py.waves.oneway.linearised_kernels import History, add_gradient, step_and_derive
-from rsf_py.waves.oneway.plan import Plan
+from rsf_py.waves.oneway.plan import Plan, start_both
 from rsf_py.waves.oneway.sharing import Sharing
 
 RUNG_RATIO = 1.06  # half way between two rungs, a wave at 45° is off by 0.06% of the vertical traveltime
-_SHOTS_AT_ONCE = 3  # they share each step's tables, but all their depths are kept
+_SHOTS_AT_ONCE = 2  # they share each step's tables, but all their depths are kept
 
 
 class LadderLayers(Layers):
@@ -69,7 +69,7 @@ def image_change(plan: Plan, band: Band, numbers: Array, target: Target, change:
     layers, size, (grid, cells) = plan.layers, plan.window.size, image_layout(plan, target)
     assert isinstance(layers, LadderLayers)
     sharing, by_layer = Sharing(numbers, _SHOTS_AT_ONCE, len(band.groups)), _by_layer(plan, change).astype(np.float32)
-    histories = _histories(plan, 0, sharing.threads)
+    histories = _histories(plan, 0, sharing)
     sums = np.zeros((sharing.threads, plan.medium.depth.n - target.top, *cells), np.float32)
 
     def add_block(block: Array, part: slice, thread: int) -> None:
@@ -97,10 +97,11 @@ def slowness_gradient(plan: Plan, band: Band, numbers: Array, target: Target, re
     layers, positions = plan.layers, target.positions
     assert isinstance(layers, LadderLayers) and target.offsets[0] == -target.offsets[-1]
     count, cells = layers.slowness.shape
+    require_memory(gradient_bytes(plan, band, numbers, target), "the gradient")
     spread = np.zeros((len(residual), cells, len(target.offsets)), np.float32)
     spread[:, plan.margin + np.array(positions)] = residual.swapaxes(1, 2)
     sharing = Sharing(numbers, _SHOTS_AT_ONCE, len(band.groups))
-    histories, sums = _histories(plan, len(residual), sharing.threads), np.zeros((sharing.threads, count, cells))
+    histories, sums = _histories(plan, len(residual), sharing), np.zeros((sharing.threads, count, cells))
 
     def add_block(block: Array, part: slice, thread: int) -> None:
         for _, fields in _at_the_surface(plan, band, block, part):
@@ -112,16 +113,28 @@ def slowness_gradient(plan: Plan, band: Band, numbers: Array, target: Target, re
     return (np.pad(by_layer, [(0, 0), (1, 0)]) + np.pad(by_layer, [(0, 0), (0, 1)])) / 2
 
 
-def _histories(plan: Plan, depths: int, threads: int) -> list[History]:
+def gradient_bytes(plan: Plan, band: Band, numbers: Array, target: Target) -> float:
+    """Return the memory of `slowness_gradient`, most of which holds a few shots' wavefields at all depths."""
+    (count, cells), depths = plan.layers.slowness.shape, plan.medium.depth.n - target.top
+    sharing = Sharing(numbers, _SHOTS_AT_ONCE, len(band.groups))
+    residual_and_sums = cells * (4 * depths * len(target.offsets) + 8 * count * sharing.threads)
+    return _history_bytes(plan, depths, sharing) + residual_and_sums + plan.working_bytes(sharing)
+
+
+def _history_bytes(plan: Plan, depths: int, sharing: Sharing) -> float:
+    return 4.0 * CELL * plan.window.size * 2 * sharing.largest * (depths + len(plan.layers.slowness)) * sharing.threads
+
+
+def _histories(plan: Plan, depths: int, sharing: Sharing) -> list[History]:
     """Return each thread's room for a block's fields at so many depths, and for their derivatives at every layer."""
-    rows, count, size = 2 * _SHOTS_AT_ONCE, len(plan.layers.slowness), plan.window.size
-    require_memory(4.0 * CELL * size * rows * (depths + count) * threads, "the wavefields at all depths")
-    most, ones = int(np.diff(plan.layers.firsts).max()), np.ones(size, np.float32)
+    rows, count, size = 2 * sharing.largest, len(plan.layers.slowness), plan.window.size
+    require_memory(_history_bytes(plan, depths, sharing), "the wavefields at all depths")
+    most, ones = plan.layers.most_references, np.ones(size, np.float32)
 
     def empty(*shape: int) -> Array:
         return aligned_zeros((*shape, size, CELL), np.float32)
 
-    return [History(empty(rows, depths), empty(rows, count), empty(most), ones) for _ in range(threads)]
+    return [History(empty(rows, depths), empty(rows, count), empty(most), ones) for _ in range(sharing.threads)]
 
 
 def _at_the_surface(plan: Plan, band: Band, block: Array, part: slice) -> Iterator[tuple[Array, Extrapolator]]:
@@ -131,7 +144,5 @@ def _at_the_surface(plan: Plan, band: Band, block: Array, part: slice) -> Iterat
     up = plan.spectra(block, "recorded", band.to_cells(first.recorded.time, 0.5, conjugate=True)[:, part])
     extrapolator = Extrapolator(plan.window, np.r_[down.starts, up.starts])
     for number, frequencies in enumerate(band.groups[part]):
-        extrapolator.tune(frequencies)
-        for row, field in zip(extrapolator.flat, down.fields + up.fields, strict=True):
-            row[:] = field[:, number]
+        start_both(extrapolator, frequencies, number, down, up)
         yield frequencies, extrapolator

@@ -11,11 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rsf_py._kernels import fft, simd
-from rsf_py._kernels.fft import CELL
 from rsf_py._kernels.jit import kernel, leaf
-from rsf_py._kernels.simd import LANES
 from rsf_py.core.cube import Array
-from rsf_py.waves.oneway.stepping import Stepper, fill_shift, step
+from rsf_py.waves.oneway.stepping import Stepper, copy_cells, fill_screen, fill_shift, step
 
 
 class History(NamedTuple):
@@ -32,22 +30,20 @@ def _step_and_derive(stepper: Stepper, rungs: Array, slopes: Array, layer: int, 
     """Take one step down, as `step` does, and store its derivative by the slowness, from the same transforms."""
     stages, twiddles, entries, taper = stepper.stages, stepper.twiddles, stepper.entries, stepper.tapers[0]
     size, first, branches, screen = len(entries), stepper.firsts[layer], history.branches, stepper.screen
-    cycles = simd.load(stepper.cycles, 0)
-    radians = cycles * simd.filled(2 * math.pi)
+    radians = simd.lanes_at(stepper.cycles, 0) * (2 * math.pi)
     for r in range(stepper.firsts[layer + 1] - first):
         slowness = stepper.references[first + r : first + r + 1]
         fill_shift(stepper.cycles, slowness, stepper.squares, 1 / size, np.bool_(False), stepper.shifts[r])
-    for k in range(len(screen)):
-        simd.store_polar(screen, k, 1, cycles * simd.filled(-stepper.slowness[layer, stepper.low + k]))
+    fill_screen(stepper, layer)
     for row in range(len(stepper.fields)):
         field, start, derivative = stepper.fields[row], stepper.starts[row], history.derivatives[row, layer]
         lower, slope = rungs[layer][start:], slopes[layer][start:]
         least, most = lower[0], lower[0]
         for k in range(np.uint64(size)):
             least, most = min(least, lower[k]), max(most, lower[k])
-        simd.run_stages(stages[fft.BEGIN], 0, twiddles, entries, field, taper, field, field, field)
+        simd.run_cell_stages(stages[fft.BEGIN], 0, twiddles, entries, field, taper, field, field, field)
         for r in range(least, most + 2):
-            simd.run_stages(
+            simd.run_cell_stages(
                 stages[fft.BRANCH],
                 0,
                 twiddles,
@@ -59,22 +55,14 @@ def _step_and_derive(stepper: Stepper, rungs: Array, slopes: Array, layer: int, 
                 branches[r],
             )
         for k in range(size):
-            cell, at, on_screen = (
-                np.uint64(k),
-                (lower[np.uint64(k)] * size + k) * CELL,
-                (start - stepper.low + k) * CELL,
-            )
-            share = simd.filled(stepper.shares[np.uint64(first + lower[cell] + 1), np.uint64(start + k)])
-            a_re, a_im = simd.load(branches, at), simd.load(branches, at + LANES)
-            d_re = simd.load(branches, at + size * CELL) - a_re
-            d_im = simd.load(branches, at + size * CELL + LANES) - a_im
-            s_re, s_im = simd.load(screen, on_screen) * taper[cell], simd.load(screen, on_screen + LANES) * taper[cell]
-            a_re, a_im, d_re, d_im = a_re + share * d_re, a_im + share * d_im, d_re * slope[cell], d_im * slope[cell]
-            re, im = a_re * s_re - a_im * s_im, a_re * s_im + a_im * s_re
-            simd.store(field, k * CELL, re)
-            simd.store(field, k * CELL + LANES, im)
-            simd.store(derivative, k * CELL, d_re * s_re - d_im * s_im + radians * im)
-            simd.store(derivative, k * CELL + LANES, d_re * s_im + d_im * s_re - radians * re)
+            cell = np.uint64(k)
+            share = stepper.shares[np.uint64(first + lower[cell] + 1), np.uint64(start + k)]
+            below = simd.cell_at(branches, lower[cell] * size + k)
+            difference = simd.cell_at(branches, (lower[cell] + 1) * size + k) - below
+            factor = simd.cell_at(screen, start - stepper.low + k) * taper[cell]
+            arrived = (below + difference * share) * factor
+            simd.store_cell(field, k, arrived)
+            simd.store_cell(derivative, k, difference * slope[cell] * factor + simd.over_i(arrived) * radians)
 
 
 @kernel
@@ -87,26 +75,13 @@ def _add_adjoint_sources(residual: Array, start: int, down: Array, up: Array, fo
     """Apply the transpose of imaging: add to each adjoint field the residual, x × offset, times the other field."""
     size, reach = len(down), residual.shape[1] // 2
     for k in range(size):
-        at = k * CELL
-        up_re, up_im = simd.load(for_up, at), simd.load(for_up, at + LANES)
-        down_re, down_im = simd.load(for_down, at), simd.load(for_down, at + LANES)
+        up_sum, down_sum = simd.cell_at(for_up, k), simd.cell_at(for_down, k)
         for h in range(-min(reach, (size - 1 - k) // 2), min(reach, k // 2) + 1):
-            x, other = np.uint64(start + k - h), (k - 2 * h) * CELL
-            ahead, behind = (
-                simd.filled(residual[x, np.uint64(reach + h)]),
-                simd.filled(residual[x, np.uint64(reach - h)]),
-            )
-            up_re, up_im = up_re + ahead * simd.load(down, other), up_im + ahead * simd.load(down, other + LANES)
-            down_re, down_im = down_re + behind * simd.load(up, other), down_im + behind * simd.load(up, other + LANES)
-        simd.store(for_up, at, up_re)
-        simd.store(for_up, at + LANES, up_im)
-        simd.store(for_down, at, down_re)
-        simd.store(for_down, at + LANES, down_im)
-
-
-@leaf
-def _real_product(one: Array, other: Array, at: int) -> Array:
-    return simd.load(one, at) * simd.load(other, at) - simd.load(one, at + LANES) * simd.load(other, at + LANES)
+            strengths = residual[np.uint64(start + k - h)]
+            up_sum = up_sum + simd.cell_at(down, k - 2 * h) * strengths[np.uint64(reach + h)]
+            down_sum = down_sum + simd.cell_at(up, k - 2 * h) * strengths[np.uint64(reach - h)]
+        simd.store_cell(for_up, k, up_sum)
+        simd.store_cell(for_down, k, down_sum)
 
 
 @kernel
@@ -121,10 +96,10 @@ def add_gradient(stepper: Stepper, rungs: Array, slopes: Array, residual: Array,
     for layer in range(layers):
         _step_and_derive(stepper, rungs, slopes, layer, history)
         for row in range(len(fields) if layer + 1 >= top else 0):
-            simd.copy_cells(kept[row, layer + 1 - top], 0, fields[row], 0, size)
+            copy_cells(kept[row, layer + 1 - top], np.int64(0), fields[row], np.int64(0), size)
     for row in range(len(fields)):
         for k in range(2 * size):
-            simd.store(fields[row], k * LANES, simd.filled(0))
+            simd.store_real(fields[row], k, 0)
     for layer in range(layers - 1, -1, -1):
         depth = layer + 1 - top
         for shot in range(shots):
@@ -134,7 +109,7 @@ def add_gradient(stepper: Stepper, rungs: Array, slopes: Array, residual: Array,
             of_down, of_up = history.derivatives[shot, layer], history.derivatives[shots + shot, layer]
             line = sums[layer][start:]
             for k in range(size):
-                both = _real_product(down, of_down, k * CELL) + _real_product(up, of_up, k * CELL)
-                line[np.uint64(k)] += simd.total(both)
+                both = simd.cell_at(down, k) * simd.cell_at(of_down, k) + simd.cell_at(up, k) * simd.cell_at(of_up, k)
+                line[np.uint64(k)] += simd.sum_of_lanes(simd.real_part(both))
         if layer:
             step(stepper, np.int64(0), len(fields), layer, np.int64(1), np.bool_(True))

@@ -8,26 +8,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsf_py._kernels.fft import CELL, fast_length
+from rsf_py._kernels.cells import CELL
+from rsf_py._kernels.fft import fast_length
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
 from rsf_py.geometry.shots import Experiment, Gather
-from rsf_py.numerics.memory import require_memory
 from rsf_py.numerics.spreading import Spreading, spreading
 from rsf_py.waves.earth.medium import Medium
-from rsf_py.waves.oneway.extrapolation import ABSORBING_CELLS, Layers, WholeModel, Window
+from rsf_py.waves.oneway.extrapolation import ABSORBING_CELLS, Extrapolator, Layers, WholeModel, Window
+from rsf_py.waves.oneway.sharing import Sharing
 
 
 class Spectra(NamedTuple):
     """This holds fields as cell × group × CELL, the first cell of each one's window, and each experiment's field index.
+
+    A field covers only the cells that its traces reach, from the cell `firsts` of its window on.
 
     Where the velocity depends on depth alone, a field goes down alike wherever its window lies. So an experiment whose
     field is that of the one before, as the sources of a regular survey are, shares it.
     """
 
     fields: list[Array]
+    firsts: list[int]
     starts: Array
     rows: Array
+
+    def place(self, group: int, wavefields: Array) -> None:
+        """Copy one group of frequencies into empty wavefields, field × cell × CELL."""
+        for wavefield, field, first in zip(wavefields, self.fields, self.firsts, strict=True):
+            wavefield[first : first + len(field)] = field[:, group]
 
 
 class Plan:
@@ -126,21 +135,38 @@ class Plan:
             return self._spreadings[side][number]
         return self.spreading(number, getattr(self.experiments[number], side))
 
+    def working_bytes(self, sharing: Sharing, modelling: bool = False) -> int:
+        """Return the memory in which the threads take their blocks of experiments through the depths.
+
+        That is their wavefields, and the spectra of both sides. Modelled spectra fill their windows.
+        """
+        source, recorded = (self.spreading_of(0, side).cropped()[1].shape[0] for side in ("source", "recorded"))
+        wavefields = sharing.threads * self.window.wavefield_bytes(2 * sharing.largest)
+        return wavefields + sharing.spectra_bytes(source + (self.window.size if modelling else recorded))
+
     def spectra(self, block: Array, side: str, analysis: Array) -> Spectra:
         """Return the spectra of one side, "source" or "recorded", of a block of experiments."""
-        require_memory(4 * analysis[0].size * len(block) * self.window.size, "the spectra of a block of shots")
         matrix, layered = analysis.reshape(len(analysis), -1), self.layers.uniform.all()
         fields: list[Array] = []
+        firsts: list[int] = []
         starts, rows = [], []
         for number in block:
             gather = getattr(self.experiments[number], side)
-            field = self.spreading_of(number, side).onto_grid(gather.traces() @ matrix)
-            field = field.reshape(len(field), -1, CELL)
-            if not (layered and fields and np.array_equal(field, fields[-1])):
+            first, reached = self.spreading_of(number, side).cropped()
+            field = reached.onto_grid(gather.traces() @ matrix).reshape(-1, analysis.shape[1], CELL)
+            if not (layered and fields and first == firsts[-1] and np.array_equal(field, fields[-1])):
                 fields.append(field)
+                firsts.append(first)
                 starts.append(self.starts[number])
             rows.append(len(fields) - 1)
-        return Spectra(fields, np.array(starts), np.array(rows))
+        return Spectra(fields, firsts, np.array(starts), np.array(rows))
+
+
+def start_both(extrapolator: Extrapolator, frequencies: Array, group: int, down: Spectra, up: Spectra) -> None:
+    """Give an extrapolator one group of frequencies: the sources' fields, and after them the recorded ones."""
+    extrapolator.tune(frequencies)
+    down.place(group, extrapolator.flat[: len(down.fields)])
+    up.place(group, extrapolator.flat[len(down.fields) :])
 
 
 def cells_covered(experiment: Experiment, along: Axis) -> tuple[float, float]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rsf_py._kernels.cells import CELL
 from rsf_py.core.cube import Array
 from rsf_py.core.threads import blas_threads, run_in_batches, thread_count
 
@@ -23,6 +24,12 @@ class Sharing:
         count = max(-(-len(numbers) // most), min(len(numbers), thread_count() // groups))
         self.blocks, self.groups = np.array_split(numbers, count) if count else [], groups
         self.threads = max(min(thread_count(), count * groups), 1)
+        self.together = min(self.threads, -(-_GROUPS_EACH * self.threads // groups))  # the blocks in a batch
+        self.largest = len(self.blocks[0]) if count else 0
+
+    def spectra_bytes(self, cells: int) -> int:
+        """Return the memory for one field of so many cells, at all frequencies, for each experiment of a batch."""
+        return 4 * CELL * cells * self.groups * sum(map(len, self.blocks[: self.together]))
 
     def run(
         self,
@@ -35,8 +42,7 @@ class Sharing:
         `work` gets a block, a slice of its groups, and a thread number that no other call has at that time. `finish`
         gets a block and its results for all the groups, joined along their first axis.
         """
-        together = min(self.threads, -(-_GROUPS_EACH * self.threads // self.groups))
-        firsts = range(0, len(self.blocks), together)
+        firsts = range(0, len(self.blocks), self.together)
 
         def take_share(blocks: list[Array], results: list[dict[int, Array]], thread: int) -> None:
             low, high = (len(blocks) * self.groups * k // self.threads for k in (thread, thread + 1))
@@ -47,11 +53,12 @@ class Sharing:
 
         def join(block: Array, parts: dict[int, Array]) -> None:
             assert finish
-            finish(block, np.concatenate([parts.pop(start) for start in sorted(parts)]))
+            pieces = (parts.pop(start) for start in sorted(parts))
+            finish(block, next(pieces) if len(parts) == 1 else np.concatenate(list(pieces)))
 
         def batches() -> Iterator[list[Callable[[], None]]]:
             for first in firsts:
-                blocks = self.blocks[first : first + together]
+                blocks = self.blocks[first : first + self.together]
                 results: list[dict[int, Array]] = [{} for _ in blocks]
                 yield [partial(take_share, blocks, results, thread) for thread in range(self.threads)]
                 if finish:

@@ -1,6 +1,6 @@
-"""This kernel takes one step in depth, for eight frequencies at once.
+"""This kernel takes one step in depth, for a group of frequencies at once.
 
-A field is a row of the cells of `_kernels.fft`, with its lateral axes flattened and a frequency in each lane.
+A field is a row of the cells of `_kernels.cells`, with its lateral axes flattened and a frequency in each lane.
 """
 
 import math
@@ -48,20 +48,45 @@ def fill_shift(
 
     Unless `whole`, the vertical delay of the first layer is left out.
     """
-    lanes, zero = simd.load(cycles, 0), simd.filled(0)
-    one, delay = simd.filled(1), zero if whole else lanes * simd.filled(slownesses[0])
+    lanes = simd.lanes_at(cycles, 0)
+    zero = lanes * 0
+    delay = zero if whole else lanes * slownesses[0]
     for k in range(len(squares)):
         turns, decay = delay, zero
         for layer in range(len(slownesses)):
-            vertical = lanes * simd.filled(slownesses[layer])
-            square = vertical * vertical - simd.filled(squares[k])
-            root = simd.sqrt(simd.where_positive(square, square, zero - square))
-            turns = turns - simd.where_positive(square, root, zero)
-            decay = decay + simd.where_positive(square, zero, root)
-        x = decay * simd.filled(2 * math.pi)
+            vertical = lanes * slownesses[layer]
+            root = simd.signed_root(vertical * vertical - squares[k])
+            travelling = simd.if_positive(root, root)
+            turns, decay = turns - travelling, decay + (travelling - root)
+        x = decay * (2 * math.pi)
         # This only approximates exp(x), which is enough for evanescent waves.
-        growth = one + x * (one + x * (simd.filled(1 / 2) + x * (simd.filled(1 / 6) + x * simd.filled(1 / 20))))
-        simd.store_polar(shift, k, simd.filled(scale) / growth, turns)
+        growth = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 20))))
+        simd.store_cell(shift, k, simd.turned(turns) * (scale / growth))
+
+
+@leaf
+def fill_screen(stepper: Stepper, layer: int) -> None:
+    """Tabulate the screen, which puts back a layer's vertical delay as it truly is at each point."""
+    cycles, slowness = simd.lanes_at(stepper.cycles, 0), stepper.slowness[layer][stepper.low :]
+    for k in range(len(stepper.screen)):
+        simd.store_cell(stepper.screen, k, simd.turned(cycles * -slowness[np.uint64(k)]))
+
+
+@leaf
+def _apply_screen(target: Array, source: Array, screen: Array, first: int, taper: Array) -> None:
+    for k in range(len(taper)):
+        simd.store_cell(target, k, simd.cell_at(source, k) * simd.cell_at(screen, first + k) * taper[np.uint64(k)])
+
+
+@leaf
+def copy_cells(target: Array, to: _Integer, source: Array, first: _Integer, count: int) -> None:
+    for k in range(count):
+        simd.store_cell(target, to + k, simd.cell_at(source, first + k))
+
+
+@leaf
+def add_cell(target: Array, to: int, source: Array, cell: int, weight: float) -> None:
+    simd.store_cell(target, to, simd.cell_at(target, to) + simd.cell_at(source, cell) * weight)
 
 
 @leaf
@@ -88,30 +113,31 @@ def step(
         chosen = stages[fft.WEIGH_AND_FILTER if upward and count == 1 else fft.FILTER_AND_WEIGH]
         for row in range(first_row, end_row):
             field = stepper.fields[row]
-            simd.run_stages(chosen, 0, twiddles, entries, stepper.shifts, taper, field, field, field)
+            simd.run_cell_stages(chosen, 0, twiddles, entries, stepper.shifts, taper, field, field, field)
         return
-    # The screen puts back the vertical delay, as it truly is at each point.
-    for k in range(len(stepper.screen)):
-        simd.store_polar(
-            stepper.screen, k, 1, simd.load(stepper.cycles, 0) * simd.filled(-stepper.slowness[layer, stepper.low + k])
-        )
+    fill_screen(stepper, layer)
     work, held, chosen = stepper.work[0], stepper.work[1], stages[fft.MERGE if upward else fft.BRANCH]
     for row in range(first_row, end_row):
         field, start, added = stepper.fields[row], stepper.starts[row], 0
         source, target = (held, field) if upward else (field, held)
         if upward:
-            simd.multiply_cells(held, field, stepper.screen, start - stepper.low, taper, size)
+            _apply_screen(held, field, stepper.screen, start - stepper.low, taper)
         else:
-            simd.run_stages(stages[fft.BEGIN], 0, twiddles, entries, field, taper, field, field, field)
-        for r in range(references):
-            shares = stepper.shares[first + r][start:]
+            simd.run_cell_stages(stages[fft.BEGIN], 0, twiddles, entries, field, taper, field, field, field)
+        last = references - 1
+        while last and not _has_share(stepper.shares[first + last][start:], size):
+            last -= 1
+        for r in range(last + 1):
+            shares, shift = stepper.shares[first + r][start:], stepper.shifts[r]
             if _has_share(shares, size):
-                simd.run_stages(chosen, added, twiddles, entries, stepper.shifts[r], shares, source, work, target)
+                # The last reference may use up its source, which spares the cache a row.
+                scratch = source if r == last else work
+                simd.run_cell_stages(chosen, added, twiddles, entries, shift, shares, source, scratch, target)
                 added = 1
         if upward:
-            simd.run_stages(stages[fft.END], 0, twiddles, entries, field, taper, field, field, field)
+            simd.run_cell_stages(stages[fft.END], 0, twiddles, entries, field, taper, field, field, field)
         else:
-            simd.multiply_cells(field, held, stepper.screen, start - stepper.low, taper, size)
+            _apply_screen(field, held, stepper.screen, start - stepper.low, taper)
 
 
 @kernel

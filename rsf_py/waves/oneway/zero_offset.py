@@ -3,7 +3,6 @@
 import numpy as np
 
 from rsf_py._kernels import simd
-from rsf_py._kernels.fft import CELL
 from rsf_py._kernels.jit import kernel
 from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
@@ -48,7 +47,8 @@ def migrate_section(section: Array, time: Axis, model: WholeModel, band: Band) -
     lateral, depths = section.shape[:-1], len(model.layers.slowness) + 1
     groups, analysis = band.groups, band.to_cells(time, 1, conjugate=True)
     threads = min(thread_count(), len(groups))
-    require_memory(section[..., 0].size * (4 * analysis[0].size + 4 * depths * (threads + 2)), "the images")
+    held = 4 * section[..., 0].size * (analysis[0].size + depths * (threads + 1))
+    require_memory(held + threads * model.window.wavefield_bytes(1), "the migration")
     spectra = (section.reshape(-1, time.n) @ analysis.reshape(time.n, -1)).reshape(*lateral, len(groups), -1)
     line_starts = np.arange(model.window.size).reshape(model.shape)[model.inside][..., 0].flatten()
 
@@ -77,4 +77,4 @@ def sink(stepper: Stepper, line_starts: Array, image: Array) -> None:
         for y in range(len(line_starts)):
             line = image[depth, y]
             for k in range(len(line)):
-                line[np.uint64(k)] += simd.total(simd.load(field, (line_starts[y] + k) * CELL))
+                line[np.uint64(k)] += simd.sum_of_lanes(simd.real_part(simd.cell_at(field, line_starts[y] + k)))

@@ -3,6 +3,7 @@ import pytest
 from scipy.signal import hilbert
 
 from rsf_py import Axis, Cube, RsfError, read, write
+from rsf_py._kernels.cells import LANES
 from rsf_py._kernels.fft import from_lanes, in_lanes
 from rsf_py.methods.perm.combination import random_codes
 from rsf_py.methods.perm.rotation import rotate
@@ -72,11 +73,11 @@ def test_rotation_leaves_a_flat_reflector():
 
 
 def test_injection_against_plain_numpy():
-    samples, codes = noise(1, 2, 7, 3), random_codes(8, 7, 0).T
-    positions, shifts, wanted = 2 * np.arange(7), np.array([5, 0, -5]), np.zeros((3, 16, 40, 8), complex)
+    samples, codes = noise(1, 2, 7, 3), random_codes(LANES, 7, 0).T
+    positions, shifts, wanted = 2 * np.arange(7), np.array([5, 0, -5]), np.zeros((3, 16, 40, LANES), complex)
     extrapolator = Extrapolator(Window(Layers(np.ones((2, 16, 16)), 1, [1, 1], 1), [16, 16]), np.zeros(2, int))
     gathers = Gathers(samples, 4, 1, 16, 2 + positions, shifts, 3)
-    rise(extrapolator.stepper, np.array([[5, 0, 0], [4, 0, 0], [-1, 0, 0]]), gathers, in_lanes(codes)[:, 0], 1)
+    rise(extrapolator.stepper, np.array([[5, 0, 0], [4, 0, 0], [-1, 0, 0]]), gathers, in_lanes(codes, LANES)[:, 0], 1)
     for y, gather, h in np.ndindex(samples.shape[1:]):
         wanted[gather % 3, 1 + y, 2 + positions[gather] + shifts[h]] += codes[gather] * samples[0, y, gather, h]
     np.testing.assert_allclose(from_lanes(extrapolator.fields), wanted[1:, :, :16], atol=1e-6)
@@ -100,7 +101,7 @@ def test_exploding_is_the_adjoint_of_going_down_and_looking(lateral, backwards):
         np.moveaxis(y @ band.analysis(time) * band.weights, -1, 0), band.frequencies, codes, strict=True
     ):
         down.tune(frequency[None])
-        inside[:] = in_lanes((spectrum if backwards else spectrum.conj())[..., None])[..., 0, :]
+        inside[:] = in_lanes((spectrum if backwards else spectrum.conj())[..., None], LANES)[..., 0, :]
         for depth in range(1, 7):
             down.through(depth - 1)
             for gather in range(10) if depth >= 2 else ():

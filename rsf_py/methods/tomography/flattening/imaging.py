@@ -11,7 +11,7 @@ from rsf_py.methods.tomography.flattening.specular import Spreads
 from rsf_py.numerics.memory import require_memory
 from rsf_py.waves.earth.medium import Medium
 from rsf_py.waves.oneway.band import Band
-from rsf_py.waves.oneway.imaging import born
+from rsf_py.waves.oneway.imaging import born, modelling_bytes
 from rsf_py.waves.oneway.plan import Plan
 from rsf_py.waves.oneway.shot_images import shot_images
 
@@ -57,7 +57,11 @@ class Shots:
         """
         plan = Plan(medium, self.experiments, None, self.aperture)
         samples = self.experiments[0].recorded.samples
-        require_memory(4 * samples.size, "a copy of the traces")
+        # The first gathers are complex, and are held during the modelling and while the second are made from real ones.
+        cells = len(self.experiments) * medium.depth.n * plan.width
+        later = max(modelling_bytes(plan, self.band), 4 * samples.size + 12 * cells)
+        require_memory(8 * cells + later, "the images of all shots")
+        plan.keep_spreadings()
         traces = np.zeros(samples.shape, np.float32)
         for experiment in self.experiments:
             traces[experiment.recorded.rows] = experiment.recorded.traces()
@@ -65,7 +69,8 @@ class Shots:
         # The image fades with depth as the waves spread, and the reflectivity does not.
         reflectivity = recorded.stack().real.T * np.arange(medium.depth.n, dtype=np.float32)[:, None]
         reflectivity /= abs(reflectivity).max() or 1
-        born(plan, self.band, np.ascontiguousarray(reflectivity[:, None, None]), np.zeros(1, int), traces)
+        del traces
+        traces = born(plan, self.band, np.ascontiguousarray(reflectivity[:, None, None]), np.zeros(1, int))
         return recorded, self._migrated(plan, traces)
 
     def _migrated(self, plan: Plan, traces: Array) -> ShotGathers:
