@@ -22,6 +22,8 @@ from rsf_py.operators.grids import complex_grid, require_band, require_seconds
 from rsf_py.operators.matrix_kernels import FEWEST_COLUMNS, ROWS, WORTH_A_THREAD, as_pairs, at_least, multiply
 from rsf_py.operators.spectra import Spectrum, spectrum_for
 
+_FEW_FIELDS = 2
+
 
 class MultidimensionalConvolution(Operator):
     """Convolution with a survey, from fields that are sent at its sources to those that its receivers record.
@@ -145,11 +147,13 @@ def _products(kernel: Array, conjugated: bool, columns: tuple[int, ...]) -> Oper
 
 
 def _product(matrices: Array, conjugated: bool, x: Array) -> Array:
-    """Multiply fields by the matrices or their conjugates. NumPy is as quick for a single field, or tiny matrices."""
+    """Multiply fields by the matrices or their conjugates. NumPy is as quick for a few fields, or tiny matrices."""
     fields, (count, outputs, _) = x.reshape(*x.shape[:2], -1), matrices.shape
-    if (width := fields.shape[2]) == 1 or outputs < ROWS:
-        result = (matrices @ fields.conj()).conj() if conjugated else matrices @ fields
-        return result.reshape(count, outputs, *x.shape[2:])
+    if (width := fields.shape[2]) <= _FEW_FIELDS or outputs < ROWS:
+        # Field by field, the library does not copy a matrix, and finds it in cache for all but the first.
+        vectors = np.ascontiguousarray(fields.swapaxes(1, 2))[..., None]
+        result = (matrices[:, None] @ vectors.conj()).conj() if conjugated else matrices[:, None] @ vectors
+        return result.swapaxes(1, 2).reshape(count, outputs, *x.shape[2:])
     fields, transposed = at_least(FEWEST_COLUMNS, fields), not matrices.flags.c_contiguous
     stored, given = as_pairs(matrices.swapaxes(1, 2) if transposed else matrices), as_pairs(fields)
     result = np.empty((count, outputs, fields.shape[2]), np.complex64)

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
 from rsf_py.core.cube import Array, Axis
 from rsf_py.operators.base import Operator
 
@@ -20,8 +18,3 @@ def identity(axes: Sequence[Axis]) -> Operator:
 def diagonal(weights: Array, axes: Sequence[Axis]) -> Operator:
     """Return the operator that multiplies by real weights, which NumPy broadcasts over the grid."""
     return symmetric(lambda x: weights * x, axes)
-
-
-def reversal(axes: Sequence[Axis]) -> Operator:
-    """Return the operator that reverses time, by conjugating spectra."""
-    return symmetric(np.conj, axes)

@@ -3,7 +3,7 @@ import pytest
 from scipy.sparse.linalg import aslinearoperator, lsqr
 
 from rsf_py.operators import Operator, dot_test
-from rsf_py.operators.elementary import diagonal, identity, reversal
+from rsf_py.operators.elementary import diagonal, identity, symmetric
 from rsf_py.operators.grids import complex_grid, plain_grid
 from rsf_py.operators.least_squares import least_squares
 from tests.helpers import relative_error
@@ -19,7 +19,7 @@ def test_sums_and_products_have_adjoints():
 
 
 def test_complex_numbers_are_pairs_of_reals():
-    conjugate, pairs = reversal(complex_grid(6)), np.float32(RANDOM.standard_normal(12))
+    conjugate, pairs = symmetric(np.conj, complex_grid(6)), np.float32(RANDOM.standard_normal(12))
     signs = np.diag(np.tile([1.0, -1.0], 6))
     assert relative_error(conjugate @ pairs, signs @ pairs) == 0
     mixed = conjugate @ aslinearoperator(MATRIX[:12]) - conjugate

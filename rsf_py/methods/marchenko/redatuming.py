@@ -280,9 +280,11 @@ class Redatuming:
         problem, settings = self.problem, self.settings
         stopping = schemes.Stopping(settings.niter, settings.tol)
         down = self._spectra(problem.down, points)
-        G0 = np.stack([-self._spectra(problem.up, points) if problem.up else 0 * down, down], 2)
         size = np.abs(down).max(axis=(0, 1))  # so that no energy leaves the range of single precision
-        G0 /= size
+        G0 = np.zeros((*down.shape[:2], 2, len(size)), np.complex64)
+        np.divide(down, size, out=G0[:, :, 1])
+        if problem.up:
+            np.divide(self._spectra(problem.up, points), -size, out=G0[:, :, 0])
         pairs = G0.shape[2:]
         if self.R0 is not None:
             reference = schemes.scattering_reference(

@@ -17,7 +17,7 @@ import numpy as np
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError
 from rsf_py.operators.base import Operator
-from rsf_py.operators.elementary import diagonal, identity, reversal, symmetric
+from rsf_py.operators.elementary import diagonal, identity, symmetric
 from rsf_py.operators.grids import complex_grid
 from rsf_py.operators.least_squares import energies, least_squares
 
@@ -59,6 +59,10 @@ class Window:
         """Return the operator that does what A does to spectra, from and to the samples in the window."""
         return self.cut @ A @ self.fill
 
+    def around_J(self, A: Operator) -> Operator:
+        """Return `around(times_J(A))`. A window is symmetric in time, so J only reads its samples in another order."""
+        return self.around(A) @ symmetric(lambda pair: pair[::-1, :, ::-1], self.analysis.model_axes)
+
 
 @dataclass(frozen=True)
 class Stopping:
@@ -85,16 +89,28 @@ def scattering_reference(G0: Array, R0: Operator, stopping: Stopping) -> Referen
 
 def marchenko(R: Operator, reference: Reference, psi: Window, stopping: Stopping, iterate: bool) -> tuple[Array, Array]:
     """Return δF by equation 4 or 7, and G by equation 3 or 6."""
-    M = system(R)
-    scattered = M.apply(reference.F0) - reference.M0.apply(reference.F0)  # δM F₀
+    scattered = _through_system(R, reference.F0)
+    scattered -= reference.M0.apply(reference.F0)  # δM F₀
     known = -psi.cut.apply(scattered)
+    RJ = psi.around_J(R)
     if iterate:
-        inside = _substitute(psi.around(R @ reversal(R.model_axes)), known, stopping)
+        inside = _substitute(RJ, known, stopping)
     else:
-        RJ = psi.around(times_J(R))
         inside = least_squares(identity(RJ.model_axes) - RJ, known, stopping.iterations, stopping.tolerance)
     dF = psi.fill.apply(inside)
-    return dF, reference.G0 + scattered + M.apply(dF)
+    scattered += reference.G0
+    scattered += _through_system(R, dF)
+    return dF, scattered
+
+
+def _through_system(R: Operator, pair: Array) -> Array:
+    """Return M times a pair, with few copies, and with no product for an f⁻ that is zero, as a direct wave's is."""
+    if pair[:, :, 0].any():
+        result = times_J(R).apply(pair)
+        return np.subtract(pair, result, out=result)
+    result = pair.copy()
+    result[:, :, 0] = -R.apply(pair[:, :, 1].conj())
+    return result
 
 
 def rayleigh_marchenko(
@@ -110,7 +126,7 @@ def rayleigh_marchenko(
 
 def windowed_gain(R: Operator, psi: Window, start: Array) -> float:
     """Estimate the norm of Ψ R Ψ from below, by the power method. For any earth it is less than one."""
-    A, term, size = psi.around(R @ reversal(R.model_axes)), (psi.cut @ R).apply(start), 0.0
+    A, term, size = psi.around_J(R), (psi.cut @ R).apply(start), 0.0
     for _ in range(12 if term.any() else 0):
         term = A.apply(term / np.float32(max(float(np.linalg.norm(term)), 1e-30)))
         size = float(np.linalg.norm(term))

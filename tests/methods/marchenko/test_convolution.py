@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from rsf_py import Axis
 from rsf_py.methods.marchenko.deconvolution import Deconvolution, Preconditioners
-from rsf_py.methods.marchenko.schemes import Window, system
+from rsf_py.methods.marchenko.schemes import Window, system, times_J
 from rsf_py.operators import dot_test
 from rsf_py.operators.convolution import convolution, correlation, kernel_of
 from rsf_py.operators.spectra import Spectrum
@@ -38,6 +40,9 @@ def test_the_windowed_system_has_an_adjoint():
     psi = Window(noise(short.n, 4, 1, 3), spectrum.analysis(short, 4, 2, 3), spectrum.synthesis(short, 4, 2, 3))
     dot_test(system(R))
     dot_test(psi.around(system(R)))
+    dot_test(psi.around_J(R))
+    even, pair = replace(psi, root=psi.root + psi.root[::-1]), noise(short.n, 4, 2, 3)
+    assert relative_error(even.around_J(R) @ pair, even.around(times_J(R)) @ pair) < 1e-5
 
 
 def test_the_preconditioners_have_an_adjoint():
