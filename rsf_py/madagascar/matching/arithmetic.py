@@ -9,7 +9,7 @@ from rsf_py.core.bounds import Whole
 from rsf_py.core.cube import Array, Cube, size_of
 from rsf_py.core.errors import RsfError, notify
 from rsf_py.madagascar.matching.axis_keys import keys_of, rewritten, tell_of_a_gap, with_keys
-from rsf_py.madagascar.matching.rounding import tell_if_rounding_decides
+from rsf_py.madagascar.matching.rounding import tell_if_rounding_decides, tell_if_zeros_are_luck
 from rsf_py.madagascar.matching.table import Words, differs, rewording, version
 from rsf_py.programs.arithmetic import samples
 from rsf_py.programs.catalogue import our_program
@@ -90,7 +90,11 @@ def _stacked(data: Cube, axis: int, scale: tuple[float, ...], **how: bool) -> Cu
     count = data.axis(axis).n if axis else data.size
     if how.get("rms") and not how["prod"] and np.iscomplexobj(data.data):
         notify("rms=y of complex samples is that of their moduli, which Madagascar's is not")
-    result = our_program("stack").function(data, axis=axis, scale=scale[:count] if count <= _MOST_SCALED else (), **how)
+    weights = scale[:count] if count <= _MOST_SCALED else ()
+    ours = functools.partial(our_program("stack").function, axis=axis, scale=weights, **how)
+    result = ours(data)
+    if how.get("norm"):
+        tell_if_zeros_are_luck(lambda cube: ours(cube).data, data, result.data)
     if not axis:
         return with_keys(result, [keys | {"n": 1} for keys in keys_of(data, data.ndim + 1)])
     return _without_axis(result, data, axis)

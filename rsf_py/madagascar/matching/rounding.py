@@ -1,6 +1,6 @@
 """Telling when a step magnifies the last digits of its input, in which our programs and Madagascar's differ.
 
-The phase of a spectrum where it vanishes is such a step. So is a threshold, or the logarithm of a small difference.
+The phase of a spectrum where it vanishes is such a step. So are a threshold, and a mean over the live samples.
 """
 
 from collections.abc import Callable, Mapping
@@ -10,7 +10,7 @@ import numpy as np
 from rsf_py.core.cube import Array, Cube
 from rsf_py.core.errors import notify
 
-_ROUNDING = 2e-7  # of the largest sample: what a transform or a filter in single precision leaves in every sample
+_ROUNDING = 5e-7  # of the largest sample: what a transform or a filter in single precision leaves in every sample
 _TOLERANCE = 1e-3
 _SHORT = 1 << 8  # A number whose last eight bits are zero, such as 0, 1 or 0.25, is taken to be exact.
 
@@ -22,7 +22,19 @@ def tell_if_rounding_decides(
     random = np.random.default_rng(0)
     if not (changed := {name: _nudged(cube, random) for name, cube in cubes.items() if cube.dtype.kind in "fc"}):
         return
-    again, is_finite = compute({**cubes, **changed}), np.isfinite(result)
+    _tell_if_changed(result, compute({**cubes, **changed}))
+
+
+def tell_if_zeros_are_luck(compute: Callable[[Cube], Array], data: Cube, result: Array) -> None:
+    """Do the same for a step that counts the samples which are not zero, if rounding has left only some of them so."""
+    sizes = np.abs(data.data)
+    is_faint = sizes <= _ROUNDING * sizes[np.isfinite(sizes)].max(initial=0)
+    if 0 < np.count_nonzero(sizes[is_faint]) < np.count_nonzero(is_faint):
+        _tell_if_changed(result, compute(data.with_samples(np.where(is_faint, 0, data.data))))
+
+
+def _tell_if_changed(result: Array, again: Array) -> None:
+    is_finite = np.isfinite(result)
     with np.errstate(all="ignore"):
         change = np.abs(again - result)[is_finite & np.isfinite(again)]
     if change.max(initial=0) > _TOLERANCE * np.abs(result[is_finite]).max(initial=0):

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -150,7 +150,7 @@ def evaluated(
 ) -> Array:
     """Return the samples of a formula as `kind`. It and the coordinates are computed in `number_type`'s precision."""
     require_room(axes, 5 + 16 * max(axis.n for axis in axes) / size_of(axes))  # with the coordinates
-    result = np.empty(shape_of(axes), kind)
+    result: Array = np.empty(shape_of(axes), kind)
     is_single = number_type in (np.float32, np.complex64)
     coordinates = [
         np.float32(axis.o) + np.float32(axis.d) * np.arange(axis.n, dtype=np.float32) if is_single else axis.values
@@ -159,7 +159,7 @@ def evaluated(
     grids = dict(zip((f"x{k}" for k in range(len(axes), 0, -1)), np.ix_(*coordinates), strict=True))
     arrays = grids | {name: cube.data.reshape(result.shape) for name, cube in cubes.items()}
     for block in _blocks(result.shape):
-        variables = {
+        variables: dict[str, Any] = {
             name: _part(arrays[name], block).astype(number_type) for name in expression.variables & set(arrays)
         }
         values = expression.evaluate({"I": np.result_type(number_type, np.complex64).type(1j)} | variables, number_type)
