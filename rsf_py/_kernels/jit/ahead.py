@@ -4,6 +4,7 @@ Most of numba's work holds Python's global lock, so threads would gain nothing. 
 reason, the kernel is compiled in the usual way when it is called.
 """
 
+import gc
 import importlib
 import os
 import pickle
@@ -67,6 +68,7 @@ def _start_process() -> "subprocess.Popen[bytes]":
 
 def _serve() -> None:
     """Answer each call with its object file, until the other end of either pipe is closed."""
+    gc.disable()  # this process ends after a few kernels
     with open(os.dup(1), "wb") as answers:
         os.dup2(2, 1)  # numba prints when it is told to debug
         while True:

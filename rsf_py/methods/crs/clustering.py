@@ -148,10 +148,10 @@ def smooth_operators(candidates: Array, midpoint: int, window: SmoothingWindow) 
                     continue
                 slope = (linear * operator[SLOPE] + b * x) / time
                 # Along a hyperbola, slope² + b stays the same. So does slope² + c, for a diffraction.
-                turned = operator[SLOPE] ** 2 - slope * slope
+                turned = np.square(operator[SLOPE]) - slope * slope
                 k = counts[landing]
                 arrived[landing, SLOPE, k], arrived[landing, NORMAL, k] = slope, (b + turned) / time
                 arrived[landing, NIP, k] = max(c + turned * min(max(b / c, 0.0), 1.0), 0.25 * c) / time
-                arrived[landing, WEIGHT, k] = operator[WEIGHT] * (1 - (x / window.reach[sample]) ** 2)
+                arrived[landing, WEIGHT, k] = operator[WEIGHT] * (1 - np.square(x / window.reach[sample]))
                 counts[landing] += 1
     return clustered(arrived, counts, dips, window)

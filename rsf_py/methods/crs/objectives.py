@@ -97,7 +97,8 @@ def _unit_steps(problem: Problem, operator: Array) -> tuple[float, float, float]
     moveout_covariance(problem.gather, problem.t0, operator[0], problem.basis)
     bounds, scatter = problem.controls.bounds, problem.controls.period / 16
     for k in range(3):  # a coefficient that the gather cannot see gets a step of its whole range
-        problem.basis[k, k] = max(problem.basis[k, k], 0.0) * 1.001 + (scatter / (bounds[k, 1] - bounds[k, 0])) ** 2
+        least = scatter / (bounds[k, 1] - bounds[k, 0])
+        problem.basis[k, k] = max(problem.basis[k, k], 0.0) * 1.001 + least * least
     return (
         scatter / math.sqrt(problem.basis[0, 0]),
         scatter / math.sqrt(problem.basis[1, 1]),
@@ -113,9 +114,9 @@ def _whiten(basis: Array, scatter: float) -> None:
     """
     u22 = math.sqrt(basis[2, 2])  # the covariance is U Uᵀ, and the basis scatter × U⁻ᵀ
     u12, u02 = basis[1, 2] / u22, basis[0, 2] / u22
-    u11 = math.sqrt(max(basis[1, 1] - u12**2, 1e-4 * basis[1, 1]))
+    u11 = math.sqrt(max(basis[1, 1] - u12 * u12, 1e-4 * basis[1, 1]))
     u01 = (basis[0, 1] - u02 * u12) / u11
-    u00 = math.sqrt(max(basis[0, 0] - u02**2 - u01**2, 1e-4 * basis[0, 0]))
+    u00 = math.sqrt(max(basis[0, 0] - u02 * u02 - u01 * u01, 1e-4 * basis[0, 0]))
     basis[0, 0], basis[1, 1], basis[2, 2] = scatter / u00, scatter / u11, scatter / u22
     basis[1, 0], basis[2, 1] = -scatter * u01 / (u00 * u11), -scatter * u12 / (u11 * u22)
     basis[2, 0] = scatter * (u01 * u12 - u11 * u02) / (u00 * u11 * u22)
@@ -294,6 +295,7 @@ def improve_by_powell(problem: Problem, operator: Array, height: float) -> tuple
 # 2 S ω² times the covariance of ∂T/∂(a, b, c), which depends on the geometry and not on the data.
 
 _LONGEST_SCATTER = 1 / 6  # periods: the scatter of the moveouts that one step may make
+_PHASE_VARIANCE = (2 * math.pi * _LONGEST_SCATTER) * (2 * math.pi * _LONGEST_SCATTER)  # of such a step
 
 
 @leaf
@@ -319,7 +321,7 @@ def improve_by_newton(problem: Problem, operator: Array, height: float) -> tuple
     _unit_steps(problem, operator)
     _whiten(problem.basis, _LONGEST_SCATTER * problem.controls.period)
     tolerance = problem.controls.tolerance / 2  # halved, to stop about as near the top as a simplex does
-    x, curvature = np.zeros(3), 2 * height * (2 * math.pi * _LONGEST_SCATTER) ** 2
+    x, curvature = np.zeros(3), 2 * height * _PHASE_VARIANCE
     best, taken = _quasi_newton(problem, x, -height, curvature, tolerance, problem.controls.iterations)
     a, b, c = _parameters(problem, x)
     _set_operator(problem, a, b, c)

@@ -42,7 +42,7 @@ def quasi_newton_for(value: Callable[..., float], gradient: Callable[..., None])
                 step[i] = 0.0
                 for j in range(size):
                     step[i] -= inverse[i, j] * slope[j]
-                descent, length = descent + step[i] * slope[i], length + step[i] ** 2
+                descent, length = descent + step[i] * slope[i], length + step[i] * step[i]
             if not -descent / 2 > tolerance * abs(current):
                 break
             share, tried = min(1.0, 1 / math.sqrt(length)), current
