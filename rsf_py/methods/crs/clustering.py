@@ -110,7 +110,7 @@ def clustered(arrived: Array, counts: Array, dips: int, window: SmoothingWindow)
     half = window.half_length
     along = np.empty((rows, dips * (2 * half + 1) + LANES), np.float32)
     for sample in range(length):
-        count = np.int64(0)  # for a literal 0, numba would compile _cluster_means a second time
+        count = int(np.int64(0))  # for a literal 0, numba would compile _cluster_means a second time
         for dip in range(dips):
             for neighbour in range(max(sample - half, 0), min(sample + half + 1, length)):
                 for k in range(rows):
