@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from rsf_py import read
+from rsf_py.core.sources.survey import Survey
 from tests.helpers import built, refused, shell, succeed, write_paper
 
 RECIPE = """
@@ -238,6 +239,13 @@ def test_a_program_of_theirs_may_write_only_its_further_targets(installed):
     succeed("scons -Q b.rsf")
     assert read("b.rsf").data.size == 2
     assert "ended without writing c.rsf" in shell("scons -Q c.rsf").stderr
+
+
+def test_their_python_package_is_a_library_even_on_pythonpath(installed, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "root/lib/python3.8/site-packages"))
+    Path("script.py").write_text("import rsf.recipes.helper")
+    (survey := Survey(Path.cwd())).read_command("python script.py")
+    assert (survey.modules, survey.libraries) == (set(), {"rsf.recipes.helper"})
 
 
 def test_slips_that_madagascar_lets_pass():

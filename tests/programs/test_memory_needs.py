@@ -103,6 +103,13 @@ def test_the_stated_need_is_close_to_the_peak(name, monkeypatch):
     assert peaks[-1] < peak / 2, "it was refused only after it had passed the cap"
 
 
+@pytest.mark.parametrize("size", [1e-9, 1e9])
+def test_the_size_of_the_samples_is_not_blamed_for_a_lack_of_memory(size, monkeypatch):
+    monkeypatch.setattr(memory, "bytes_left", lambda swap: {"here": 1e6})
+    with pytest.raises(RsfError, match=r"not enough memory: .* left here$"):
+        sf.vscan(noise(1000, (4, 0, 25), (100, 0, 25)) * size, v0=1500, dv=5, nv=1000)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce ulimit -v")
 def test_a_library_that_finds_no_addresses_blames_the_limit():
     limited = """import resource, sys

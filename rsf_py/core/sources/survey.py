@@ -203,9 +203,11 @@ class Survey:
         return [folder for folder in map(self._inside, places) if self._is_users_folder(folder)]
 
     def _is_users_folder(self, name: str) -> bool:
-        """Tell whether a folder is the user's. One that pip has installed into holds libraries instead."""
+        """Tell whether a folder is the user's. One that pip or Madagascar has installed into holds libraries."""
         place = os.path.join(self.folder, name)
-        return os.path.isdir(place) and not is_installed(name) and not glob.glob("*.dist-info", root_dir=place)
+        if not os.path.isdir(place) or is_installed(name):
+            return False
+        return not glob.glob("*.dist-info", root_dir=place) and not os.path.isfile(f"{place}/rsf/proj.py")
 
     def _shell(self, text: str, script: str, scope: _Scope) -> None:
         if scope.depth > _DEEPEST or not self._is_new(text, script, scope.places, scope.settled, *scope.values.items()):

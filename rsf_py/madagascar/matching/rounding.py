@@ -36,8 +36,8 @@ def tell_if_zeros_are_luck(compute: Callable[[Cube], Array], data: Cube, result:
 def _tell_if_changed(result: Array, again: Array) -> None:
     is_finite = np.isfinite(result)
     with np.errstate(all="ignore"):
-        change = np.abs(again - result)[is_finite & np.isfinite(again)]
-    if change.max(initial=0) > _TOLERANCE * np.abs(result[is_finite]).max(initial=0):
+        change = np.abs(again - result)[is_finite]
+    if not change.max(initial=0) <= _TOLERANCE * np.abs(result[is_finite]).max(initial=0):
         notify("the last digits of the input decide some samples, which may therefore differ from Madagascar's")
 
 

@@ -121,8 +121,8 @@ class Guard:
         """Run the program on checked arguments, and check its results. Slabs start at `first` on the last axis."""
         overflows: set[str] = set()
 
-        def advice() -> str:
-            return suspects(self.values, self._named(cubes_among(positional, arguments)))
+        def advice(with_samples: bool = True) -> str:
+            return suspects(self.values, self._named(cubes_among(positional, arguments)), with_samples)
 
         try:
             if not self.program.is_built_in:
@@ -131,7 +131,8 @@ class Guard:
             with np.errstate(all="call", under="ignore", call=lambda kind, flag: overflows.add(kind)):
                 result = apply(positional, arguments)
         except OutOfRange as error:
-            raise RsfError(f"{error}{advice()}") from error
+            is_of_memory = str(error).startswith("not enough memory")  # which the samples' values do not change
+            raise RsfError(f"{error}{advice(with_samples=not is_of_memory)}") from error
         except MemoryError as error:  # other processes may hold what `require_memory` counted on
             raise RsfError(f"not enough memory{f': {error}' if str(error) else ''}") from error
         for name, cube in _cubes_in(result):

@@ -43,14 +43,14 @@ def require_computable(steps: Collection[int], values: Values, cubes: Mapping[st
                 raise RsfError(f"{name} has o{number}={axis.o:g}, too far from zero for steps of {axis.d:g}")
 
 
-def suspects(values: Values, cubes: Mapping[str, Cube]) -> str:
+def suspects(values: Values, cubes: Mapping[str, Cube], with_samples: bool = True) -> str:
     """Return the end of a message, which names the one or two given numbers whose size is the most unusual."""
     sizes = {f"{name}={number:.10g}": abs(number) for name, number in _numbers(values)}
     for name, cube in cubes.items():
         for number, axis in enumerate(cube.axes, 1):
             sizes[f"d{number}={axis.d:g} of {name}"] = abs(axis.d)
             sizes[f"o{number}={axis.o:g} of {name}"] = max(abs(axis.o), 1)
-        if not isinstance(cube, LazyCube):
+        if with_samples and not isinstance(cube, LazyCube):
             some = cube.data.flat[:: cube.data.size // _SAMPLES_LOOKED_AT + 1].astype(complex)
             peak = float(np.abs(some[np.isfinite(some)]).max(initial=0))
             sizes[f"the samples of {name}, which reach {peak:.2g}"] = peak
