@@ -34,6 +34,7 @@ def described(cube):
 def test_the_examples_in_the_manual():
     """Each block runs after those before it, and prints what its comments say."""
     page, names = (ROOT / "docs/python.md").read_text(), {}
+    page = page[: page.index("## Scripts written for")]  # such a script reads standard input; test_docs.py runs it
     for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         with redirect_stdout(io.StringIO()) as printed:
             exec(code, names)

@@ -64,8 +64,9 @@ def test_the_kernel_agrees_with_scipy():
         focusing = cosine**2 * u_xx - 2 * sine * cosine * u_xz + sine**2 * u_zz + u_n**2
         return [v * sine, v * cosine, -v * u_n, v * v * p1, -focusing * q1, v * v * p2, -focusing * q2]
 
-    expected = solve_ivp(rates, (0, 0.8), [50, 0, 0.3, 1, 0, 0, 1], rtol=1e-8, atol=1e-14).y[:, -1]
-    np.testing.assert_allclose(np.ravel(medium.trace(50, 0, 0.3, 0.8, 400).end[:7]), expected, rtol=1e-4)
+    expected = solve_ivp(rates, (0, 0.8), [50, 0, 0.3, 1, 0, 0, 1], rtol=1e-11, atol=1e-19).y[:, -1]
+    # The rates have kinks at the knots, so both need short steps before their errors are negligible.
+    np.testing.assert_allclose(np.ravel(medium.trace(50, 0, 0.3, 0.8, 8000).end[:7]), expected, rtol=1e-5)
 
 
 def test_the_dynamic_ray_is_the_distance_to_a_neighbour():

@@ -13,11 +13,13 @@ _PR_SET_CHILD_SUBREAPER = 36
 
 def family_seconds(leader: int) -> float | None:
     """Return the processor time of a process and its descendants, running or ended, or None without /proc."""
-    if not _status(leader):
-        return None
     # A parent is read before its children, so one that is reaped meanwhile is missed once, and never counted twice.
-    ticks = sum(int(field) for member in (leader, *descendants(leader)) for field in _status(member)[11:15])
-    return ticks / os.sysconf("SC_CLK_TCK")
+    return seconds_of([leader, *descendants(leader)]) if _status(leader) else None
+
+
+def seconds_of(members: list[int]) -> float:
+    """Return the processor time of some processes, and of the children that they have reaped."""
+    return sum(int(field) for member in members for field in _status(member)[11:15]) / os.sysconf("SC_CLK_TCK")
 
 
 def descendants(leader: int) -> list[int]:

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 
 from rsf_py.core.errors import RsfError
 from rsf_py.core.threads import core_count
-from rsf_py.workflow.build.processes import family_seconds, reap_orphans
+from rsf_py.workflow.build.processes import descendants, family_seconds, reap_orphans, seconds_of
 
 IDLE_SECONDS = 1200.0  # how long a job that has a limit may do nothing
 _IDLE_SHARE = 0.01  # of one core; a loop that only waits stays below it
@@ -75,10 +75,9 @@ def worker_seconds() -> float:
 
     Call it only between jobs, since it reaps the children that have ended.
     """
-    if reap_orphans() and (seconds := family_seconds(os.getpid())) is not None:
-        return seconds
+    running = seconds_of(descendants(os.getpid())) if reap_orphans() else 0.0  # counted in coarse ticks
     usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return sum(usage.ru_utime + usage.ru_stime for usage in usages)
+    return running + sum(usage.ru_utime + usage.ru_stime for usage in usages)
 
 
 def require_within(seconds: float, limit: float | None) -> None:

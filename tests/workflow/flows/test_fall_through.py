@@ -119,7 +119,7 @@ def test_the_shell_command_falls_through_too(install):
     assert NOTICE in shell("rsf spike n1=3 > a.rsf; rsf dip order=2 < a.rsf > b.rsf").stderr
     assert read("b.rsf").data.sum() == 3
     assert "unknown parameter exotic=" in shell("rsf smooth exotic=y < a.rsf > c.rsf").stderr
-    assert "no such program" in refused("rsf sort < a.rsf")
+    assert "Madagascar's sfsort, which is not on the path" in refused("rsf sort < a.rsf")
 
 
 @pytest.mark.parametrize(
