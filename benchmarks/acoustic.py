@@ -1,12 +1,14 @@
 """Our finite differences beside Devito's: the same staggered eighth-order scheme, grid, steps and threads.
 
-Devito has no absorbing layers here, and ours has them inside the same grid. It always shares one shot between the
-threads. A tiny run only checks the results, against plain NumPy if Devito is not installed.
+Devito has no absorbing layers here, and ours has them inside the same grid. It either shares each shot between the
+threads or gives each shot one thread, whichever is faster. A tiny run only checks the results, against plain NumPy if
+Devito is not installed.
 """
 
 import importlib.util
-import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +36,8 @@ class Problem(NamedTuple):
     injected: Array  # into the pressure there, at each step
 
 
-Rival = Callable[[Array], tuple[Array, Array]]  # from the first pressure to the last, and the traces as step × x
+# From the first pressure and the number of threads, to the last pressure and the traces as step × x.
+Rival = Callable[[Array, int], tuple[Array, Array]]
 
 
 def by_devito(problem: Problem) -> Rival:
@@ -63,9 +66,9 @@ def by_devito(problem: Problem) -> Rival:
         equations += source.inject(p.forward, source) + line.interpolate(p.forward)
     operator = devito.Operator(equations, language="openmp")
 
-    def shot(start: Array) -> tuple[Array, Array]:
+    def shot(start: Array, threads: int) -> tuple[Array, Array]:
         p.data[0], vx.data[:], vz.data[:] = start, 0, 0
-        operator.apply(time_M=steps - 1, nthreads=thread_count())
+        operator.apply(time_M=steps - 1, nthreads=threads)
         return p.data[steps % 2], line.data
 
     return shot
@@ -78,7 +81,7 @@ def by_numpy(problem: Problem) -> Rival:
         pairs = (np.roll(field, back - k - 1, axis) - np.roll(field, back + k, axis) for k in range(len(WEIGHTS)))
         return np.sum([weight / SPACING * pair for weight, pair in zip(WEIGHTS, pairs, strict=True)], axis=0)
 
-    def shot(start: Array) -> tuple[Array, Array]:
+    def shot(start: Array, threads: int) -> tuple[Array, Array]:
         p, vx, vz, traces = start, 0 * start, 0 * start, []
         for injected in problem.injected:
             vx, vz = vx - STEP * bx * slope(p, 0, 0), vz - STEP * bz * slope(p, 1, 0)
@@ -107,7 +110,7 @@ class Contest:
         start, scheduler = self.random.standard_normal(self.shape).astype(np.float32), ShotScheduler()
         silence, nowhere = np.zeros((steps, 1), np.float32), np.zeros(0, complex)
         fields = [Wavefield(self.grid, self.columns, STEP, nowhere, False, silence) for _ in range(shots)]
-        their_shot, results = self.rival(Problem(self.materials, (0, 0), silence[:, 0])), {}
+        rivals, results = [self.rival(Problem(self.materials, (0, 0), silence[:, 0])) for _ in fields], {}
 
         def our_shot(field: Wavefield) -> None:
             field.fields.planes[:, :MODULUS] = 0
@@ -115,11 +118,18 @@ class Contest:
             field.activity = everywhere(field.fields)
             field.run(scheduler)
 
-        def their_shots() -> None:
-            for _ in fields:
-                results["theirs"] = their_shot(start)[0]
+        def theirs_in_turn() -> None:
+            for shot in rivals:
+                results["theirs"] = shot(start, thread_count())[0]
 
-        times = best_times(lambda: scheduler.map(our_shot, fields, ""), their_shots, rounds=self.rounds)
+        def theirs_at_once() -> None:
+            with ThreadPoolExecutor(shots) as pool:
+                list(pool.map(lambda shot: shot(start, 1), rivals))
+
+        theirs_in_turn()  # Devito cannot compile on several threads
+        times = best_times(
+            lambda: scheduler.map(our_shot, fields, ""), theirs_in_turn, theirs_at_once, rounds=self.rounds
+        )
         centre = tuple(slice(n // 2 - 10, n // 2 + 10) for n in self.shape)  # which no edge has reached
         for field in fields:
             ours = field.fields.planes[:, P][self.inner]
@@ -142,24 +152,24 @@ class Contest:
             field.prune(line, steps)
             field.run(scheduler)
 
-        def theirs() -> None:
-            results["theirs"] = their_shot(np.zeros(self.shape, np.float32))[1][:, before:-before]
+        def theirs(threads: int) -> None:
+            results["theirs"] = their_shot(np.zeros(self.shape, np.float32), threads)[1][:, before:-before]
 
-        times = best_times(lambda: scheduler.map(our_shot, [0], ""), theirs, rounds=self.rounds)
+        ways = (partial(theirs, threads) for threads in (thread_count(), 1))
+        times = best_times(lambda: scheduler.map(our_shot, [0], ""), *ways, rounds=self.rounds)
         early = slice(int(2 * depth * SPACING / FASTEST / STEP))  # before anything returns from the top
         wanted = np.asarray(results["theirs"][early])
         np.testing.assert_allclose(results["ours"][early], wanted, atol=1e-3 * np.abs(wanted).max())
         self._report(what, steps, times, "")
 
     def _report(self, what: str, steps: int, times: list[float], aim: str) -> None:
-        (ours, theirs), (columns, rows) = times, self.shape
+        ours, theirs, (columns, rows) = times[0], min(times[1:]), self.shape
         name, rate = "Devito" if self.rival is by_devito else "NumPy", columns * rows * steps / theirs / 1e9
         result = f"{theirs / ours:.1f} times {name}, which does {rate:.2f} billion point updates a second"
         report(f"`acoustic` on {columns:,} × {rows:,} points, {what}", result, aim)
 
 
 def main(tiny: bool = False) -> None:
-    os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # or Devito's idle threads would spin through our turn
     rival = by_numpy if tiny and not importlib.util.find_spec("devito") else by_devito
     small = Contest(90, 60, rival, 1) if tiny else Contest(800, 300, rival, 5)
     large = Contest(120, 70, rival, 1) if tiny else Contest(2000, 1000, rival, 5)
