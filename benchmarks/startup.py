@@ -65,7 +65,7 @@ def main(tiny: bool = False) -> None:
     report(f"The median of {len(ratios)} programs", f"{statistics.median(ratios.values()):.2f}", str(AIM))
     report("`attr`, which has no kernel, and `nmo`", f"{ratios['attr']:.2f} and {ratios['nmo']:.2f}", str(AIM))
     above = [f"`{name}` {ratios[name]:.1f}" for name in ordered if ratios[name] > AIM]
-    report("Those above the aim", ", ".join(above) or "None")
+    report("Those above the aim", f"{len(above)}, of which the slowest are {', '.join(above[:4])}" if above else "None")
     first_run(*(("attr", 1) if tiny else ("crs", 3)))
 
 
