@@ -19,6 +19,10 @@ class OutOfRange(RsfError):
     """Something would be too large to hold or to compute. The runner adds which of the given numbers look wrong."""
 
 
+class NotEnoughMemory(OutOfRange):
+    """The work would not fit in memory. Parameters and axes can cause that, but the values of samples cannot."""
+
+
 class NotReal(RsfError):
     """The samples are complex where real ones are needed. Madagascar's program of the same name may take them."""
 

@@ -4,7 +4,7 @@ import mmap
 import threading
 from collections.abc import Callable
 
-from rsf_py.core.errors import OutOfRange
+from rsf_py.core.errors import NotEnoughMemory
 from rsf_py.core.threads import thread_count, thread_pool
 from rsf_py.numerics.memory import memory_left, require_memory
 
@@ -34,7 +34,9 @@ def pieces_at_once(most: int, shared: float, each: float, purpose: str, rehearsa
     try:
         rehearsal()
     except OSError as error:  # from the system's loader
-        raise OutOfRange(f"not enough memory to load the kernels, with {memory_left() / 1e9:.3g} GB left") from error
+        raise NotEnoughMemory(
+            f"not enough memory to load the kernels, with {memory_left() / 1e9:.3g} GB left"
+        ) from error
     _require_with_margin(shared + each, purpose)
     return min(max(fitting(_THREAD), 1), most)
 
@@ -44,7 +46,7 @@ def _require_with_margin(size: float, purpose: str) -> None:
     try:
         margin = mmap.mmap(-1, _THREAD + _BUFFER, mmap.MAP_PRIVATE, prot=0)
     except OSError:
-        raise OutOfRange(
+        raise NotEnoughMemory(
             f"not enough memory: {purpose} would need {size / 1e9:.3g} GB, and none is left under ulimit -v"
         ) from None
     with margin:
@@ -65,4 +67,6 @@ def _start_threads(count: int) -> None:
                 pool.submit(take_a_heap)
         except RuntimeError:
             together.abort()
-            raise OutOfRange(f"not enough memory to start {count} threads; RSF_THREADS sets their number") from None
+            raise NotEnoughMemory(
+                f"not enough memory to start {count} threads; RSF_THREADS sets their number"
+            ) from None

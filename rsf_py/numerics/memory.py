@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from rsf_py.core.cube import Array, Axis, shape_of, sizes_text
-from rsf_py.core.errors import OutOfRange
+from rsf_py.core.errors import NotEnoughMemory
 from rsf_py.numerics.memory_limits import address_limit, bytes_left, physical_bytes
 
 _CACHE_LINE = 64  # bytes
@@ -50,7 +50,7 @@ def require_memory(size: float, purpose: str) -> None:
     where, left = min(bytes_left(swap=True).items(), key=lambda limit: limit[1])
     if not size <= left:
         room = f"{max(left, 0) / 1e9:.3g} are left {where}"
-        raise OutOfRange(f"not enough memory: {purpose} would need {size / 1e9:.3g} GB, and {room}")
+        raise NotEnoughMemory(f"not enough memory: {purpose} would need {size / 1e9:.3g} GB, and {room}")
 
 
 def require_room(axes: Sequence[Axis], bytes_each: float = 4) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rsf_py.core.cube import Array, Cube, size_of
-from rsf_py.core.errors import OutOfRange, RsfError, on_behalf_of, warn
+from rsf_py.core.errors import NotEnoughMemory, OutOfRange, RsfError, on_behalf_of, warn
 from rsf_py.core.slabs import LazyCube, lazy, slab_of, weight_of
 from rsf_py.formats.trace_headers import KEYS
 from rsf_py.numerics.finite import first_not_finite, sample_text
@@ -131,8 +131,7 @@ class Guard:
             with np.errstate(all="call", under="ignore", call=lambda kind, flag: overflows.add(kind)):
                 result = apply(positional, arguments)
         except OutOfRange as error:
-            is_of_memory = str(error).startswith("not enough memory")  # which the samples' values do not change
-            raise RsfError(f"{error}{advice(with_samples=not is_of_memory)}") from error
+            raise RsfError(f"{error}{advice(with_samples=not isinstance(error, NotEnoughMemory))}") from error
         except MemoryError as error:  # other processes may hold what `require_memory` counted on
             raise RsfError(f"not enough memory{f': {error}' if str(error) else ''}") from error
         for name, cube in _cubes_in(result):
