@@ -12,6 +12,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from rsf_py._kernels.simd import LANES, MOST_LANES
+from rsf_py._kernels.simd.vectors import _picked
 
 _INT = ir.IntType(32)
 _FLOAT_POINTER = types.CPointer(types.float32)
@@ -138,8 +139,7 @@ def load_beside(_: Any, like: Any, place: Any, offset: Any) -> Any:
         if like.lanes == LANES or not shift:
             return load(offset.literal_value)
         line = offset.literal_value - shift
-        lanes = ir.Constant(ir.VectorType(_INT, like.lanes), list(range(shift, shift + like.lanes)))
-        return builder.shuffle_vector(load(line), load(line + like.lanes), lanes)
+        return _picked(builder, load(line), load(line + like.lanes), range(shift, shift + like.lanes))
 
     return (like(like, _FLOAT_POINTER, offset), generate) if isinstance(offset, types.IntegerLiteral) else None
 
@@ -181,8 +181,9 @@ def _reordered(wide: Any, order: list[int]) -> Any:
     """Type an operation that gives the lanes of two vectors in this order, as two vectors."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        picks = (ir.Constant(ir.VectorType(_INT, wide.lanes), order[at : at + wide.lanes]) for at in (0, wide.lanes))
-        return context.make_tuple(builder, signature.return_type, [builder.shuffle_vector(*values, p) for p in picks])
+        first, second = values
+        halves = [_picked(builder, first, second, order[at : at + wide.lanes]) for at in (0, wide.lanes)]
+        return context.make_tuple(builder, signature.return_type, halves)
 
     return types.UniTuple(wide, 2)(wide, wide), generate
 
