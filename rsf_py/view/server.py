@@ -7,6 +7,7 @@ import logging
 import secrets
 import socket
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -122,7 +123,10 @@ class Server:
         )
 
     def wait(self) -> None:
-        self._ended.wait()  # after an interrupted join(), Python takes the thread to have ended
+        # Not join(): after that is interrupted, Python takes the thread to have ended. The system may give Ctrl-C to
+        # any thread, and Python acts on it only when the main one wakes, so this must not sleep for long.
+        while not self._ended.is_set():
+            time.sleep(0.1)
 
     def close(self) -> None:
         """Stop serving, and free the port."""

@@ -8,6 +8,7 @@ import re
 import signal
 import socket
 import subprocess
+import sys
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -158,7 +159,10 @@ def running(*words):
             yield address
         finally:
             process.send_signal(signal.SIGINT)
-            complaints = process.communicate(timeout=PATIENCE)[1]
+            try:
+                complaints = process.communicate(timeout=PATIENCE)[1]
+            finally:
+                process.kill()  # or leaving the block would wait for it without end
     assert (process.returncode, complaints.strip()) == (0, "")
     socket.create_server(("127.0.0.1", address.port)).close()
 
@@ -169,6 +173,29 @@ def test_the_command_serves_until_ctrl_c(source, title):
     with running("bash", "-c", f"exec rsf view browser=n {source}") as address:
         assert f"<title>{title}</title>".encode() in answer(address.port, address.path)[2]
     assert not Path("opened").exists()
+
+
+@pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 0), (signal.SIGTERM, 143), (signal.SIGHUP, 129)])
+def test_a_signal_ends_the_command_whichever_thread_it_is_given_to(ending, status):
+    rsf_py.write("a.rsf", SECTION)
+    script = f"""if True:
+        import signal, threading, time
+        from rsf_py.cli.view_command import serve
+        from rsf_py.view import show
+
+        def signal_itself():
+            time.sleep(0.5)  # for the main thread to fall asleep
+            signal.pthread_kill(threading.get_ident(), {int(ending)})
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+        viewer = show("a.rsf")
+        wait = viewer.wait
+        viewer.wait = lambda: (threading.Thread(target=signal_itself).start(), wait())
+        serve(viewer, False)
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=PATIENCE)
+    assert (done.returncode, done.stderr.strip()) == (status, "")
 
 
 def test_a_paper_opens_the_data_behind_a_figure_and_can_be_rebuilt_meanwhile():
