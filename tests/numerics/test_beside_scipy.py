@@ -36,6 +36,24 @@ def test_transforms(name):
             assert relative_error(found, wanted) < 8 * np.finfo(found.dtype).eps
 
 
+@pytest.mark.parametrize("name", ["rfft", "irfft", "fft", "ifft"])
+def test_an_unscaled_transform_does_not_pass_through_double_precision(name):
+    # Dividing by a power of two is exact, so the two agree to the bit only if they work in the same precision.
+    values = np.random.default_rng(1).standard_normal((9, 256), np.float32)
+    scaled, unscaled = ("backward", "forward") if name.startswith("i") else ("forward", "backward")
+    transform = getattr(fourier, name)
+    np.testing.assert_array_equal(transform(values, 256, norm=unscaled), 256 * transform(values, 256, norm=scaled))
+
+
+@pytest.mark.parametrize("name", ["rfft", "irfft", "fft", "ifft"])
+def test_transforms_without_the_out_of_numpy_2(name, monkeypatch):
+    monkeypatch.setattr(fourier, "_TAKES_OUT", False)
+    values = np.random.default_rng(1).standard_normal((9, 20), np.float32).T
+    found, wanted = (getattr(module, name)(values, 14) for module in (fourier, scipy.fft))
+    assert (found.dtype, found.flags.c_contiguous) == (wanted.dtype, True)
+    assert relative_error(found, wanted) < 1e-6
+
+
 @pytest.mark.parametrize("count", [1, 2, 3, 40])
 def test_systems(count):
     bands, right = RANDOM.random((3, count)) + 5 * np.eye(3, 1), RANDOM.standard_normal(count)
