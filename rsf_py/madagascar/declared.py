@@ -3,8 +3,10 @@
 import os
 import re
 import sys
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -188,10 +190,19 @@ class Declared:
     def _job(self, rule: Rule, dialect: AsInMadagascar) -> Job:
         sources, options = [self._source(name) for name in rule.sources], rule.options
         prefix = options.get("prefix", "sf") * bool(options.get("rsfflow", 1))
-        flow = flows.translated_flow(rule.flow, sources, rule.targets, prefix, dialect)
+        flow = flows.translated_flow(rule.flow, sources, rule.targets, prefix, dialect, self._own_bars)
         stdin, stdout = (int(options.get(key, 1) or 0) for key in ("stdin", "stdout"))
         flow = flow if stdout else flows.silenced(flow)
         return Job(str(self._folder), flow, sources, rule.targets, stdin > 0, stdout > 0, dialect=dialect.name)
+
+    @cached_property
+    def _own_bars(self) -> set[str]:
+        """Return the files of `byte bar=` that only one rule writes. What the others hold would depend on the order."""
+        if self._usual.programs == "rsf":  # its locks are of flows that wrote none
+            return set()
+        writers = Counter(name for rule in self._rules for name in flows.bars_of(rule.flow))
+        sources = {name for rule in self._rules for name in rule.sources}
+        return {name for name, count in writers.items() if count == 1} - self._makers.keys() - sources
 
     def _source(self, name: str) -> str:
         """Return the name of a source, with our picture in the place of a vplot file.
@@ -221,6 +232,8 @@ class Declared:
             flow = (job := self._job(rule, dialect)).flow
             if rule.kind == "Flow" and _may_write_its_target(job):
                 flow, options["stdout"] = f"{flow} > $TARGET", -1
+            for bar in set(flows.bars_of(rule.flow)) - set(flows.bars_of(flow)):
+                self.ignored.only_here(f"byte bar={bar} (the scale bar is drawn without that file)")
             for absent in flows.absent_files(rule.flow, sources, rule.targets):
                 self.ignored.as_in_madagascar(f"{absent}, which the rule does not have")
         taken = {key: value for key, value in options.items() if key in _PASSED_ON}

@@ -3,7 +3,7 @@
 import os
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from rsf_py.core.errors import RsfError
@@ -23,15 +23,18 @@ _FILES = r"\$\{(?:SOURCE|TARGET)S?(?:\[[-\d:]+\])?\}|\$(?:SOURCE|TARGET)S?\b"
 _ATTRIBUTE = re.compile(r"\$\{(SOURCE|TARGET)S?(?:\[(-?\d+)\])?\.(\w+)\}")
 _NUMBERED = re.compile(r"\$\{(SOURCE|TARGET)S\[(-?\d+)\](?:\.\w+)?\}")
 _UP_TO_THE_LAST = re.compile(r"\$\{SOURCES\[(\d*):-(\d+)\]\}")
+_SETS_PYTHON_PATH = re.compile(r"""((export|env|\w+=\S*) )*PYTHONPATH=("[^"]*"|'[^']*'|[^\s"'])*(?= |$)""")
 _OTHER_NAMES = {"cubeplot": ["grey3"], "merge": ["cat", "space=y"]}
 
 
 def translated_flow(
-    flow: str, sources: Sequence[str], targets: Sequence[str], prefix: str, dialect: AsInMadagascar
-) -> str:
+    flow: str, sources: Sequence[str], targets: Sequence[str], prefix: str, dialect: AsInMadagascar,
+    own_bars: Collection[str] = (),
+) -> str:  # fmt: skip
     """Return the flow as our rules take it. Line breaks become spaces, also within quotes.
 
-    `prefix` is what Madagascar would put before a program's name.
+    `prefix` is what Madagascar would put before a program's name. `own_bars` are the files of `byte bar=` that no
+    other rule writes. Our pictures do without the others.
     """
     for absent in absent_files(flow, sources, targets):
         flow = flow.replace(absent, "")
@@ -40,10 +43,17 @@ def translated_flow(
     segments = [segment for segment in split_flow(flow) if segment.text]
     shows_bytes = bool(segments) and not dialect.theirs and _name(segments[-1]) in ("grey3", "cubeplot", "grey")
     parts: list[str] = []
+    kept_bars = [*targets, *own_bars]
     for segment in segments:
-        text = _stage(segment, targets, shows_bytes, dialect) if prefix == "sf" else _with_prefix(segment, prefix)
+        text = _stage(segment, kept_bars, shows_bytes, dialect) if prefix == "sf" else _with_prefix(segment, prefix)
+        text = text if dialect.programs == "rsf" else _keeping_python_path(text)
         parts += [segment.joined_by, text] if parts else [text]
     return " ".join(parts)
+
+
+def bars_of(flow: str) -> list[str]:
+    """Return the files that a flow's `byte` writes as bar=, if they are named outright."""
+    return re.findall(r"(?:^|[|&;])\s*(?:sf)?byte\s(?:[^|&;]*\s)?bar=([\w.+-]+)(?![^\s|&;])", flow)
 
 
 def silenced(flow: str) -> str:
@@ -77,11 +87,18 @@ def _counted_slice(found: re.Match[str], flow: str, sources: int, prefix: str) -
     return f"${{SOURCES[{found[1]}:{max(sources + programs - int(found[2]), 0)}]}}"
 
 
+def _keeping_python_path(stage: str) -> str:
+    """Let a stage that sets PYTHONPATH add to it instead, since its scripts find `m8r` and `rsf.api` there."""
+    if not (found := _SETS_PYTHON_PATH.match(stage)) or re.search(r"\$\{?PYTHONPATH", found[0]):
+        return stage
+    return f'{found[0]}:"$PYTHONPATH"{stage[found.end() :]}'
+
+
 def _name(segment: Segment) -> str:
     return "".join(segment.words[:1]).removeprefix("sf")
 
 
-def _stage(segment: Segment, targets: Sequence[str], shows_bytes: bool, dialect: AsInMadagascar) -> str:
+def _stage(segment: Segment, kept_bars: Sequence[str], shows_bytes: bool, dialect: AsInMadagascar) -> str:
     name, words, header = _name(segment), list(segment.words), []
     if re.match(r"[\w.+-]+\.exe(\s|$)", segment.text) and not find_command(
         words[0]
@@ -92,7 +109,7 @@ def _stage(segment: Segment, targets: Sequence[str], shows_bytes: bool, dialect:
     if name in _OTHER_NAMES and not find_program(name):
         words[:1] = _OTHER_NAMES[name]
     elif name == "byte" and shows_bytes:  # our plots find the scale in the header, and many rules may name one bar=
-        words = [word for word in words if not re.fullmatch(r"bar=[^$]*", word) or word[4:] in targets]
+        words = [word for word in words if not re.fullmatch(r"bar=[^$]*", word) or word[4:] in kept_bars]
     elif name in documented.PASSING_KEYS_ON:
         header = dialect.translation(our_program(name), words[1:], Ignored()).header
     redirections = dict(segment.redirections)

@@ -167,3 +167,31 @@ def test_a_picture_may_come_with_further_files(monkeypatch, rule):
     succeed("rsf scons -Q")
     assert read("side.rsf").data.size == 2
     assert Path("p.plot" if rule == "Plot" else "Fig/p.png").exists()
+
+
+@pytest.mark.parametrize(
+    "start", ["PYTHONPATH=lib", "A=1 PYTHONPATH='a b':lib", "env PYTHONPATH=lib", "export PYTHONPATH=lib && < $SOURCE"]
+)
+def test_a_flow_that_sets_the_python_path_still_finds_our_interface(monkeypatch, start):
+    monkeypatch.delenv("RSFROOT", raising=False)
+    Path("lib").mkdir()
+    Path("lib/own.py").touch()
+    Path("twice.py").write_text(f"import own, m8r as api\n{SCRIPT}")
+    project(f'Flow("a", None, "spike n1=2")\nFlow("b", "a twice.py", "{start} python ${{SOURCES[1]}}")')
+    succeed("rsf scons -Q")
+    assert read("b.rsf").data.tolist() == [2, 2]
+
+
+def test_a_picture_writes_its_scale_bar_unless_several_name_that_file(install):
+    install("sfbyte", "false")
+    project("""
+Flow("a", None, "spike n1=4 n2=3 n3=2")
+Result("one", "a", "byte bar=own.rsf | grey3 scalebar=y bar=own.rsf width=3")
+for name in "two", "three":
+    Plot(name, "a", "byte bar=shared.rsf | grey3 scalebar=y bar=shared.rsf")
+""")
+    done = shell("rsf scons -Q lock test .")
+    assert done.returncode == 0, done.stderr
+    assert (read("own.rsf").data.shape, Path("shared.rsf").exists()) == ((2, 1, 264), False)
+    assert "no effect here: byte bar=shared.rsf (" in done.stderr
+    assert "own.rsf" not in done.stderr + succeed("rsf scons -Q")

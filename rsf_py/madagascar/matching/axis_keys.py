@@ -1,5 +1,6 @@
 """Axes as Madagascar's programs handle them: key by key, so that a key which one axis lacks leaves another's there."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -41,8 +42,10 @@ def rewritten(keys: Keys | None = None, **given: Any) -> Keys:
 def tell_of_a_gap(cube: Cube, first: int) -> None:
     """Give a notice if an axis from the number `first` on may have had no size, as after `cat axis=3` of traces.
 
-    Madagascar's spike, spray and stack then lose the axes after it.
+    Madagascar's spike, spray and stack then lose the axes after it. Our headers state every size, so the signs are an
+    axis with no other key, or one that has some but may have been skipped by a command in the cube's history.
     """
+    may_skip = any(re.match(r"(sf)?(cat|merge|put)\b", command) for command in cube.history)
     for number, keys in enumerate(keys_of(cube)[: cube.ndim], 1):
-        if number >= max(first, 2) and keys == {"n": 1}:
+        if number >= max(first, 2) and keys["n"] == 1 and (may_skip or len(keys) == 1):
             notify(f"if its header lacked n{number}=, Madagascar would drop the later axes, which are kept here")

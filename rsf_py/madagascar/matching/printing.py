@@ -1,18 +1,74 @@
 """Programs that print. Flows pick their text apart with sed and awk, so its layout matters too."""
 
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from rsf_py.core.bounds import Whole
+from rsf_py.core.bounds import Count, Whole
 from rsf_py.core.cube import Cube
-from rsf_py.core.errors import warn
+from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.slabs import settled
-from rsf_py.formats.header import axis_keys
-from rsf_py.formats.rsf import type_name
-from rsf_py.madagascar.matching.axis_keys import keys_of
+from rsf_py.formats.header import axis_keys, parse_header
+from rsf_py.formats.rsf import header_text, read, type_name
+from rsf_py.formats.sharing import samples_named
+from rsf_py.madagascar.matching.axis_keys import Keys, keys_of
 from rsf_py.madagascar.matching.table import version
 from rsf_py.programs.files import describe
+
+_SAMPLE_FORMATS = {"f": "%13.4g", "c": "%10.4g,%10.4gi"}
+
+
+def _axis_line(number: int, keys: Keys) -> str:
+    sampling = (f"{key}{number}={keys[key]:g}" if key in keys else f"{key}{number}=?" for key in "do")
+    words = [f"n{number}={keys['n']}", *sampling]
+    names = (f'{key}{number}="{keys[key]}" ' for key in ("label", "unit") if key in keys)
+    padded = (word.ljust(width) + " " for word, width in zip(words, (14, 14, 13), strict=True))
+    return "".join(["    ", *padded, *names])
+
+
+def _samples_name(path: Path | None) -> str:
+    return (path and samples_named(path)) or "stdin"
+
+
+def _description(cube: Cube, path: Path | None, trail: bool) -> str:
+    stated = keys_of(cube)
+    while not trail and len(stated) > 1 and stated[-1]["n"] == 1:
+        stated.pop()
+    form = "native" if cube.dtype.isnative else "xdr"
+    if path and parse_header(header_text(path) or "").keys.get("data_format", "").startswith("ascii"):
+        form = "ascii"
+    size = 0 if form == "ascii" else cube.data.itemsize
+    lines = [
+        f"{path or 'in'}:",
+        f'    in="{_samples_name(path)}"',
+        f"    esize={size} type={type_name(cube.dtype)} form={form} ",
+        *(_axis_line(number, keys) for number, keys in enumerate(stated, 1)),
+        f"\t{cube.size} elements" + f" {cube.data.nbytes} bytes" * bool(size),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+@version("in", conditions=(), ignores=frozenset({"check"}))
+def info(data: Cube | None, *files: Path, info: bool = True, trail: bool = True) -> str:
+    """Show the type, axes and size of RSF files. An origin or a step that the header lacks is shown as ?."""
+    if not files:
+        if data is None:
+            raise RsfError("name a file, or give one as standard input")
+        return _description(data, None, trail)
+    cubes = {path: read(path) for path in files}
+    if not info:
+        return "".join(f"{_samples_name(path)} " for path in files) + "\n"
+    return "".join(_description(cubes[path], path, trail) for path in files)
+
+
+@version("disfil")
+def disfil(
+    data: Cube, *, col: Count | None = None, number: bool = True, format: str = "", header: str = "", trailer: str = ""
+) -> str:
+    """Print the samples."""
+    format = format or _SAMPLE_FORMATS.get(data.dtype.kind, "%4d ")
+    return describe.disfil(data, col=col, number=number, format=format, header=header, trailer=trailer)
 
 
 @version("get")

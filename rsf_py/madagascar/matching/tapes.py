@@ -14,6 +14,7 @@ from rsf_py.formats import segy_writing
 from rsf_py.formats.disk.files import Blocks
 from rsf_py.formats.sample_codes import IEEE
 from rsf_py.formats.segy_stacks import Axes
+from rsf_py.formats.tape_headers.axes import field_scale
 from rsf_py.formats.tape_headers.keys import given_places
 from rsf_py.formats.tape_headers.layout import REEL_BYTES, Endian
 from rsf_py.formats.trace_headers import columns_for, header_dtype
@@ -118,14 +119,61 @@ def suread(
     return tapes.Traces(traces, _plain(headers))
 
 
-@version("suwrite")
-def suwrite(
-    data: Cube, *, tfile: Cube | None = None, suxdr: bool = False, wanted: frozenset[str] = frozenset(), **keys: Whole
+def _tell_of_other_sampling(data: Cube, tfile: Cube) -> None:
+    """Give a notice where tfile= contradicts the time axis. Madagascar then writes a file that contradicts itself."""
+    columns, time = columns_for(data, tfile), data.axes[0]
+    for key, of_axis in (("dt", round(time.d * field_scale(time) * 1e3)), ("ns", time.n)):
+        if (other := columns[key][columns[key] != of_axis]).size:
+            notify(f"the traces get {key}={of_axis} from axis 1, where Madagascar would keep the {other[0]} of tfile=")
+
+
+@version("segywrite")
+def segywrite(
+    data: Cube,
+    *,
+    tfile: Cube | None = None,
+    hfile: Path | None = None,
+    bfile: Path | None = None,
+    format: Literal[1, 2, 3, 5, 8] = 1,
+    byteorder: Endian | None = None,
+    wanted: frozenset[str] = frozenset(),
+    **keys: Whole,
 ) -> tapes.Written:
-    """Write a Seismic Unix file. The axes do not go into the floats d1, f1, d2 and f2 of the headers of tfile=."""
-    if tfile is None:
+    """Write a SEG-Y file."""
+    written = tapes.segywrite(
+        data, tfile=tfile, hfile=hfile, bfile=bfile, format=format, byteorder=byteorder, wanted=wanted, **keys
+    )
+    if tfile is not None:
+        _tell_of_other_sampling(data, tfile)
+    return written
+
+
+def _with_swapped_samples(block: bytes, samples: int) -> bytes:
+    words = np.frombuffer(block, np.uint32).reshape(-1, _HEADER_BYTES // 4 + samples).copy()
+    words[:, -samples:].byteswap(inplace=True)
+    return words.tobytes()
+
+
+@version("suwrite", ignores=frozenset({"verb"}))
+def suwrite(
+    data: Cube,
+    *,
+    tfile: Cube | None = None,
+    endian: bool = True,
+    suxdr: bool = False,
+    wanted: frozenset[str] = frozenset(),
+    **keys: Whole,
+) -> tapes.Written:
+    """Write a Seismic Unix file. The axes do not go into the floats d1, f1, d2 and f2 of the headers of tfile=.
+
+    The headers are big-endian unless endian=n. The samples are so only if suxdr=y as well.
+    """
+    if tfile is None:  # which Madagascar refuses
         return tapes.suwrite(data, tfile=None, suxdr=suxdr, wanted=wanted, **keys)
     fields = segy_writing.segy_fields(data.axes[0], columns_for(data, tfile))
-    order: Endian = "big" if suxdr else "little"
-    blocks = Blocks(segy_writing.trace_records(data, tfile, IEEE, order, fields, given_places(keys)))
+    _tell_of_other_sampling(data, tfile)
+    records = segy_writing.trace_records(data, tfile, IEEE, "big" if endian else "little", fields, given_places(keys))
+    if endian and not suxdr:
+        records = (_with_swapped_samples(block, data.axes[0].n) for block in records)
+    blocks = Blocks(records)
     return tapes.Written(Blocks([]) if "tape" in wanted else blocks, blocks)
