@@ -42,6 +42,14 @@ def watch() -> None:
                         targets = lacking.within_reach(list(PROJECTS.values()), targets)
             super().__init__(targets, *others, **options)
 
+        def cleanup(self) -> None:
+            """With --keep-going, SCons leaves some nodes waiting for a failed one, and would call that a cycle."""
+            if SCons.Script.GetBuildFailures():
+                self.pending_children: set[Any] = {
+                    node for node in self.pending_children if SCons.Taskmaster.find_cycle([node], set())
+                }
+            super().cleanup()
+
     SCons.Taskmaster.Taskmaster = Taskmaster
     BEFORE_A_PROJECT.append(_check_start)
     archiving.watch_reads()

@@ -189,3 +189,20 @@ Claim("sum", "Sum.", where="1", sources="a", measure=lambda a: a.data.sum(), at_
 def test_a_url_is_not_sent_to_the_data_server():
     write_paper("Fetch('t.txt', url='http://127.0.0.1:9/t.txt')")
     assert "path=" not in succeed("scons -Q -n")
+
+
+def test_a_failure_under_keep_going_is_not_called_a_cycle_but_a_cycle_is():
+    rules = """
+Flow("bad", None, "false")
+Flow("a b", "bad", "window > ${TARGETS[1]} && spike n1=2")
+for name in "ab":
+    Flow(name + "1", name, "window")
+    Flow(name + "2", name + "1", "window")
+    Flow(name + "3", name + "1", "window")
+Flow("good", None, "spike n1=2")
+"""
+    write_paper(rules)
+    done = shell("scons -Q -k a.rsf b2.rsf b3.rsf good.rsf")
+    assert (done.returncode, done.stderr.count("***"), Path("good.rsf").exists()) == (2, 1, True), done.stderr
+    write_paper(f"{rules}Depends(Command('x', 'y', 'true'), Command('y', 'x', 'true'))")
+    assert "dependency cycle" in shell("scons -Q -k .").stderr
