@@ -25,10 +25,14 @@ class Heading(NamedTuple):
 def _modules() -> Iterator[tuple[str, str]]:
     """Yield the name and the path of each module that may define programs."""
     for folder in FOLDERS:
-        place = os.path.join(os.path.dirname(__file__), folder)
-        for name in sorted(os.listdir(place)):
-            if name.endswith(".py") and name[0].isalpha():
-                yield f"{__package__}.{folder}.{name[:-3]}", os.path.join(place, name)
+        yield from _modules_in(folder)
+
+
+@cache
+def _modules_in(folder: str) -> list[tuple[str, str]]:
+    place = os.path.join(os.path.dirname(__file__), folder)
+    names = [name for name in sorted(os.listdir(place)) if name.endswith(".py") and name[0].isalpha()]
+    return [(f"{__package__}.{folder}.{name[:-3]}", os.path.join(place, name)) for name in names]
 
 
 @cache
@@ -39,22 +43,24 @@ def all_programs() -> dict[str, Program]:
 
 
 @cache
-def _modules_by_program() -> dict[str, list[str]]:
-    """Return the modules whose text may define each program. Reading them all is far quicker than importing them."""
-    modules: dict[str, list[str]] = {}
-    for module, path in _modules():
-        with open(path, "rb") as file:
-            definitions = file.read().split(b"\n@program")[1:]
-        for definition in definitions:
-            options, _, rest = definition.partition(b"\ndef ")
-            name = given[1] if (given := re.search(rb'name="(\w+)"', options)) else rest[: rest.index(b"(")]
-            modules.setdefault(name.decode(), []).append(module)
-    return modules
+def _names_in(path: str) -> list[str]:
+    """Return the programs that a module's text may define. Reading it is far quicker than importing it."""
+    with open(path, "rb") as file:
+        definitions = file.read().split(b"\n@program")[1:]
+    names = []
+    for definition in definitions:
+        options, _, rest = definition.partition(b"\ndef ")
+        name = given[1] if (given := re.search(rb'name="(\w+)"', options)) else rest[: rest.index(b"(")]
+        names.append(name.decode())
+    return names
 
 
 def _built_in(name: str) -> Program | None:
-    for module in () if name in PROGRAMS else _modules_by_program().get(name, ()):
-        importlib.import_module(module)
+    for module, path in () if name in PROGRAMS else _modules():
+        if name in _names_in(path):
+            importlib.import_module(module)
+            if name in PROGRAMS:
+                break
     return PROGRAMS.get(name)
 
 
