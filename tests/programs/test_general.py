@@ -3,7 +3,7 @@ import os
 import numpy as np
 import pytest
 
-from rsf_py import Axis, Cube, RsfError, write
+from rsf_py import Axis, Cube, RsfError, sf, write
 from rsf_py.programs.catalogue import all_programs
 from rsf_py.programs.definition.help import help_rows
 from rsf_py.workflow.flows.stages import parse_flow
@@ -152,3 +152,10 @@ def test_strata_are_the_same_beds_at_any_depth_of_burial():
     np.testing.assert_allclose(beds[1, 20:], beds[0, :-20], atol=1e-6)
     assert np.abs(beds).max() <= 1
     assert 30 < np.sum(np.diff(np.abs(np.diff(beds[0])) > 1e-5)) / 2 < 50
+
+
+@pytest.mark.parametrize("count", [3, 255, 256, 257, 65_537])
+def test_the_fold_of_a_stack_may_be_of_any_size(count):
+    traces = np.full((count, 3), 2, np.float32)
+    traces[0, 1] = traces[:, 2] = 0
+    assert sf.stack(Cube(traces)).data.tolist() == [2, 2, 0]
