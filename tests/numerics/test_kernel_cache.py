@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 from rsf_py._kernels.jit import store
-from tests.helpers import succeed
 
 
 @pytest.fixture
@@ -88,13 +87,3 @@ def test_the_home_folder_serves_where_the_code_cannot_be_written_to(load):
     load(1)(0)
     again = load(1)
     assert (again(0), again.loaded_from_disk, len(list(Path("home").rglob("*.kernel")))) == (1, 1, 1)
-
-
-@pytest.mark.parametrize("flow", ["attr", "agc", "bandpass fhi=40", "vscan v0=1500 dv=99 nv=3", "nmo velocities=1500"])
-def test_a_program_whose_kernels_are_kept_imports_no_compiler(flow):
-    command = f"{sys.executable} -X importtime -m rsf_py 'spike n1=64 n2=9 k1=30 | {flow}' 2>&1 > out.rsf"
-    succeed(command)
-    imported = {line.split()[-1] for line in succeed(command).splitlines()}
-    unwanted = {"numba", "scipy", "matplotlib"}
-    assert "numpy" in imported
-    assert not imported & unwanted

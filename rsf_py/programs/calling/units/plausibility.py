@@ -76,7 +76,8 @@ def _typical_speed(numbers: Array, values: Mapping[str, Any]) -> float:
     if "dv" in values and "nv" in values:  # a scan, which may start from almost nothing
         sizes = sizes + abs(values["dv"]) * (values["nv"] - 1) / 2
     power = (-1 if values.get("slowness") or values.get("slow") else 1) * (0.5 if values.get("squared") else 1)
-    return float(np.median(sizes) ** power)
+    middle = np.sort(sizes)[(len(sizes) - 1) // 2 : len(sizes) // 2 + 1]  # np.median would import numpy.ma
+    return float(middle.mean() ** power)
 
 
 def _doubt_about_speed(subject: str, speed: float, quantity: Quantity, scale: Scale, file: Cube | None) -> str | None:
