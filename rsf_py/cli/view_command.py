@@ -19,6 +19,7 @@ from rsf_py.formats.rsf import read_stream
 from rsf_py.formats.segy import Overrides
 from rsf_py.formats.tape_headers.keys import PLACE_NAMES, given_places
 from rsf_py.formats.tape_headers.layout import Endian
+from rsf_py.numerics.memory import keep_freed_memory
 from rsf_py.programs.calling.call import bind
 from rsf_py.programs.definition.program import Program
 from rsf_py.view.showing import Viewer, editor_of, first_view, has_a_screen, inputs_of
@@ -198,6 +199,7 @@ def view_command(words: Sequence[str]) -> None:
 
     call = bind(VIEW, words)
     threadpool_limits(1, "blas")  # the filter's products are small, and the browser needs the other cores
+    keep_freed_memory()
     warnings.simplefilter("always", RsfWarning)
     warnings.showwarning = show_warning
     with about("view"):

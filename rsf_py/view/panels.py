@@ -114,7 +114,6 @@ class Panel:
 
     def display(self, drawing: Drawing, view: View, overlay: Overlay | None = None, has_bar: bool = True) -> None:
         self.drawing = drawing
-        self.figure.title.text = plain(drawing.title)
         self._image.show(drawing.image)
         self._lost.show(drawing.lost)
         self._overlay.show(overlay.image if overlay else None)
@@ -125,6 +124,8 @@ class Panel:
         self._set_bar(0, scale if has_bar and (drawing.image or not drawing.wiggles) else None)
         title = _bar_title(overlay.window.source.header, overlay.window.source.name) if overlay else ""
         self._set_bar(1, (overlay.levels, view.overlay_color, 1, False, title) if overlay and has_bar else None)
+        # Each change is a message. Were the title first, the browser would paint it over the old picture.
+        self.figure.title.text = plain(drawing.title)
 
     def clear(self) -> None:
         self.drawing = None

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from typing import Any
 
 from rsf_py.core.errors import RsfError
+from rsf_py.core.importing import importing
 
 _HOST = "127.0.0.1"
 _HEADERS = {
@@ -58,9 +59,10 @@ class Server:
                 self._ended.set()
 
     async def _serve(self) -> None:
-        from bokeh.server.server import BaseServer
-        from tornado.httpserver import HTTPServer
-        from tornado.ioloop import IOLoop
+        with importing():
+            from bokeh.server.server import BaseServer
+            from tornado.httpserver import HTTPServer
+            from tornado.ioloop import IOLoop
 
         logging.getLogger("tornado.access").setLevel(logging.ERROR)
         application = self._application()
@@ -105,6 +107,11 @@ class Server:
                     )
                 return self.get_handler_delegate(request, Refusal)
 
+            def new_connection(self, protocol: Any, socket: Any, *details: Any, **more: Any) -> Any:
+                # Bokeh writes a message in several small pieces, and TCP would hold each back for up to 40 ms.
+                socket.set_nodelay(True)
+                return super().new_connection(protocol, socket, *details, **more)
+
             def resources(self, absolute_url: str | bool | None = None) -> Resources:
                 return Resources(
                     "server", root_url=prefix + "/", components=["bokeh", "bokeh-widgets"], log_level="warn"
@@ -127,6 +134,8 @@ class Server:
         # any thread, and Python acts on it only when the main one wakes, so this must not sleep for long.
         while not self._ended.is_set():
             time.sleep(0.1)
+        if not self._closing.is_set():
+            raise RsfError("the viewer's server has failed")
 
     def close(self) -> None:
         """Stop serving, and free the port."""
