@@ -10,7 +10,7 @@ import numpy as np
 from rsf_py.core.cube import Array
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.units import METRE, SECOND, Kind, Unit, is_speed_of_a_wave, unit_of
-from rsf_py.formats.tables import read_table
+from rsf_py.formats.tables import Table, cells_of, lines_of, read_table, uncommented, unit_in
 
 Picked = Literal["velocity", "mute", "horizon"]
 
@@ -45,6 +45,7 @@ _PICKS: dict[Picked, tuple[tuple[str, ...], ...]] = {
 _WIDEST_RANGE = 100  # of one table's velocities; a slip of the unit is a factor of 1,000
 _FASTEST_TYPED = 7e4  # in feet per second; only radar in SI units is faster
 _LONGEST_RECORD = 60.0  # seconds
+_EARLIEST = 0.003  # of the record; seconds that are titled as ms end near 0.001
 
 
 def column_named(title: str) -> tuple[str, str]:
@@ -113,18 +114,28 @@ class PickTable:
         return replace(self, columns=columns, units=units)
 
     def require_fit(self, name: str, end: float, unit: Unit | None) -> None:
-        """Refuse a column that states no unit, and is far too large or too small for data that reach `end`."""
-        sizes = np.abs(self.columns[name])
-        if name in self.units or not (end and sizes.any()):
+        """Refuse a column that states no unit, and is far too large or too small for data that reach `end`.
+
+        Times that do state one get a warning.
+        """
+        sizes, stated = np.abs(self.columns[name]), self.units.get(name)
+        if not (end and sizes.any()) or (stated and not (name == "time" and unit)):
             return
+        largest = sizes.max() * (stated.factor_to(unit) if stated and unit else 1)
         # Picks may well run on past a short record, but not for a minute.
-        is_late = name == "time" and unit == SECOND and sizes.max() > max(10 * end, _LONGEST_RECORD)
-        if is_late or not end / 100 < sizes.max() < 100 * end:
-            reach = f"{end:g} {unit.symbol if unit else ''}".rstrip()
-            example = _LIKELY_UNITS[_KINDS[name]][int(sizes.max() < end)]
+        is_late = name == "time" and unit == SECOND and largest > max(10 * end, _LONGEST_RECORD)
+        line, reach = self.lines[sizes.argmax()], f"{end:g} {unit.symbol if unit else ''}".rstrip()
+        if stated and unit:
+            if is_late or largest < _EARLIEST * end:
+                warn(
+                    f"the picks' time reaches {largest:g} {unit.symbol}, in line {line}, and the data's {reach}: is "
+                    "the unit in its title right?"
+                )
+        elif is_late or not end / 100 < largest < 100 * end:
+            example = _LIKELY_UNITS[_KINDS[name]][int(largest < end)]
             raise RsfError(
-                f"its {name} reaches {sizes.max():g}, in line {self.lines[sizes.argmax()]}, and the data's {reach}; "
-                f"state the unit in the title, as in {name} ({example})"
+                f"its {name} reaches {largest:g}, in line {line}, and the data's {reach}; state the unit in the "
+                f"title, as in {name} ({example})"
             )
 
     def require_speeds(self, length: Unit | None, time: Unit) -> None:
@@ -145,12 +156,16 @@ def read_picks(raw: bytes, picked: Picked, names: Sequence[str] = ()) -> PickTab
     for name in (name for name in names if name != "-" and re.sub(r"[(\[].*", "", name) not in known):
         raise RsfError(f"columns= names {name}, but a {picked} has {', '.join(known)}")
     table, columns, units = read_table(raw, known, names), {}, {}
+    lines = lines_of(raw)
+    if not names:
+        _check_titles(table, lines)
+    replaced = _units_of_replaced_titles(table, lines) if names else {}
     for title, values in table.columns.items():
         name, suffix = column_named(title)
         if name in columns:
             raise RsfError(f"two columns hold the {name}; pass over one with columns=")
         columns[name] = values
-        if name in _KINDS and (text := table.units.get(title) or suffix):
+        if name in _KINDS and (text := table.units.get(title) or suffix or replaced.get(title)):
             if not (unit := unit_of(text)) or unit.kind != _KINDS[name]:
                 raise RsfError(f"its {title} is in {text}, which is no unit of {_KINDS[name]}")
             units[name] = unit
@@ -165,9 +180,32 @@ def read_picks(raw: bytes, picked: Picked, names: Sequence[str] = ()) -> PickTab
     picks = PickTable(columns, units, where, what, table.lines)
     _check_other_columns(picks, [*table.passed_over, *(name for name in columns if name not in (*where, *what))])
     _check_agreement(picks)
+    _warn_of_merged_places(picks)
     if picked == "velocity":
         _check_velocities(picks)
     return picks
+
+
+def _check_titles(table: Table, lines: Sequence[str]) -> None:
+    """Between blanks, a title of two words would count as two, and move the titles after it onto other columns."""
+    layout = table.layout
+    if layout.separator == " " and max(layout.places.values()) >= len(layout.places):
+        most = max(len(cells_of(lines[line - 1], " ")) for line in table.lines)
+        if most < layout.width:
+            raise RsfError(
+                f"it has {layout.width} words as titles, but at most {most} cells in a row; write each title as one "
+                "word, or name the columns with columns="
+            )
+
+
+def _units_of_replaced_titles(table: Table, lines: Sequence[str]) -> dict[str, str]:
+    """Return the units in the line above the rows, which still hold when the user gives the columns other names."""
+    above = next((line for line in lines[: table.lines[0] - 1][::-1] if line.strip("-=_+ \t")), "")
+    cells = cells_of(uncommented(above), table.layout.separator)
+    if len(cells) != table.layout.width:
+        return {}
+    units = {title: unit_in(cells[place]) for title, place in table.layout.places.items()}
+    return {title: text for title, text in units.items() if unit_of(text)}
 
 
 def _check_other_columns(picks: PickTable, others: Sequence[str]) -> None:
@@ -189,6 +227,29 @@ def _check_agreement(picks: PickTable) -> None:
             f"lines {picks.lines[firsts[row]]} and {picks.lines[row]} have {same}, but differ in {picks.what[-1]}: "
             f"{picks.values[firsts[row]]:g} and {picks.values[row]:g}"
         )
+
+
+def _warn_of_merged_places(picks: PickTable) -> None:
+    """Warn of picks that make one function, though another column or the table's blocks tell them apart."""
+    if picks.where:
+        _, firsts, which = np.unique(picks.places + 0.0, axis=0, return_index=True, return_inverse=True)
+        firsts = firsts[which.ravel()]
+        for name in (name for name in ("cdp", "inline", "crossline", "fldr") if name in picks.columns):
+            for row in np.flatnonzero(picks.columns[name] != picks.columns[name][firsts])[:1]:
+                warn(
+                    f"lines {picks.lines[firsts[row]]} and {picks.lines[row]} of the picks differ in {name}, but have "
+                    f"the same {' and '.join(picks.where)}, so they count as one location"
+                )
+        return
+    starts = np.flatnonzero(np.diff(picks.lines) > 1) + 1
+    blocks = np.split(picks.arguments, starts)
+    for start, before, after in zip(starts, blocks, blocks[1:], strict=False):
+        if min(len(before), len(after)) > 1 and after.min() < before.max() and before.min() < after.max():
+            warn(
+                f"the picks' {picks.what[0]} starts again in line {picks.lines[start]}, but all rows make one "
+                "function; if they lie at several locations, give them a column position or cdp"
+            )
+            return
 
 
 def _check_velocities(picks: PickTable) -> None:

@@ -66,7 +66,7 @@ def read_table(raw: bytes, known: Collection[str], names: Sequence[str] = ()) ->
     columns = {
         name: np.array([_number(row, place, name, has_commas) for row in rows]) for name, place in places.items()
     }
-    units = {name: unit[1].strip() for name, place in places.items() if (unit := _UNIT.search(titles[place]))}
+    units = {name: unit for name, place in places.items() if (unit := unit_in(titles[place]))}
     others = [
         title
         for place, title in enumerate(titles)
@@ -88,6 +88,10 @@ def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line))
 
 
+def uncommented(line: str) -> str:
+    return line[comment.end() :] if (comment := _COMMENT.match(line)) else line
+
+
 def has_decimal_commas(cells: Sequence[str]) -> bool:
     """Return whether some comma cannot be a mark between thousands, and no number has a point."""
     return any(map(_DECIMAL_COMMA.fullmatch, cells)) and not any("." in cell for cell in cells)
@@ -100,6 +104,11 @@ def number_in(cell: str, has_commas: bool) -> float:
 def name_in(title: str) -> str:
     """Return a title in lower case, without its unit in brackets."""
     return _UNIT.sub("", title).strip().lower()
+
+
+def unit_in(title: str) -> str:
+    """Return what a title has in brackets."""
+    return unit[1].strip() if (unit := _UNIT.search(title)) else ""
 
 
 def _is_numeric(cell: str) -> bool:
@@ -132,7 +141,7 @@ def _titles(lines: Sequence[str], known: Collection[str]) -> tuple[int, str, lis
     """
     best, most = None, 0
     for number, line in enumerate(lines[:_MOST_PREAMBLE]):
-        bare = line[comment.end() :] if (comment := _COMMENT.match(line)) else line
+        bare, comment = uncommented(line), is_comment(line)
         readings = [
             (candidate, cells_of(bare, candidate))
             for candidate in _SEPARATORS
@@ -152,6 +161,11 @@ def _titles(lines: Sequence[str], known: Collection[str]) -> tuple[int, str, lis
     for number, line in enumerate(lines[: start - 1], 1):
         if most > 1 and not _COMMENT.match(line) and _is_row(cells_of(line, separator), titles, known):
             raise RsfError(f"line {number} is a row of numbers, but the titles come only in line {start}")
+    if separator == " " and len(tabbed := cells_of(uncommented(lines[start - 1]), "\t")) > 1:
+        # Between tabs, a title may have several words that we know, as CDP X has. The first row tells.
+        row = next((line for line in lines[start:] if line.strip() and not is_comment(line)), "")
+        if all(tabbed) and len(cells_of(row, "\t")) == len(tabbed) < len(titles) != len(cells_of(row, " ")):
+            return start, "\t", tabbed
     # People line up columns with as many tabs as it takes.
     is_lined_up = separator == "\t" and "\t\t" in lines[start - 1].strip()
     return (start, " ", [title for title in titles if title]) if is_lined_up else best

@@ -1,5 +1,6 @@
 """Velocities, mutes and horizons from tables, and the tables of pick."""
 
+import contextlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -86,6 +87,44 @@ def test_radar_keeps_its_nanoseconds():
 def test_a_table_that_would_be_misread_is_refused(titles, rows, factors, said):
     with pytest.raises(RsfError, match=f"picks.csv: .*{said}"):
         sf.picktable(table=table(titles, rows, factors), **AXES)
+
+
+@pytest.mark.parametrize(
+    ("titles", "mark", "columns"),
+    [
+        ("CDP X\tTime\tInterval velocity\tRMS velocity (m/s)", "\t", None),
+        ("# x\tt\tTrue depth\tv", "\t", None),
+        ("Ort;Zeit (ms);Güte;Geschwindigkeit (ft/s)", ";", ("x", "t", "-", "v")),
+        ("# place when[ms] quality speed(ft/s)", " ", ("x", "t", "-", "v")),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*passed over")
+def test_titles_of_several_words_keep_their_columns_and_replaced_ones_their_units(titles, mark, columns):
+    rows = np.insert(np.array(ROWS) * ((1, 1e3, 1 / 0.3048) if columns else 1), 2, 4000, axis=1)
+    velocity = sf.picktable(table=table(titles, rows, mark=mark), columns=columns, unit="m", **AXES)
+    np.testing.assert_allclose(velocity.data, wanted(), rtol=1e-6)
+
+
+def test_titles_of_several_words_between_blanks_are_refused():
+    with pytest.raises(RsfError, match="5 words as titles, but at most 4 cells"):
+        sf.picktable(table=table("x t Stacking velocity depth", np.insert(ROWS, 3, 900, axis=1), mark=" "), **AXES)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("t (s),v\n0,1500\n1500,2000", "time reaches 1500 s, in line 3"),
+        ("t (ms),v\n0,1500\n1.5,2000", "time reaches 0.0015 s, in line 3"),
+        ("# cdp 100\nt v\n0 1500\n1 2000\n# cdp 200\n0.1 1600\n1.1 2300", "time starts again in line 6"),
+        ("t v\n0 1500\n1 2000\nt v\n0.1 1600\n1.1 2300", "time starts again in line 5"),
+        ("inline x t v\n1 200 0 1500\n2 200 1 2000\n2 800 1 2000", "lines 2 and 3 of the picks differ in inline"),
+        ("t (ms) v\n1000 2000\n1500 2200\n# shallow\n0 1500\n500 1700", ""),
+    ],
+)
+def test_a_table_that_may_mean_something_else_gets_a_warning(text, said):
+    Path("picks.csv").write_text(text)
+    with pytest.warns(RsfWarning, match=said) if said else contextlib.nullcontext():
+        sf.picktable(table="picks.csv", **AXES)
 
 
 def line(cdps):
