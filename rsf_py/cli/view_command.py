@@ -204,3 +204,4 @@ def view_command(words: Sequence[str]) -> None:
     warnings.showwarning = show_warning
     with about("view"):
         view(*call.values.get("files") or _standard_input(), **call.keyword_arguments())
+    sys.exit(0)  # `rsf` then ends at once, and does not take Python apart under a thread that still draws

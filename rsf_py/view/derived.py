@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from rsf_py.core.cube import Array
+from rsf_py.core.cube import Array, Axis
 from rsf_py.core.errors import RsfError
+from rsf_py.view.cuts import drawn_axis
 from rsf_py.view.sources import Box, Source, Tick, Wrapped
 from rsf_py.view.watching import on_one_grid
 
@@ -32,11 +33,15 @@ class ComplexPart(Wrapped):
 
 
 class TimePower(Wrapped):
-    """Samples times a power of their time, which is taken one step on, as `pow` does."""
+    """Samples times a power of their time, which is taken one step on, as `pow` does.
 
-    def __init__(self, inner: Source, power: float) -> None:
-        super().__init__(inner, f"pow pow1={power:g}")
+    The time is in the unit of `like`, so that files in s and in ms get the same gain.
+    """
+
+    def __init__(self, inner: Source, power: float, like: Axis) -> None:
         time = inner.axes[0]
+        self._factor = (drawn_axis(time, like).d / time.d) ** power if time.d else 1.0
+        super().__init__(inner, f"pow pow1={power:g}", *[f"scale dscale={self._factor:.9g}"] * (self._factor != 1))
         if min(time.o, time.last) + time.d < 0 and power % 1:
             raise RsfError(f"{inner.name}: axis 1 has times below zero, so the power of time must be a whole number")
         self._power = power
@@ -44,7 +49,7 @@ class TimePower(Wrapped):
     def read(self, box: Box) -> Array:
         time = self.axes[0]
         times = time.o + time.d * (np.arange(box[0].start, box[0].stop) + 1)
-        return self.inner.read(box) * (times**self._power).astype(np.float32)
+        return self.inner.read(box) * (self._factor * times**self._power).astype(np.float32)
 
 
 class Difference(Wrapped):

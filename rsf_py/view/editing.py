@@ -3,12 +3,13 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rsf_py.core.errors import about
+from rsf_py.core.errors import about, notify
 from rsf_py.formats.pick_editing import plain_text
 from rsf_py.formats.pick_tables import Picked
 from rsf_py.view.drafts import Draft
-from rsf_py.view.pick_frames import FRAMES, Frame, blank_table
+from rsf_py.view.pick_frames import FRAMES, Frame, blank_table, is_half
 from rsf_py.view.pick_gathers import Gathers, gathers_of
+from rsf_py.view.sources import Source
 from rsf_py.view.watching import Inputs, Watched
 
 if TYPE_CHECKING:
@@ -31,6 +32,29 @@ class Editing:
         self._gathers: tuple[Any, Gathers] | None = None
         self.frame()
         self.matched_gathers()
+        if half is None and (text := self.offsets_text()):
+            notify(text)
+
+    def _with_offsets(self) -> Source | None:
+        """Return the file whose axis 2 gives the offsets, if one does."""
+        if self.draft.picked == "mute":
+            return self.shown.source
+        return self.gathers.source if self.gathers and not self.tfile else None
+
+    def offsets_text(self) -> str:
+        """Say what axis 2 of the gathers is taken for. Picks are wrong for a program that takes it otherwise.
+
+        There is nothing to say if it is labelled as the half-offset, and taken so: the programs do the same.
+        """
+        source = self._with_offsets()
+        if not source or ("half" in source.axes[1].label.lower() and self._half is not False):
+            return ""
+        meaning, own, other = ("half-offset", "y", "n") if is_half(source, self._half) else ("whole offset", "n", "y")
+        programs = "mutter" if self.draft.picked == "mute" else "vscan and nmo"
+        return (
+            f"Axis 2 of {source.name} is taken as the {meaning}, so use half={own} in {programs}. "
+            f"If that is wrong, start the viewer with half={other}."
+        )
 
     def frame(self) -> Frame:
         """Return how the picks lie on the file. It is found anew once the file or the table's columns have changed."""

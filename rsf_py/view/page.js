@@ -32,5 +32,6 @@ export default function ({signals}) {
   const release = (event) => { const target = event.composedPath()[0]; if (target.matches("select")) setTimeout(() => target.blur()) }
   document.addEventListener("input", release, true)
 
+  signals.document.on_event("connection_lost", () => { document.getElementById("lost").hidden = false })
   addEventListener("beforeunload", (event) => { if (signals.unsaved) event.preventDefault() })
 }

@@ -70,6 +70,7 @@ class Page:
         )
         self._selectors: list[models.BoxSelectTool] = []
         self.panels: list[Panel] = []
+        self._pointed: tuple[int, float, float] | None = None  # the panel, and the coordinates down and across
         self._row = models.Row(sizing_mode="stretch_both")
         self._spectra: Spectra | None = None
         self.beside: list[Any] = []
@@ -99,6 +100,8 @@ class Page:
         document.title = (
             " ".join(Path(one.source.name).name for one in self.inputs.files).encode(errors="replace").decode()
         )
+        # Bokeh would connect again and say that all is well, but it cannot bring the page's images up to date.
+        document.config.update(reconnect_session=False, notify_connection_status=False)
         document.template = (here / "page.html").read_text(encoding="utf-8")
         script = models.CustomJS(args={"signals": self.signals}, code=(here / "page.js").read_text(encoding="utf-8"))
         document.js_on_event(events.DocumentReady, script)
@@ -239,7 +242,7 @@ class Page:
         self._set_cut(replace(cut, down=down, across=across))
 
     def _set_cut(self, cut: Cut) -> None:
-        self.view = replace(self.view, cut=cut)
+        self.view, self._pointed = replace(self.view, cut=cut), None
         bounds, opening = whole_limits(self.inputs, cut, self.view.leader), self._opening_limits()
         for way, (ruler, index) in enumerate(((self._down, cut.down), (self._across, cut.across))):
             set_range(ruler, opening[way], ruler is self._down, bounds[way])
@@ -306,7 +309,7 @@ class Page:
         plot.add_tools(selector)
         plot.add_layout(self._box)
         plot.toolbar.active_drag = (panel.pan, panel.zoom, selector)[self.controls.drag.active or 0]
-        plot.on_event(events.MouseMove, lambda event: self._read_out(panel, event))
+        plot.on_event(events.MouseMove, lambda event: self._point(self.panels.index(panel), event))
         plot.on_event(events.SelectionGeometry, self._select)
         for size in ("inner_width", "inner_height"):
             plot.on_change(size, lambda attr, old, new: self.redraw())
@@ -325,13 +328,20 @@ class Page:
         if event.final and shape["type"] == "rect":
             self.change(box=tuple(tuple(sorted((shape[f"{way}0"], shape[f"{way}1"]))) for way in "yx"))
 
-    def _read_out(self, panel: Panel, event: Any) -> None:
-        if self.scene and panel.drawing and event.x is not None and event.y is not None:
+    def _point(self, panel: int, event: Any) -> None:
+        if event.x is not None and event.y is not None:
+            self._pointed = panel, event.y, event.x
+            self._read_out()
+
+    def _read_out(self) -> None:
+        position, keys = "", ""
+        if self.scene and self._pointed and self._pointed[0] < len(self.scene.drawings):
+            panel, down, across = self._pointed
             try:
-                position, keys = readout(self.inputs, self.scene, panel.drawing, event.y, event.x)
+                position, keys = readout(self.inputs, self.scene, self.scene.drawings[panel], down, across)
             except RsfError as error:
-                position, keys = one_line(error), ""
-            self.signals.update(position=position, keys=keys)
+                position = one_line(error)
+        self.signals.update(position=position, keys=keys)
 
     def offer_flow(self) -> None:
         if self.scene:
@@ -402,6 +412,7 @@ class Page:
         ):
             self._display(asked, scene)
         self.controls.follow(self.view)
+        self._read_out()  # the mouse may be still, over another sample
         self.signals.drawn += 1
         self._play_on()
 

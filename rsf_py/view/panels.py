@@ -110,7 +110,10 @@ class Panel:
             ruler.axis_label = plain(with_unit(axis.label or f"Axis {number}", unit_of_values(axis)))
             names = dict(enumerate(map(plain, axis.names))) if listing_on(axis) else {}
             ruler.major_label_overrides = names
-            ruler.ticker = models.FixedTicker(ticks=list(names)) if names else models.BasicTicker(desired_num_ticks=8)
+            count = 8 if ruler is self.figure.yaxis[0] else 6  # numbers need more room side by side
+            ruler.ticker = (
+                models.FixedTicker(ticks=list(names)) if names else models.BasicTicker(desired_num_ticks=count)
+            )
 
     def display(self, drawing: Drawing, view: View, overlay: Overlay | None = None, has_bar: bool = True) -> None:
         self.drawing = drawing

@@ -87,6 +87,7 @@ class PickEditor:
 
     def _add_controls(self) -> None:
         self._status = _text(name="pick_status", styles={"min-height": "3em"})
+        self._offsets = _text(name="pick_offsets", visible=False, styles={"color": "#9a4a00"})
         self._picking = models.Toggle(label="Pick", active=True, name="picking")
         self._picking.on_change("active", lambda attr, old, new: self._take_the_mouse(new))
         self._page.controls.drag.on_change("active", lambda attr, old, new: self._picking.update(active=new is None))
@@ -97,7 +98,7 @@ class PickEditor:
         self._conflict.visible = False
         of_panels = [button("Adopt curve", self._adopt)] * (self._draft.picked != "horizon")
         self._widgets = [
-            heading("Picks"), self._status, pair(self._saving, self._download), self._conflict,
+            heading("Picks"), self._status, self._offsets, pair(self._saving, self._download), self._conflict,
             pair(self._picking, button("Undo", self._undo)), pair(*of_panels, button("Clear panel", self._clear)),
             _text(_HINT, styles={"color": "#667"}),
         ]  # fmt: skip
@@ -169,6 +170,8 @@ class PickEditor:
     def _drop(self, event: Any) -> None:
         self._drag(event)
         self._is_dragging = False
+        if not self._is_due:
+            self._draw(gather=False)
 
     def _release(self, event: Any) -> None:
         """End a long press, which was a click unless it moved a pick."""
@@ -269,6 +272,8 @@ class PickEditor:
         state = "not saved" if draft.is_unsaved else "saved" if len(picks.lines) else "nothing to save"
         status = f"{draft.path.name}: {len(picks.lines)} picks, {here}; {state}. {draft.trouble} {problem}"
         self._status.text = status.strip().encode(errors="replace").decode()
+        offsets = self._editing.offsets_text().encode(errors="replace").decode()
+        self._offsets.update(text=offsets, visible=bool(offsets))
         self._page.signals.unsaved = draft.is_unsaved
         self._saving.button_type = "warning" if draft.is_unsaved else "default"
         if not self._is_dragging:

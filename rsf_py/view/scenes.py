@@ -118,16 +118,16 @@ class Painter:
                 kept.cache_clear()  # or they would hold the old files open
         axes, group = shared_axes(inputs, view.leader), alike(inputs, view.leader)
         view = replace(view, limits=view.limits or opening_limits(inputs, view.cut, view.leader))
-        files = [self._derived(source, None, view.part, view.tpow) for source in group]
+        files = [self._derived(source, None, view.part, view.tpow, axes[0]) for source in group]
         chosen, notes = inputs.files[view.chosen].source, []
         if view.mode == "side":
             shown = files
             apart = [one.source.name for one in inputs.files if one.source not in group]
             notes += [f"{name} has axes in other units; choose it in the list to see it." for name in apart]
         elif view.mode == "difference":
-            shown = [self._derived(inputs.files[0].source, chosen, view.part, view.tpow)]
+            shown = [self._derived(inputs.files[0].source, chosen, view.part, view.tpow, axes[0])]
         else:
-            shown = [self._derived(chosen, None, view.part, view.tpow)]
+            shown = [self._derived(chosen, None, view.part, view.tpow, axes[0])]
         if view.levels is None:
             found = (self._levels(source, axes, view) for source in (shown if view.clips_each else files))
             view = replace(view, levels=next(filter(None, found), None))
@@ -204,7 +204,7 @@ class Painter:
         inputs = self.inputs
         if not inputs.overlay or not view.opacity:
             return None
-        source = self._derived(inputs.overlay.source, None, view.part, 0.0)
+        source = self._derived(inputs.overlay.source, None, view.part)
         if conflict := unit_conflict(source, axes):
             notes.append(f"There is no overlay, since {conflict}.")
             return None
@@ -213,7 +213,7 @@ class Painter:
             return None
         weight, mask, judged = np.ones(1, bool), None, patch.judged
         if inputs.mask:
-            mask = self._patch_in(self._derived(inputs.mask.source, None, view.part, 0.0), axes, view)
+            mask = self._patch_in(self._derived(inputs.mask.source, None, view.part), axes, view)
             if not mask or mask.values.shape != patch.values.shape:
                 return None
             weight = mask.values > view.threshold
@@ -225,7 +225,7 @@ class Painter:
         return Overlay(patch.window, mask.window if mask else None, levels, bool(found), image)
 
 
-def _derived(source: Source, less: Source | None, part: Part, tpow: float) -> Source:
+def _derived(source: Source, less: Source | None, part: Part, tpow: float = 0.0, like: Axis = Axis(1)) -> Source:
     source = Difference(source, less) if less else source
     source = ComplexPart(source, part) if source.dtype.kind == "c" else source
-    return TimePower(source, tpow) if tpow else source
+    return TimePower(source, tpow, like) if tpow else source

@@ -7,12 +7,14 @@ import math
 import os
 import weakref
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis, Cube
 from rsf_py.core.errors import RsfError, about
+from rsf_py.core.threads import in_ranges
 from rsf_py.formats import rsf
 from rsf_py.formats.text import parse_float
 from rsf_py.formats.trace_headers import KEYS
@@ -23,6 +25,7 @@ Tick = Callable[[float], None]  # takes the share of a long read that is done, a
 
 READ_BYTES = 1 << 22
 SLICE_BYTES = 160 << 20  # for the time slices that are read ahead, of all sources together
+_READS_A_TICK, _READS_A_THREAD = 32, 8  # so at most four threads share a long pass, and none a small read
 _CHEAP_GAP = 1 << 14  # bytes between two traces' samples that take less time to read than to skip
 
 
@@ -113,14 +116,20 @@ class TraceSource(Source):
         # Slices that are kept are each contiguous, so that stepping through them is quick.
         result = np.empty((count, shape[-1]), self.dtype, order="F" if shape[-1] <= 64 else "C")
         step = max(READ_BYTES // (self.axes[0].n * self.dtype.itemsize + 64), 1)
-        with about(self.name):
-            for start in range(0, count, step):
-                tick(start / count)
+
+        def fill(starts: range, first: int, end: int) -> None:
+            for start in starts[first:end]:
                 places = np.unravel_index(np.arange(start, min(start + step, count)), shape[:-1])
                 numbers = np.ravel_multi_index(
                     [k + part.start for k, part in zip(places, box[:0:-1], strict=True)], sizes
                 )
                 result[start : start + step] = self.traces(np.asarray(numbers), box[0])
+
+        with about(self.name):
+            for start in range(0, count, step * _READS_A_TICK):
+                tick(start / count)
+                starts = range(start, count, step)[:_READS_A_TICK]
+                in_ranges(partial(fill, starts), len(starts), len(starts) // _READS_A_THREAD)
         return result.reshape(shape)
 
 

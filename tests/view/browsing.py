@@ -88,5 +88,7 @@ class Tab:
 
     def screen(self):
         """Return the page's red, green and blue, once all that the browser has been sent is painted."""
-        self.until("document.body.dataset.drawn == model('signals').drawn")
+        self.until(
+            "document.body.dataset.drawn == model('signals').drawn && !plots().some((view) => view._needs_paint)"
+        )
         return np.asarray(Image.open(io.BytesIO(self.page.screenshot())).convert("RGB")).astype(int)

@@ -141,6 +141,33 @@ def test_a_mute_is_drawn_as_mutter_applies_it_and_a_new_page_has_it():
     assert np.interp(data.axes[1].values, curve["x"], curve["y"]) == pytest.approx(starts, abs=1.1 * TIME.d)
 
 
+@pytest.mark.parametrize("half", [None, True, False])
+@pytest.mark.parametrize("label", ["Offset", "Half-offset", "Distance", ""])
+def test_the_page_says_with_which_half_the_programs_agree_with_it(label, half, capsys):
+    data = Cube(gathers().data, [TIME, replace(OFFSETS, label=label), ALONG])
+
+    def advised(editor):
+        notice, document = capsys.readouterr().err, Document()
+        PickEditor(Page(document, inputs_of((data,)), View()), editor)._draw()
+        text = document.get_model_by_name("pick_offsets").text
+        assert text in notice if half is None else not notice
+        return {"half": "use half=y" in text} if text else {}
+
+    muting = editor_of(inputs_of((data,)), {"mute": TABLE}, None, None, half)
+    given = advised(muting)
+    add(muting, 0.1, 50)
+    add(muting, 0.6, 600)
+    muting.draft.save()
+    muted = sf.mutter(data + 1, table=TABLE, tp=0, **given).data[1]
+    assert TIME.d * (muted[[0, -1]] == 0).sum(axis=1) == pytest.approx([0.1, 0.6], abs=1.1 * TIME.d)
+
+    flattening = editor_of(inputs_of((scan(),)), {"picks": "new.csv"}, data, None, half)
+    flat = sf.nmo(data, times=(0,), velocities=(2000,), **advised(flattening)).data[1]
+    np.testing.assert_allclose(
+        flattening.matched_gathers()(1, 12).flattened(np.full(TIME.n, 2e3)).data, flat, atol=1e-3
+    )
+
+
 def test_a_horizon_is_picked_on_either_cut_of_a_volume():
     volume = Cube(np.zeros((4, 5, TIME.n), np.float32), [TIME, replace(ALONG, label="X"), Axis(4, 0, 50, "Y", "m")])
     editor, inline, crossline = editing(None, volume, "horizon"), Cut().at(2, 1), Cut(0, 2).at(1, 3)

@@ -64,6 +64,20 @@ def test_every_kind_of_rsf_file(form, packed, gap, monkeypatch):
     assert_reads(Watched(Path("a.rsf")).source, wanted)
 
 
+def test_threads_share_a_long_pass_and_its_failure(monkeypatch):
+    monkeypatch.setenv("RSF_THREADS", "3")
+    for name, value in {"READ_BYTES": 1, "_READS_A_TICK": 7, "_READS_A_THREAD": 2}.items():
+        monkeypatch.setattr(sources, name, value)
+    rsf_py.write("a.rsf", SAMPLES)
+    write_volume("a.sgy")
+    for name, samples in (("a.rsf", "a.rsf@"), ("a.sgy", "a.sgy")):
+        assert_reads(Watched(Path(name)).source, SAMPLES)
+        source = Watched(Path(name)).source  # which has kept no slices
+        os.truncate(samples, 5000)
+        with pytest.raises(RsfError, match=f"^{name}: it became shorter"):
+            source.read(tuple(slice(0, axis.n) for axis in source.axes))
+
+
 def test_a_typed_file():
     Path("a.rsf").write_text("n1=70 n2=6 n3=5 data_format=ascii_float in=a.txt")
     np.savetxt("a.txt", SAMPLES.ravel())

@@ -37,6 +37,7 @@ CASES = {
     "imaginary": (["c.rsf"], View(part="imaginary")),
     "difference": (["a.rsf", "b c.rsf"], View(Cut().at(2, 1), ZOOM, mode="difference", chosen=1)),
     "side": (["a.rsf", "km.rsf"], View(Cut().at(2, 1), ZOOM, mode="side")),
+    "gained": (["ms.rsf", "a.rsf"], View(mode="side", tpow=2)),
     "volume": (["a.sgy"], View(Cut(0, 2).at(1, 5))),
     "tapes": (["a.sgy", "b.sgy"], View(mode="difference", chosen=1)),
     "wiggles": (["a.rsf"], View(limits=ZOOM, style="wiggles", gpow=0.5, polarity=True)),
@@ -49,6 +50,7 @@ def write_data():
     a, b = (Cube(np.random.default_rng(k).normal(size=(8, 12, 30)).astype(np.float32), AXES) for k in (0, 1))
     in_km = Cube(b.data, [AXES[0], Axis(12, 0.5, -0.025, "Offset", "km"), AXES[2]])
     cubes = {"a": a, "b c": b, "v": 2000 + 100 * a[0], "c": a + 1j * b, "km": in_km, "mask": b[0]}
+    cubes["ms"] = Cube(b.data, [Axis(30, 100, 10, "Time", "ms"), *AXES[1:]])
     cubes |= {"i": (100 * a).astype(np.int32), "j": (100 * b).astype(np.int32)}
     for name, cube in cubes.items():
         rsf_py.write(f"{name}.rsf", cube)

@@ -9,6 +9,7 @@ import threading
 from pathlib import Path
 
 import numpy as np
+from bokeh.server.tornado import BokehTornado
 from PIL import Image
 
 import rsf_py
@@ -40,6 +41,9 @@ def test_stepping_zooming_and_cutting_a_cube(open_tab):
     tab.until("model('levels_low').value > 1000")
     tab.point(0.2, 475)
     tab.until_text("position", "Time 0.2 s Offset 475 m Shot 1050 m Value 1210")
+    for key, text in (("ArrowRight", "Shot 1100 m Value 2210"), ("ArrowLeft", "Shot 1050 m Value 1210")):
+        keyboard.press(key)  # the mouse stays still
+        tab.until_text("position", text)
 
     tab.click("Zoom")
     tab.until("plot().toolbar.active_drag.type == 'BoxZoomTool'")
@@ -137,7 +141,9 @@ def test_odd_names_and_a_rebuild_through_a_forwarded_port(open_tab):
         tab.page.close()
 
 
-def test_the_viewer_in_a_notebooks_frame(browser):
+def test_the_viewer_in_a_notebooks_frame_gets_its_messages_at_once_and_says_when_it_has_ended(browser, monkeypatch):
+    handlers, connect = [], BokehTornado.new_connection
+    monkeypatch.setattr(BokehTornado, "new_connection", lambda *given: handlers.append(given[2]) or connect(*given))
     page = browser.new_page()
     page.set_default_timeout(PATIENCE)
     with show(COUNTING) as viewer:
@@ -147,7 +153,10 @@ def test_the_viewer_in_a_notebooks_frame(browser):
         frame.locator("body[data-drawn]:not([data-drawn='0'])").click(position={"x": 600, "y": 300})
         page.keyboard.press("ArrowRight")
         frame.get_by_text("Shot 1050 m (2 of 6)").wait_for()
-        page.close()
+        assert handlers[0].ws_connection.stream.socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
+        assert frame.locator("#lost").is_hidden()
+    frame.locator("#lost").wait_for()
+    page.close()
 
 
 def test_the_review_blinks_between_the_locked_figure_and_the_rebuilt_one(browser):

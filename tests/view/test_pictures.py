@@ -158,6 +158,13 @@ def test_files_are_matched_by_coordinates_and_units():
     assert "cube2 has axes in other units" in scene_of(first, depth, mode="side").notes[0]
 
 
+def test_files_in_seconds_and_in_milliseconds_get_the_same_gain():
+    times = Axis(50, 0.1, 0.004, "Time", "s"), Axis(50, 100, 4, "Time", "ms")
+    cubes = tuple(Cube(np.ones((4, 50), np.float32), [time, Axis(4)]) for time in times)
+    first, second = Painter(inputs_of(cubes)).scene(View(mode="side", tpow=2)).drawings
+    np.testing.assert_allclose(first.judged, second.judged, rtol=1e-5)
+
+
 def test_an_overlay_is_shown_where_its_mask_is_high():
     coarse = [Axis(4, 50, 100, "Time", "ms"), Axis(3, 150, 100, "Distance", "m")]
     velocity = Cube(1500 + 100 * np.arange(12, dtype=np.float32).reshape(3, 4), coarse)

@@ -127,6 +127,16 @@ def test_without_bokeh_the_extra_is_named(monkeypatch):
         show(SECTION)
 
 
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_server_that_fails_is_not_taken_for_one_that_was_closed(monkeypatch):
+    with show(SECTION) as viewer:
+        pass
+    viewer.wait()
+    monkeypatch.setattr("rsf_py.view.server.Server._application", None)
+    with show(SECTION) as viewer, pytest.raises(RsfError, match="server has failed"):
+        viewer.wait()
+
+
 def test_it_is_listed_and_has_help(capfd):
     for words in ([], ["view"], ["help", "view"], ["view", "--help"], ["help", "blink"]):
         command._run(words)
