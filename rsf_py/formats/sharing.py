@@ -15,6 +15,7 @@ from rsf_py.formats.text import decode
 
 _SUFFIXES = (".rsf", ".H")
 _IN = re.compile(r"in=(?<![^\s,;]in=).*")
+_HAS_IN = re.compile(rb"in=(?<![A-Za-z]in=)")
 
 
 def samples_of(header: Path) -> Path | None:
@@ -109,7 +110,7 @@ def _start_of(path: str | Path, signature: str = "") -> str:
             return ""
         raw = file.read().partition(SEPARATOR)[0]
     # Decoding other files, such as plots, would be slow. The zeros are those of UTF-16.
-    return decode(raw) if b"n1=" in raw or b"n\x001\x00=" in raw else ""
+    return decode(raw) if (b"n1=" in raw and _HAS_IN.search(raw)) or b"n\x001\x00=" in raw else ""
 
 
 def _named_in(text: str) -> str | None:

@@ -11,6 +11,8 @@ from rsf_py.core.errors import RsfError
 from rsf_py.madagascar import flows, plots
 from rsf_py.madagascar.dialect import AsInMadagascar
 from rsf_py.madagascar.ignored import Ignored
+from rsf_py.madagascar.matching.table import _OF_PICTURES, match_of
+from rsf_py.madagascar.plots import PLOTS
 from rsf_py.madagascar.programs import documented
 from rsf_py.madagascar.programs.equivalents import EQUIVALENTS
 from rsf_py.madagascar.words import Translation
@@ -170,3 +172,10 @@ def test_a_slice_from_the_end_counts_the_programs_that_madagascar_adds_to_the_so
     text = flows.translated_flow(flow, list("abcd"), ["t"], prefix, AsInMadagascar())
     words = split_flow(text, {"SOURCES": list("abcd")})[0].words
     assert [word for word in words if len(word) == 1] == files.split()
+
+
+def test_the_entries_of_pictures_are_all_in_the_modules_that_are_loaded_for_them():
+    match_of("spike")
+    for name in (*PLOTS, "Overlay"):
+        for entry in filter(None, vars(match_of(name)).values()):
+            assert getattr(entry, "function", entry).__module__.rpartition(".")[2] in _OF_PICTURES

@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
+from rsf_py.core.importing import importing
+from rsf_py.madagascar.plots import PLOTS
 from rsf_py.programs.catalogue import our_program
 from rsf_py.programs.definition.program import Program
 
@@ -22,6 +24,7 @@ class Match:
     differs: Callable[[Words], bool] | None = None
 
 
+_OF_PICTURES = ("plots", "rasters")
 _MATCHES: dict[str, Match] = defaultdict(Match)
 
 
@@ -55,11 +58,14 @@ def differs(name: str, when: Callable[[Words], bool] = lambda words: True) -> No
 
 
 def match_of(name: str) -> Match:
-    _load_entries()
+    _load_entries(name in (*PLOTS, "Overlay"))
     return _MATCHES.get(name, Match())
 
 
 @cache
-def _load_entries() -> None:
-    for module in pkgutil.iter_modules(importlib.import_module(__package__).__path__):
-        importlib.import_module(f"{__package__}.{module.name}")
+def _load_entries(of_pictures: bool) -> None:
+    """Import the entries. With Madagascar installed, a project needs only those of the pictures."""
+    modules = (module.name for module in pkgutil.iter_modules(importlib.import_module(__package__).__path__))
+    with importing():
+        for name in _OF_PICTURES if of_pictures else modules:
+            importlib.import_module(f"{__package__}.{name}")

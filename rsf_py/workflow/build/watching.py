@@ -92,6 +92,8 @@ class Log:
             fields = os.fsdecode(path.read_bytes()).split("\0")[:-1]
             for kind, name in zip(fields[::2], fields[1::2], strict=False):
                 used[kind].add(name)
+        if not used:  # as when only compiled programs ran
+            return Observed()
         commands = Survey(step.folder)
         for command in used["command"]:
             commands.read_command(command)

@@ -19,10 +19,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from rsf_py.core.errors import RsfError, one_line
-from rsf_py.core.importing import importing
 from rsf_py.core.shares import EmptyShare
 from rsf_py.formats.disk.files import discard_unfinished, write_whole
-from rsf_py.programs.catalogue import all_programs
 from rsf_py.workflow.build import kept_parts
 from rsf_py.workflow.build.functions.calling import run_function
 from rsf_py.workflow.build.job import Job
@@ -39,8 +37,6 @@ def main(request_pipe: int, answer_pipe: int) -> None:
     requests: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(request_pipe, requests), daemon=True).start()
     adopt_orphans()
-    with importing():
-        all_programs()  # now, so that the first job is not charged for it
     with open(answer_pipe, "w") as answers:
 
         def send(**message: Any) -> None:
@@ -117,7 +113,3 @@ def _attempt(job: Job) -> str | None:
     except Exception:
         return traceback.format_exc()
     return None
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]), int(sys.argv[2]))

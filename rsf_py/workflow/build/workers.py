@@ -23,6 +23,7 @@ from rsf_py.workflow.build.processes import kill_descendants
 from rsf_py.workflow.build.processor_time import TimeLimit, meter, require_within
 from rsf_py.workflow.build.settings import THREAD_VARIABLES, with_our_commands
 
+_WORKER = "rsf_py.workflow.build.worker_start"
 _waited = threading.local()
 
 
@@ -46,7 +47,7 @@ class Worker:
         environment.pop(LOG_VARIABLE, None)  # Each job names its own log.
         self._process = subprocess.Popen(
             # -P: a user's own numpy.py or math.py in the current folder is not ours to import.
-            [sys.executable, "-P", "-m", "rsf_py.workflow.build.worker", str(worker_input), str(worker_output)],
+            [sys.executable, "-P", "-m", _WORKER, str(worker_input), str(worker_output)],
             stdin=subprocess.DEVNULL,
             pass_fds=(worker_input, worker_output, *held),
             start_new_session=True,
