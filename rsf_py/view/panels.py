@@ -95,6 +95,7 @@ class Panel:
         plot.line("x", "y", source=self._lines.source, color="black", line_width=0.7, level="image", name="wiggles")
         self._bars = [self._bar(), self._bar()]
         self._styles: list[Any] = [None, None]
+        self._orders: dict[int, tuple[Any, ...]] = {}  # of magnitude, of each bar's numbers
 
     def _bar(self) -> models.ColorBar:
         mapper = models.LinearColorMapper(low=0, high=1, palette=["#0000"])
@@ -146,6 +147,15 @@ class Panel:
             shares = levels.shares(np.linspace(levels.low, levels.high, 256), power)
             names = ["#" + row.tobytes().hex() for row in colours(table, shares, is_reversed)]
             bar.color_mapper.update(low=levels.low, high=levels.high, palette=names)
+            self._make_room(which, levels)
+
+    def _make_room(self, which: int, levels: Levels) -> None:
+        """Have a bar measured again if its numbers may be longer. Bokeh does so only when the figure's size is set."""
+        sizes = max(abs(levels.low), abs(levels.high)), levels.high - levels.low
+        orders = levels.low < 0, *np.floor(3 * np.log10(sizes))
+        if self._orders.get(which) != orders:
+            self._orders[which] = orders
+            self.figure.min_width = 2 if self.figure.min_width == 1 else 1
 
     def show(self, cube: Cube, title: str = "", view: View = View()) -> View:
         """Draw a small section that is in memory, whole. Return the view, with the levels that were chosen."""

@@ -89,6 +89,9 @@ def test_comparing_files_under_an_overlay_with_a_spectrum_and_a_saved_picture(op
         tab.click("Save")
     saved = np.asarray(Image.open(download.value.path()).convert("RGBA")).astype(int)
     assert saved.shape[1] > 600 and (saved[..., 3] == 255).all() and (saved[..., :3].sum(axis=-1) < 30).mean() > 0.02
+    width = tab.value("plot().inner_width")
+    tab.set("levels_high", "900000")
+    tab.until(f"plot().inner_width < {width - 10}")  # or the bar's longer numbers would be cut short
 
 
 @contextlib.contextmanager
