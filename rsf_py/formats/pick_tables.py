@@ -103,15 +103,20 @@ class PickTable:
         """Return the time of each velocity, or the offset of each time of a mute. A horizon has zeros."""
         return self.columns[self.what[0]] if len(self.what) > 1 else np.zeros(len(self.lines))
 
-    def factors(self, length: Unit | None, time: Unit) -> dict[str, float]:
+    def factors(self, length: Unit | None, time: Unit, speed: Unit | None = None) -> dict[str, float]:
         """Return what converts each column to the data's units. Lengths stay as they are if the data state none."""
-        factors = {name: unit.factor_to(unit.in_terms_of(length, time)) for name, unit in self.units.items()}
-        return dict.fromkeys(self.columns, 1.0) | factors
+        wanted = self._units_of_data(length, time, speed)
+        return {name: self.units[name].factor_to(wanted[name]) if name in wanted else 1.0 for name in self.columns}
 
-    def in_units(self, length: Unit | None, time: Unit) -> "PickTable":
-        columns = {name: self.columns[name] * factor for name, factor in self.factors(length, time).items()}
-        units = {name: unit.in_terms_of(length, time) for name, unit in self.units.items()}
-        return replace(self, columns=columns, units=units)
+    def in_units(self, length: Unit | None, time: Unit, speed: Unit | None = None) -> "PickTable":
+        columns = {name: self.columns[name] * factor for name, factor in self.factors(length, time, speed).items()}
+        return replace(self, columns=columns, units=self._units_of_data(length, time, speed))
+
+    def _units_of_data(self, length: Unit | None, time: Unit, speed: Unit | None) -> dict[str, Unit]:
+        return {
+            name: speed if speed and name == "velocity" else unit.in_terms_of(length, time)
+            for name, unit in self.units.items()
+        }
 
     def require_fit(self, name: str, end: float, unit: Unit | None) -> None:
         """Refuse a column that states no unit, and is far too large or too small for data that reach `end`.

@@ -7,7 +7,7 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.place_keys import numbers_in, place_of
-from rsf_py.core.units import Unit, kind_of_unit, length_unit, unit_of
+from rsf_py.core.units import Unit, kind_of_unit, length_unit, time_unit, unit_of
 from rsf_py.geometry.positions import Positions
 
 _WITHIN_A_GATHER = ("offset", "velocity", "slowness", "angle")
@@ -36,6 +36,17 @@ def length_of(cube: Cube) -> Unit | None:
         if unit := length_unit(axis):
             return unit
     return None
+
+
+def speed_of(cube: Cube) -> Unit | None:
+    """Return the unit of velocity of a scan or of gathers, if axis 2 tells it. The line's length may have another."""
+    across = cube.axis(2)
+    if "offset" in across.label.lower() and (length := length_unit(across)):
+        return length.per(time_unit(cube.axis(1)))
+    unit = unit_of(across.unit.removesuffix("²"))
+    if unit and unit.kind == "slowness":
+        unit = unit_of("/".join(unit.symbol.split("/")[::-1]))
+    return unit if unit and unit.kind == "speed" else None
 
 
 def points_of_cube(cube: Cube, numbers: Sequence[int], where: Sequence[str]) -> Array:
@@ -114,7 +125,7 @@ def units_of_picks(cube: Cube) -> dict[str, Unit]:
     if any(length_unit(cube.axis(number)) for number in lateral_numbers(cube, 2)):
         units |= {"position": length, "y": length}
     if down and down.kind == "time":
-        units |= {"time": down, "velocity": length and length.per(down)}
+        units |= {"time": down, "velocity": speed_of(cube) or (length and length.per(down))}
     return {name: unit for name, unit in units.items() if unit}
 
 

@@ -16,6 +16,7 @@ from rsf_py.geometry.pick_places import (
     nearest_points,
     place_columns,
     points_of_cube,
+    speed_of,
     units_of_picks,
 )
 from rsf_py.numerics.scattered import PickedFunctions
@@ -84,7 +85,7 @@ class Frame:
         self.source, self.down, self.across = source, source.axes[0], source.axes[1]
         self.numbers, cube = _lateral(source, self.picked), outline_of(source)
         self._shape, self._half = shape_of([source.axes[k - 1] for k in self.numbers]), half
-        self._factors = picks.factors(length_of(cube), time_unit(self.down))
+        self._factors = picks.factors(length_of(cube), time_unit(self.down), speed_of(cube))
         for name, axis in (("depth", self.down), ("offset", self.across)):
             if name in picks.units and (unit := length_unit(axis)):
                 self._factors[name] = picks.units[name].factor_to(unit)

@@ -8,9 +8,9 @@ import numpy as np
 from rsf_py.core.cube import Array, Axis, Cube, size_of
 from rsf_py.core.errors import RsfError
 from rsf_py.core.place_keys import place_of
-from rsf_py.core.units import Unit, has_coordinates, length_unit, unit_of
+from rsf_py.core.units import Unit, has_coordinates, length_unit, time_unit, unit_of
 from rsf_py.geometry.headers import trace_survey, with_cdp_numbers
-from rsf_py.geometry.pick_places import counts_cdps, length_of, points_of_cube
+from rsf_py.geometry.pick_places import counts_cdps, length_of, points_of_cube, speed_of
 from rsf_py.geometry.positions import PositionKeys, positions_along
 from rsf_py.numerics.splines import spline_coefficients
 from rsf_py.view.cuts import drawn_axis, nearest_sample
@@ -25,7 +25,7 @@ _STRETCH = 0.5  # as in nmo
 @dataclass(frozen=True, eq=False)
 class Gather:
     cube: Cube
-    offsets: Array  # whole, in the scan's unit of length
+    offsets: Array  # whole, in the length of the scan's velocities
     title: str
 
     def flattened(self, velocities: Array) -> Cube:
@@ -61,6 +61,12 @@ def _factor(stated: Unit | None, scan: Source) -> float:
     return stated.factor_to(wanted) if stated and wanted else 1.0
 
 
+def _offset_factor(stated: Unit | None, scan: Source) -> float:
+    """Return what converts offsets to the length of the scan's velocities, which need not be that of its line."""
+    speed = speed_of(outline_of(scan))
+    return stated.size / (speed.size * time_unit(scan.axes[0]).size) if stated and speed else _factor(stated, scan)
+
+
 def _cube(samples: Array, time: Axis, across: Axis) -> Cube:
     return Cube(np.nan_to_num(np.asarray(samples, np.float32), posinf=0, neginf=0).reshape(-1, time.n), [time, across])
 
@@ -78,7 +84,7 @@ def _of_cube(scan: Source, data: Source, time: Axis, half: bool | None) -> Gathe
             samples.append(list(range(own.n)) if own.n == other.n else [None])
         if set(samples[-1]) == {None}:
             raise RsfError(f"axis {k + 1} of gathers={data.name} does not have the positions of {scan.name}")
-    offsets = (1 + is_half(data, half)) * across.values * _factor(length_unit(across), scan)
+    offsets = (1 + is_half(data, half)) * across.values * _offset_factor(length_unit(across), scan)
 
     def gather(index: int, count: int) -> Gather:
         places = np.unravel_index(index, [len(each) for each in samples[::-1]])[::-1]
@@ -108,7 +114,8 @@ def _of_traces(scan: Source, data: Source, time: Axis, tfile: Source) -> Gathers
     size = max(float(np.ptp(midpoints, axis=0).max()), float(np.ptp(points, axis=0).max()))
     if np.maximum(midpoints.min(0) - points.max(0), points.min(0) - midpoints.max(0)).max() > 0.1 * size + 1:
         raise RsfError(f"the traces of tfile={tfile.name} lie elsewhere than the panels of {scan.name}")
-    rows, offsets, shape = np.flatnonzero(survey.live), factor * survey.distances, [axis.n for axis in data.axes[:0:-1]]
+    rows, shape = np.flatnonzero(survey.live), [axis.n for axis in data.axes[:0:-1]]
+    offsets = _offset_factor(unit_of(survey.unit), scan) * survey.distances
 
     def gather(index: int, count: int) -> Gather:
         distances = np.linalg.norm(midpoints - points[index], axis=1)

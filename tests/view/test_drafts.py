@@ -20,6 +20,7 @@ from rsf_py.view.page import Page
 from rsf_py.view.pick_editor import PickEditor
 from rsf_py.view.scenes import Painter, View
 from rsf_py.view.showing import editor_of, inputs_of
+from tests.helpers import run
 from tests.view.picked import ALONG, OFFSETS, TIME, gathers, scan
 
 TABLE, SECOND_PANEL = Path("picks.csv"), Cut().at(2, 1)
@@ -121,6 +122,41 @@ def test_the_gather_is_flattened_as_nmo_does_it():
         velocities = editor.frame().velocities(editor.draft.picks, SECOND_PANEL, TIME.values)
         expected = sf.nmo(gathers(), times=(0.4, 0.8), velocities=(2000, 2500), half=False).data[1]
         np.testing.assert_allclose(editor.matched_gathers()(1, 12).flattened(velocities).data, expected, atol=1e-3)
+
+
+@pytest.mark.parametrize(("unit", "size"), [("ft", 0.3048), ("km", 1e3)])
+@pytest.mark.parametrize("power", [1, -1, 2])
+def test_picks_keep_their_size_if_the_offsets_are_in_another_unit_than_the_line(unit, size, power):
+    data = Cube(gathers().data, [TIME, Axis(12, 50 / size, 50 / size, "Offset", unit), ALONG])
+    first, last = sorted((speed / size) ** power for speed in (1500, 3000))
+    panels = sf.vscan(
+        data,
+        v0=first,
+        dv=(last - first) / 50,
+        nv=51,
+        slowness=power < 0,
+        squared=power == 2,
+        semblance=True,
+        half=False,
+    )
+
+    def metres_a_second():
+        return sf.picktable(table=TABLE, like=panels).data[1, 100]
+
+    editor = editing(None, panels, traces=data)
+    add(editor, 0.4, (2000 / size) ** power)
+    editor.draft.save()
+    assert metres_a_second() == pytest.approx(2000, rel=1e-3)
+    velocities = editor.frame().velocities(editor.draft.picks, SECOND_PANEL, TIME.values)
+    assert np.ptp(editor.matched_gathers()(1, 12).flattened(velocities).data[:, :150].argmax(axis=1)) <= 1
+    TABLE.write_text(f"t v\n0.4 {2000 / size}")
+    assert metres_a_second() == pytest.approx(2000, rel=1e-3)
+
+    TABLE.write_text("t,v (m/s)\n0.4,2100")
+    write("scan.rsf", panels)
+    run(f"pick hold={TABLE} save=saved.csv", "scan.rsf", "picked.rsf")
+    os.replace("saved.csv", TABLE)
+    assert metres_a_second() == pytest.approx(2100, rel=0.011)
 
 
 def test_a_mute_is_drawn_as_mutter_applies_it_and_a_new_page_has_it():

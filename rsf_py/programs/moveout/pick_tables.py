@@ -108,9 +108,12 @@ def _laid_out(
     picks: "PickTable", like: Cube | None, lateral: Lateral, time: Unit
 ) -> tuple["PickTable", Unit | None, list[Axis], Array]:
     """Return the picks in the output's units, its unit of length, its lateral axes, and their points in the table."""
-    from rsf_py.geometry.pick_places import check_cover, lateral_numbers, length_of, points_of_cube
+    from rsf_py.geometry.pick_places import check_cover, lateral_numbers, length_of, points_of_cube, speed_of
 
     length = lateral.length_for(picks) if like is None else length_of(like)
+    speed = speed_of(like) if like is not None and "velocity" in picks.what else None
+    if speed and length and speed != length.per(time):  # a bare velocity is in the unit of the scan or the offsets
+        picks = replace(picks, units={"velocity": speed, **picks.units})
     picks = picks.in_units(length, time)
     if like is None:
         axes = lateral.axes_for(picks, length)

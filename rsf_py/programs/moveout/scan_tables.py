@@ -11,7 +11,14 @@ from rsf_py.core.cube import Array, Cube, shape_of, size_of
 from rsf_py.core.errors import RsfError, about, warn
 from rsf_py.core.units import time_unit
 from rsf_py.formats.pick_tables import cell_text, read_picks, table_text
-from rsf_py.geometry.pick_places import length_of, nearest_points, place_columns, points_of_cube, units_of_picks
+from rsf_py.geometry.pick_places import (
+    length_of,
+    nearest_points,
+    place_columns,
+    points_of_cube,
+    speed_of,
+    units_of_picks,
+)
 from rsf_py.methods.processing.held_picks import HeldPicks
 from rsf_py.numerics.scattered import fewest_places
 from rsf_py.waves.earth.time_velocity import power_of_velocity
@@ -30,7 +37,7 @@ def held_picks(scan: Cube, table: Path, radii: Sequence[int], time_radius: int) 
     """Return a table's picks at the nearest panel and time of the scan. One with no place holds in every panel."""
     (time, trials), numbers, length = scan.axes[:2], _lateral(scan, "hold"), length_of(scan)
     with about(table):
-        picks = read_picks(table.read_bytes(), "velocity").in_units(length, time_unit(time))
+        picks = read_picks(table.read_bytes(), "velocity").in_units(length, time_unit(time), speed_of(scan))
         picks.require_fit("time", max(abs(time.o), abs(time.last)), time_unit(time))
         scanned = np.abs(trials.values[trials.values != 0]) ** (1 / power_of_velocity(trials))
         for k in np.flatnonzero(
