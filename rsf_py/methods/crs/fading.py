@@ -11,14 +11,11 @@ value that noise passes once in a hundred times. Over an area, eight attributes 
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from rsf_py.core.cube import Array
-from rsf_py.core.errors import warn
-from rsf_py.core.shares import Share
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.stacking import MeanStack
 from rsf_py.numerics.smoothing import triangle
@@ -30,31 +27,26 @@ _ONCE_IN_A_HUNDRED = 2.326  # standard deviations
 _PERIODS = 2.0  # either way in time, over which the evidence is averaged, so that a wavelet is scaled as a whole
 _MOST_EVIDENCE = 4.0  # of one sample, so that a strong event does not vouch for the noise beside it
 _CLEAR_EVIDENCE = 2.0  # noise reaches this average almost nowhere
-_LEAST_CLEAR = 0.25  # the share of a weighted stack's energy that must be clear; in noise it is a few per cent at most
 _HIGHEST_SEMBLANCE = 0.999
-_STRETCH, _MOST_STRETCHES = 64, 16  # the fewest midpoints that are judged together, and the most such stretches
 
 
 @dataclass(frozen=True, eq=False)
 class Fade:
-    """A fade holds the weights of a stack as midpoint × time, and the energy that they leave at each midpoint.
+    """A fade holds the weights of a stack as midpoint × time, and the energy that they leave.
 
-    `clear` is its energy where the operators fit clearly better than in noise, and `doubtful` is the rest. Both leave
-    out the samples that have too few traces to tell. `trust` is near 1 at a midpoint whose energy is mostly in events,
-    and near 0 at one whose energy is mostly noise. It stands in where the operators' fit says nothing.
+    That leaves out the samples that have too few traces to tell. `is_clear` marks where the operators fit clearly
+    better than in noise. `trust` is near 1 at a midpoint whose energy is mostly in events, and near 0 at one whose
+    energy is mostly noise. It stands in where the operators' fit says nothing.
     """
 
     weights: Array
     trust: Array
-    clear: Array
-    doubtful: Array
+    energy: Array
+    is_clear: Array
 
     def applied(self, mean: Array, detail: Array | float = 0.0) -> Array:
         """Return the weighted stack. The detail is what the operators miss, so a poor fit alone does not fade it."""
         return mean * self.weights + detail * np.maximum(self.weights, self.trust[:, None])
-
-    def energies(self, midpoints: slice = slice(None)) -> tuple[float, float]:
-        return float(self.clear[midpoints].sum()), float(self.doubtful[midpoints].sum())
 
 
 def independent_samples(grid: ZeroOffsetGrid, interpolations: int = 0) -> float:
@@ -101,40 +93,8 @@ def fade_of(grid: ZeroOffsetGrid, measured: MeanStack, smoothed: bool, keeps_unj
     # Times the fold, noise has the same energy everywhere, so the few samples of low fold do not outweigh the rest.
     energy = fold * (measured.stack * np.float32(grid.line.gain)) ** 2
     kept = judged * energy * weights**2
-    is_clear = evidence >= _CLEAR_EVIDENCE
-    clear, doubtful = ((kept * chosen).sum(axis=1, dtype=np.float64) for chosen in (is_clear, ~is_clear))
     removed = np.sum(judged * energy - kept, axis=1, dtype=np.float64)
     noise_share = removed / np.maximum(energy.sum(axis=1, dtype=np.float64), 1e-300)
     trust = ((1 - noise_share) ** 4 / ((1 - noise_share) ** 4 + noise_share**4)).astype(np.float32)
     unjudged = keeps_unjudged * triangle(1 - judged, math.ceil(radius / 2), 1)
-    return Fade(np.maximum(weights, unjudged * trust[:, None]), trust, clear, doubtful)
-
-
-def is_mostly_noise(fade: Fade) -> bool:
-    """Tell whether little of the weighted stack's energy is clear, in every stretch of the line."""
-    return is_line_mostly_noise(len(fade.weights), fade.energies)
-
-
-def is_line_mostly_noise(
-    midpoints: int, energies: Callable[[slice], tuple[float, float]], fewest: int = _STRETCH
-) -> bool:
-    """Tell whether a line is mostly noise, from the clear and the doubtful energy that `energies` gives a stretch.
-
-    It asks for the last stretch first, and stops at one that has events. So the worker that has the end of a line can
-    answer for all of it, and seldom needs to stack much more than its own share. A stretch has at least `fewest`
-    midpoints, or rows of bins.
-    """
-    stretches, any_doubt = min(max(midpoints // fewest, 1), _MOST_STRETCHES), False
-    for number in reversed(range(stretches)):
-        clear, doubtful = energies(Share(number, stretches).part(midpoints))
-        if clear > _LEAST_CLEAR * (clear + doubtful):
-            return False
-        any_doubt |= doubtful > 0
-    return any_doubt
-
-
-def warn_of_noise(result: str) -> None:
-    warn(
-        f"most of {result} is noise: the operators fit the traces no better than they would fit noise, so what looks "
-        "like events is not to be trusted. Check the geometry, statics, polarity and v0=, and look at the coherence"
-    )
+    return Fade(np.maximum(weights, unjudged * trust[:, None]), trust, kept, evidence >= _CLEAR_EVIDENCE)

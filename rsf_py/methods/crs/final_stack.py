@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rsf_py.core.cube import Array
-from rsf_py.methods.crs.fading import Fade, fade_of, is_mostly_noise, warn_of_noise
+from rsf_py.methods.crs.doubts import warn_if_mostly_noise
+from rsf_py.methods.crs.fading import Fade, fade_of
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.operators import AttributeArrays
 from rsf_py.methods.crs.settings.stacking import Stacking
@@ -49,6 +50,6 @@ def stack_given_operators(
     """Stack along the operators of an earlier stage, and warn if a faded stack is mostly noise."""
     fades = settings.fades_given_operators
     result = final_stack(grid, attributes, settings, smoothed=smoothed, fades=fades, measures=measures)
-    if result.fade and is_mostly_noise(result.fade):
-        warn_of_noise("the stack")
+    if result.fade:
+        warn_if_mostly_noise(result.fade, "the stack")
     return result

@@ -7,6 +7,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from rsf_py.waves.earth.time_velocity import VelocityField
 A, B, C = range(3)  # the coefficients of crs.semblance
 
 _WIDEST_B = 1.5  # the range searched, as a multiple of b for a diffraction at the velocity v0
+_AT_A_LIMIT = 0.01  # of the range of c, since smoothing draws operators off their limits
+_LEAST_MOVEOUT = 0.1  # periods, at the lowest velocity; with less, any velocity fits
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +90,21 @@ class Ranges:
         """Return the lowest and the highest coefficient c at each time."""
         slowest, fastest = self.velocities(midpoint)
         return self.c_of(fastest), self.c_of(slowest)
+
+    def limit_reached(self, midpoint: float, c: Array) -> Array:
+        """Return −1 at each time whose operator has the lowest velocity, 1 for the highest, and otherwise 0."""
+        least, most = self.of_c(midpoint)
+        margin = _AT_A_LIMIT * (most - least)
+        near, far = np.sqrt(self.grid.t0**2 + most * self._offset_range**2)
+        is_measured = (c > 0) & (far - near > _LEAST_MOVEOUT * self.grid.period)
+        return is_measured * np.subtract(c < least + margin, c > most - margin, dtype=np.int8)
+
+    @cached_property
+    def _offset_range(self) -> Array:
+        """Return the least and the greatest half-offset of the traces in the aperture, as 2 × time."""
+        offsets = np.unique(self.grid.line.half_offsets)
+        last = np.maximum(np.searchsorted(offsets, self.grid.h_reach) - 1, 0)
+        return offsets[[0 * last, last]]
 
     def c_of(self, velocity: Array) -> Array:
         return 4 / (velocity * self.grid.line.time.d) ** 2

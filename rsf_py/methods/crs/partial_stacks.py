@@ -6,7 +6,8 @@ import numpy as np
 
 from rsf_py.core.cube import Axis, Cube
 from rsf_py.methods.crs.cubes import frequency_header
-from rsf_py.methods.crs.fading import fade_of, is_mostly_noise, warn_of_noise
+from rsf_py.methods.crs.doubts import warn_if_mostly_noise
+from rsf_py.methods.crs.fading import fade_of
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
 from rsf_py.methods.crs.line import Line
 from rsf_py.methods.crs.operators import AttributeArrays
@@ -43,8 +44,7 @@ def make_supergathers(grid: ZeroOffsetGrid, attributes: AttributeArrays, setting
     line, offsets = grid.line, offset_axis(grid.line, settings)
     require_room([line.time, offsets, line.output], 4)
     measured = mean_stack(grid, attributes, "coherence")
-    if is_mostly_noise(fade_of(grid, measured, smoothed=True)):
-        warn_of_noise("what the gathers hold")
+    warn_if_mostly_noise(fade_of(grid, measured, smoothed=True), "what the gathers hold")
     coherence = measured.coherence
     width = settings.hwidth or _WIDTH * offset_step(line)
     result = np.zeros((line.output.n, offsets.n, line.time.n), np.float32)

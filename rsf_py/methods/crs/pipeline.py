@@ -9,10 +9,11 @@ from rsf_py.core.cube import Array, Cube
 from rsf_py.core.shares import Share
 from rsf_py.methods.crs.cubes import as_cubes, poststack_grid
 from rsf_py.methods.crs.diffraction_stack import diffraction_halo, stack_diffractions
-from rsf_py.methods.crs.fading import Fade, fade_of, is_line_mostly_noise, warn_of_noise
+from rsf_py.methods.crs.doubts import energies_of, judge_stack
+from rsf_py.methods.crs.fading import Fade, fade_of
 from rsf_py.methods.crs.final_stack import final_stack
 from rsf_py.methods.crs.grid import ZeroOffsetGrid
-from rsf_py.methods.crs.operators import AttributeArrays, Ranges, inverse, stacking_velocity
+from rsf_py.methods.crs.operators import AttributeArrays, Ranges, curvature_factor, inverse, stacking_velocity
 from rsf_py.methods.crs.optimisation import optimise
 from rsf_py.methods.crs.searches import search_angle, search_conflicting_knip, search_kn, search_q
 from rsf_py.methods.crs.settings.searches import AngleSearch, CmpSearch, CurvatureSearch, Optimisation
@@ -116,7 +117,7 @@ def stack_line(
         sections["coherence"] = measured.coherence if livefold else measured.semblance
     # The last share, which is never empty, warns for the whole line.
     if measured and judges_noise and share.number == share.of - 1:
-        _warn_if_mostly_noise(whole, search, part.start, fade or fade_of(output, measured, smoothed))
+        _judge_line(whole, search, part, found, fade or fade_of(output, measured, smoothed))
     derived = {
         "rnip": lambda: inverse(found.knip),
         "rn": lambda: np.where(
@@ -128,14 +129,26 @@ def stack_line(
     return dict(zip(sections, as_cubes(output, **sections), strict=True))
 
 
-def _warn_if_mostly_noise(whole: ZeroOffsetGrid, search: AttributeSearch, first: int, fade: Fade) -> None:
-    """Judge the whole line. `fade` covers its midpoints from `first` on; earlier ones are searched only if needed."""
+def _judge_line(
+    whole: ZeroOffsetGrid, search: AttributeSearch, part: slice, found: AttributeArrays, fade: Fade
+) -> None:
+    """Judge the whole line. `found` and `fade` cover its last `part`; earlier midpoints are searched only if needed."""
 
-    def energies(stretch: slice) -> tuple[float, float]:
-        if stretch.start >= first:
-            return fade.energies(slice(stretch.start - first, stretch.stop - first))
+    def by_midpoint(grid: ZeroOffsetGrid, found: AttributeArrays, fade: Fade) -> Array:
+        rows = zip(grid.line.output.values, found.knip[0], found.angle[0], strict=True)
+        reached = [
+            search.ranges.limit_reached(x, knip * curvature_factor(grid, np.radians(angle))) for x, knip, angle in rows
+        ]
+        return energies_of(fade, np.array(reached))
+
+    in_part = by_midpoint(whole.only(part), found, fade)
+
+    def energies(stretch: slice) -> Array:
+        if stretch.start >= part.start:
+            return in_part[stretch.start - part.start : stretch.stop - part.start].sum(axis=0)
         grid = whole.only(stretch)
-        return fade_of(grid, mean_stack(grid, search.run(grid)[0], "coherence"), bool(search.smoothing)).energies()
+        found = search.run(grid)[0]
+        fade = fade_of(grid, mean_stack(grid, found, "coherence"), bool(search.smoothing))
+        return by_midpoint(grid, found, fade).sum(axis=0)
 
-    if is_line_mostly_noise(whole.line.output.n, energies):
-        warn_of_noise("the stack")
+    judge_stack(whole.line.output.n, energies, search.ranges)

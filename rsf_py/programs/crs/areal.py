@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rsf_py.core.conditions import never_used
 from rsf_py.core.cube import Cube
 from rsf_py.core.shares import WHOLE, Share
 from rsf_py.geometry.grids import GridBins
@@ -39,6 +40,7 @@ class CrsVolume(NamedTuple):
 @program(
     parts=Parts(2, halo=lambda values: None, result_axis=3),
     check=check_guide,
+    conditions=(never_used("dcdp", "a grid needs coordinates"),),
     steps=(),
     first=("tfile", "hmax", "xmax"),
 )
@@ -58,12 +60,25 @@ def crs3(
 
     The input is traces in any order, and the output is time × x × y. Only v0= and tfile= are required. To try settings
     on a few bins, use ox=, oy=, nx=, ny=, tmin= and tmax=. The stack fades where its operators fit no better than they
-    would fit noise, and there is a warning if most of it is noise. For a 2-D line, use crs.
+    would fit noise. There is a warning if most of it is noise, or if the search cannot reach its velocities. For a 2-D
+    line, use crs.
 
     Parameters
     ----------
     tfile
-        Trace headers, as segyread writes them.
+        Trace headers, as segyread writes them, with the coordinates sx, sy, gx and gy.
+    geometry
+        Give coordinates to trust sx, sy, gx and gy where the key offset disagrees with them. The choice cdp is refused.
+    dcdp
+        It is not used, since a grid needs coordinates.
+    vmin
+        Lowest stacking velocity, averaged over the azimuths, in the data's unit of length per second; by default
+        0.8 × v0.
+    vmax
+        Highest such velocity, in the data's unit of length per second; by default 6 × v0.
+    vtol
+        How far the stacking velocity, averaged over the azimuths, may be from the guide's, as a share of that. A dip β
+        raises that average by about 1 / √(1 − ½ sin² β).
 
     Examples
     --------

@@ -158,6 +158,21 @@ def test_noise_fades_and_gets_one_warning_however_it_is_shared():
     assert len(said) == 1 and faded.std() < 0.2 * plain.data.std()
 
 
+@pytest.mark.parametrize(
+    ("wrong", "words"),
+    [
+        ({"v0": 1.6 * V0}, "lowest velocity of the search, 2816, .* v0=3520"),
+        ({"vmax": 0.9 * V0}, "highest velocity of the search"),
+        ({"vguide": 0.7 * V0, "tguide": 0}, "highest velocity that the guide allows"),
+    ],
+)
+def test_a_search_that_cannot_reach_the_velocity_gets_a_warning(wrong, words):
+    patch = small(plane(500))
+    with pytest.warns(RsfWarning, match=words) as said:
+        sf.crs3(patch.traces(), tfile=patch.headers(), **{"v0": V0} | patch.grid() | WINDOW | wrong)
+    assert len(said) == 1
+
+
 def test_a_guide_keeps_the_search_off_a_stronger_multiple():
     patch = small(plane(500))
     data = patch.traces() + small(plane(500 * 1500 / V0, strength=-2), v0=1500.0).traces()

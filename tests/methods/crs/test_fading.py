@@ -111,6 +111,16 @@ def test_shares_give_the_same_stack_and_one_warning_or_none(events, count):
     assert max(relative_error(stack, stacks[0]) for stack in stacks[1:]) < 1e-5
 
 
+@pytest.mark.parametrize(("v0", "count"), [(2000, 0), (3500, 1)])
+def test_velocities_at_a_limit_get_one_warning_however_the_line_is_shared(v0, count):
+    gathers = with_event(noise(8, midpoints=140, time=Axis(100, 0, 0.004)), 0.3, 0.1)
+    for shares in (1, 5):
+        with warnings.catch_warnings(record=True, action="always") as said:
+            for k in range(shares):
+                crs(gathers, aperture=Aperture(v0), share=Share(k, shares))
+        assert ["lowest velocity of the search, 2800" in str(warning.message) for warning in said] == [True] * count
+
+
 def test_a_window_holds_as_many_independent_samples_as_the_band_allows():
     def count(gathers):
         return independent_samples(prestack_grid(gathers, None, Geometry(), Aperture(2000, window=0.1)))

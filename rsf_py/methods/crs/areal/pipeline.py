@@ -23,7 +23,8 @@ from rsf_py.methods.crs.areal.semblance import Around, C
 from rsf_py.methods.crs.areal.smoothing import LEAST_COHERENCE
 from rsf_py.methods.crs.areal.stacking import fit_along, stack_bin
 from rsf_py.methods.crs.cubes import header_of, ranges_of
-from rsf_py.methods.crs.fading import fade_of, is_line_mostly_noise, warn_of_noise
+from rsf_py.methods.crs.doubts import KINDS, energies_of, judge_stack
+from rsf_py.methods.crs.fading import fade_of
 from rsf_py.methods.crs.operators import Ranges
 from rsf_py.methods.crs.semblance import Gather
 from rsf_py.methods.crs.settings.areal import ArealAperture, ArealLimits, ArealStacking
@@ -36,10 +37,10 @@ OUTPUTS = {"stack": 1, "coherence": 1, **COMPONENTS}  # with the number of their
 _NARROWEST = 0.01  # of their length: midpoints that are spread no wider lie on a line
 _NOISE_THRESHOLD = 6.0  # twice a line's, since one bin is so much noisier than the mean of an area
 _EXPLAINED = 0.85  # a semblance that leaves no room for a crossing event. A second operator would stack a ghost
-_BINS_TO_JUDGE = 1024  # at least, in a strip that is judged for noise
-_ROW_ARRAYS = (
-    6  # that a bin leaves for its row: the mean, its detail and their noise; the semblance, its share and fold
-)
+_BINS_TO_JUDGE = 1024  # at least, in a strip that is judged
+# A bin leaves these for its row: the mean, its detail and their noise; the semblance, its share and fold; and the
+# limit of velocity that it reached.
+_ROW_ARRAYS = 7
 
 
 def stack_survey(
@@ -61,18 +62,17 @@ def stack_survey(
     part = share.part(y.n)
     outputs, energies = _stack_rows(whole.only(part), x, ranges, stacking, ["stack", *wanted])
 
-    def energies_of(rows: slice) -> tuple[float, float]:
-        """Rows before this share's are stacked only if the later ones are all noise."""
+    def energies_in(rows: slice) -> Array:
+        """Rows before this share's are stacked only if the later ones all have a fault."""
         earlier = slice(rows.start, min(rows.stop, part.start))
         sums = energies[max(rows.start - part.start, 0) : max(rows.stop - part.start, 0)].sum(axis=0)
         if earlier.start < earlier.stop:
             sums += _stack_rows(whole.only(earlier), x, ranges, stacking, [])[1].sum(axis=0)
-        return float(sums[0]), float(sums[1])
+        return sums
 
     # The last share, which is never empty, warns for the whole survey.
-    judges = stacking.fade and share.number == share.of - 1
-    if judges and is_line_mostly_noise(y.n, energies_of, math.ceil(_BINS_TO_JUDGE / x.n)):
-        warn_of_noise("the stack")
+    if stacking.fade and share.number == share.of - 1:
+        judge_stack(y.n, energies_in, ranges, math.ceil(_BINS_TO_JUDGE / x.n))
     axes = [whole.times.line.time, x, replace(y, n=part.stop - part.start, o=y.o + part.start * y.d)]
 
     def as_cube(name: str, values: Array) -> Cube:
@@ -103,12 +103,12 @@ def _areal_traces(data: Cube, tfile: Cube, bins: GridBins) -> BinnedTraces:
 def _stack_rows(
     grid: ArealGrid, x: Axis, ranges: Ranges, stacking: ArealStacking, names: list[str]
 ) -> tuple[dict[str, Array], Array]:
-    """Return the outputs as component × y × x × time, and each row's clear and doubtful energy as y × 2."""
+    """Return the outputs as component × y × x × time, and the energies as y × kind."""
     times, length = grid.times, grid.times.line.time.n
     _require_memory(grid, sum(OUTPUTS[name] for name in names))
     found, everywhere = find_operators(grid, ranges), np.arange(length)
     outputs = {name: np.zeros((OUTPUTS[name], len(grid.ys), x.n, length), np.float32) for name in names}
-    energies, samples = np.zeros((len(grid.ys), 2)), found.lattice.samples
+    energies, samples = np.zeros((len(grid.ys), len(KINDS))), found.lattice.samples
     unfinished: dict[int, Array] = {}
 
     def fit_of(gather: Gather, around: Around, operators: Array) -> Array:
@@ -127,21 +127,21 @@ def _stack_rows(
             unfinished.setdefault(row, np.zeros((_ROW_ARRAYS, x.n, length), np.float32))
         sides = grid.bin_sides if stacking.detail else None
         unfinished[row][:3, column] = stack_bin(times, gather, around, operators, stacking.fresnel, sides)
-        unfinished[row][3:, column] = first
+        unfinished[row][3:, column] = *first, ranges.limit_reached(0, operators[0, :, C])
         for name in COMPONENTS.keys() & outputs.keys():
             outputs[name][:, row, column] = attribute(times, operators[0], name)
 
     def finish(rows: range) -> None:
         """Treat each row as a line."""
         for row in unfinished.keys() & rows:
-            mean, detail, noise, semblance, live_share, fold = unfinished.pop(row)
+            mean, detail, noise, semblance, live_share, fold, limit_reached = unfinished.pop(row)
             if stacking.detail:
                 detail = (mean != 0) * detail_above_noise(times, detail, noise, x, _NOISE_THRESHOLD)
             mean, detail = (values / np.float32(times.line.gain) for values in (mean, detail))
             measured = MeanStack(mean, semblance[None], live_share[None], fold[None], FITTED)
             # The smoothing keeps the best of a global scan, so noise gains as much as with unsmoothed attributes.
             fade = fade_of(times, measured, smoothed=False, keeps_unjudged=False) if stacking.fade else None
-            energies[row] = fade.energies() if fade else 0
+            energies[row] = energies_of(fade, limit_reached).sum(axis=0) if fade else 0
             if "stack" in outputs:
                 outputs["stack"][0, row] = fade.applied(mean, detail) if fade else mean + detail
             if "coherence" in outputs:

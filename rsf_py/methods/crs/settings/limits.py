@@ -82,4 +82,4 @@ def check_guide(given: Collection[str]) -> None:
     if "guide" in given and "vguide" in given:
         raise RsfError("guide= and vguide= exclude one another")
     if "vtol" in given and not {"guide", "vguide"} & set(given):
-        raise RsfError("vtol= needs a guide velocity, as guide= or vguide=")
+        raise RsfError("vtol= needs a guide velocity, such as vguide=")
