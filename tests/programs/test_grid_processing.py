@@ -56,6 +56,24 @@ def test_the_picks_follow_the_velocity_both_ways(noise, bound):
     assert np.sqrt(np.mean(errors**2)) < bound
 
 
+@pytest.mark.parametrize("band", [{"fhi": 55}, {"flo": 10, "fhi": 30}])
+def test_picks_in_noise_alone_get_a_warning(band):
+    noise = sf.bandpass(survey(noise=1)[0] - survey()[0], **band)
+    with pytest.warns(RsfWarning, match="no event stands clear of the noise") as said:
+        sf.pick(sf.vscan(noise, tfile=survey()[1], **SCAN))
+    assert len(said) == 1
+
+
+def test_a_volume_in_feet_must_say_what_its_samples_are_in():
+    (traces, headers), feet = survey(), 1 / 0.3048
+    lateral = [Axis(2, feet * (middle - 500), feet * 1000, unit="ft") for middle in (CENTRE.real, CENTRE.imag)]
+    velocity = Cube(np.full((2, 2, TIME.n), 2000 * feet, np.float32), [TIME, *lateral])
+    with pytest.warns(RsfWarning, match="put unit=ft/s"):
+        sf.nmo(traces, tfile=headers, velocity=velocity)
+    stated = sf.nmo(traces, tfile=headers, velocity=sf.put(velocity, unit="ft/s"))
+    assert relative_error(stated.data, sf.nmo(traces, tfile=headers, velocities=2000).data) < 1e-4
+
+
 def test_the_chain_images_the_beds_and_keeps_its_place():
     (traces, headers), velocity = survey(), picked(0)
     one_function = Cube(np.float32(true_velocity(CENTRE, TIME.values)), [TIME])

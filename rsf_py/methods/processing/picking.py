@@ -40,11 +40,15 @@ class Picking:
 
 
 class Picked(NamedTuple):
-    """The picks in samples of velocity, and where they lie on an event, and on one that an end of the scan cuts off."""
+    """The picks in samples of velocity, and where they lie on an event, and on one that an end of the scan cuts off.
+
+    `is_clear` marks the panels in which some event stands clear of the noise.
+    """
 
     picks: Array
     is_event: Array
     is_cut_off: Array
+    is_clear: Array
 
 
 def pick_line(panels: Array, settings: Picking, smooth: bool) -> Picked:
@@ -52,7 +56,7 @@ def pick_line(panels: Array, settings: Picking, smooth: bool) -> Picked:
     noises = _noises(panels)
     panel_weights = _weights_of(noises, np.median(noises))
 
-    def at_midpoint(midpoint: int) -> tuple[Array, ...]:
+    def at_midpoint(midpoint: int) -> tuple[Array | bool, ...]:
         heights, reach = np.empty(0), settings.line_radius
         for _ in range(1 + settings.widenings):
             mixed = _mixed(panels, panel_weights, midpoint, reach)
@@ -60,7 +64,7 @@ def pick_line(panels: Array, settings: Picking, smooth: bool) -> Picked:
             if clarity > _CLEAR or reach > len(panels):
                 break
             reach *= 2
-        return _path_through(heights, settings, [midpoint])
+        return *_path_through(heights, settings, [midpoint]), clarity > _CLEAR
 
     picks, weights, *marks = map(np.array, zip(*map_threads(at_midpoint, range(len(panels)), "pick"), strict=True))
     if smooth:
@@ -91,15 +95,20 @@ def pick_area(panels: Array, settings: Picking, y_radius: int, smooth: bool) -> 
             row += np.asarray(share * panel_weights[near], np.float32)[:, None, None] * np.abs(panels[near])
             release_pages(panels)
         mixed = (_mixed(row, alike, x, settings.line_radius) for x in range(len(row)))
-        heights = (_heights_above_noise(panel, settings.time_radius)[0] for panel in mixed)
-        paths = [_path_through(panel, settings, [y, x]) for x, panel in enumerate(heights)]
+        heights = (_heights_above_noise(panel, settings.time_radius) for panel in mixed)
+        paths = [
+            (*_path_through(panel, settings, [y, x]), clarity > _CLEAR) for x, (panel, clarity) in enumerate(heights)
+        ]
         return [np.array(part) for part in zip(*paths, strict=True)]
 
-    picks, weights, *marks = map(np.array, zip(*map_threads(along_row, range(len(panels)), "pick"), strict=True))
+    rows = map_threads(along_row, range(len(panels)), "pick")
+    picks, weights, *marks, is_clear = map(np.array, zip(*rows, strict=True))
+    del rows
     if smooth:
         picks = _smoothed(picks, weights, settings, [y_radius, settings.line_radius]).clip(0, panels.shape[2] - 1)
     picks = picks[tuple(distance_transform_edt(~is_live, return_distances=False, return_indices=True))]
-    return Picked(settings.held.met(picks) if settings.held else picks, *(mark & is_live[..., None] for mark in marks))
+    is_event, is_cut_off = (mark & is_live[..., None] for mark in marks)
+    return Picked(settings.held.met(picks) if settings.held else picks, is_event, is_cut_off, is_clear)
 
 
 def _noises(panels: Array) -> Array:
@@ -124,7 +133,7 @@ def _mixed(panels: Array, panel_weights: Array, place: int, reach: int) -> Array
 
 
 def _path_through(heights: Array, settings: Picking, panel: Sequence[int]) -> tuple[Array, ...]:
-    """Return the picks in one panel of heights, their weights, and the two marks of `Picked`."""
+    """Return the picks in one panel of heights, their weights, and the two marks that `Picked` has for each."""
     (count, length), falling_cost = heights.shape, 1 / _FALLING if settings.is_slowness else _FALLING
     steps = np.arange(-settings.gate, settings.gate + 1)
     lengths = np.hypot(1, steps / settings.slope) - 1

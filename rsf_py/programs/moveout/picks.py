@@ -8,7 +8,7 @@ import numpy as np
 
 from rsf_py.core.bounds import Bounds, Count, Positive
 from rsf_py.core.conditions import Case, only_with
-from rsf_py.core.cube import Array, Axis, Cube, shape_of
+from rsf_py.core.cube import Array, Axis, Cube, release_pages, shape_of
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.place_keys import numbers_in
 from rsf_py.core.units import SECOND, time_unit
@@ -21,6 +21,7 @@ _SMOOTHING_SECONDS = 0.15
 _WIDENINGS = 3
 _MOST_AT_THE_EDGE = 0.25  # of the picks
 _MOST_CUT_OFF = 0.01  # of the picks that lie on events
+_LOW_SEMBLANCE = 0.15  # noise peaks at about a third of this in a gather of 100 traces
 _NEAR_AN_END = 0.1  # of the scan's width
 _LONGEST_STEP = 0.03  # seconds; no reflection survey is sampled more coarsely
 _FASTEST_RADAR, _SHORTEST_RADAR_RECORD = 0.35, 8.0  # in m/ns and ns; as km/s and s they would be no survey
@@ -137,8 +138,14 @@ def pick(
         found = [pick_area(area, settings, radii[0], smooth) for area in panels]
     else:
         found = [pick_line(line, settings, smooth) for area in panels for line in area]
-    picks, is_event, is_cut_off = map(np.array, zip(*found, strict=True))
-    _warn_of_the_ends(picks, is_event, is_cut_off, time, trials)
+    picks, is_event, is_cut_off, is_clear = map(np.array, zip(*found, strict=True))
+    if _is_noise(panels, is_clear):
+        warn(
+            "in most of the scan no event stands clear of the noise, so the picks are not to be trusted; check the "
+            "geometry and the range of velocities, or give vscan a higher fold="
+        )
+    else:
+        _warn_of_the_ends(picks, is_event, is_cut_off, time, trials)
     axes = [time, *scan.axes[2:]]
     header = {key: text for key, text in (("label", trials.label), ("unit", trials.unit)) if text}
     picked = Cube(np.asarray(trials.o + trials.d * picks, np.float32).reshape(shape_of(axes)), axes, header)
@@ -155,6 +162,20 @@ def _seconds_in_a_unit(time: Axis, trials: Axis) -> float:
     if end > _SHORTEST_RADAR_RECORD and 2 * depth_reached(time, trials) / end < _FASTEST_RADAR:
         return 1e-9
     return 1e-3 if abs(time.d) > _LONGEST_STEP else 1.0
+
+
+def _is_noise(panels: Array, is_clear: Array) -> bool:
+    """Tell whether most panels have a low semblance and no clear event. Many strong events also leave none clear."""
+    if is_clear.mean() >= 0.5:
+        return False
+    peaks = []
+    for panel in panels.reshape(-1, *panels.shape[-2:]):
+        if panel.min() < 0:  # stacks, whose size says nothing
+            return False
+        peaks.append(panel.max())
+        release_pages(panels)
+    is_live = np.array(peaks) > 0
+    return bool(is_clear.ravel()[is_live].mean() < 0.5 and np.median(np.array(peaks)[is_live]) < _LOW_SEMBLANCE)
 
 
 def _warn_of_the_ends(picks: Array, is_event: Array, is_cut_off: Array, time: Axis, trials: Axis) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rsf_py.core.cube import Axis, Cube
-from rsf_py.core.errors import RsfError
+from rsf_py.core.errors import RsfError, warn
 from rsf_py.core.quantities import SPEEDS, Quantity
 from rsf_py.core.units import Unit, has_coordinates, is_speed_of_a_wave, kind_of_unit, length_unit, unit_of
 from rsf_py.programs.calling.units.scale import Scale, some_values
@@ -24,6 +24,8 @@ def in_units_of_the_data(file: Cube, kind: Kind, scale: Scale, only_axes_count: 
         _converted(axis, scale.time_unit, scale.length_unit if follows_the_traces and (k or not keeps_depths) else None)
         for k, axis in enumerate(file.axes)
     ]
+    if kind.quantity is Quantity.SPEED and not file.header.get("unit"):
+        _warn_if_of_another_system(file, scale)
     if axes != list(file.axes):
         file = replace(file, axes=axes)
     stated = unit_of(file.header.get("unit", ""))
@@ -34,6 +36,20 @@ def in_units_of_the_data(file: Cube, kind: Kind, scale: Scale, only_axes_count: 
         return file
     samples = file.floats() * np.float32(stated.factor_to(wanted))
     return replace(file, data=samples, header={**file.header, "unit": wanted.symbol})
+
+
+def _warn_if_of_another_system(velocity: Cube, scale: Scale) -> None:
+    """Warn of a velocity that lies on a map in feet when the data are in metres, or the reverse.
+
+    No check of its values could tell, since speeds in the two units overlap.
+    """
+    stated = [length_unit(axis) for axis in velocity.axes[1:] if axis.n > 1]
+    own = next(filter(None, [*stated, unit_of(velocity.header.get("place_unit", ""))]), None)
+    if own and scale.length_unit and {own.symbol, scale.length_unit.symbol} == {"m", "ft"}:
+        warn(
+            f"the velocity's positions are in {own.symbol}, but its samples state no unit, and are taken in the data's "
+            f"{scale.length_unit.symbol}/s; say which is right, as with put unit={own.symbol}/s"
+        )
 
 
 def require_same_lengths(file: Cube, name: str, scale: Scale) -> None:
