@@ -4,6 +4,7 @@ import json
 import re
 import sys
 import warnings
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -82,7 +83,8 @@ def test_each_channel_is_descaled_by_its_own_factor(code, order):
 @pytest.mark.parametrize("interval", [0.001, 62.5e-6, 31.25e-6, 20.833e-6, 0.04, 4e-10])
 @pytest.mark.parametrize("delay", [0, -0.01, 0.00025, -0.0000625, 40])
 def test_times_survive_segy(interval, delay):
-    traces, headers = read(write_seg2("a", SAMPLE_INTERVAL=interval, DELAY=delay))
+    with pytest.warns(RsfWarning, match="in milliseconds") if delay == 40 else nullcontext():
+        traces, headers = read(write_seg2("a", SAMPLE_INTERVAL=interval, DELAY=delay))
     assert traces.axes[0] == Axis(8, delay, interval, "Time", "s")
     assert start_times(*(headers.data[:, KEYS.index(name)] for name in ("delrt", "tscalar"))) == pytest.approx(
         1e3 * delay
@@ -100,7 +102,7 @@ def test_times_survive_segy(interval, delay):
     [("METERS", "m", 1), ("METER", "m", 1), ("Feet", "ft", 1), ("CENTIMETERS", "m", 0.01), ("NONE", None, 1)],
 )
 def test_locations_keep_their_decimals_and_their_unit(units, unit, factor):
-    write_seg2("a", UNITS=units, SOURCE_LOCATION="-300.25", RECEIVER_LOCATION=["99.75\t300", "1e3  0 -7.5", None])
+    write_seg2("a", UNITS=units, SOURCE_LOCATION="-300.25 0", RECEIVER_LOCATION=["99.75\t300", "1e3  0 -7.5", None])
     traces, headers = read("a")
     assert headers.header.get("length_unit") == unit
     expected = {"sx": [-300.25] * 3, "gx": [99.75, 1000, 0], "gy": [300, 0, 0], "gelev": [0, -7.5, 0]}
@@ -306,3 +308,21 @@ def test_the_records_are_inputs_of_a_rule():
     assert built("traces.rsf") and key(rsf_py.read("raw.rsf"), "fldr")[::3] == [9, 10]
     write_seg2("records/9.sg2", 2 * SAMPLES)
     assert built("traces.rsf") and np.array_equal(rsf_py.read("traces.rsf").data[:3], 2 * SAMPLES)
+
+
+@pytest.mark.parametrize("delay", [-10, 20])
+def test_a_delay_in_milliseconds_is_noticed(delay):
+    with pytest.warns(RsfWarning, match=f"give o1={delay / 1000:g}$"):
+        assert sf.fieldread(write_seg2("a", DELAY=delay)).axes[0].o == delay
+
+
+@pytest.mark.parametrize("text", ["10.5,20.25,3", "10.5;20.25;3", "10.5, 20.25 3"])
+def test_the_numbers_of_a_position_may_have_no_blanks_between_them(text):
+    headers = read(write_seg2("a", SOURCE_LOCATION=text, RECEIVER_LOCATION=text)).tfile
+    assert [key(headers, name)[0] for name in ("gx", "gy", "gelev")] == [10.5, 20.25, 3]
+
+
+def test_a_y_at_only_one_end_is_noticed():
+    with pytest.warns(RsfWarning, match="only one has a y"):
+        read(write_seg2("a", SOURCE_LOCATION="5", RECEIVER_LOCATION="10 102.5"))
+    read(write_seg2("b", SOURCE_LOCATION="5", RECEIVER_LOCATION="10 0 102.5"))

@@ -62,7 +62,12 @@ def read_seg2(file: BinaryIO, given: Corrections) -> Record:
     unit = given.unit or shared.get("UNITS", "NONE").lower()
     if unit != "none" and not tape_length(unit):
         doubts["UNITS"] = f"UNITS {unit.upper()} is no length that we know, so none is stated; unit= gives one"
-    if given.delay is None and _is_pretrigger(traces):
+    if given.delay is None and traces and _is_far_from_the_shot(first := traces[0]):
+        doubts["DELAY"] = (
+            f"DELAY says that it starts at {first.delay:g} s, which is over ten times its length from the shot; "
+            f"if that is in milliseconds, give o1={first.delay / 1000:g}"
+        )
+    elif given.delay is None and _is_pretrigger(traces):
         doubts["DELAY"] = (
             f"DELAY says that it starts {traces[0].delay:g} s after the shot, but the first arrivals come just as long "
             f"after its start; if it starts before the shot, give o1={-traces[0].delay:g}"
@@ -105,6 +110,12 @@ def _trace(
         raise RsfError(f"{stated} sample interval in seconds; give one, as in d1=0.00025")
     delay = _number(strings, "DELAY", 0, "; give it in seconds as o1=") if given.delay is None else given.delay
     keys |= _stated_keys(strings, doubts) | _kind_keys(strings, doubts)
+    if ("sx" in keys and "sy" not in keys and keys.get("gy")) or ("gx" in keys and "gy" not in keys and keys.get("sy")):
+        doubts.setdefault(
+            "LOCATION",
+            f"SOURCE_LOCATION is {strings['SOURCE_LOCATION']} and RECEIVER_LOCATION {strings['RECEIVER_LOCATION']}, so "
+            "only one has a y; if that number is an elevation, mend the keys with headermath or headertable",
+        )
     if "gdel" in keys:
         keys["sdel"] = keys["gdel"]
     descaling = _number(strings, "DESCALING_FACTOR", 1)
@@ -136,7 +147,8 @@ def _holds(key: str, value: float) -> bool:
 def _stated_keys(strings: Strings, doubts: dict[str, str]) -> dict[str, float]:
     keys: dict[str, float] = {}
     for name in (name for name in _KEYS_OF if name in strings):
-        words = re.split(r"[,;]?\s+", strings[name].removesuffix("DB").strip())
+        text = strings[name].removesuffix("DB").strip()
+        words = re.split(r"[,;]\s*|\s+" if "." in text else r";\s*|,?\s+", text)  # or the comma may be a decimal one
         found = dict(zip(_KEYS_OF[name].split(), map(_float, words), strict=False))
         if all(_holds(key, value) for key, value in found.items()):
             keys |= {key: round(value) if key in _SETTINGS else value for key, value in found.items()}
@@ -170,6 +182,11 @@ def _clock_keys(strings: Strings) -> dict[str, float]:
         hour = int(time[1]) % 12 + 12 * (time[4] == "PM") if time[4] else int(time[1])
         keys |= {"hour": hour, "minute": int(time[2]), "sec": int(time[3] or 0)}
     return keys
+
+
+def _is_far_from_the_shot(trace: Trace) -> bool:
+    """Tell whether a delay is a second or more, and over ten times the length of the trace."""
+    return abs(trace.delay) >= 1 and abs(trace.delay) > 10 * trace.interval * len(trace.samples)
 
 
 def _is_pretrigger(traces: list[Trace]) -> bool:
