@@ -5,13 +5,13 @@ from typing import Literal
 import numpy as np
 
 from rsf_py.core.cube import Array, Cube
-from rsf_py.core.errors import RsfError, notify
+from rsf_py.core.errors import RsfError, notify, warn
 from rsf_py.core.place import KEY_OF_NUMBER
 from rsf_py.core.place_keys import with_place
 from rsf_py.formats.segy import Tape
 from rsf_py.formats.tape_headers.cards import noted_axes
 from rsf_py.formats.tape_headers.layout import SORTING, STACKED
-from rsf_py.formats.tape_headers.stacks import NEEDED_KEYS, Stack, may_be_a_stack, stack_of
+from rsf_py.formats.tape_headers.stacks import NEEDED_KEYS, Stack, has_angles, may_be_a_stack, stack_of
 from rsf_py.formats.trace_headers import KEYS
 
 Axes = Literal["traces", "distances", "numbers"]
@@ -41,6 +41,8 @@ def read_traces(
         if not (measured := stack.on_distances(noted_axes(tape.reel.raw)[1:])) and axes:
             raise RsfError("axes=distances needs the traces' positions, as lengths in cdpx and cdpy, or in sx and sy")
         stack = measured or stack
+    if stack and not with_headers and has_angles(tape.some_columns()):
+        warn("counit says that the coordinates are angles, so the stack gets no place on the map; tfile= keeps them")
     rows = stack.rows if stack and (stack.is_volume or (stack.rows < 0).any()) else None
     if stack and rows is not None and (left := tape.layout.count - np.count_nonzero(rows >= 0)):
         notify(f"the cube is made without the traces that have no inline and crossline numbers: {left} in all")

@@ -122,12 +122,27 @@ def line_binning(positions: Positions, axis: Axis) -> Binning:
     along = positions.midpoints[kept]
     numbering = _numbering(along, positions.keys["cdp"][kept], axis)
     if positions.vertices is not None:
+        _notify_of_other_cdps(along, positions.keys["cdp"][kept], numbering)
         return CrookedLine((axis,), vertices=_pairs(positions.vertices), cdp=numbering)
+    if survey.from_cdp and survey.has_angles:
+        return StraightLine((axis,), origin=None, cdp=numbering)
     if survey.from_cdp:
         return _line_of_cdps({key: values[kept] for key, values in survey.keys.items()}, along, axis, numbering)
     places = as_complex(survey.midpoints)[kept]
     direction = complex(1, _slope(along, places.imag)) if positions.direction == 1 else positions.direction
     return _straight_line(places, along, direction, axis, numbering)
+
+
+def _notify_of_other_cdps(along: Array, cdp: Array, numbering: Point) -> None:
+    """Bins are evenly spaced along the bends, and a tape's cdps are mostly so along the road, which is longer."""
+    if not np.ptp(cdp):
+        return
+    misses = np.abs(numbering[0] + numbering[1] * along - cdp)
+    if np.quantile(misses, 0.9) > 0.6 * np.diff(np.unique(cdp)).min():  # in their own bins, they miss by half a step
+        notify(
+            f"the bins along the bends are not those of the key cdp, and their numbers differ from it by up to "
+            f"{misses.max():.0f}; geometry=cdp dcdp=SPACING keeps the headers' bins"
+        )
 
 
 def _pairs(places: Array) -> tuple[Point, ...]:

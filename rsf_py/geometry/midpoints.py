@@ -3,12 +3,13 @@
 import numpy as np
 
 from rsf_py.core.cube import Array, Axis
-from rsf_py.core.errors import RsfError, warn
+from rsf_py.core.errors import RsfError, notify, warn
 from rsf_py.geometry.binnings import as_complex
 from rsf_py.geometry.crooked import smooth_line
 from rsf_py.geometry.lattices import first_centre, onto_lattice, order_at, roundest, scattered_step
 from rsf_py.geometry.layout import Layout
 from rsf_py.geometry.line_checks import principal_direction
+from rsf_py.geometry.polylines import lengths_to, points_at
 from rsf_py.geometry.positions import Positions, without_strays
 from rsf_py.geometry.selection import traces_text
 from rsf_py.geometry.survey import HOW_TO_CHOOSE
@@ -18,6 +19,7 @@ _MOST_REPEATS = 4  # of one trace's place, on average
 # A line is too crooked for straight bins if this share of it is off course by this many degrees. They are then a tenth
 # longer along it than they seem.
 _CROOKED_SHARE, _CROOKED_DEGREES = 0.1, 25
+_FAR_ASIDE = 0.02  # of the line's length, which one bend of 9° in its middle gives
 _EVEN = 0.02  # share by which the steps of an even spread differ
 _ABREAST = 0.2  # of the usual step along a spread
 _FINEST = 4.5  # times as fine as the step within a shot gather: a finer grid is only the rounding of coordinates
@@ -81,6 +83,17 @@ def _warn_if_crooked(positions: Positions) -> None:
             f"the line is too crooked for straight bins: it runs up to {turns.max():.0f}° off their direction, and its "
             f"midpoints spread {width:.4g} across it; give line=crooked to follow its bends, or else line=straight"
         )
+    elif is_a_line and (aside := _farthest_from_straight(vertices)) > _FAR_ASIDE * length:
+        notify(
+            f"the line bends, so its midpoints lie up to {aside:.4g} beside the straight line on which the bins get "
+            "their x and y; line=crooked follows the bends"
+        )
+
+
+def _farthest_from_straight(vertices: Array) -> float:
+    points = points_at(vertices, np.linspace(0, lengths_to(vertices)[-1], 100))
+    points = points - points.mean()
+    return float(np.abs((points / principal_direction(points)).imag).max())
 
 
 def _bins_along_bends(positions: Positions) -> tuple[float, float]:

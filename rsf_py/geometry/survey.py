@@ -21,6 +21,9 @@ Headers = Mapping[str, Array]  # by key, with sx, sy, gx and gy already scaled b
 HOW_TO_CHOOSE = "say which is right with geometry=coordinates, or geometry=cdp dcdp=SPACING"
 _KEYS_KEPT = "sx sy gx gy cdp offset fldr counit scalco cdpx cdpy iline xline nhs sdel gdel scalel".split()
 _ANGLES = (2, 3, 4)  # counit: seconds of arc, degrees, and degrees with minutes and seconds
+_DEGREE = 111_200  # metres along a meridian
+_PROJECT = "project angles on a map, such as UTM, and put those coordinates in with headertable"
+_USE_CDP = "geometry=cdp dcdp=SPACING does without them"
 
 # What a program does with the positions. It combines the traces of a "line". A "chart" shows what is wrong, so it only
 # warns. A program that treats "traces" apart may have several components, and if it needs only their "offsets", the
@@ -138,6 +141,13 @@ class Survey:
         """Tell whether the sources and receivers cover an area, and do not follow one line."""
         return bool(self.misfit and self.misfit.traces.all())
 
+    @property
+    def has_angles(self) -> bool:
+        """Tell whether counit marks the headers' coordinates as angles, and no offsets show that they are lengths."""
+        (sources, receivers), offsets = _ends(self.keys), self.keys["offset"]
+        are_lengths = offsets.any() and 2 * len(differing(offsets, np.abs(receivers - sources))) <= len(offsets)
+        return bool(np.isin(self.keys["counit"], _ANGLES).any() and not are_lengths)
+
     def for_all_traces(self, values: Array) -> Array:
         """Spread the live traces' values over all traces, with zero for the others."""
         spread = np.zeros((len(self.live), *np.shape(values)[1:]))
@@ -250,7 +260,14 @@ def _check_coordinates(
     (sources, receivers), offsets = _ends(keys), keys["offset"]
     # Offsets are lengths, so where there are any they show whether the coordinates are.
     if survey_keys.geometry is None and not offsets.any() and np.isin(keys["counit"], _ANGLES).any():
-        raise RsfError("counit says that sx and gx are angles; if they are lengths, give geometry=coordinates")
+        raise RsfError(
+            f"counit says that sx and gx are angles; {_PROJECT}; if they are lengths, give geometry=coordinates"
+        )
+    if survey_keys.geometry is None and not offsets.any() and _look_like_degrees(np.r_[sources, receivers]):
+        warn(
+            f"the coordinates look like degrees, such as ({sources[0].real:.10g}, {sources[0].imag:.10g}), but are "
+            f"taken as lengths; {_PROJECT}; if they are lengths, give geometry=coordinates"
+        )
     if survey_keys.geometry or not (wrong := differing(offsets, np.abs(receivers - sources))).size:
         return misfit_of(sources, receivers, numbers, keys["fldr"]), False
     if not differing(offsets, np.abs(keys["gx"] - keys["sx"])).size:
@@ -258,22 +275,47 @@ def _check_coordinates(
         are_places = np.ptp(keys["gy"]) > 0 and np.abs(keys["gy"] - keys["sy"]).max() < np.ptp(keys["gx"])
         areal = _areal_misfit(sources, receivers, keys, numbers) if are_places else None
         return areal or misfit_of(sources.real + 0j, receivers.real + 0j, numbers, keys["fldr"]), True
-    k, remedy = wrong[0], f"; {HOW_TO_CHOOSE}"
+    k, remedy, misfit, is_drawn = wrong[0], f"; {HOW_TO_CHOOSE}", None, False
     if (right := _fitting_scalco(keys)) is not None:
         remedy = (
             f" with its scalco={keys['scalco'][k]:g}. The offsets fit scalco={right}: mend the headers with "
             f"headermath key=scalco output={right}, or {HOW_TO_CHOOSE}"
         )
     elif keys["counit"][k] in _ANGLES and 2 * len(wrong) > len(offsets):
-        remedy = f", and counit={keys['counit'][k]:g} says that they are angles{remedy}"
+        remedy = f", and counit={keys['counit'][k]:g} says that they are angles; {_PROJECT}; for a line, {_USE_CDP}"
+    elif _fit_as_angles(np.abs(offsets), sources, receivers):
+        remedy = f", which would fit if they were longitudes and latitudes; {_PROJECT}; for a line, {_USE_CDP}"
     elif (misfit := misfit_of(sources, receivers, numbers, keys["fldr"])) and misfit.traces[k]:
-        if for_chart:
-            return misfit, False
-        remedy = f"; {misfit.message}; or {HOW_TO_CHOOSE}"
-    raise RsfError(
+        is_drawn = for_chart
+        remedy = remedy if misfit.traces.all() else f"; {misfit.message}; or {HOW_TO_CHOOSE}"
+    message = (
         f"the headers disagree: trace {numbers[k]} has offset={offsets[k]:g}, but its "
         f"sx and gx are {abs(receivers[k] - sources[k]):g} apart{remedy}"
     )
+    if not is_drawn:
+        raise RsfError(message)
+    if misfit and misfit.traces.all():  # a stray is named by the caller, but an area is no fault
+        warn(message)
+    return misfit, False
+
+
+def _look_like_degrees(points: Array) -> bool:
+    """Tell whether points lie on the globe, and are far closer to one another than to the origin or to a degree."""
+    extent = float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
+    is_on_globe = np.abs(points.real).max() <= 360 and 0 < np.abs(points.imag).min() <= np.abs(points.imag).max() <= 90
+    return bool(is_on_globe and 0 < extent < min(0.5, np.abs(points).min() / 10))
+
+
+def _fit_as_angles(offsets: Array, sources: Array, receivers: Array) -> bool:
+    """Tell whether most offsets, in metres or feet, are the distances between points in degrees or seconds of arc."""
+    steps = receivers - sources
+    for degrees in (1, 1 / 3600):
+        latitudes = degrees * sources.imag
+        lengths = _DEGREE * degrees * np.hypot(steps.real * np.cos(np.radians(latitudes)), steps.imag)
+        fits = (np.mean(np.abs(lengths - offsets * unit) < 0.1 * lengths) > 0.5 for unit in (1, 0.3048))
+        if np.abs(latitudes).max() <= 90 and any(fits):
+            return True
+    return False
 
 
 def _fitting_scalco(keys: Headers) -> int | None:

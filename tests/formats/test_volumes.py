@@ -185,3 +185,12 @@ def test_a_survey_is_stacked_migrated_and_delivered(grid):
     assert sf.segyread(tape="w.sgy").axes[1:] == image.axes[1:]
     again = written(sf.timemig(sf.segyread(tape="w.sgy"), velocities=2000))
     assert all(np.abs(again[key] - keys[key]).max() < 0.02 for key in ("at_cdp", "iline", "xline", "cdp", "nhs"))
+
+
+def test_a_stack_does_not_lose_its_longitudes_and_latitudes_in_silence():
+    volume()
+    with segyio.open("a.sgy", "r+") as file:
+        for header in file.header:
+            header[segyio.su.counit] = 2
+    with pytest.warns(RsfWarning, match="angles, so the stack gets no place"):
+        assert "x" not in place_of(sf.segyread(tape="a.sgy")).tables

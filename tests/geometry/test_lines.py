@@ -100,6 +100,19 @@ def test_a_straight_line_gets_no_warning_and_much_the_same_bins_when_crooked(nam
     assert crooked.n == pytest.approx(straight.n, rel=0.03)
 
 
+@pytest.mark.parametrize(("degrees", "count"), [(3, 0), (30, 1)])
+def test_bins_that_lie_far_beside_a_gentle_bend_get_a_notice(degrees, count, capsys):
+    geometry.binning(headers(*on_the_map(layouts.bent(SPLIT, lambda s: degrees * (s > 1200.0)), 37, MAP)))
+    assert capsys.readouterr().err.count("beside the straight line") == count
+
+
+@pytest.mark.parametrize(("turn", "count"), [(ROADS["zigzag"], 1), (lambda s: 0.0 * s, 0)])
+def test_crooked_bins_that_are_not_the_tapes_get_a_notice(turn, count, capsys):
+    cdp = 1001 + np.rint(sum(SPLIT).real / 25)
+    geometry.binning(headers(*on_the_map(layouts.bent(SPLIT, turn), 37, MAP), cdp=cdp), line="crooked")
+    assert capsys.readouterr().err.count("not those of the key cdp") == count
+
+
 @pytest.mark.parametrize("name", AREAS)
 def test_no_area_passes_for_a_crooked_line(name):
     assert geometry.Survey.from_headers(headers(*on_the_map(AREAS[name], 37, MAP))).is_areal

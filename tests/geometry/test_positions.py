@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from rsf_py import Axis, Cube, RsfError, RsfWarning, sf
-from rsf_py.formats.trace_headers import header_table
+from benchmarks.land_patch import LandPatch
+from rsf_py import Axis, Cube, RsfError, RsfWarning, geometry, sf
+from rsf_py.core.place_keys import place_of
+from rsf_py.formats.trace_headers import KEYS, header_table
 from rsf_py.programs.catalogue import all_programs
 
 SHOT, CHANNEL = np.indices((6, 9)).reshape(2, -1)
@@ -49,6 +51,41 @@ def test_crs_binning_and_migration_agree(line):
     assert {offsets.unit, shots.unit, midpoints.unit} == {unit}
     straight = image(headers())
     np.testing.assert_allclose(image(tfile, unit, **settled), straight, atol=0.01 * straight.max())
+
+
+def in_angles(per_degree, scalco, **keys):
+    """The line runs to the north-east, at 60° north, where a degree of longitude is half as long as one of latitude."""
+    places = {}
+    for end, along in (("s", SOURCES), ("g", SOURCES + OFFSETS)):
+        degrees = along / np.sqrt(2) / 111_200
+        places |= {f"{end}x": 9 + 2 * degrees, f"{end}y": 60 + degrees}
+    return headers(**{key: np.rint(-scalco * per_degree * x) for key, x in places.items()}, scalco=scalco, **keys)
+
+
+@pytest.mark.parametrize("keys", [{"counit": 2}, {"counit": 0}, {"counit": 1, "offset": OFFSETS / 0.3048}])
+def test_longitudes_and_latitudes_are_known_by_the_offsets(keys):
+    with pytest.raises(RsfError, match="project angles on a map") as said:
+        sf.stack(TRACES, tfile=in_angles(3600, -1000, **{"offset": OFFSETS} | keys))
+    assert "geometry=coordinates" not in str(said.value)
+
+
+def test_degrees_with_no_offsets_get_a_warning():
+    with pytest.warns(RsfWarning, match="look like degrees"):
+        geometry.Survey.from_headers(in_angles(1, -10000))
+
+
+def test_angles_are_not_written_as_the_metres_of_a_stack():
+    stack = sf.stack(TRACES, tfile=in_angles(3600, -1000, counit=2, offset=OFFSETS, cdp=CDP), geometry="cdp", dcdp=12.5)
+    assert "x" not in place_of(stack).tables and place_of(stack).tables["cdp"][0] == CDP.min()
+
+
+def test_an_area_whose_offsets_disagree_is_not_blamed_for_being_an_area():
+    tfile = LandPatch((), lines=3).headers()
+    tfile.data[:, KEYS.index("offset")] *= 2
+    with pytest.raises(RsfError, match="apart; say which is right"):
+        geometry.binning(tfile)
+    with pytest.warns(RsfWarning, match="the headers disagree"):
+        sf.foldplot(tfile)
 
 
 @pytest.mark.parametrize(

@@ -160,9 +160,15 @@ def _scaled_pair(columns: Columns, x: str, y: str) -> Array:
     return scaled(columns[x], columns["scalco"]) + 1j * scaled(columns[y], columns["scalco"])
 
 
+def has_angles(columns: Columns) -> bool:
+    """Tell whether there are coordinates that counit marks as angles."""
+    is_given = any(columns[key].any() for key in ("sx", "sy", "gx", "gy", "cdpx", "cdpy"))
+    return is_given and bool(np.isin(columns["counit"], _ANGLES).any())
+
+
 def _points(columns: Columns) -> Array | None:
     """Return the traces' positions as x + iy: cdpx and cdpy, or else between source and receiver. Angles are none."""
-    if np.isin(columns["counit"], _ANGLES).any():
+    if has_angles(columns):
         return None
     (sources, receivers), centres = _ends(columns), _scaled_pair(columns, "cdpx", "cdpy")
     midpoints = (sources + receivers) / 2 if sources.any() and receivers.any() else sources + receivers
