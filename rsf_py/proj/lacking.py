@@ -34,7 +34,8 @@ def within_reach(projects: Sequence[Project], wanted: Sequence[Any]) -> Sequence
     message = describe_missing([program for _, program in missing])
     if any(program.is_misspelt for _, program in missing):
         raise RsfError(message)
-    blocked = _waiting_for({step for step, _ in missing}, nodes)
+    lacking = {step for step, _ in missing}
+    blocked = _waiting_for([node for node in nodes if step_of(node) in lacking], nodes)
     if not blocked:
         print(f"scons: notice: {one_line(message)}. The targets that were asked for do without", file=sys.stderr)
         return wanted
@@ -42,6 +43,9 @@ def within_reach(projects: Sequence[Project], wanted: Sequence[Any]) -> Sequence
     more = f" and {len(names) - _NAMED_TARGETS} more" * (len(names) > _NAMED_TARGETS)
     print("scons: ***", one_line(f"{message}. Not built: {', '.join(names[:_NAMED_TARGETS])}{more}"), file=sys.stderr)
     SCons.Script.Main.exit_status = SCons.Script.Main.this_build_status = 2
+    # A target such as "." asks for a program and its object files even if nothing that runs it is left.
+    programs = (node for node in nodes if getattr(node.attributes, "lacks", ""))
+    blocked |= _waiting_for([part for node in programs for part in (node, *node.sources) if is_made(part)], nodes)
     return list(build.environment().Alias("the rest", list(_parts_outside(blocked, wanted))))
 
 
@@ -64,13 +68,13 @@ def _missing_programs(project: Project, wanted: set[Step]) -> Iterator[tuple[Ste
                     yield step, missing._replace(library=library)
 
 
-def _waiting_for(steps: set[Step], nodes: set[Any]) -> set[Any]:
-    """Return the nodes that the steps make, and all nodes that depend on them."""
+def _waiting_for(impossible: Sequence[Any], nodes: set[Any]) -> set[Any]:
+    """Return the nodes that cannot be made, and all nodes that depend on them."""
     parents: dict[Any, list[Any]] = {}
     for node in nodes:
         for child in children_of(node):
             parents.setdefault(child, []).append(node)
-    waiting = [node for node in nodes if step_of(node) in steps]
+    waiting = list(impossible)
     found = set(waiting)
     while waiting:
         new = set(parents.get(waiting.pop(), ())) - found

@@ -273,7 +273,8 @@ def test_rules_may_share_a_file_on_the_side(installed, flow):
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
-def test_a_program_that_needs_their_library_is_listed_before_anything_is_compiled():
+@pytest.mark.parametrize("target", ["", "."])
+def test_a_program_that_needs_their_library_is_listed_before_anything_is_compiled(target):
     write("int main(void) { return 0; }", "own.c", "#include <rsf.h>")
     write('int main(void) { puts("7"); }', "plain.c", "#include <stdio.h>")
     write("""
@@ -281,7 +282,8 @@ Flow("a", Program("own.c"), "./$SOURCE", stdin=0)
 Flow("b.txt", Project().Program("plain.c"), "plain.exe", stdin=0)
 Flow("c", None, "dip")
 """)
-    assert "Madagascar's library (for ./own.exe) at SConstruct:2, dip at SConstruct:4" in refused("scons -Q")
+    said = refused(f"scons -Q {target}")
+    assert "Madagascar's library (for ./own.exe) at SConstruct:2, dip at SConstruct:4" in said
     assert Path("b.txt").read_text() == "7\n"
 
 
