@@ -22,7 +22,6 @@ from matplotlib.ticker import MaxNLocator
 from rsf_py.core.errors import RsfError, warn
 from rsf_py.plot.combine import cell_sizes
 from rsf_py.plot.drawn.items import DPI, image_of, is_drawn
-from rsf_py.plot.encoding import SAVE_OPTIONS, for_pdf, png_of
 from rsf_py.plot.insets import INSET_KEYS, frame_of
 from rsf_py.plot.layers import DRAW
 from rsf_py.plot.picture import Layer, Panel, Picture, Scale
@@ -43,6 +42,11 @@ STYLE: dict[Any, Any] = {
     "svg.hashsalt": "rsf_py",
     "agg.path.chunksize": 10_000,
 }
+SAVE_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 2}},  # a third of the usual time, for a tenth more bytes
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+}
 _MORE_PASSES = 6
 _TOO_SMALL = "a panel is too small for its labels and symbols, so they may overlap"
 
@@ -54,9 +58,9 @@ Bar = tuple[Any, str]  # what a scale bar describes, and its label
 def render(picture: Picture, image_format: str, dpi: float) -> bytes:
     if is_drawn(picture):
         return _finished_image(picture, image_format, dpi)
-    encoding = for_pdf() if image_format == "pdf" else nullcontext()
+    fonts = _without_shaping_tables() if image_format == "pdf" else nullcontext()
     # "default" sets aside the user's own matplotlibrc, so that a figure is the same for everyone.
-    with matplotlib.style.context(["default", STYLE]), layout_reported("a larger width="), encoding:
+    with matplotlib.style.context(["default", STYLE]), layout_reported("a larger width="), fonts:
         image = io.BytesIO()
         try:
             if picture.movie:
@@ -79,11 +83,31 @@ def _save(picture: Picture, file: io.BytesIO, image_format: str, dpi: float) -> 
     key = hashlib.sha256(picture_bytes(picture)).digest(), dpi
     figure = (_last_png.pop(key, None) if image_format == "pdf" else None) or _laid_out(picture, dpi)
     _last_png.clear()
+    figure.savefig(file, format=image_format, dpi=dpi, **SAVE_OPTIONS[image_format])
     if image_format == "png":
-        file.write(png_of(figure))
         _last_png[key] = figure
-    else:
-        figure.savefig(file, format=image_format, dpi=dpi, **SAVE_OPTIONS[image_format])
+
+
+@contextmanager
+def _without_shaping_tables() -> Iterator[None]:
+    """Leave a font's tables of ligatures and kerning out of a PDF, whose glyphs have been chosen and placed already.
+
+    Reading them takes half the time of a PDF, and matplotlib has no option for it.
+    """
+    from fontTools import subset
+
+    usual = subset.Options
+
+    class Slim(subset.Options):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options)
+            self.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
+
+    subset.Options = Slim
+    try:
+        yield
+    finally:
+        subset.Options = usual
 
 
 def _finished_image(picture: Picture, image_format: str, dpi: float) -> bytes:

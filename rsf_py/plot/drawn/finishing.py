@@ -15,10 +15,9 @@ from rsf_py.plot.drawn.items import DPI, Item, drawn_picture
 from rsf_py.plot.drawn.panels import items_in
 from rsf_py.plot.drawn.places import GAP
 from rsf_py.plot.drawn.surroundings import fresh_matplotlib
-from rsf_py.plot.encoding import SAVE_OPTIONS
 from rsf_py.plot.frame import require_printable
 from rsf_py.plot.picture import Picture
-from rsf_py.plot.render import layout_reported
+from rsf_py.plot.render import SAVE_OPTIONS, layout_reported
 from rsf_py.plot.storage import picture_bytes
 
 _PANEL_PIXELS, _MOST_PIXELS, _FINEST_DPI = 510, 30e6, 400  # of the locked picture
