@@ -20,16 +20,14 @@ START, ALONE = {"the tomography": "tomography"}, {"wemva alone": "alone"}
 
 # Written after measuring: why a claim does not hold.
 FAILURES = {
-    "image": "the sea bed's strong wavelet reaches into the window, and the deep beds are some metres off.",
     "tomography_error": "the lenses are smeared in depth, and the deepest part is too fast.",
-    "final_error": "wemva removes only a part of the tomography's error.",
-    "focus_spoils": "from this start it improves the image about as much as the default does.",
+    "focus_spoils": "from this start it improves the image, though less than the default does.",
     "marmousi_halves_dix": "the faulted centre stays too slow, and the fast and slow beds are not resolved.",
     "marmousi_image": "the faulted centre is not focused, and the deep beds are misplaced by more than half a cycle.",
 }
-# A share is 0 wherever one of the five draws changed the verdict.
-SHARES = dict.fromkeys("""halves_dix image unspoilt final_error depth_error beats_alone beats_trend focus_spoils
-    diffractors large_image large_tomography_error large_final_error large_depth_error""".split(), 0.0)
+# A share is 0 wherever one of ten draws, with seed=1 and seed=2, changed the verdict.
+SHARES = dict.fromkeys("""image tomography_error final_error beats_alone beats_trend focus_spoils uncertainty_place
+    diffractors large_tomography_error large_final_error""".split(), 0.0)
 
 
 def claim(prefix: str, name: str, sentence: str, measure: Callable[..., float], files: str, found: str = "final",

@@ -35,17 +35,17 @@ def roughness(update: Array, is_known: Array) -> tuple[sparse.csr_array, Array]:
 def squared_differences(weights: Array, along: int, down: int, sideways: float) -> sparse.csr_array:
     """Return R for the weighted squares of the differences of these orders. Each one along x is times `sideways`."""
     columns, rows = weights.shape
-    differences = sparse.kron(_differences(columns, along), _differences(rows, down), format="csr")
+    both = sparse.kron(differences(columns, along), differences(rows, down), format="csr")
     centred = weights[along // 2 :, down // 2 :][: columns - along, : rows - down]
-    return sideways ** (2 * along) * differences.T @ sparse.diags_array(centred.ravel()) @ differences
+    return sideways ** (2 * along) * both.T @ sparse.diags_array(centred.ravel()) @ both
 
 
 def roughness_with_depth(count: int) -> Array:
     """Return R for one column of an update that is the same all along the line, and zero at the surface."""
-    bending, slope = _differences(count, 2), _differences(count, 1)
+    bending, slope = differences(count, 2), differences(count, 1)
     return (bending.T @ bending + _TREND_SLOPE * slope.T @ slope).toarray() + np.diag(_KNOWN * (np.arange(count) == 1))
 
 
-def _differences(count: int, order: int) -> sparse.csr_array:
+def differences(count: int, order: int) -> sparse.csr_array:
     stencil = [[1.0], [-1.0, 1.0], [1.0, -2.0, 1.0]][order]
     return sparse.diags_array(stencil, offsets=range(order + 1), shape=(count - order, count), format="csr")

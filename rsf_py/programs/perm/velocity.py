@@ -90,7 +90,7 @@ def wemva(
         receivers on both sides.
     niter
         Most trials, the first of which is the start. Each extrapolates as much as three migrations. The search stops
-        sooner once the velocity has settled.
+        sooner once the velocity or the gathers have settled.
     spacing
         Distance between the nodes of the change's cubic splines, in the velocity's unit of length. To flatten, it is by
         default the dominant wavelength or a twentieth of the model's depth, whichever is longer, and half of that in

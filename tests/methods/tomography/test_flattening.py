@@ -1,10 +1,12 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from rsf_py import Axis, Cube, RsfError, RsfWarning, sf
 from rsf_py.geometry.shots import impulse, point_shots, positions_of_cube
+from rsf_py.methods.tomography.flattening import search
 from rsf_py.methods.tomography.flattening.change import Change, nodes
 from rsf_py.methods.tomography.flattening.imaging import Shots
 from rsf_py.methods.tomography.flattening.residuals import measure
@@ -84,6 +86,20 @@ def test_a_thin_lens_and_a_wrong_trend_are_found(line, trend, share):
     assert float(found.header["focus_after"]) > float(found.header["focus_before"])
 
 
+@pytest.mark.parametrize("useful", [1, 2])
+def test_moveout_that_no_step_removes_is_not_fitted_again_and_again(line, useful, monkeypatch):
+    measured = []
+
+    def stuck_after_useful_steps(*arguments):
+        if len(measured) <= useful:
+            measured.append(measure(*arguments))
+        return measured[-1]
+
+    monkeypatch.setattr(search, "measure", stuck_after_useful_steps)
+    history = sf.wemva(line[0], velocity=sf.math(output=TREND, **GRID), history=True).history.data
+    assert [np.array_equal(*pair) for pair in pairwise(history)] == [False] * useful + [True]
+
+
 @pytest.fixture(scope="module")
 def one_step(line):
     start = sf.math(output=TREND, **GRID)
@@ -126,7 +142,7 @@ def test_a_mask_keeps_what_is_known_and_damping_keeps_the_rest_nearer(line, one_
     mask = sf.math(output="(1+sign(x1-210))/2", **GRID)
     masked, damped = (
         sf.wemva(line[0], velocity=start, niter=2, fmax=18, **options).data / start.data - 1
-        for options in ({"mask": mask}, {"damping": 600})
+        for options in ({"mask": mask}, {"damping": 400})
     )
     assert not masked[:, :11].any() and masked[110, 25] > 0.5 * free[110, 25]
     assert 0 < damped[110, 25] < 0.5 * free[110, 25]

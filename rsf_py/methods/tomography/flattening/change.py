@@ -1,4 +1,4 @@
-"""The change of the velocity as a spline, and the penalty that chooses among changes that fit equally well."""
+"""The change of the velocity as a spline, and the penalty that keeps it smooth."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,9 +14,10 @@ from rsf_py.waves.earth.medium import Medium
 from rsf_py.waves.rays.smooth_medium import SmoothMedium, spline_matrix
 
 _RAY_BLUR = (0.4, 0.3)  # wavelengths, along x and down
-_NOTABLE = 0.004  # in ln v: the change at which the penalty is halved
-_SIDEWAYS, _SLOPE, _SIZE = 1.5, 0.6, 0.5  # weights: of a difference along x, of the slopes, and of the change itself
-_TREND, _SMALL_TREND = 3e-3, 0.03  # and those of a linear trend with depth, and of any trend that is not notable
+_START_BLUR = 0.3  # nodes
+_NOTABLE = 0.002  # in ln v: the change at which the penalty is halved
+_EVEN = 0.1  # the weight of bending for a poor start, where a good one has 1
+_OF_GOOD, _OF_POOR = (0.15, 0.03), (0.02, 0.001)  # the weights of the slopes and of the change itself, beside that
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +36,17 @@ class Change:
     def velocity(self, coefficients: Array) -> Array:
         return (self.medium.velocity * np.exp(self.logarithm(coefficients))).astype(np.float32)
 
-    def trends(self) -> tuple[Array, Array]:
-        """Return broad changes as coefficient × trend, and their wavenumbers, which are 1 for a linear one in depth.
-
-        They are parabolas in depth, times cosines along x whose half-waves are at least twice the model's depth. A
-        start that is wrong everywhere is mended by these, where `penalty` would gather the change into lumps.
-        """
-        thickness, length = (axis.d * (axis.n - 1) for axis in (self.depth, self.along))
-        half_waves = np.arange(int(length / thickness / 2) + 1)
-        cosines = np.cos(np.outer(np.linspace(0, np.pi, self.along.n), half_waves))
-        parabolas = np.polynomial.legendre.legvander(np.linspace(-1, 1, self.depth.n), 2)
-        return np.kron(cosines, parabolas), np.hypot.outer(2 * half_waves * thickness / length, range(3)).ravel()
+    def start(self) -> Array:
+        """Return ln v before the change, as coefficients of the spline. What is finer than the nodes is left out."""
+        along, depth = self.medium.along, replace(self.medium.depth, o=0)
+        radii = _START_BLUR * np.array([self.along.d / along.d, self.depth.d / depth.d])
+        blurred = ndimage.gaussian_filter(np.log(self.medium.velocity, dtype=float), radii, mode="nearest")
+        values = field_of_model(Cube(blurred, [depth, along]))(self.along.values, self.depth.values)
+        for axis in (0, 1):
+            inner = np.moveaxis(values, axis, 0)
+            inner[0], inner[-1] = 2 * inner[1] - inner[2], 2 * inner[-2] - inner[-3]  # these lie outside the model
+            inner[1:-1] -= np.diff(inner, 2, axis=0) * (1 / 6 + _START_BLUR**2 / 2)  # undoes the spline and the blur
+        return values
 
     def mask_at(self, x: Array, z: Array) -> Array:
         places = [(x - self.medium.along.o) / self.medium.along.d, z / self.medium.depth.d]
@@ -66,17 +67,14 @@ def nodes(axis: Axis, spacing: float) -> Axis:
     return Axis(cells + 3, axis.o - length / cells, length / cells)
 
 
-def penalty(coefficients: Array) -> sparse.csr_array:
+def penalty(coefficients: Array, doubt: float) -> sparse.csr_array:
     """Return R of the penalty uᵀ R u on the coefficients' bending, slope and size, about their present values.
 
-    Moveout tells little about how a change is spread over depth. So the penalty is eased where the change is already
-    large, and of two changes that flatten the gathers it prefers the more compact. That keeps a lens from smearing.
+    A good start, of `doubt` 0, is held firmly, except where the change is already large. So noise, which asks for a
+    little everywhere, moves nothing, and a lens that the start lacks grows to its full size. A poor one, of `doubt` 1,
+    is held weakly and evenly, since an error that is everywhere would otherwise be gathered into lumps.
     """
     eased = 1 / (1 + ndimage.gaussian_filter(coefficients**2, 1) / _NOTABLE**2)
-    term = partial(squared_differences, eased, sideways=_SIDEWAYS)
-    return term(0, 2) + 2 * term(1, 1) + term(2, 0) + _SLOPE * (term(0, 1) + term(1, 0)) + _SIZE * term(0, 0)
-
-
-def trend_penalty(sizes: Array, wavenumbers: Array) -> Array:
-    """Return the penalty on the squares of the trends' sizes, for each coefficient. It too is eased for large ones."""
-    return _TREND * wavenumbers**4 + _SMALL_TREND / (1 + (sizes / _NOTABLE) ** 2) + 1e-6
+    term = partial(squared_differences, (1 - doubt) * eased + doubt * _EVEN, sideways=1)
+    slope, size = np.array(_OF_GOOD) ** (1 - doubt) * np.array(_OF_POOR) ** doubt
+    return term(0, 2) + 2 * term(1, 1) + term(2, 0) + slope * (term(0, 1) + term(1, 0)) + size * term(0, 0)

@@ -78,7 +78,7 @@ def flatten_gathers(
             f"{trials[-1].sensitivity / 10:.2g} of a period. The offsets are too short, or the start is far too fast"
         )
     elif len(trials) > 1 and trials[-1] is trials[0]:
-        warn("no trial flattened the gathers better than the start, so the velocity is unchanged")
+        warn("no trial flattened the gathers clearly better than the start, so the velocity is unchanged")
     # Each trial migrates twice and models once, with two fields each time.
     fields = 6 * len(trials) * len(experiments) * len(band.frequencies)
     cells = (grid.depth.n - 1) * Plan(grid, experiments, 1, shots.aperture).width

@@ -23,6 +23,7 @@ class Residuals:
 
     `depth` is how much deeper than the point the shot puts the reflector, and `derivative` that depth's derivative by
     the coefficients of ln v. `cycles` is the number of dominant periods for each unit of depth. `weight` is at most 1.
+    `reflectors` has the x, the depth and the slope dz/dx of the points, as 3 × point.
     """
 
     point: Array
@@ -31,6 +32,7 @@ class Residuals:
     coherence: Array
     weight: Array
     derivative: sparse.csr_array
+    reflectors: Array
 
     def means(self, values: Array, weights: Array) -> Array:
         """Return the weighted mean over the shots at each point, repeated for those shots."""
@@ -47,6 +49,11 @@ class Residuals:
         stacks = self.means(phasors.real, self.weight) ** 2 + self.means(phasors.imag, self.weight) ** 2
         return float(np.average(stacks, weights=self.weight))
 
+    def scatter(self, moveout: Array) -> float:
+        """Return the standard deviation of moveouts from their weighted median, so that outliers do not count."""
+        order = np.argsort(abs(moveout))
+        return 1.48 * abs(float(moveout[order[np.searchsorted(np.cumsum(self.weight[order]), self.weight.sum() / 2)]]))
+
     @property
     def sensitivity(self) -> float:
         """The RMS moveout, in dominant periods, for each unit by which ln v changes everywhere."""
@@ -62,7 +69,7 @@ def measure(
     points, spreads = recorded.points(shots.detail, top), shots.spreads
     x, z, normals = medium.along.values[points.column], medium.depth.d * points.row, np.arctan(points.slope)
     vertical_times = np.cumsum(medium.depth.d / medium.velocity, axis=1)[points.column, points.row]
-    columns, derivatives = list[Array](), []
+    columns, derivatives, used = list[Array](), [], []
     for k, fan in enumerate(zip(*specular.fans(smooth, x, z, normals, vertical_times), strict=True)):
         seen = specular.sightings(*fan, spreads)
         if seen is None:
@@ -77,12 +84,14 @@ def measure(
         # A reflection that comes sooner by δt is imaged deeper by δt over the two rays' vertical slownesses.
         slowness = 2 * np.cos(seen.incidence) * np.cos(normals[k]) / medium.velocity[place[:2]]
         derivatives.append(specular.time_derivative(smooth, x[k], z[k], normals[k], seen, mask) / slowness[:, None])
+        used.append(k)
         number = np.full(len(depth), len(columns))
         columns.append(np.array([number, depth - bias, slowness * shots.frequency, coherence, weight + 1e-9]))
     if not columns:
         return None
     point, depth, cycles, coherence, weight = np.concatenate(columns, axis=1)
-    return Residuals(point.astype(int), depth, cycles, coherence, weight, sparse.csr_array(sparse.vstack(derivatives)))
+    derivative, reflectors = sparse.csr_array(sparse.vstack(derivatives)), np.array([x, z, points.slope])[:, used]
+    return Residuals(point.astype(int), depth, cycles, coherence, weight, derivative, reflectors)
 
 
 def _how_well_seen(shots: Shots, seen: specular.Sightings) -> Array:
