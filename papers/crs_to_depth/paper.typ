@@ -158,7 +158,7 @@ depth, and its detail can mislead.
 basin, and by #drawn("large_unspoilt") in its draws. On the small basin the correlation rises by
 #claim("unspoilt"), and in its draws by #drawn("unspoilt"). The velocity's error falls in all twelve basins, to between
 a third and nine tenths of the tomography's. Above the scored depths it can do harm: on the small basin it continues the
-gradient upwards, and leaves the top of the water about 5% too slow (@fig:objectives).
+gradient upwards, and leaves the top of the water about 6% too slow (@fig:objectives).
 
 The program's older method, `focus`, draws the energy of subsurface-offset gathers to zero offset. It had spoilt a good
 start on a line that we used in development, which is why we wrote the present one. We expected it to do so on the small
