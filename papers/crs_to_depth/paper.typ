@@ -10,13 +10,14 @@
   abstract: [
     Four programs with their defaults take a marine line to an image in depth, given only the velocity of the water. A
     common-reflection-surface stack measures wavefronts, a tomography turns them into a velocity, migration velocity
-    analysis corrects it, and a shot migration makes the image. We test them on twelve new random basins with lenses of
+    analysis corrects it, and a shot migration makes the image. We test them on twelve random basins with lenses of
     15%, a kind that the correction favours, and their velocity beats that of Dix's formula on all. On a basin of 9 by 2.5~km at 15~Hz, its RMS error is
     #claim("large_final_error"), against #baseline("large_final_error", "smoothed Dix") for Dix's at its best smoothing.
     That basin was lucky: five more give #drawn("large_final_error"), and four of them meet our aim of 1.1%. Their
     images have correlations of #drawn("large_image") with the true velocity's. On six smaller basins,
     with 12~Hz and a shorter streamer, the error reaches #spread("final_error", part: "max"). The last correction
-    improves the velocity and the image of all twelve. It is our second version, since the first often did not. On the small
+    improves the velocity and the image of all twelve. It is our second version, since the first often did not. Ten
+    further basins, scored blind, give errors of 0.74 to 1.8%. On the small
     basins, the tomography's estimate of its own error has the right size. On Marmousi the method fails: the correlation is
     #claim("marmousi_image"), and the faulted centre is not imaged. The stack also separates diffractions, which locate
     #claim("diffractors") of a line's fault cuts and scatterers, though a simple dip filter finds nearly as many.
@@ -98,8 +99,8 @@ Dix_ is the average along the line. It is the claims' control, and the start for
 *What was not blind.* The programs' defaults were chosen on other basins of much the same kind. We fixed the earths,
 scores, bounds and controls, and then ran one trial basin without `wemva`
 to check the rules. After it we added the images' filter, and kept the ends of the line out of Dix's smoothing. The
-tables' last column and the start from the picks' trend (@sec:links) were added after the first results. The shares of
-draws in the closing table were set after seeing the draws. Above all, we changed `wemva` after a first run of all these
+tables' last column and the start from the picks' trend (@sec:links) were added after the first results. The share of
+draws in which each verdict must stand was set after seeing the draws. Above all, we changed `wemva` after a first run of all these
 experiments. @sec:first gives that run's results, and a blind test of the change.
 
 = The large basins mostly meet the aims
@@ -207,15 +208,18 @@ program warns that it has failed. The angle gathers do show it (@fig:marmousi_ga
 = The first version of the correction <sec:first>
 
 We first ran all these experiments with a `wemva` that penalised only its change to the start, and went on until its
-steps were small. It missed our aims (@tab:first), and it made the image of one small basin worse. On other basins we then
+steps were small. It missed our aims (@tab:first), and it made the velocity worse on five of the twelve basins, and
+the image on two. On other basins we then
 found why: the measured moveout has a small bias that no velocity removes, so each further step added the same false
 layers again. We added the rule that stops the search, and the penalty on the whole velocity. We chose and checked their settings on
 17 other basins, of which some had more noise, surface multiples, or a gradient that does not follow the beds. None of
 this paper's earths was among them, but we had seen their first results, and we relaxed the stopping rule for noisy data
-after seeing the second on the two basins of our figures and on Marmousi.
+after seeing the second version's results on the two basins of our figures and on Marmousi.
 
 So when all was fixed we drew five new basins of each kind, with `scons redraw cr.redraw seed=2`, and scored them once. They
-confirm the results above. The correction raised the correlation on all ten. On Marmousi, the second version has a
+mostly confirm the results above, and the correction raised the correlation on all ten. But among the small basins, one
+had a correlation of only 0.84, in one the tomography gained nothing over `wemva` alone, and in one it met its aim.
+ On Marmousi, the second version has a
 smaller error in the velocity and a better image, but a larger error in depth.
 
 #figure(

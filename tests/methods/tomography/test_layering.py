@@ -15,16 +15,16 @@ X, Z = np.meshgrid(ALONG.values, DEPTH.values, indexing="ij")
 INSIDE = np.s_[20:-20, 15:-15]
 
 
-def change_of(logarithm, slope=0.0, seen_from=-np.inf):
+def change_of(logarithm, slope=0.0, seen_from=-np.inf, mask=1.0):
     """The change of ln v that the penalty asks for, against data that weakly confirm the start."""
     medium = medium_of(Cube(np.float32(2000 * np.exp(logarithm)), [DEPTH, ALONG]))
-    change = Change(nodes(ALONG, 100), nodes(DEPTH, 50), medium, np.ones(X.shape))
+    change = Change(nodes(ALONG, 100), nodes(DEPTH, 50), medium, np.full(X.shape, mask))
     coefficients = np.zeros((change.along.n, change.depth.n))
     reflectors = np.array([X, Z, np.full(X.shape, slope)])[:, ::5, ::5].reshape(3, -1)
     layering = Layering.of(change, reflectors, coefficients + (change.along.values >= seen_from)[:, None])
     for _ in range(4):
         matrix, pull = layering.penalty(coefficients)
-        coefficients = spsolve(matrix + 0.1 * sparse.eye_array(len(pull)), pull).reshape(coefficients.shape)
+        coefficients = spsolve(matrix + 0.1 * mask**2 * sparse.eye_array(len(pull)), pull).reshape(coefficients.shape)
     return change.logarithm(coefficients)
 
 
@@ -47,3 +47,9 @@ def test_ripples_are_removed_and_a_lens_and_a_sea_floor_are_kept():
 def test_what_no_ray_sees_is_left_alone():
     change = abs(change_of(0.005 * np.sin(X / 150) * np.sin(Z / 80), seen_from=2500))
     assert change[:70].max() < 1e-9 and change[140:].max() > 0.003
+
+
+@pytest.mark.parametrize("mask", [0.2, 0.5])
+def test_the_penalty_judges_the_velocity_that_a_mask_leaves(mask):
+    ripples = 0.005 * np.sin(X / 150) * np.sin(Z / 80)
+    np.testing.assert_allclose(change_of(ripples, mask=mask), change_of(ripples), atol=1e-6)

@@ -23,9 +23,13 @@ _POORLY_SEEN = 0.2  # of the mean coverage: with this much, the weights are halv
 
 @dataclass(frozen=True, eq=False)
 class Layering:
-    """`start` is ln v before the change, `slope` the beds' dz/dx, and `seen` a weight up to 1. All are x × depth."""
+    """`start` is ln v before the change, and `mask` the factor on the change.
+
+    `slope` is the beds' dz/dx, and `seen` a weight of up to 1. All are given at the nodes, as x × depth.
+    """
 
     start: Array
+    mask: Array
     slope: Array
     seen: Array
 
@@ -41,7 +45,8 @@ class Layering:
         )
         coverage = ndimage.gaussian_filter(coverage, 2)
         seen = coverage / (coverage + (_POORLY_SEEN * coverage.mean() or 1))
-        return cls(change.start(), total / (count + _FEW_POINTS * count.max()), seen)
+        mask = change.mask_at(*np.meshgrid(change.along.values, change.depth.values, indexing="ij"))
+        return cls(change.start(), mask, total / (count + _FEW_POINTS * count.max()), seen)
 
     def penalty(self, coefficients: Array) -> tuple[sparse.csr_array, Array]:
         """Return R and b of the penalty uᵀ R u − 2 bᵀ u on a change u, about the present one.
@@ -55,14 +60,15 @@ class Layering:
         downwards = sparse.diags_array(in_cells @ self.slope.ravel()) @ sparse.kron(means[0], steps[1])
         along_beds = sparse.kron(steps[0], means[1]) + downwards
         bending = sparse.kron(differences(columns, 0), differences(rows, 2))
-        whole = (self.start + coefficients).ravel()
+        whole = (self.start + self.mask * coefficients).ravel()
 
         def term(operator: sparse.csr_array, seen: Array, weight: float, notable: float) -> sparse.csr_array:
             squares = ndimage.gaussian_filter((operator @ whole).reshape(seen.shape) ** 2, 1)
             return operator.T @ sparse.diags_array((weight * seen / (1 + squares / notable**2)).ravel()) @ operator
 
         matrix = term(along_beds, self.seen[1:, 1:], *_ALONG_BEDS) + term(bending, self.seen[:, 1:-1], *_BENDING)
-        return sparse.csr_array(matrix), -matrix @ self.start.ravel()
+        mask = sparse.diags_array(self.mask.ravel())
+        return sparse.csr_array(mask @ matrix @ mask), -(mask @ (matrix @ self.start.ravel()))
 
 
 def _means(count: int) -> sparse.csr_array:
