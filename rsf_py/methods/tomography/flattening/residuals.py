@@ -50,7 +50,7 @@ class Residuals:
         return float(np.average(stacks, weights=self.weight))
 
     def scatter(self, moveout: Array) -> float:
-        """Return the standard deviation of moveouts from their weighted median, so that outliers do not count."""
+        """Estimate the standard deviation from the weighted median of the sizes, so that outliers do not count."""
         order = np.argsort(abs(moveout))
         return 1.48 * abs(float(moveout[order[np.searchsorted(np.cumsum(self.weight[order]), self.weight.sum() / 2)]]))
 
